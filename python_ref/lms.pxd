@@ -1,0 +1,4 @@
+cdef class Lms(Direct):
+    cdef real step_size
+    cdef bint normalised
+    cdef void update(self, real energy, real error, real variance) noexcept

@@ -1,0 +1,31 @@
+cdef real EXCITATION_RATE, LEAST_EXCITATION, MOST_EXCITATION
+
+cdef class NoisyMender(RingMender):
+    cdef real noise, dropout_odds, excitation, belief
+    cdef real[::1] taps
+    @cython.locals(usable=bint)
+    cdef void filter(self, real[::1] coefficients, real sample, bint present) noexcept
+    cdef real in_noise_units(self, real value) noexcept
+    cdef real weigh_hypotheses(self, real sample, real surprise, real spread) noexcept
+    cdef real judge(self, real surprise) noexcept
+    @cython.locals(total=real)
+    cdef real tapped(self, int row, int first_age) noexcept
+    cdef real observed_variance(self, int age) noexcept
+    cdef real output(self, int age) noexcept
+    cdef real output_variance(self) noexcept
+    cdef real dropout(self) noexcept
+
+cdef class DenoisingMender(NoisyMender):
+    cdef CatchUp model
+    cdef int doubt
+    cdef void advance(self, real sample, bint present) noexcept
+    cdef real judge(self, real surprise) noexcept
+    cpdef coefficients(self, real[::1] out)
+    cpdef reflection(self, real[::1] out)
+
+cdef class RobustMender(NoisyMender):
+    cdef real[::1] model
+    cdef real gate
+    cdef void advance(self, real sample, bint present) noexcept
+    cdef real judge(self, real surprise) noexcept
+    cpdef coefficients(self, real[::1] out)

@@ -1,0 +1,160 @@
+"""Samples that arrive with noise on them, and may be noise alone: a dropout that nobody marked.
+
+No sample is known exactly, so the Kalman filter keeps every row. Variances are in units of the
+noise's variance.
+"""
+
+from typing import Any
+
+from .adaptive import RingMender
+from .catch_up import CatchUp
+from .numeric import HALF, ONE, QUARTER, ZERO, Vector
+
+EXCITATION_RATE = 1.0 / 8
+LEAST_EXCITATION = 0.1
+MOST_EXCITATION = 1e12
+
+
+class NoisyMender(RingMender):
+    """The ring holds an AR process. The signal is a weighted sum of it, with weights `taps`."""
+
+    def __init__(self, spec: Any) -> None:
+        super().__init__(spec)
+        number = self.precision.number
+        self.noise = number(spec.noise)
+        self.dropout_odds = number(spec.dropout_odds)
+        self.excitation = number(spec.excitation_ratio)
+        self.taps = self.precision.padded(spec.taps, len(spec.taps))
+        self.belief = number(ONE)  # that the last sample held the signal
+
+    def filter(self, coefficients: Vector, sample: float, present: bool) -> None:
+        """Predict as for a missing sample, then correct as far as this one is believed."""
+        offset = self.level.offset
+        prediction = self.ring.weigh(coefficients, 0, offset)
+        spread = self.kalman.project(coefficients, self.excitation)
+        if len(self.taps) == 1:
+            self.ring.push(self.level.restore(prediction))
+        else:  # the hidden process may be far larger than the signal, so its bounds do not apply
+            usable = self.precision.tiny < prediction * prediction < self.precision.huge
+            self.ring.push(offset + prediction if usable else offset)
+        self.kalman.insert(spread)
+        self.belief = ZERO
+        if not present:
+            return
+
+        innovation = sample - offset - self.ring.weigh(self.taps, 0, offset)
+        spread = self.observed_variance(0) + ONE
+        surprise = self.in_noise_units(innovation) / spread
+        self.belief = self.weigh_hypotheses(sample, surprise, spread)
+        if self.belief > HALF:
+            self.level.observe(sample)
+        weight = self.belief * self.judge(surprise)
+        if weight > ZERO:
+            shrink = weight / spread
+            self.kalman.correct(self.ring, shrink * innovation, shrink)
+
+    def in_noise_units(self, value: float) -> float:
+        ratio = value / self.noise
+        return self.precision.capped(ratio * ratio)
+
+    def weigh_hypotheses(self, sample: float, surprise: float, spread: float) -> float:
+        """Bayes' rule between signal, N(prediction, spread), and dropout, N(0, 1)."""
+        if self.dropout_odds == ZERO:
+            return ONE
+        signal = ONE
+        dropout = self.dropout_odds * self.precision.square_root(spread)
+        evidence = HALF * (surprise - self.in_noise_units(sample))
+        if evidence > ZERO:
+            signal = self.precision.decay(evidence)
+        else:
+            dropout *= self.precision.decay(-evidence)
+        return signal / (signal + dropout)
+
+    def judge(self, surprise: float) -> float:
+        """Take note of a squared, standardised innovation, and say how far to follow it."""
+        raise NotImplementedError
+
+    def tapped(self, row: int, first_age: int) -> float:
+        """The covariance of one slot with the signal of `first_age` samples ago."""
+        total = ZERO
+        for tap in range(len(self.taps)):
+            column = first_age + tap
+            if max(row, column) < self.kalman.count:  # rows and ages are the same here
+                total += self.taps[tap] * self.kalman.covariance[max(row, column), min(row, column)]
+        return total
+
+    def observed_variance(self, age: int) -> float:
+        """The variance of the signal's estimate. Leaves P h in the Kalman filter, for `correct`."""
+        for row in range(self.order):
+            self.kalman.cross[row] = self.tapped(row, age)
+        total = ZERO
+        for tap in range(len(self.taps)):
+            total += self.taps[tap] * self.kalman.cross[age + tap]
+        return total if total > ZERO else ZERO
+
+    def output(self, age: int) -> float:
+        return self.level.restore(self.ring.weigh(self.taps, age, self.level.offset))
+
+    def output_variance(self) -> float:
+        return self.observed_variance(self.delay) * self.noise * self.noise
+
+    def dropout(self) -> float:
+        return ONE - self.belief if self.gap == 0 else ONE
+
+
+class DenoisingMender(NoisyMender):
+    """The adaptive lattice, learning from the filter's estimates."""
+
+    def __init__(self, spec: Any) -> None:
+        super().__init__(spec)
+        self.model = CatchUp(self.precision, spec)
+        self.doubt = 0  # samples since one was believed: to the lattice, a gap
+
+    def advance(self, sample: float, present: bool) -> None:
+        self.model.refresh()
+        self.filter(self.model.coefficients, sample, present)
+        self.doubt = 0 if self.belief > HALF else min(self.doubt + 1, self.order)
+        self.model.follow(self.ring, self.level.offset, self.doubt)
+
+    def judge(self, surprise: float) -> float:
+        """Steer the excitation's variance so that the surprise averages one."""
+        self.excitation += EXCITATION_RATE * self.belief * (surprise - ONE) * self.excitation
+        self.excitation = min(max(self.excitation, LEAST_EXCITATION), MOST_EXCITATION)
+        return ONE
+
+    def coefficients(self, out: Vector) -> None:
+        self.model.peek(out)
+
+    def reflection(self, out: Vector) -> None:
+        for i in range(self.order):
+            out[i] = self.model.lattice.reflection[i]
+
+
+class RobustMender(NoisyMender):
+    """The second stage of Hung and Chen: a fixed ARMA model, and their gate (10)."""
+
+    def __init__(self, spec: Any) -> None:
+        super().__init__(spec)
+        self.model = self.precision.padded(spec.coefficients, spec.order)
+        self.gate = self.precision.number(spec.gate)
+
+    def advance(self, sample: float, present: bool) -> None:
+        self.filter(self.model, sample, present)
+
+    def judge(self, surprise: float) -> float:
+        """Φ(u) / u, where u is the innovation in standard deviations.
+
+        The scale widens while innovations stay large, so a louder passage is not locked out.
+        """
+        scale = max(self.variance, ONE)
+        limit = self.gate * self.gate * scale
+        self.note_error(self.belief * min(surprise, limit))
+        if surprise <= limit:
+            return ONE
+        size = self.precision.square_root(surprise / scale)
+        excess = size - self.gate
+        return self.gate / size * self.precision.decay(QUARTER * excess * excess)
+
+    def coefficients(self, out: Vector) -> None:
+        for i in range(self.order):
+            out[i] = self.model[i]

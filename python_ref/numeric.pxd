@@ -1,0 +1,15 @@
+cimport cython
+
+cdef real ZERO, QUARTER, HALF, ONE, THREE, EXPONENT_LIMIT, EXPONENT_SCALE
+
+cdef class Precision:
+    cdef object dtype
+    cdef real largest, tiny, quiet, huge, almost_two, whisper
+    cdef real[::1] cell
+    cdef whole[::1] bits
+    cdef whole half_of_one
+    cpdef real number(self, real value)
+    @cython.locals(root=real)
+    cdef real square_root(self, real value) noexcept
+    cdef real capped(self, real square) noexcept
+    cdef real decay(self, real exponent) noexcept
