@@ -1,0 +1,82 @@
+"""Generated files on disk: writing them, and finding them again."""
+
+import os
+from pathlib import Path
+from typing import NamedTuple
+
+from gapmend._atomic import write_text
+from gapmend._errors import GapmendError
+from gapmend._spec import Spec, check_spec
+from gapmend._spec.storage import check_replaceable
+
+
+class Library(NamedTuple):
+    """One generated filter, as it now is on disk."""
+
+    spec: Spec
+    header: Path
+    source: Path
+
+    def texts(self) -> dict[str, bytes]:
+        return {path.name: path.read_bytes() for path in (self.header, self.source)}
+
+
+def generate(
+    spec: Spec,
+    directory: str | os.PathLike[str],
+    *,
+    package: str | None = None,
+    selftest: bool = False,
+) -> list[Path]:
+    """Write NAME.h, NAME.c and NAME.toml, or a `package` that holds them. Returns their paths.
+
+    If a file there was not written by gapmend, nothing is written.
+    """
+    from gapmend._codegen import packages, render
+
+    check_spec(spec)
+    files = render.library(spec, selftest)
+    if package is not None:
+        files = packages.arrange(package, spec, files, selftest)
+    planned = {Path(directory, name): text for name, text in files.items()}
+    stored = Path(directory, f"{spec.name}.toml")
+    to_write = dict(planned)
+    if _holds(stored, spec):
+        del to_write[stored]  # it may be the user's own, with their comments
+    for path in to_write:
+        check_replaceable(path)
+    for path, text in to_write.items():
+        write_text(path, text)
+    return list(planned)
+
+
+def _holds(path: Path, spec: Spec) -> bool:
+    try:
+        return Spec.load(path) == spec
+    except GapmendError:
+        return False
+
+
+def find_libraries(place: str | os.PathLike[str]) -> list[Library]:
+    """Every filter generated into a folder, or the one that a spec file there describes."""
+    path = Path(place)
+    if not path.exists():
+        raise GapmendError(f"{path} does not exist; run `gapmend generate -o {path}` first")
+    found = []
+    for stored in sorted(path.glob("*.toml")) if path.is_dir() else [path]:
+        header, source = (_locate(stored.parent, stored.stem + end) for end in (".h", ".c"))
+        if header and source:
+            spec = Spec.load(stored)
+            if spec.name != stored.stem:
+                raise GapmendError(f"{stored} has name {spec.name!r}; generate it again")
+            found.append(Library(spec, header, source))
+    if not found:
+        raise GapmendError(
+            f"{path} holds no NAME.toml with its NAME.h and NAME.c; run `gapmend generate` first"
+        )
+    return found
+
+
+def _locate(root: Path, name: str) -> Path | None:
+    places = (root / folder / name for folder in ("", "src", "include"))
+    return next((place for place in places if place.is_file()), None)

@@ -1,0 +1,1 @@
+"""Jinja templates for the generated C. Each reference module has one of the same name."""
