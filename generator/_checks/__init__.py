@@ -1,0 +1,1 @@
+"""Evidence about generated C: that it equals the reference, and what it costs."""

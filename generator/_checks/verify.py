@@ -1,0 +1,129 @@
+"""`verify`: the C on disk against the reference, bit for bit."""
+
+import os
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from gapmend._checks.cases import Case, cases
+from gapmend._checks.compare import Tally, compare_block_calls, compare_case
+from gapmend._codegen.output import Library, find_libraries
+from gapmend._engines import build
+from gapmend._engines.base import Samples
+from gapmend._engines.c import CEngine, Machine
+from gapmend._engines.reference import ReferenceEngine
+from gapmend._errors import BrokenCodeError
+from gapmend._signals import Signal, as_signal, snr
+from gapmend._spec import Spec
+
+
+@dataclass(frozen=True)
+class Verification:
+    ok: bool
+    names: tuple[str, ...]  # of the filters found
+    target: str
+    compiler: str
+    samples: int
+    differing: int
+    first_difference: str | None
+    #: How far under the signal float32's distance from float64 is, in the worst ordinary case.
+    float32_distance_db: float | None
+
+    def __bool__(self) -> bool:
+        return self.ok
+
+    def __str__(self) -> str:
+        what = f"{', '.join(self.names)} on {self.target}"
+        if self.compiler:
+            what += f" ({self.compiler})"
+        lines = [
+            f"{'OK' if self.ok else 'FAILED'}: {what}",
+            f"{self.differing} values differ from the reference, over {self.samples} samples",
+        ]
+        if self.first_difference:
+            lines.append(f"first: {self.first_difference}")
+        if self.float32_distance_db is not None:
+            lines.append(
+                f"float32 differs from float64 by {self.float32_distance_db:.0f} dB"
+                " under the signal, at worst"
+            )
+        return "\n".join(lines)
+
+
+def verify(
+    directory: str | os.PathLike[str],
+    *,
+    input: Any = None,
+    target: str | None = None,
+    cc: str | None = None,
+    cflags: str | None = None,
+) -> Verification:
+    """Build the C in `directory` and run it beside the reference.
+
+    `input` is a further signal to run: samples, or a file's path. `target` names an emulated core.
+    On this machine, `cc` and `cflags` default to $CC and $CFLAGS.
+    """
+    libraries = find_libraries(directory)
+    recording = load_input(input)
+    tally, compiler = Tally(), ""
+    distances: list[float] = []
+    for library in libraries:
+        try:
+            machine = _machine(library, target, cc, cflags)
+            compiler = machine.description
+            distances += _compare(tally, CEngine(library.spec, machine), recording)
+        except BrokenCodeError as error:
+            tally.first = tally.first or str(error)
+        if tally.first:
+            tally.first = f"{library.source.name}: {tally.first}"
+            break
+    finite = [each for each in distances if np.isfinite(each)]
+    return Verification(
+        ok=tally.first is None,
+        names=tuple(library.spec.name for library in libraries),
+        target=target or "host",
+        compiler=compiler,
+        samples=tally.samples,
+        differing=tally.differing,
+        first_difference=tally.first,
+        float32_distance_db=min(finite, default=None),
+    )
+
+
+def load_input(source: Any) -> Signal | None:
+    if isinstance(source, str | os.PathLike):
+        from gapmend._files import read_signal
+
+        return read_signal(source).samples
+    return None if source is None else as_signal(source)
+
+
+def _machine(library: Library, target: str | None, cc: str | None, cflags: str | None) -> Machine:
+    if target not in (None, "host"):
+        from gapmend._engines.cross import emulate
+
+        return emulate(library.spec, library.texts(), str(target), cc, cflags)
+    from gapmend._engines.host import Host
+
+    compiler = build.find_compiler(cc) if cc else build.host_compiler()
+    flags = build.split_words(os.environ.get("CFLAGS", "") if cflags is None else cflags)
+    return Host(library.spec, library.texts(), build.command_line(compiler, flags, "-O2"))
+
+
+def _compare(tally: Tally, c: CEngine, recording: Signal | None) -> list[float]:
+    reference = ReferenceEngine(c.spec)
+    distances = []
+    for case in cases(c.spec, recording):
+        output = compare_case(tally, case, reference, c)
+        if case.ordinary and c.spec.precision == "float32":
+            distances.append(_distance(c.spec, case, output))
+    compare_block_calls(tally, reference, c)
+    return distances
+
+
+def _distance(spec: Spec, case: Case, output: Samples) -> float:
+    with np.errstate(over="ignore"):
+        samples = case.samples.astype(np.float32).astype(np.float64)
+    double = ReferenceEngine(replace(spec, precision="float64"))
+    return snr(double.process(samples, case.present), output)

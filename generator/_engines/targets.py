@@ -1,0 +1,58 @@
+"""The cores that can be emulated, and how zig and GCC build for each."""
+
+from typing import NamedTuple
+
+from gapmend._errors import GapmendError
+
+
+class Target(NamedTuple):
+    arm: bool
+    model: str  # Unicorn's name for the core
+    zig: str
+    gcc: str
+
+
+TARGETS = {
+    "cortex-m0plus": Target(
+        True,
+        "CORTEX_M0",
+        "-target thumb-freestanding-eabi -mcpu=cortex_m0plus",
+        "-mthumb -mcpu=cortex-m0plus -mfloat-abi=soft",
+    ),
+    "cortex-m4f": Target(
+        True,
+        "CORTEX_M4",
+        "-target thumb-freestanding-eabihf -mcpu=cortex_m4+vfp4d16sp",
+        "-mthumb -mcpu=cortex-m4 -mfloat-abi=hard -mfpu=fpv4-sp-d16",
+    ),
+    "cortex-m7": Target(
+        True,
+        "CORTEX_M7",
+        "-target thumb-freestanding-eabihf -mcpu=cortex_m7+fp_armv8d16",
+        "-mthumb -mcpu=cortex-m7 -mfloat-abi=hard -mfpu=fpv5-d16",
+    ),
+    "cortex-m33": Target(
+        True,
+        "CORTEX_M33",
+        "-target thumb-freestanding-eabihf -mcpu=cortex_m33+fp_armv8d16sp+dsp",
+        "-mthumb -mcpu=cortex-m33 -mfloat-abi=hard -mfpu=fpv5-sp-d16",
+    ),
+    "rv32imac": Target(
+        False,
+        "SIFIVE_E31",
+        "-target riscv32-freestanding-none -mcpu=generic_rv32+m+a+c",
+        "-march=rv32imac -mabi=ilp32",
+    ),
+    "rv32imafc": Target(
+        False,
+        "SIFIVE_U34",
+        "-target riscv32-freestanding-none -mcpu=generic_rv32+m+a+f+c -mabi=ilp32f",
+        "-march=rv32imafc -mabi=ilp32f",
+    ),
+}
+
+
+def find_target(name: str) -> Target:
+    if name not in TARGETS:
+        raise GapmendError(f"unknown target {name!r}; choose from {', '.join(TARGETS)}")
+    return TARGETS[name]

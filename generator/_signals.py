@@ -1,0 +1,53 @@
+"""Signals as the library takes them: float arrays, with NaN for a missing sample."""
+
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from gapmend._errors import GapmendError
+
+Signal: TypeAlias = NDArray[np.floating[Any]]
+
+
+def as_floats(values: Any) -> Signal:
+    """None, masked entries and pandas' NA become NaN. float32 stays, and the rest is float64."""
+    try:
+        if hasattr(values, "to_numpy") and hasattr(values, "isna") and values.ndim == 1:
+            if values.dtype.kind not in "fiuO":
+                raise TypeError(f"found {values.dtype}")
+            kind = np.float32 if str(values.dtype).lower() == "float32" else np.float64
+            values = values.to_numpy(kind, na_value=np.nan)
+        array = np.ma.asarray(values)
+        if array.dtype.kind not in "fiuO":
+            raise TypeError(f"found {array.dtype}")
+        floats = array.astype(np.float32 if array.dtype == np.float32 else np.float64, copy=False)
+    except (TypeError, ValueError, OverflowError) as error:
+        raise GapmendError(f"samples must be real numbers, NaN or None: {error}") from None
+    return np.asarray(np.ma.filled(floats, np.nan))
+
+
+def as_signal(values: Any) -> Signal:
+    signal = as_floats(values)
+    if signal.ndim != 1:
+        raise GapmendError(f"expected one channel of samples, not shape {signal.shape}; pick one")
+    return signal
+
+
+def snr(truth: Signal, estimate: Signal) -> float:
+    """In dB, by equation (30) of the 2008 paper, wherever the truth is known."""
+    known = np.isfinite(truth)
+    wanted = truth[known].astype(np.float64)
+    scale = np.max(np.abs(wanted), initial=0.0) or 1.0
+    error = np.sum(((wanted - estimate[known]) / scale) ** 2)
+    with np.errstate(divide="ignore"):
+        return float(10 * np.log10(np.sum((wanted / scale) ** 2) / error)) if error else np.inf
+
+
+def synthetic(length: int, seed: int = 0) -> Signal:
+    """Something like a voice: harmonics whose pitch and loudness wander, over a little noise."""
+    time = np.arange(length)
+    phase = np.cumsum(0.11 + 0.015 * np.sin(time / 400))
+    voiced = sum(np.sin(n * phase + n * n) / n for n in range(1, 7))
+    noise = 0.01 * np.random.default_rng(seed).standard_normal(length)
+    return np.asarray(0.3 * (voiced * (0.65 + 0.35 * np.sin(time / 270)) + noise))
