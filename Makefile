@@ -1,0 +1,35 @@
+PYTHON ?= python3
+VENV ?= .venv
+EXTRAS ?= test
+BIN := $(VENV)/bin
+INSTALLED := $(VENV)/installed-$(EXTRAS)
+
+.PHONY: demo test lint typecheck examples
+
+demo: $(INSTALLED)
+	$(BIN)/gapmend demo -o out
+
+test: $(INSTALLED)
+	$(BIN)/pytest -n auto
+
+lint: $(INSTALLED) typecheck
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+
+# mypy needs the three source folders in the shape that they install to.
+typecheck: $(INSTALLED)
+	mkdir -p build/typecheck
+	rm -rf build/typecheck/gapmend
+	cp -R generator build/typecheck/gapmend
+	cp -R python_ref build/typecheck/gapmend/reference
+	cp -R templates build/typecheck/gapmend/templates
+	$(BIN)/mypy build/typecheck/gapmend
+
+examples: $(INSTALLED)
+	for spec in c_out/*/*.toml; do $(BIN)/gapmend generate --config $$spec -o $$(dirname $$spec); done
+
+# An edit to the reference compiles it again.
+$(INSTALLED): pyproject.toml setup.py $(wildcard python_ref/*.py python_ref/*.pxd)
+	$(PYTHON) -m venv $(VENV)
+	$(BIN)/python -m pip install --quiet --disable-pip-version-check -e '.[$(EXTRAS)]'
+	touch $@

@@ -1,0 +1,61 @@
+"""What many tests share."""
+
+import importlib.util
+import shutil
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+import pytest
+import soundfile
+from scipy.signal import lfilter
+
+from gapmend import Spec
+
+ROOT = Path(__file__).resolve().parent.parent
+DATA = ROOT.parent / "shared" / "data"
+
+needs_data = pytest.mark.skipif(not DATA.is_dir(), reason="the recordings are not here")
+needs_targets = pytest.mark.skipif(
+    not all(map(importlib.util.find_spec, ("ziglang", "unicorn", "elftools"))),
+    reason="the `targets` extra is not installed",
+)
+
+
+def needs_tools(*names):
+    absent = [name for name in names if not shutil.which(name)]
+    return pytest.mark.skipif(bool(absent), reason=f"not installed: {', '.join(absent)}")
+
+
+ROBUST = Spec(2, method="robust", coefficients=(1.5, -0.7), excitation=1, noise=0.3)
+
+#: One spec for each method, and for the lattice's noisy forms.
+EVERY_METHOD = {
+    "lattice": Spec(delay=5),
+    "kalman-rls": Spec(8, method="kalman-rls", delay=3),
+    "rls": Spec(8, method="rls"),
+    "kalman-lms": Spec(8, method="kalman-lms", delay=3),
+    "lms": Spec(8, method="lms"),
+    "tracker": Spec(8, method="tracker", delay=3),
+    "denoising": Spec(8, noise=0.01, dropout_rate=0.1, delay=3),
+    "robust": replace(ROBUST, order=4, moving_average=(0.4,), dropout_rate=0.1, delay=1),
+    "packet": Spec(16, method="packet", pitch=60, fade=300),
+}
+every_method = pytest.mark.parametrize("spec", EVERY_METHOD.values(), ids=EVERY_METHOD)
+
+
+def recording(name):
+    return soundfile.read(DATA / f"{name}.wav")[0]
+
+
+def ar_process(coefficients, length, seed=0, moving_average=()):
+    excitation = np.random.default_rng(seed).standard_normal(length)
+    return lfilter([1, *moving_average], [1, *-np.array(coefficients)], excitation)
+
+
+def lose(signal, rate, seed=1):
+    return np.where(np.random.default_rng(seed).random(len(signal)) < rate, np.nan, signal)
+
+
+def snr(truth, estimate):
+    return 10 * np.log10(np.sum(truth**2) / np.sum((truth - estimate) ** 2))
