@@ -1,6 +1,6 @@
 cimport cython
 
-cdef real ZERO, QUARTER, HALF, ONE, THREE, EXPONENT_LIMIT, EXPONENT_SCALE
+cdef real ZERO, QUARTER, HALF, ONE, TWO, THREE, EXPONENT_LIMIT, EXPONENT_SCALE
 
 cdef class Precision:
     cdef object dtype

@@ -1,7 +1,8 @@
 """Concealment of whole lost packets, with no delay, no covariance and no step-up.
 
-The lattice whitens the signal. In a gap it runs backwards, as a synthesis filter, driven by the
-last pitch period of its own residual.
+The model is y[n] = gain * y[n - period] + remainder[n]. A running search finds the period, and
+the lattice learns the remainder. In a gap the last period repeats, and the lattice runs backwards,
+as a synthesis filter, so that the remainder rings out and hides the join.
 """
 
 from typing import Any
@@ -13,6 +14,7 @@ from .numeric import HALF, ONE, ZERO, Vector
 from .pitch import Pitch
 
 STEADY = 0.002  # a signal that is periodic to within this is a tone, and is held for longer
+GAIN_MEMORIES = 6.0  # in a gap, the gain nears 1 in the longest period over this
 
 
 class PacketMender(Mender):
@@ -30,28 +32,20 @@ class PacketMender(Mender):
         self.longest = spec.pitch
         if self.longest:
             self.pitch = Pitch(precision, spec.pitch)
-            self.residual = precision.zeros(spec.pitch + 2)  # a ring
-            self.head = 0  # its next slot
-            self.period = self.period_step = self.gain = zero
+            self.gain_rate = precision.number(GAIN_MEMORIES / spec.pitch)
+            self.period = self.period_change = self.gain = zero  # in this gap
 
     def advance(self, sample: float, present: bool) -> None:
         if present:
             self.level.observe(sample)
         else:
             if self.gap == 1:
-                self.begin_gap()
+                self.begin_loss()
             self.blend = self.crossfade
 
         out = sample
-        excitation = ZERO
         if not present or self.blend > 0:
-            out = self.level.offset
-            if self.life > ZERO:
-                if self.longest:
-                    excitation = self.excite()
-                loudness = min(self.life / self.fade, ONE)
-                out = self.level.restore(loudness * self.synthesise(excitation))
-                self.life -= ONE
+            out = self.extrapolate()
             if present:  # a cubic lets go quickly, and lands softly
                 left = self.precision.number(self.blend) / self.precision.number(self.crossfade + 1)
                 out = self.level.bound(sample + left * left * left * (out - sample))
@@ -62,41 +56,44 @@ class PacketMender(Mender):
         centred = out - self.level.offset
         if not centred * centred < self.precision.huge:
             centred = ZERO
+        remainder = centred
+        if self.longest:
+            pitch = self.pitch
+            remainder -= pitch.periodicity * pitch.periodicity * pitch.repeat(pitch.period())
+            pitch.follow(centred, present)
         if present:
-            excitation = self.lattice.learn(centred)
+            self.lattice.learn(remainder)
             self.note_error(self.precision.capped(centred * centred))
         else:
-            self.coast(centred)
-        if self.longest:
-            self.residual[self.head] = excitation
-            self.head = self.head + 1 if self.head <= self.longest else 0
-            self.pitch.follow(centred, present)
+            self.coast(remainder)
 
-    def begin_gap(self) -> None:
+    def begin_loss(self) -> None:
         for stage in range(self.order):
             self.synthesis[stage] = self.lattice.backward[stage]
         self.life = self.fade
         if self.longest:
             pitch = self.pitch
-            self.period = self.precision.number(pitch.lag) + pitch.fraction
-            self.period_step = pitch.glide * self.period
-            self.gain = HALF + HALF * pitch.periodicity
+            self.period = pitch.period()
+            self.period_change = pitch.glide * self.period
+            self.gain = pitch.periodicity * pitch.periodicity
             self.life *= ONE + STEADY / (STEADY + (ONE - pitch.periodicity))
 
-    def excite(self) -> float:
-        """The residual of one period ago, between two samples. The period glides as it did."""
-        longest = self.precision.number(self.longest)
-        self.period = min(max(self.period + self.period_step, ONE), longest)
-        back = int(self.period)
-        newer = self.head - back if self.head >= back else self.head - back + self.longest + 2
-        older = newer - 1 if newer > 0 else self.longest + 1
-        part = self.period - self.precision.number(back)
-        value = self.residual[newer] + part * (self.residual[older] - self.residual[newer])
-        return self.gain * value + self.precision.whisper
+    def extrapolate(self) -> float:
+        """The next made-up sample, in a gap or in the cross-fade after it."""
+        if not self.life > ZERO:
+            return self.level.offset
+        loudness = min(self.life / self.fade, ONE)
+        self.life -= ONE
+        value = self.ring_out()
+        if self.longest:
+            self.period += self.period_change
+            self.gain += self.gain_rate * (ONE - self.gain)  # repetition takes over from ringing
+            value += self.gain * self.pitch.repeat(self.period)
+        return self.level.restore(loudness * value)
 
-    def synthesise(self, excitation: float) -> float:
-        """The lattice's inverse: from the last stage's error to a sample."""
-        forward = excitation + self.precision.whisper
+    def ring_out(self) -> float:
+        """The lattice's inverse, with next to no input."""
+        forward = self.precision.whisper
         for stage in range(self.order - 1, -1, -1):
             k = self.lattice.reflection[stage]
             delayed = self.synthesis[stage]

@@ -1,6 +1,6 @@
 """A running search for the signal's period, with the same work in every call."""
 
-from .numeric import HALF, ONE, ZERO, Precision
+from .numeric import HALF, ONE, TWO, ZERO, Precision
 
 SHORTEST_SHARE = 6  # the shortest period searched is the longest over this
 MEMORIES = 8.0  # the search remembers the longest period over this
@@ -16,7 +16,8 @@ class Pitch:
         self.shortest = longest // SHORTEST_SHARE
         self.forgetting = precision.number(1 - MEMORIES / longest)
         self.glide_rate = precision.number(GLIDE_MEMORIES / longest)
-        self.history = precision.zeros(longest + 2)  # by lag
+        self.history = precision.zeros(longest + 2)  # a ring
+        self.head = 0  # its next slot
         self.mismatch = precision.zeros(longest + 2)
         self.lag = self.shortest
         zero = precision.number(ZERO)
@@ -25,23 +26,38 @@ class Pitch:
         self.periodicity = zero  # from 0 to 1
         self.glide = zero  # the period's relative change in one sample
 
+    def past(self, lag: int) -> float:
+        slot = self.head + lag
+        return self.history[slot if slot < self.longest + 2 else slot - self.longest - 2]
+
+    def period(self) -> float:
+        return self.precision.number(self.lag) + self.fraction
+
+    def repeat(self, period: float) -> float:
+        """The sample of one period ago, from three points: two would dull a high tone."""
+        period = min(max(period, TWO), self.precision.number(self.longest))
+        lag = int(period + HALF)
+        part = period - self.precision.number(lag)
+        newer = self.past(lag - 1)
+        middle = self.past(lag)
+        older = self.past(lag + 1)
+        bend = (older - middle) + (newer - middle)
+        return middle + HALF * part * ((older - newer) + part * bend)
+
     def follow(self, sample: float, present: bool) -> None:
         tiny = self.precision.tiny
         self.power = self.forgetting * self.power + (sample * sample + tiny)
         least = self.precision.largest
         best = self.shortest
-        newer = sample
-        for lag in range(1, self.longest + 2):
-            past = self.history[lag]
-            self.history[lag] = newer
-            newer = past
-            if lag >= self.shortest - 1:
-                difference = sample - past
-                mismatch = self.forgetting * self.mismatch[lag] + (difference * difference + tiny)
-                self.mismatch[lag] = mismatch
-                if mismatch < least:
-                    least = mismatch
-                    best = lag
+        for lag in range(self.shortest - 1, self.longest + 2):
+            difference = sample - self.past(lag)
+            mismatch = self.forgetting * self.mismatch[lag] + (difference * difference + tiny)
+            self.mismatch[lag] = mismatch
+            if mismatch < least:
+                least = mismatch
+                best = lag
+        self.history[self.head] = sample
+        self.head = self.head - 1 if self.head > 0 else self.longest + 1
         if present:
             # Measured at the old lag, this is blind to jumps between multiples of the period.
             moved = (self.vertex() - self.fraction) / self.precision.number(self.lag)

@@ -135,7 +135,8 @@ def _concealer(settings: Settings) -> list[Member]:
     ]
     if settings.pitch:
         found += [
-            Member(real, "history", "recent output, by lag", lags),
+            Member(real, "history", "recent output: a ring, stored twice over", 2 * lags),
+            Member("int", "head", "its next slot"),
             Member(real, "mismatch", "of the output with itself, by lag", lags),
             Member(real, "power", "of the output, on the same scale"),
             Member(
@@ -144,8 +145,6 @@ def _concealer(settings: Settings) -> list[Member]:
             Member(real, "fraction", "of a sample, to add to the lag"),
             Member(real, "periodicity", "from 0 to 1"),
             Member(real, "glide", "the period's relative change in a sample"),
-            Member(real, "residual", "the lattice's last errors, a ring", lags),
-            Member("int", "head", "its next slot"),
             Member(real, "period", "in this gap"),
             Member(real, "period_change", "in each sample of this gap"),
             Member(real, "gain", "from one period of this gap to the next"),

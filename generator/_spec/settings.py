@@ -85,7 +85,7 @@ def resolve(spec: "Spec") -> Settings:
         excitation_ratio=(_given(spec.excitation, noise) / noise) ** 2,
         taps=(1.0, *(spec.moving_average or ())),
         gate=_given(spec.gate, 4.0),
-        crossfade=_given(spec.crossfade, 16),
-        pitch=_given(spec.pitch, 200),
-        fade=_given(spec.fade, 2000),
+        crossfade=_given(spec.crossfade, 48),
+        pitch=_given(spec.pitch, 180),
+        fade=_given(spec.fade, 600),
     )

@@ -95,6 +95,7 @@ class Spec:
         storage.write(path, self)
 
 
-def check_spec(spec: object) -> None:
+def check_spec(spec: object) -> Spec:
     if not isinstance(spec, Spec):
         raise GapmendError(f"spec must be a gapmend.Spec, not {type(spec).__name__}")
+    return spec
