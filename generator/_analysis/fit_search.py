@@ -1,0 +1,96 @@
+"""The search of Hung and Chen, section 3: a genetic algorithm that hands over to annealing.
+
+Many problems are solved side by side. A population has shape (problems, members, genes), and a
+cost function maps it to (problems, members).
+"""
+
+from collections.abc import Callable
+from typing import TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+Array: TypeAlias = NDArray[np.float64]
+Cost: TypeAlias = Callable[[Array], Array]
+
+GENE_LIMIT = 5.0
+MEMBERS = 48
+STALL = 10  # L_g: generations without progress that end the genetic search
+PROGRESS = 0.99  # a cost must fall to this share of the best to count as progress
+MOST_GENERATIONS = 100
+MUTATION_RATE = 0.1
+HOTTEST, COLDEST = 1e-2, 1e-6  # temperatures, as shares of the best cost
+LEVELS = 20
+MOVES_PER_GENE = 3  # at each temperature
+
+
+def search(cost: Cost, guesses: Array, random: np.random.Generator) -> Array:
+    """The best genes found for each problem, which are never worse than its best guess.
+
+    The first generation is the few guesses, members scattered around them, and random members.
+    """
+    problems, count, genes = guesses.shape
+    population = random.normal(size=(problems, MEMBERS, genes))
+    near = np.arange(3 * MEMBERS // 4)
+    population[:, near] = guesses[:, near % count] + 0.2 * population[:, near]
+    population[:, :count] = guesses
+    return _anneal(cost, _evolve(cost, _bounded(population), random), random)
+
+
+def _bounded(population: Array) -> Array:
+    return np.clip(population, -GENE_LIMIT, GENE_LIMIT)
+
+
+def _fittest(population: Array, energy: Array) -> Array:
+    return np.asarray(population[np.arange(len(population)), np.argmin(energy, axis=1)])
+
+
+def _evolve(cost: Cost, population: Array, random: np.random.Generator) -> Array:
+    """Steps 1 to 7, with tournaments, blending crossover and the best member kept."""
+    problem = np.arange(len(population))[:, None]
+    record = np.full(len(population), np.inf)
+    stalled = np.zeros(len(population), int)
+    for _ in range(MOST_GENERATIONS):
+        energy = cost(population)
+        best, least = _fittest(population, energy), energy.min(axis=1)
+        progress = (least < PROGRESS * record) & (stalled < STALL)
+        record = np.where(progress, least, record)
+        stalled = np.where(progress, 0, stalled + 1)
+        if np.all(stalled >= STALL):
+            break
+        one, other = random.integers(MEMBERS, size=(2, 2, *energy.shape))
+        winners = np.where(energy[problem, one] < energy[problem, other], one, other)
+        mother, father = population[problem, winners]
+        children = mother + random.uniform(-0.5, 1.5, (*energy.shape, 1)) * (father - mother)
+        mutates = random.random(children.shape) < MUTATION_RATE
+        children[mutates] += 0.2 * random.normal(size=np.count_nonzero(mutates))
+        population = _bounded(children)
+        population[:, 0] = best
+    return population
+
+
+def _anneal(cost: Cost, chains: Array, random: np.random.Generator) -> Array:
+    """Steps 8 to 11, with each member of the last generation as a chain.
+
+    A step is a random multiple of the difference between two chains, with a pull towards the
+    best, so steps shrink as the chains cool, and lie along the valley that they are in. One is
+    accepted with probability 1 / (1 + exp(change in energy / T)), or always if it is downhill.
+    """
+    genes = chains.shape[2]
+    energy = cost(chains)
+    best, least = _fittest(chains, energy), energy.min(axis=1)
+    for share in np.geomspace(HOTTEST, COLDEST, LEVELS):
+        for _ in range(MOVES_PER_GENE * (genes + 2)):
+            one, other = random.permutation(MEMBERS), random.permutation(MEMBERS)
+            length, pull = random.random((2, *energy.shape, 1))
+            step = length * (chains[:, one] - chains[:, other]) + pull**4 * (best[:, None] - chains)
+            moved = _bounded(chains + step)
+            moved_energy = cost(moved)
+            allowance = share * least[:, None] * np.maximum(random.logistic(size=energy.shape), 0)
+            accepted = moved_energy - energy < allowance
+            chains = np.where(accepted[..., None], moved, chains)
+            energy = np.where(accepted, moved_energy, energy)
+            lowest = energy.min(axis=1)
+            best = np.where((lowest < least)[:, None], _fittest(chains, energy), best)
+            least = np.minimum(least, lowest)
+    return best
