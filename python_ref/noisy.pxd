@@ -1,7 +1,9 @@
 cdef real EXCITATION_RATE, LEAST_EXCITATION, MOST_EXCITATION
+cdef int LONGEST_DOUBT
 
 cdef class NoisyMender(RingMender):
     cdef real noise, dropout_odds, excitation, belief
+    cdef int doubt
     cdef real[::1] taps
     @cython.locals(usable=bint)
     cdef void filter(self, real[::1] coefficients, real sample, bint present) noexcept
@@ -17,7 +19,6 @@ cdef class NoisyMender(RingMender):
 
 cdef class DenoisingMender(NoisyMender):
     cdef CatchUp model
-    cdef int doubt
     cdef void advance(self, real sample, bint present) noexcept
     cdef real judge(self, real surprise) noexcept
     cpdef coefficients(self, real[::1] out)

@@ -13,6 +13,9 @@ from .numeric import HALF, ONE, QUARTER, ZERO, Vector
 EXCITATION_RATE = 1.0 / 8
 LEAST_EXCITATION = 0.1
 MOST_EXCITATION = 1e12
+LONGEST_DOUBT = (
+    256  # after this many, it may be the level that is wrong; at least the largest order
+)
 
 
 class NoisyMender(RingMender):
@@ -26,6 +29,7 @@ class NoisyMender(RingMender):
         self.excitation = number(spec.excitation_ratio)
         self.taps = self.precision.padded(spec.taps, len(spec.taps))
         self.belief = number(ONE)  # that the last sample held the signal
+        self.doubt = 0  # samples since one was believed
 
     def filter(self, coefficients: Vector, sample: float, present: bool) -> None:
         """Predict as for a missing sample, then correct as far as this one is believed."""
@@ -39,6 +43,7 @@ class NoisyMender(RingMender):
             self.ring.push(offset + prediction if usable else offset)
         self.kalman.insert(spread)
         self.belief = ZERO
+        self.doubt = min(self.doubt + 1, LONGEST_DOUBT)
         if not present:
             return
 
@@ -46,9 +51,12 @@ class NoisyMender(RingMender):
         spread = self.observed_variance(0) + ONE
         surprise = self.in_noise_units(innovation) / spread
         self.belief = self.weigh_hypotheses(sample, surprise, spread)
-        if self.belief > HALF:
+        trust = self.judge(surprise)
+        weight = self.belief * trust
+        if weight > HALF:
+            self.doubt = 0
+        if self.doubt == 0 or self.doubt == LONGEST_DOUBT:
             self.level.observe(sample)
-        weight = self.belief * self.judge(surprise)
         if weight > ZERO:
             shrink = weight / spread
             self.kalman.correct(self.ring, shrink * innovation, shrink)
@@ -108,13 +116,11 @@ class DenoisingMender(NoisyMender):
     def __init__(self, spec: Any) -> None:
         super().__init__(spec)
         self.model = CatchUp(self.precision, spec)
-        self.doubt = 0  # samples since one was believed: to the lattice, a gap
 
     def advance(self, sample: float, present: bool) -> None:
         self.model.refresh()
         self.filter(self.model.coefficients, sample, present)
-        self.doubt = 0 if self.belief > HALF else min(self.doubt + 1, self.order)
-        self.model.follow(self.ring, self.level.offset, self.doubt)
+        self.model.follow(self.ring, self.level.offset, self.doubt)  # to it, doubt is a gap
 
     def judge(self, surprise: float) -> float:
         """Steer the excitation's variance so that the surprise averages one."""

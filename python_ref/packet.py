@@ -10,7 +10,7 @@ from typing import Any
 from .lattice import Lattice
 from .levinson import step_up
 from .mender import Mender
-from .numeric import HALF, ONE, ZERO, Vector
+from .numeric import ONE, ZERO, Vector
 from .pitch import Pitch
 
 STEADY = 0.002  # a signal that is periodic to within this is a tone, and is held for longer

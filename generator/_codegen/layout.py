@@ -117,12 +117,12 @@ def _predictor(settings: Settings) -> list[Member]:
             Member("int", "count", "of uncertain samples"),
         ]
     if noisy:
-        found.append(Member(real, "belief", "that the last sample was signal", initial=1.0))
-    if settings.family == "denoising":
         found += [
-            Member(real, "excitation", "its variance, over the noise's", initial=1.0),
-            Member("int", "doubt", "samples since one was believed"),
+            Member(real, "belief", "that the last sample was signal", initial=1.0),
+            Member("uint32_t", "doubt", "samples since one was believed"),
         ]
+    if settings.family == "denoising":
+        found.append(Member(real, "excitation", "its variance, over the noise's", initial=1.0))
     return found
 
 
