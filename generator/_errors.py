@@ -1,5 +1,7 @@
 """What bad input raises."""
 
+import importlib.util
+
 
 class GapmendError(ValueError):
     """Bad input or a missing tool. The message is one line, naming the cause and the cure."""
@@ -7,3 +9,19 @@ class GapmendError(ValueError):
 
 class BrokenCodeError(GapmendError):
     """The C does not build, lacks part of its interface, or crashed."""
+
+
+def shown(value: object) -> str:
+    """A user's value, short enough for a message."""
+    try:
+        text = repr(value)
+    except (ValueError, RecursionError):  # Python refuses to spell enormous integers
+        return "something that large"
+    return text if len(text) <= 60 else text[:57] + "..."
+
+
+def require(extra: str, *modules: str) -> None:
+    if not all(importlib.util.find_spec(module) for module in modules):
+        raise GapmendError(
+            f"this needs the `{extra}` extra; in gapmend's checkout, run: pip install '.[{extra}]'"
+        )

@@ -1,5 +1,6 @@
 """Signals as the library takes them: float arrays, with NaN for a missing sample."""
 
+import os
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -32,6 +33,21 @@ def as_signal(values: Any) -> Signal:
     if signal.ndim != 1:
         raise GapmendError(f"expected one channel of samples, not shape {signal.shape}; pick one")
     return signal
+
+
+def load_signal(source: Any) -> Signal:
+    """One channel, from samples or from a file's path."""
+    if isinstance(source, str | os.PathLike):
+        from gapmend._files import read_signal
+
+        return read_signal(source).samples
+    return as_signal(source)
+
+
+def runs(flags: NDArray[np.bool_]) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
+    """Where each run of True starts, and its length."""
+    edges = np.flatnonzero(np.diff(flags, prepend=False, append=False))
+    return edges[::2], edges[1::2] - edges[::2]
 
 
 def snr(truth: Signal, estimate: Signal) -> float:

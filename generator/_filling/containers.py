@@ -56,7 +56,9 @@ def _as_type(filled: Signal, given: Any, known: Any) -> Any:
         result = np.clip(np.rint(filled), limits.min, most).astype(given.dtype)
     if given.dtype == filled.dtype:
         return result
-    return np.where(known & (filled == given.astype(filled.dtype)), given, result)
+    return np.where(known & (filled == given.astype(filled.dtype)), given, result).astype(
+        given.dtype
+    )
 
 
 def _series(series: Any, axis: int, mend: Mend) -> tuple[Any, Any]:

@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from gapmend._atomic import write_text
-from gapmend._errors import GapmendError
+from gapmend._errors import GapmendError, shown
 
 if TYPE_CHECKING:
     from gapmend._spec.spec import Spec
@@ -60,7 +60,7 @@ def read(path: str | os.PathLike[str], keys: list[str]) -> dict[str, Any]:
     version = values.pop("format_version", 1)  # a file typed by hand may leave it out
     if type(version) is not int or version != FORMAT_VERSION:
         raise GapmendError(
-            f"{path} has format_version {version!r}, and this gapmend reads {FORMAT_VERSION};"
+            f"{path} has format_version {shown(version)}, and this gapmend reads {FORMAT_VERSION};"
             " upgrade gapmend"
         )
     for key in values:

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from gapmend._errors import GapmendError
+from gapmend._errors import GapmendError, shown
 from gapmend._spec.methods import LIMITED_OPTIONS, METHODS
 from gapmend._spec.settings import reflection_of
 
@@ -39,17 +39,17 @@ def clean(option: "Field[Any]", value: Any) -> Any:
         return None
     if kind is bool:
         if not isinstance(value, bool | np.bool_):
-            raise GapmendError(f"{name} must be true or false, not {value!r}")
+            raise GapmendError(f"{name} must be true or false, not {shown(value)}")
         return bool(value)
     if kind is str:
         if not isinstance(value, str) or (allowed and value not in allowed):
             wanted = f"one of {', '.join(allowed)}" if allowed else "text"
-            raise GapmendError(f"{name} must be {wanted}, not {value!r}")
+            raise GapmendError(f"{name} must be {wanted}, not {shown(value)}")
         return str(value)
     if kind is tuple:
         values = value.tolist() if isinstance(value, np.ndarray) else value
         if not isinstance(values, list | tuple):
-            raise GapmendError(f"{name} must be a list of numbers, not {value!r}")
+            raise GapmendError(f"{name} must be a list of numbers, not {shown(value)}")
         return tuple(_number(f"each of {name}", float, each, allowed) for each in values) or None
     return _number(name, kind, value, allowed)
 
@@ -59,7 +59,9 @@ def _number(name: str, kind: type, value: Any, allowed: tuple[float, float]) -> 
     family: Any = numbers.Integral if kind is int else numbers.Real
     if isinstance(value, bool) or not isinstance(value, family) or not least <= value <= most:
         wanted = "a whole number" if kind is int else "a number"
-        raise GapmendError(f"{name} must be {wanted} from {least:g} to {most:g}, not {value!r}")
+        raise GapmendError(
+            f"{name} must be {wanted} from {least:g} to {most:g}, not {shown(value)}"
+        )
     return kind(value)
 
 

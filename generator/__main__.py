@@ -1,0 +1,8 @@
+"""`python -m gapmend` is the `gapmend` command."""
+
+import sys
+
+from gapmend._cli import main
+
+if __name__ == "__main__":
+    sys.exit(main())
