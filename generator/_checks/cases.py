@@ -27,7 +27,7 @@ def cases(spec: Spec, recording: Signal | None) -> Iterator[Case]:
     order = spec.order
     random = np.random.default_rng(0)
     length = 400 + 4 * order + 2 * (spec.pitch or 0)
-    long = 2 * RANGE_BLOCK + 2 * length
+    long = 2 * RANGE_BLOCK + 200
 
     def losses(count: int, rate: float) -> Flags:
         return random.random(count) >= rate
@@ -52,7 +52,15 @@ def cases(spec: Spec, recording: Signal | None) -> Iterator[Case]:
     )
     yield Case("a missing start", signal, losses(length, 0.1) & (time > 2 * order))
     yield Case("all lost", signal, losses(length, 1))
-    yield Case("a fading signal", voice(long) * np.linspace(1, 0.01, long), losses(long, 0.05))
+    # The bounds and the offset must let go of a loud start. Then a smooth tone jumps between two
+    # gaps, and the bounds must hold back the fills that follow its slope.
+    jumpy = np.sin(0.05 * np.arange(long))
+    jumpy[:300] = 100 + 5000 * signal[:300]
+    jumpy[-42:-40] = -1, 1
+    present = np.ones(long, bool)
+    present[-50:-42] = present[-40:] = False
+    yield Case("a loud start and a jump up", jumpy, present, False)
+    yield Case("a loud start and a jump down", -jumpy, present, False)
     yield Case("a large offset", 3000 + 100 * signal, losses(length, 0.3))
     yield Case("a clean tone", np.sin(0.3 * time), bursts(length, 30, 120), False)
     yield Case("the Nyquist tone", (-1.0) ** time, bursts(length, 30, 120), False)

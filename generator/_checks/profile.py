@@ -2,20 +2,19 @@
 
 import math
 import os
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 from gapmend._checks.cases import bursts
-from gapmend._checks.verify import load_input
-from gapmend._codegen.output import find_libraries
+from gapmend._codegen.output import Library, find_libraries
 from gapmend._engines.base import Flags
 from gapmend._engines.c import CEngine
 from gapmend._engines.cross import emulate
 from gapmend._errors import GapmendError
-from gapmend._signals import Signal, synthetic
+from gapmend._signals import Signal, load_signal, synthetic
 from gapmend._spec import Spec
 from gapmend.reference.level import RANGE_BLOCK
 
@@ -88,13 +87,12 @@ def profile(
         raise GapmendError("the load needs both the clock and the sample rate; give both")
     if not all(0 < hertz < math.inf for hertz in (clock, rate) if hertz is not None):
         raise GapmendError("clock and rate must be positive, in Hz")
-    signal = load_input(input)
-    signal = synthetic(4000) if signal is None else _excerpt(signal)
+    signal = synthetic(4000) if input is None else _excerpt(load_signal(input))
     present = np.isfinite(signal)
     if loss is not None or present.all():
         present &= np.random.default_rng(0).random(len(signal)) >= (0.3 if loss is None else loss)
     share = rate / clock if clock and rate else None
-    return measure(library.spec, library.texts(), target, signal, present, share, cc, cflags)
+    return _measure(library, target, signal, present, share, cc, cflags)
 
 
 def _excerpt(signal: Signal) -> Signal:
@@ -106,17 +104,17 @@ def _excerpt(signal: Signal) -> Signal:
     return np.concatenate([piece[: _LONGEST_RUN // 10] for piece in np.array_split(signal, 10)])
 
 
-def measure(
-    spec: Spec,
-    files: Mapping[str, bytes],
+def _measure(
+    library: Library,
     target: str,
     signal: Signal,
     present: Flags,
-    share: float | None = None,
-    cc: str | None = None,
-    cflags: str | None = None,
+    share: float | None,
+    cc: str | None,
+    cflags: str | None,
 ) -> Profile:
-    emulator = emulate(spec, files, target, cc, cflags)
+    spec = library.spec
+    emulator = emulate(spec, library.texts(), target, cc, cflags)
     from gapmend._checks.counter import Counter
 
     engine = CEngine(spec, emulator)

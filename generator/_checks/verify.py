@@ -2,19 +2,20 @@
 
 import os
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from gapmend._checks.cases import Case, cases
 from gapmend._checks.compare import Tally, compare_block_calls, compare_case
+from gapmend._checks.isolate import isolated
 from gapmend._codegen.output import Library, find_libraries
 from gapmend._engines import build
 from gapmend._engines.base import Samples
 from gapmend._engines.c import CEngine, Machine
 from gapmend._engines.reference import ReferenceEngine
 from gapmend._errors import BrokenCodeError
-from gapmend._signals import Signal, as_signal, snr
+from gapmend._signals import Signal, load_signal, snr
 from gapmend._spec import Spec
 
 
@@ -37,10 +38,9 @@ class Verification:
         what = f"{', '.join(self.names)} on {self.target}"
         if self.compiler:
             what += f" ({self.compiler})"
-        lines = [
-            f"{'OK' if self.ok else 'FAILED'}: {what}",
-            f"{self.differing} values differ from the reference, over {self.samples} samples",
-        ]
+        lines = [f"{'OK' if self.ok else 'FAILED'}: {what}"]
+        if self.samples:
+            lines.append(f"{self.differing} values differ, over {self.samples} samples")
         if self.first_difference:
             lines.append(f"first: {self.first_difference}")
         if self.float32_distance_db is not None:
@@ -65,45 +65,44 @@ def verify(
     On this machine, `cc` and `cflags` default to $CC and $CFLAGS.
     """
     libraries = find_libraries(directory)
-    recording = load_input(input)
-    tally, compiler = Tally(), ""
-    distances: list[float] = []
+    recording = None if input is None else load_signal(input)
+    target = target or "host"
+    outcomes = []
     for library in libraries:
+        job = (library, target, cc, cflags, recording)
         try:
-            machine = _machine(library, target, cc, cflags)
-            compiler = machine.description
-            distances += _compare(tally, CEngine(library.spec, machine), recording)
+            outcome = isolated(_check, *job) if target == "host" else _check(*job)
         except BrokenCodeError as error:
-            tally.first = tally.first or str(error)
-        if tally.first:
-            tally.first = f"{library.source.name}: {tally.first}"
-            break
-    finite = [each for each in distances if np.isfinite(each)]
+            outcome = _Outcome(Tally(first=str(error)), "", [])
+        if outcome.tally.first:
+            outcome.tally.first = f"{library.source.name}: {outcome.tally.first}"
+        outcomes.append(outcome)
+    tallies = [outcome.tally for outcome in outcomes]
+    first = next((tally.first for tally in tallies if tally.first), None)
+    distances = [x for outcome in outcomes for x in outcome.distances if np.isfinite(x)]
     return Verification(
-        ok=tally.first is None,
+        ok=first is None,
         names=tuple(library.spec.name for library in libraries),
-        target=target or "host",
-        compiler=compiler,
-        samples=tally.samples,
-        differing=tally.differing,
-        first_difference=tally.first,
-        float32_distance_db=min(finite, default=None),
+        target=target,
+        compiler=outcomes[0].compiler,
+        samples=sum(tally.samples for tally in tallies),
+        differing=sum(tally.differing for tally in tallies),
+        first_difference=first,
+        float32_distance_db=min(distances, default=None),
     )
 
 
-def load_input(source: Any) -> Signal | None:
-    if isinstance(source, str | os.PathLike):
-        from gapmend._files import read_signal
-
-        return read_signal(source).samples
-    return None if source is None else as_signal(source)
+class _Outcome(NamedTuple):
+    tally: Tally
+    compiler: str
+    distances: list[float]
 
 
-def _machine(library: Library, target: str | None, cc: str | None, cflags: str | None) -> Machine:
-    if target not in (None, "host"):
+def _machine(library: Library, target: str, cc: str | None, cflags: str | None) -> Machine:
+    if target != "host":
         from gapmend._engines.cross import emulate
 
-        return emulate(library.spec, library.texts(), str(target), cc, cflags)
+        return emulate(library.spec, library.texts(), target, cc, cflags)
     from gapmend._engines.host import Host
 
     compiler = build.find_compiler(cc) if cc else build.host_compiler()
@@ -111,15 +110,18 @@ def _machine(library: Library, target: str | None, cc: str | None, cflags: str |
     return Host(library.spec, library.texts(), build.command_line(compiler, flags, "-O2"))
 
 
-def _compare(tally: Tally, c: CEngine, recording: Signal | None) -> list[float]:
+def _check(
+    library: Library, target: str, cc: str | None, cflags: str | None, recording: Signal | None
+) -> _Outcome:
+    c = CEngine(library.spec, _machine(library, target, cc, cflags))
     reference = ReferenceEngine(c.spec)
-    distances = []
+    tally, distances = Tally(), []
     for case in cases(c.spec, recording):
         output = compare_case(tally, case, reference, c)
         if case.ordinary and c.spec.precision == "float32":
             distances.append(_distance(c.spec, case, output))
     compare_block_calls(tally, reference, c)
-    return distances
+    return _Outcome(tally, c.machine.description, distances)
 
 
 def _distance(spec: Spec, case: Case, output: Samples) -> float:

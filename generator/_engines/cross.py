@@ -1,6 +1,5 @@
 """Cross-compiles the generated C into an image that the emulator can load."""
 
-import importlib.util
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
@@ -8,7 +7,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 from gapmend._engines import build
 from gapmend._engines.c import PROBE, with_probe
 from gapmend._engines.targets import Target, find_target
-from gapmend._errors import GapmendError
+from gapmend._errors import require
 from gapmend._spec import Spec
 
 if TYPE_CHECKING:
@@ -35,14 +34,6 @@ class Image(NamedTuple):
     runtime_size: int  # of the compiler's helpers that it needs, such as software floats
 
 
-def require(*modules: str) -> None:
-    if not all(importlib.util.find_spec(module) for module in modules):
-        raise GapmendError(
-            "emulated targets need the `targets` extra; in gapmend's checkout, run:"
-            " pip install '.[targets]'"
-        )
-
-
 def emulate(
     spec: Spec, files: Mapping[str, bytes], name: str, cc: str | None, cflags: str | None
 ) -> "Emulator":
@@ -56,7 +47,7 @@ def cross_compile(
     spec: Spec, files: Mapping[str, bytes], name: str, cc: str | None, cflags: Sequence[str]
 ) -> Image:
     target = find_target(name)
-    require("unicorn", "elftools", *([] if cc else ["ziglang"]))
+    require("targets", "unicorn", "elftools", *([] if cc else ["ziglang"]))
     from elftools.elf.elffile import ELFFile
 
     compiler = build.find_compiler(cc) if cc else list(build.ZIG)

@@ -1,0 +1,59 @@
+"""The `gapmend` command. Each subcommand parses, calls the library and prints.
+
+A subcommand's module has a docstring for its help, `arguments(parser)` and `run(options)`.
+"""
+
+import argparse
+import importlib
+import sys
+from collections.abc import Sequence
+from typing import Any, NoReturn
+
+from gapmend._errors import GapmendError
+
+_COMMANDS = ("generate", "verify", "profile", "fill", "evaluate", "tune", "fit", "demo")
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        self.exit(2, f"{self.prog}: {message}; see `{self.prog} --help`\n")
+
+
+class _Version(argparse.Action):
+    def __call__(self, parser: argparse.ArgumentParser, *_: Any, **__: Any) -> None:
+        from importlib.metadata import version
+
+        print(f"gapmend {version('gapmend')}")
+        parser.exit()
+
+
+def build_parser() -> argparse.ArgumentParser:
+    # No abbreviations: a new flag would break a script that relied on one.
+    parser = _Parser(
+        prog="gapmend",
+        description="Fill in lost samples, in files or on a microcontroller.",
+        epilog="Exit status: 0 success, 1 a check failed, 2 bad usage or input.",
+        allow_abbrev=False,
+    )
+    parser.add_argument("--version", action=_Version, nargs=0, help="show the version")
+    commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
+    for name in _COMMANDS:
+        module = importlib.import_module(f"gapmend._cli.{name}")
+        text = module.__doc__
+        command = commands.add_parser(name, help=text, description=text, allow_abbrev=False)
+        module.arguments(command)
+        command.set_defaults(run=module.run)
+    return parser
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    options = build_parser().parse_args(argv)
+    try:
+        return int(options.run(options))
+    except BrokenPipeError:
+        return 0
+    except (GapmendError, OSError) as error:
+        print(f"gapmend {options.command}: {' '.join(str(error).splitlines())}", file=sys.stderr)
+        return 2
+    except KeyboardInterrupt:
+        return 130

@@ -1,0 +1,109 @@
+"""Flags and output that several subcommands share."""
+
+import argparse
+import json
+import math
+from dataclasses import asdict, fields, is_dataclass, replace
+from typing import Any
+
+from gapmend._signals import Signal
+from gapmend._spec import Spec
+from gapmend._spec.presets import PRESETS
+
+
+def numbers(text: str) -> tuple[float, ...]:
+    try:
+        return tuple(float(word) for word in text.replace(",", " ").split())
+    except ValueError:
+        raise argparse.ArgumentTypeError(f"{text!r} is not a list such as 1.5,-0.7") from None
+
+
+def add_spec_flags(parser: argparse.ArgumentParser) -> None:
+    group = parser.add_argument_group("spec", "A flag overrides the file or the preset.")
+    source = group.add_mutually_exclusive_group()
+    source.add_argument("--config", metavar="FILE", help="a spec file")
+    source.add_argument("--preset", choices=PRESETS, help="a measured starting point")
+    for option in fields(Spec):
+        kind, text = option.metadata["kind"], option.metadata["help"]
+        how: dict[str, Any] = {
+            bool: {"action": argparse.BooleanOptionalAction},
+            str: {"choices": option.metadata["allowed"]},
+            int: {"type": int, "metavar": "N"},
+            float: {"type": float, "metavar": "X"},
+            tuple: {"type": numbers, "metavar": "X,Y"},
+        }[kind]
+        if option.default is not None:
+            text += f" (default: {option.default})"
+        group.add_argument("--" + option.name.replace("_", "-"), help=text, **how)
+
+
+def spec_from(options: argparse.Namespace) -> Spec | None:
+    """None if no spec flag was given."""
+    values = {option.name: getattr(options, option.name) for option in fields(Spec)}
+    changes = {key: value for key, value in values.items() if value is not None}
+    if options.config:
+        return replace(Spec.load(options.config), **changes)
+    if options.preset:
+        return Spec.preset(options.preset, **changes)
+    return Spec(**changes) if changes else None
+
+
+def add_compiler_flags(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--cc", metavar="COMMAND", help="the C compiler, such as arm-none-eabi-gcc")
+    parser.add_argument("--cflags", metavar="FLAGS", help="more flags, as in --cflags=-O3")
+
+
+def add_column_flag(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--column",
+        help="which channel of the file: a name, or a number from 1 (default: the first)",
+    )
+
+
+def read_input(path: str | None, options: argparse.Namespace) -> Signal | None:
+    if path is None:
+        return None
+    from gapmend._files import read_signal
+
+    return read_signal(path, options.column).samples
+
+
+def add_loss_flags(parser: argparse.ArgumentParser, several: bool) -> None:
+    group = parser.add_argument_group("simulated loss")
+    source = group.add_mutually_exclusive_group()
+    source.add_argument(
+        "--loss",
+        type=numbers if several else float,
+        default=0.3,
+        metavar="Q,Q" if several else "Q",
+        help="share lost, from 0 to 1 (default: 0.3)",
+    )
+    source.add_argument("--trace", metavar="FILE", help="replay these packets: 1 lost, 0 received")
+    group.add_argument("--packet", type=int, default=1, metavar="N", help="samples lost together")
+    group.add_argument(
+        "--burst", type=float, metavar="X", help="Gilbert-Elliott: mean packets in a burst"
+    )
+    group.add_argument("--seed", type=int, default=0, metavar="N", help="of the loss patterns")
+
+
+def loss_from(options: argparse.Namespace) -> dict[str, Any]:
+    return {key: getattr(options, key) for key in ("loss", "trace", "packet", "burst", "seed")}
+
+
+def add_json_flag(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--json", action="store_true", help="print the result as JSON")
+
+
+def show(result: Any, as_json: bool) -> None:
+    print(json.dumps(_plain(result), indent=2) if as_json else result)
+
+
+def _plain(value: Any) -> Any:
+    """JSON has no infinity or NaN, so they become null."""
+    if is_dataclass(value) and not isinstance(value, type):
+        value = asdict(value)
+    if isinstance(value, dict):
+        return {key: _plain(each) for key, each in value.items()}
+    if isinstance(value, list | tuple):
+        return [_plain(each) for each in value]
+    return None if isinstance(value, float) and not math.isfinite(value) else value

@@ -1,0 +1,23 @@
+"""Write the C for a spec."""
+
+import argparse
+
+import gapmend
+from gapmend._cli.common import add_spec_flags, spec_from
+from gapmend._codegen.packages import PACKAGES
+
+
+def arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("-o", "--output", required=True, metavar="DIR", help="where to write")
+    parser.add_argument("--package", choices=PACKAGES, help="use this ecosystem's layout")
+    parser.add_argument("--selftest", action="store_true", help="add NAME_selftest, for the board")
+    add_spec_flags(parser)
+
+
+def run(options: argparse.Namespace) -> int:
+    spec = spec_from(options) or gapmend.Spec()
+    paths = gapmend.generate(
+        spec, options.output, package=options.package, selftest=options.selftest
+    )
+    print(*paths, sep="\n")
+    return 0

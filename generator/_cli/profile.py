@@ -1,0 +1,42 @@
+"""Measure generated C on an emulated microcontroller."""
+
+import argparse
+
+import gapmend
+from gapmend._cli import common
+from gapmend._engines.targets import TARGETS
+
+
+def hertz(text: str) -> float:
+    plain = text.strip().lower().removesuffix("hz").strip()
+    power = {"k": 1e3, "m": 1e6, "g": 1e9}.get(plain[-1:])
+    return float(plain[:-1]) * power if power else float(plain)
+
+
+def arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("directory", metavar="DIR", help="what `generate` wrote")
+    parser.add_argument("--target", choices=TARGETS, required=True, help="the core")
+    parser.add_argument("--input", metavar="FILE", help="a recording to measure the mean on")
+    common.add_column_flag(parser)
+    parser.add_argument(
+        "--loss", type=float, metavar="Q", help="share lost (default: the input's gaps, or 0.3)"
+    )
+    parser.add_argument("--clock", type=hertz, metavar="HZ", help="the core's clock, such as 64M")
+    parser.add_argument("--rate", type=hertz, metavar="HZ", help="the sample rate, such as 8k")
+    common.add_compiler_flags(parser)
+    common.add_json_flag(parser)
+
+
+def run(options: argparse.Namespace) -> int:
+    result = gapmend.profile(
+        options.directory,
+        options.target,
+        input=common.read_input(options.input, options),
+        loss=options.loss,
+        clock=options.clock,
+        rate=options.rate,
+        cc=options.cc,
+        cflags=options.cflags,
+    )
+    common.show(result, options.json)
+    return 0

@@ -1,0 +1,28 @@
+"""Build generated C, and compare it with the reference bit for bit."""
+
+import argparse
+
+import gapmend
+from gapmend._cli import common
+from gapmend._engines.targets import TARGETS
+
+
+def arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("directory", metavar="DIR", help="what `generate` wrote")
+    parser.add_argument("--input", metavar="FILE", help="a recording to run as well")
+    common.add_column_flag(parser)
+    parser.add_argument("--target", choices=["host", *TARGETS], help="run on this emulated core")
+    common.add_compiler_flags(parser)
+    common.add_json_flag(parser)
+
+
+def run(options: argparse.Namespace) -> int:
+    result = gapmend.verify(
+        options.directory,
+        input=common.read_input(options.input, options),
+        target=options.target,
+        cc=options.cc,
+        cflags=options.cflags,
+    )
+    common.show(result, options.json)
+    return 0 if result.ok else 1
