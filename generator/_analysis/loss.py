@@ -1,0 +1,91 @@
+"""Simulated loss."""
+
+import numbers
+import os
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from gapmend._engines.base import Flags
+from gapmend._errors import GapmendError
+from gapmend._signals import Signal
+
+_LARGEST_TRACE = 64 << 20  # bytes
+
+
+@dataclass(frozen=True, eq=False)
+class Loss:
+    """Whole packets are lost: independently, in bursts, or as in a trace."""
+
+    rate: float
+    packet: int = 1
+    burst: float | None = None
+    trace: Flags | None = None
+    seed: int = 0
+
+    def __post_init__(self) -> None:
+        if not isinstance(self.rate, numbers.Real) or not 0 < float(self.rate) < 1:
+            raise GapmendError(f"loss must be between 0 and 1, as in 0.3, not {self.rate!r}")
+        if not isinstance(self.packet, int | np.integer) or not 1 <= self.packet < 2**31:
+            raise GapmendError(f"packet must be a positive whole number, not {self.packet!r}")
+        if not isinstance(self.seed, int | np.integer) or self.seed < 0:
+            raise GapmendError(f"seed must be a whole number from 0, not {self.seed!r}")
+        if self.burst is not None:
+            least = max(1.0, self.rate / (1 - self.rate))
+            if self.trace is not None:
+                raise GapmendError("a trace has its own bursts; leave burst out")
+            if not least <= self.burst < 1e9:
+                raise GapmendError(f"at this loss, burst must be at least {least:.3g} packets")
+
+    def __str__(self) -> str:
+        unit = "samples" if self.packet == 1 else f"{self.packet}-sample packets"
+        if self.trace is not None:
+            return f"{unit} lost as in the trace"
+        return f"{unit} lost " + (f"in bursts of {self.burst:g}" if self.burst else "independently")
+
+    def lost(self, length: int, pattern: int) -> Flags:
+        """Each `pattern` number gives another draw. The first sample always arrives."""
+        random = np.random.default_rng([self.seed, pattern])
+        count = length // self.packet + 1
+        if self.trace is not None:
+            shift = random.integers(len(self.trace)) if pattern else 0
+            packets = np.resize(np.roll(self.trace, shift), count)
+        elif self.burst is None:
+            packets = random.random(count) < self.rate
+        else:  # Gilbert-Elliott, losing all in the bad state: runs of each state are geometric
+            leave = [min(self.rate / (1 - self.rate) / self.burst, 1), 1 / self.burst]
+            ends = np.cumsum(random.geometric(leave, (count // 2 + 1, 2)))
+            packets = np.searchsorted(ends, np.arange(count), side="right") % 2 == 1
+        lost = packets[np.arange(length) // self.packet]
+        lost[:1] = False
+        return lost
+
+    def apply(self, signal: Signal, pattern: int) -> Signal:
+        return np.where(self.lost(len(signal), pattern), np.nan, signal)
+
+
+def losses(rates: Any, packet: int, burst: float | None, trace: Any, seed: int) -> list[Loss]:
+    if trace is None:
+        found = [Loss(rate, packet, burst, None, seed) for rate in np.ravel(rates).tolist()]
+        if not found:
+            raise GapmendError("no loss rate was given; try 0.3")
+        return found
+    flags = _read_trace(Path(trace)) if isinstance(trace, str | os.PathLike) else np.ravel(trace)
+    if not np.isin(flags, (0, 1)).all() or len(np.unique(flags)) < 2:
+        raise GapmendError("a trace must hold both 1 (lost) and 0 (received), and nothing else")
+    return [Loss(float(np.mean(flags)), packet, burst, flags.astype(bool), seed)]
+
+
+def _read_trace(path: Path) -> Flags:
+    try:
+        with path.open("rb") as file:
+            raw = file.read(_LARGEST_TRACE + 1)
+    except OSError as error:
+        raise GapmendError(f"cannot read {path}: {error.strerror}; check the path") from None
+    # Dropping these bytes also drops any byte-order mark, and the zeros of UTF-16.
+    digits = raw.translate(None, b" \t\r\n,;\0\xef\xbb\xbf\xff\xfe")
+    if len(raw) > _LARGEST_TRACE or digits.strip(b"01"):
+        raise GapmendError(f"{path} is not a trace; it must be 0s and 1s alone, under 64 MB")
+    return np.asarray(np.frombuffer(digits, np.uint8) == ord("1"))

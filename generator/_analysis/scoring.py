@@ -1,0 +1,69 @@
+"""Scores many fills of one signal, in parallel."""
+
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import Executor, ProcessPoolExecutor
+from contextlib import contextmanager
+from typing import Any, TypeVar
+
+import numpy as np
+
+from gapmend._analysis.loss import Loss
+from gapmend._engines import engine_for_search
+from gapmend._errors import GapmendError
+from gapmend._filling import interpolate
+from gapmend._filling.stream import run_whole
+from gapmend._signals import Signal, load_signal, snr
+from gapmend._spec import Spec
+
+T = TypeVar("T")
+BASELINES = {
+    "hold last": interpolate.hold,
+    "linear": interpolate.linear,
+    "cubic": interpolate.cubic,
+}
+_LEAST_SAMPLES = 50
+
+
+def truth_from(source: Any) -> Signal:
+    """The signal from its first known sample on."""
+    signal = load_signal(source).astype(np.float64)
+    known = np.isfinite(signal)
+    if known.sum() < _LEAST_SAMPLES:
+        raise GapmendError(f"only {known.sum()} samples are known; give at least {_LEAST_SAMPLES}")
+    if np.ptp(signal[known]) == 0:
+        raise GapmendError("the signal is constant, so every fill is perfect; give another")
+    return np.where(known, signal, np.nan)[np.argmax(known) :]
+
+
+def mend(received: Signal, filler: Spec | str) -> Signal:
+    if isinstance(filler, str):
+        return BASELINES[filler](received)
+    return run_whole(received, filler, engine_for_search())[0]
+
+
+def score(truth: Signal, filler: Spec | str, loss: Loss, patterns: Iterable[int]) -> list[float]:
+    """The SNR under each loss pattern. Patterns that happen to lose nothing are left out."""
+    trials = (loss.apply(truth, pattern) for pattern in patterns)
+    gaps = np.isnan(truth).sum()
+    scores = [snr(truth, mend(each, filler)) for each in trials if np.isnan(each).sum() > gaps]
+    if not scores:
+        raise GapmendError("the signal is too short to lose anything; raise loss or shorten packet")
+    return scores
+
+
+@contextmanager
+def workers(executor: Executor | None) -> Iterator[Executor]:
+    """The caller's executor, left running afterwards, or a process for each core."""
+    if executor is not None:
+        yield executor
+        return
+    pool = ProcessPoolExecutor()
+    try:
+        yield pool
+    finally:
+        pool.shutdown(cancel_futures=True)
+
+
+def gather(executor: Executor, function: Callable[..., T], jobs: Iterable[Any]) -> list[T]:
+    futures = [executor.submit(function, *job) for job in jobs]
+    return [future.result() for future in futures]

@@ -1,0 +1,175 @@
+"""`tune`: the best spec for a recording, within a chip's limits."""
+
+import itertools
+from collections.abc import Callable
+from concurrent.futures import Executor
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from gapmend._analysis.loss import Loss, losses
+from gapmend._analysis.scoring import BASELINES, gather, score, truth_from, workers
+from gapmend._analysis.search import count_instructions, grid, state_bytes
+from gapmend._engines.targets import find_target
+from gapmend._errors import GapmendError, require
+from gapmend._signals import Signal
+from gapmend._spec import Spec
+
+_LONGEST_EXCERPT = 80_000
+_WORTHWHILE_DB = 0.1  # more cost or delay must gain this much
+_MOST_PATTERNS = 8
+
+
+@dataclass(frozen=True)
+class Choice:
+    spec: Spec
+    snr_db: float  # on loss patterns that the search did not see
+    state_bytes: int
+    instructions: float | None  # a sample, on average, where there is a target
+
+
+@dataclass(frozen=True)
+class Tuning:
+    spec: Spec
+    choices: tuple[Choice, ...]  # from cheap to good; the last is `spec`
+    baselines: dict[str, float]
+    pattern: str
+    target: str | None
+
+    def __str__(self) -> str:
+        counted = "instructions  " if self.target else ""
+        lines = [
+            f"With {self.pattern}, on patterns that the search did not see:",
+            f"SNR, dB  state, bytes  {counted}spec",
+        ]
+        for each in self.choices:
+            count = f"{each.instructions:12.0f}  " if self.target else ""
+            lines.append(f"{each.snr_db:7.1f}  {each.state_bytes:12}  {count}{each.spec}")
+        classic = ", ".join(f"{name} {value:.1f} dB" for name, value in self.baselines.items())
+        return "\n".join([*lines, f"For comparison: {classic}.", f"Best: {self.spec}"])
+
+
+def tune(
+    signal: Any,
+    *,
+    max_delay: int | None = None,
+    max_ram: int | None = None,
+    max_instructions: float | None = None,
+    target: str | None = None,
+    name: str = "gapmend",
+    precision: str = "float32",
+    loss: float = 0.3,
+    packet: int = 1,
+    burst: float | None = None,
+    trace: Any = None,
+    seed: int = 0,
+    executor: Executor | None = None,
+) -> Tuning:
+    """Search method, order, forgetting and delay for `signal` (samples or a path).
+
+    `max_ram` limits the state's bytes, and `max_instructions` the mean for a sample on `target`.
+    Loss is simulated as in `evaluate`.
+    """
+    specs = _allowed(Spec(name=name, precision=precision), max_delay, max_ram)
+    if max_instructions is not None and target is None:
+        raise GapmendError("instructions are counted on a core; give a target too")
+    if target is not None:
+        find_target(target)
+        require("targets", "unicorn", "elftools", "ziglang")
+    model, *others = losses(loss, packet, burst, trace, seed)
+    if others:
+        raise GapmendError("tune takes one loss rate; pick the one that matters most")
+    truth = _excerpt(truth_from(signal))
+    patterns = min(_LONGEST_EXCERPT // len(truth), _MOST_PATTERNS)
+
+    with workers(executor) as pool:
+
+        def scores(fillers: list[Any], numbers: range) -> dict[Any, float]:
+            results = gather(pool, score, ((truth, each, model, numbers) for each in fillers))
+            return {each: float(np.mean(x)) for each, x in zip(fillers, results, strict=True)}
+
+        quality = scores(specs, range(patterns))
+        shapes = itertools.groupby(specs, lambda spec: (spec.method, spec.order, spec.pitch))
+        leaders = [max(group, key=quality.__getitem__) for _, group in shapes]
+        cost: dict[Spec, float] = {spec: state_bytes(spec) for spec in leaders}
+        if target is not None:
+            cost = _instructions(pool, leaders, quality, target, truth, model, max_instructions)
+        front = _front(list(cost), cost.__getitem__, quality)
+
+        best = front[-1]
+        delays = sorted({best.delay * eighths // 8 for eighths in range(9)})
+        sooner = scores([replace(best, delay=delay) for delay in delays], range(patterns))
+        chosen = next(
+            s for s, value in sooner.items() if value >= sooner[best] - _WORTHWHILE_DB / 2
+        )
+        cost[chosen], front[-1] = cost[best], chosen
+
+        unseen = scores([*front, *BASELINES], range(patterns, 2 * patterns + 1))
+    choices = (Choice(s, unseen[s], state_bytes(s), cost[s] if target else None) for s in front)
+    baselines = {each: unseen[each] for each in BASELINES}
+    return Tuning(chosen, tuple(choices), baselines, f"{model.rate:.0%} of {model}", target)
+
+
+def _allowed(base: Spec, max_delay: int | None, max_ram: int | None) -> list[Spec]:
+    if max_delay is not None and max_delay < 0:
+        raise GapmendError(f"max_delay must be 0 or more, not {max_delay}")
+    specs = list(grid(base, max_delay))
+    least = min(map(state_bytes, specs))
+    if max_ram is not None and not max_ram >= least:
+        raise GapmendError(f"nothing fits in {max_ram} bytes; the smallest state is {least}")
+    return [spec for spec in specs if max_ram is None or state_bytes(spec) <= max_ram]
+
+
+def _excerpt(truth: Signal) -> Signal:
+    """Of a long recording, the liveliest stretch."""
+    if len(truth) <= _LONGEST_EXCERPT:
+        return truth
+    starts = np.linspace(0, len(truth) - _LONGEST_EXCERPT, 32).astype(int)
+    pieces = [truth[start : start + _LONGEST_EXCERPT] for start in starts]
+    return truth_from(max(pieces, key=lambda piece: float(np.nansum(np.diff(piece) ** 2))))
+
+
+def _front(
+    specs: list[Spec], cost: Callable[[Spec], float], quality: dict[Spec, float]
+) -> list[Spec]:
+    """From cheap to dear, the specs that are clearly better than every cheaper one."""
+    front: list[Spec] = []
+    for spec in sorted(specs, key=lambda spec: (cost(spec), -quality[spec])):
+        if not front or quality[spec] > quality[front[-1]] + _WORTHWHILE_DB:
+            front.append(spec)
+    return front
+
+
+def _instructions(
+    pool: Executor,
+    leaders: list[Spec],
+    quality: dict[Spec, float],
+    target: str,
+    truth: Signal,
+    loss: Loss,
+    limit: float | None,
+) -> dict[Spec, float]:
+    """The counts of the specs that are within the limit, of those that could be worth it."""
+    lattice = {spec.order: quality[spec] for spec in leaders if spec.method == "lattice"}
+    hopeful = [  # at one order, only LMS is cheaper than the lattice
+        spec
+        for spec in leaders
+        if spec.method.endswith(("lattice", "lms"))
+        or quality[spec] > lattice.get(spec.order, -np.inf)
+    ]
+    methods = itertools.groupby(hopeful, lambda spec: spec.method)
+    ladders = [_front(list(group), state_bytes, quality) for _, group in methods]
+    results = gather(pool, count_instructions, ((x, target, truth, loss, limit) for x in ladders))
+    counts = {
+        spec: count
+        for ladder, result in zip(ladders, results, strict=True)
+        for spec, count in zip(ladder, result, strict=False)
+    }
+    within = {spec: count for spec, count in counts.items() if limit is None or count <= limit}
+    if not within:
+        raise GapmendError(
+            f"nothing runs in {limit:g} instructions on {target};"
+            f" the cheapest takes {min(counts.values()):.0f}"
+        )
+    return within

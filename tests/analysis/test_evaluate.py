@@ -1,0 +1,104 @@
+"""Simulated loss, and `evaluate`."""
+
+import json
+from concurrent.futures import ThreadPoolExecutor
+
+import numpy as np
+import pytest
+
+import gapmend
+from gapmend import GapmendError, Spec
+from gapmend._analysis.loss import Loss, losses
+from gapmend._signals import runs, synthetic
+from support import snr
+
+X = synthetic(4000)
+
+
+@pytest.fixture
+def file(tmp_path):
+    np.save(tmp_path / "x.npy", X)
+    return tmp_path / "x.npy"
+
+
+@pytest.mark.parametrize(
+    ("loss", "mean_run"),
+    [(Loss(0.2), 1.25), (Loss(0.2, 10), 12.5), (Loss(0.2, 1, 5), 5), (Loss(0.2, 4, 3), 12)],
+)
+def test_loss_has_the_rate_and_runs_asked_for(loss, mean_run):
+    lost = loss.lost(400_000, 0)
+    assert lost.mean() == pytest.approx(0.2, rel=0.05)
+    assert runs(lost)[1].mean() == pytest.approx(mean_run, rel=0.05)
+    assert not np.array_equal(lost, loss.lost(400_000, 1))
+
+
+@pytest.mark.parametrize("content", [b"0010", b"0\r\n0\r\n1\r\n0", "0,0,1,0".encode("utf-16")])
+def test_a_trace_is_replayed(tmp_path, content):
+    (tmp_path / "trace").write_bytes(content)
+    (loss,) = losses(0.3, 2, None, tmp_path / "trace", 0)
+    assert np.flatnonzero(loss.lost(16, 0)).tolist() == [4, 5, 12, 13]
+
+
+def test_scores_are_those_of_fill():
+    spec = Spec(8, delay=4)
+    with ThreadPoolExecutor() as pool:
+        result = gapmend.evaluate(X, spec, loss=[0.1, 0.4], executor=pool)
+        assert pool.submit(abs, -1).result() == 1  # it is left running
+    assert result == gapmend.evaluate(X, [spec], loss=[0.1, 0.4])
+    assert [each.label for each in result.scores[::2]] == [
+        "hold last",
+        "linear",
+        "cubic",
+        str(spec),
+    ]
+    expected = np.mean([snr(X, gapmend.fill(Loss(0.4).apply(X, n), spec)) for n in range(3)])
+    assert result.scores[-1].snr_db == pytest.approx(expected)
+
+
+def test_a_signals_own_gaps_are_not_scored():
+    gappy = np.where(np.arange(len(X)) % 50 == 0, np.nan, X)
+    assert all(10 < each.snr_db < 50 for each in gapmend.evaluate(gappy).scores)
+
+
+def test_command(file, tmp_path, cli):
+    Spec(method="packet").save(tmp_path / "p.toml")
+    words = ["evaluate", file, "--order", 6, "--compare", tmp_path / "p.toml", "--packet", 20]
+    result = json.loads(cli(*words, "--burst", 2, "--loss", "0.1,0.2", "--json")[1])
+    assert result["pattern"] == "20-sample packets lost in bursts of 2"
+    assert [each["spec"] and each["spec"]["order"] for each in result["scores"][4::2]] == [
+        None,
+        6,
+        12,
+    ]
+    assert "Spec(method='packet')" in cli(*words)[1]
+
+
+@pytest.mark.parametrize("suffix", ["png", "svg", "pdf"])
+def test_plot_replaces_only_its_own_picture(file, tmp_path, cli, suffix):
+    pytest.importorskip("matplotlib")
+    picture = tmp_path / f"a.{suffix}"
+    assert [cli("evaluate", file, "--plot", picture)[0] for _ in range(2)] == [0, 0]
+    assert picture.stat().st_size > 20_000
+    picture.write_text("mine")
+    assert cli("evaluate", file, "--plot", picture)[0] == 2
+    assert picture.read_text() == "mine"
+
+
+@pytest.mark.parametrize(
+    ("arguments", "reason"),
+    [
+        ({"loss": 30}, "between 0 and 1"),
+        ({"loss": []}, "no loss rate"),
+        ({"packet": 0}, "positive whole"),
+        ({"loss": 0.8, "burst": 2}, "at least 4"),
+        ({"trace": [0, 0]}, "both 1"),
+        ({"trace": __file__}, "not a trace"),
+        ({"loss": 1e-9}, "too short"),
+        ({"signal": X[:10]}, "only 10 samples"),
+        ({"signal": 0 * X}, "constant"),
+        ({"specs": "lattice"}, "must be a gapmend.Spec"),
+    ],
+)
+def test_bad_input(arguments, reason):
+    with pytest.raises(GapmendError, match=reason):
+        gapmend.evaluate(**{"signal": X} | arguments)
