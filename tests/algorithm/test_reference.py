@@ -1,0 +1,56 @@
+"""The reference's own parts, and its two ways of running."""
+
+import ast
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from gapmend._checks.cases import cases
+from gapmend._engines import reference
+from gapmend._engines.reference import ReferenceEngine
+from gapmend.reference.numeric import Precision
+from support import ROOT, every_method
+
+MODULES = sorted((ROOT / "python_ref").glob("[a-z]*.py"))
+
+
+@every_method
+@pytest.mark.parametrize("precision", ["float32", "float64"])
+def test_compiled_equals_uncompiled(spec, precision):
+    spec = replace(spec, precision=precision)
+    assert reference.compiled_module(precision), "the reference is not compiled, or is stale"
+    for case in cases(spec, None):
+        if case.name in ("30% loss", "a large offset", "spikes, NaN and infinity"):
+            engines = [ReferenceEngine(spec, compiled) for compiled in (True, False)]
+            samples = case.samples.astype(precision)
+            fast, slow = (engine.trace(samples, case.present) for engine in engines)
+            assert fast.tobytes() == slow.tobytes(), case.name
+            assert engines[0].coefficients().tobytes() == engines[1].coefficients().tobytes()
+
+
+def test_a_stale_build_does_not_hide_an_edit(monkeypatch):
+    monkeypatch.setattr(reference.compiled_module("float32"), "SOURCE_DIGEST", "older")
+    with pytest.warns(UserWarning, match="older than its source"):
+        assert reference.compiled_module.__wrapped__("float32") is None
+
+
+@pytest.mark.parametrize("path", MODULES, ids=lambda path: path.stem)
+def test_each_module_stands_alone_and_has_its_twins(path):
+    nodes = list(ast.walk(ast.parse(path.read_text(encoding="utf-8"))))
+    imported = {x.module for x in nodes if isinstance(x, ast.ImportFrom) and not x.level}
+    imported |= {name.name for x in nodes if isinstance(x, ast.Import) for name in x.names}
+    assert imported <= {"numpy", "typing"}
+    assert path.with_suffix(".pxd").exists()
+    assert (ROOT / "templates" / f"{path.stem}.c.j2").exists()
+
+
+@pytest.mark.parametrize(("name", "tolerance"), [("float32", 2e-7), ("float64", 1e-11)])
+def test_square_root_and_decay(name, tolerance):
+    precision = Precision(name)
+    values = np.geomspace(1e-30, 1e35, 500).astype(name)
+    roots = [precision.square_root(value) for value in values]
+    np.testing.assert_allclose(roots, np.sqrt(values), rtol=tolerance)
+    assert [precision.square_root(x) for x in (0.0, -1.0, np.nan, np.inf)] == [0] * 4
+    exponents = np.linspace(0, 39, 200).astype(name)
+    np.testing.assert_allclose([precision.decay(x) for x in exponents], np.exp(-exponents), 0.01)

@@ -1,0 +1,121 @@
+"""The C on emulated cores. Instruction counts are exact, so their budgets can be tests."""
+
+import importlib.util
+import json
+
+import numpy as np
+import pytest
+
+import gapmend
+from gapmend import GapmendError, Spec
+from gapmend._engines.targets import TARGETS
+from support import EVERY_METHOD, needs_targets, needs_tools
+
+
+def profiled(folder, spec, target="cortex-m4f", **how):
+    gapmend.generate(spec, folder)
+    return gapmend.profile(folder, target, **how)
+
+
+@needs_targets
+@pytest.mark.parametrize("target", TARGETS)
+@pytest.mark.parametrize(
+    "spec",
+    [*EVERY_METHOD.values(), Spec(3, precision="float64", optimize="size")],
+    ids=[*EVERY_METHOD, "float64"],
+)
+def test_bit_exact(tmp_path, spec, target):
+    gapmend.generate(spec, tmp_path)
+    result = gapmend.verify(tmp_path, target=target)
+    assert result.ok, result
+    assert result.target == target
+
+
+@needs_targets
+@needs_tools("arm-none-eabi-gcc")
+@pytest.mark.parametrize("target", [name for name, target in TARGETS.items() if target.arm])
+def test_the_users_own_compiler(tmp_path, cli, target):
+    gapmend.generate(Spec(), tmp_path)
+    status, out, _ = cli("verify", tmp_path, "--target", target, "--cc", "arm-none-eabi-gcc")
+    assert status == 0
+    assert "arm-none-eabi-gcc" in out
+
+
+@needs_targets
+def test_fused_multiply_add_and_a_crash_both_fail(tmp_path):
+    _, source, _ = gapmend.generate(Spec(), tmp_path)
+    assert gapmend.verify(tmp_path, target="rv32imafc", cflags="-ffp-contract=fast").differing
+    source.write_text(source.read_text().replace("state->gap = 0u;", "*(volatile int *)16 = 0;"))
+    assert "crashed" in gapmend.verify(tmp_path, target="cortex-m4f").first_difference
+
+
+@needs_targets
+def test_budgets(tmp_path):
+    usual = profiled(tmp_path, Spec())
+    assert usual.mean_instructions <= 800
+    assert usual.worst_instructions <= 5500
+    assert usual.state_bytes <= 720
+    assert usual.flash_bytes <= 6000
+    assert profiled(tmp_path, Spec(), loss=0).mean_instructions <= 350
+    assert profiled(tmp_path, Spec(catch_up=1)).worst_instructions <= 2000
+    assert profiled(tmp_path, Spec(optimize="size")).flash_bytes <= 2000
+    voice = profiled(tmp_path, Spec.preset("voice-8k"))
+    assert voice.state_bytes <= 4096
+    assert voice.worst_instructions <= min(4000, 1.2 * voice.mean_instructions)
+
+
+@needs_targets
+@pytest.mark.parametrize("target", ["cortex-m0plus", "cortex-m4f", "rv32imafc"])
+def test_block_counts_agree_with_single_steps(tmp_path, target):
+    import unicorn
+
+    from gapmend._checks.counter import Counter
+    from gapmend._codegen.output import find_libraries
+    from gapmend._engines.c import CEngine
+    from gapmend._engines.cross import emulate
+
+    gapmend.generate(Spec(4), tmp_path)
+    (library,) = find_libraries(tmp_path)
+    emulator = emulate(library.spec, library.texts(), target, None, None)
+    counter = Counter(emulator, CEngine(library.spec, emulator))
+    samples, present = np.sin(np.arange(1, 41, dtype="f4")), np.arange(40) % 4 != 3
+    addresses = []
+    emulator.core.hook_add(unicorn.UC_HOOK_CODE, lambda _, at, *__: addresses.append(at))
+    counted = counter.count(samples, present).instructions.sum()
+    functions = emulator.image.functions
+    outside = (functions["gapmend__steps"], functions["gapmend_init"])
+    stepped = sum(not any(at in each for each in outside) for at in addresses)
+    # Single steps miss what an IT block skips, and only the Cortex-M4 has those.
+    assert stepped <= counted <= stepped * (1.1 if target == "cortex-m4f" else 1)
+
+
+@needs_targets
+@pytest.mark.parametrize("target", ["cortex-m0plus", "cortex-m4f", "rv32imac", "rv32imafc"])
+def test_one_division_a_stage_is_counted(tmp_path, target):
+    result = profiled(tmp_path, Spec(3), target, loss=0, input=np.sin(np.arange(500)))
+    assert result.mean_divisions == pytest.approx(3, abs=0.05)
+    assert result.worst_divisions == 3 * 3 + 1
+    assert 0 < result.stack_bytes < 400
+    assert (result.runtime_bytes > 500) == (target in ("cortex-m0plus", "rv32imac"))
+
+
+@needs_targets
+def test_profile_command(tmp_path, cli):
+    gapmend.generate(Spec(4, method="lms"), tmp_path)
+    np.save(tmp_path / "log.npy", np.where(np.arange(400) % 10 == 5, np.nan, np.arange(400) % 7))
+    words = ["profile", tmp_path, "--target", "cortex-m4f", "--input", tmp_path / "log.npy"]
+    result = json.loads(cli(*words, "--clock", "64MHz", "--rate", "8k", "--json")[1])
+    assert result["loss"] == pytest.approx(0.1)
+    cycles = result["mean_instructions"] + 13 * result["mean_divisions"]
+    assert result["mean_load"] == pytest.approx(cycles * 8e3 / 64e6)
+    assert "Instructions are not cycles" in cli(*words)[1]
+    assert "give both" in cli(*words, "--clock", "1e6")[2]
+    assert "loss must be" in cli(*words, "--loss", "30")[2]
+
+
+def test_without_the_extra_the_error_says_how_to_get_it(tmp_path, monkeypatch):
+    gapmend.generate(Spec(), tmp_path)
+    monkeypatch.setattr(importlib.util, "find_spec", lambda name: None)
+    for call in (gapmend.verify, gapmend.profile):
+        with pytest.raises(GapmendError, match=r"pip install '\.\[targets\]'"):
+            call(tmp_path, target="cortex-m4f")
