@@ -1,0 +1,82 @@
+"""Fill the gaps in a table (CSV, TSV), an audio file (WAV, FLAC...) or a NumPy .npy file."""
+
+import argparse
+import sys
+from pathlib import Path
+
+from gapmend._cli import common
+
+
+def arguments(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("input", type=Path, metavar="IN", help="the file with gaps; it is never changed")
+    add(
+        "-o",
+        "--output",
+        type=Path,
+        required=True,
+        metavar="OUT",
+        help="where to write; a different file of that name is kept as OUT.1.bak",
+    )
+    add(
+        "--column",
+        action="append",
+        default=[],
+        help="fill only this one: a name, or a number from 1; repeatable (default: every signal)",
+    )
+    add("--max-gap", type=int, metavar="N", help="leave gaps of more than N samples unfilled")
+    add(
+        "--mark",
+        action="store_true",
+        help="flag what was filled: in NAME_filled columns, or beside audio and arrays, "
+        "in OUT.filled.npy",
+    )
+    add(
+        "--engine",
+        choices=("auto", "c", "reference"),
+        default="auto",
+        help="auto: the C if there is a compiler, else the reference",
+    )
+
+    add = parser.add_argument_group(
+        "gaps", "Empty cells, NaN, NA, null, #N/A and rows absent from a time column need no flag."
+    ).add_argument
+    add(
+        "--missing",
+        action="append",
+        default=[],
+        metavar="VALUE",
+        help="a number or word that stands for a missing sample; repeatable",
+    )
+    add("--min-run", type=int, default=1, metavar="N", help="only where N or more are in a row")
+    add("--mask", type=Path, metavar="FILE", help="a row for each sample: 1 missing, 0 received")
+    add("--time", metavar="COLUMN", help="find absent rows by this column; `none` inserts no rows")
+    add("--counter", metavar="COLUMN", help="find absent rows by this packet counter")
+    add("--wrap", type=int, metavar="N", help="how many values the counter takes, such as 256")
+
+    add = parser.add_argument_group("tables", "For what a file does not settle.").add_argument
+    add("--decimal", choices=("point", "comma"), help="the decimal mark")
+    add("--date-order", choices=("dmy", "mdy"), help="how to read 01/02/2024")
+    common.add_spec_flags(parser)
+
+
+def run(options: argparse.Namespace) -> int:
+    from gapmend._files import Reading, fill_file
+
+    reading = Reading(
+        columns=options.column,
+        missing=options.missing,
+        min_run=options.min_run,
+        mask=options.mask,
+        max_gap=options.max_gap,
+        time=options.time,
+        counter=options.counter,
+        wrap=options.wrap,
+        decimal=options.decimal,
+        date_order=options.date_order,
+    )
+    spec = common.spec_from(options)
+    summary = fill_file(options.input, options.output, reading, spec, options.engine, options.mark)
+    encoding = sys.stdout.encoding or "utf-8"  # which may lack the letters of a column's name
+    print(str(summary).encode(encoding, "replace").decode(encoding))
+    return 0

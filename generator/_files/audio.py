@@ -1,0 +1,144 @@
+"""Audio files, through soundfile."""
+
+import io
+import os
+import shutil
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import soundfile
+from numpy.typing import NDArray
+
+from gapmend._errors import GapmendError
+from gapmend._files.channel import spans
+from gapmend._files.source import Patch, Source
+
+#: The container that each suffix names.
+CONTAINERS = {f".{name.lower()}": name for name in soundfile.available_formats()} | {
+    ".aif": "AIFF",
+    ".aifc": "AIFF",
+    ".oga": "OGG",
+    ".opus": "OGG",
+    ".snd": "AU",
+    ".sph": "NIST",
+}
+_FLOATS = ("FLOAT", "DOUBLE")
+_BITS = {"PCM_S8": 8, "PCM_U8": 8, "ULAW": 16, "ALAW": 16} | {
+    f"{kind}_{bits}": bits for kind in ("PCM", "ALAC", "DWVW") for bits in (16, 20, 24, 32)
+}
+
+
+@contextmanager
+def _opened(path: Path, mode: str = "r", *settings: Any) -> Iterator[Any]:
+    try:
+        with soundfile.SoundFile(path if os.name == "nt" else bytes(path), mode, *settings) as file:
+            yield file
+    except (soundfile.SoundFileError, TypeError) as error:  # TypeError: a file with no header
+        reason = getattr(error, "error_string", str(error)).rstrip(".")
+        cure = "export it again as WAV or FLAC" if mode == "r" else "name the output .wav"
+        raise GapmendError(f"the audio library failed ({reason}); {cure}") from None
+
+
+class Audio(Source):
+    def load(self) -> None:
+        with _opened(self.path) as file:
+            self._chosen = self.choose_numbered(file.frames, file.channels)
+            self._container, self._subtype = file.format, file.subtype
+            self.rate = float(file.samplerate)
+            self.unit = 2.0 ** (1 - _BITS.get(file.subtype, 1))
+            if file.subtype == "FLOAT":
+                self.stored = np.float32
+            for span in spans(file.frames, file.channels):
+                block = file.read(span.stop - span.start, always_2d=True)
+                block[~np.isfinite(block)] = np.nan
+                for index, channel in zip(self._chosen, self.channels, strict=True):
+                    channel.append(block[:, index])
+                self.progress.show("reading", span.stop, file.frames)
+            self.check_size(len(self.channels[0]), file.channels)
+
+    def converts_to(self, suffix: str) -> bool:
+        return self._format_for(suffix) != (self._container, self._subtype)
+
+    def _format_for(self, suffix: str) -> tuple[str, str]:
+        """The input's container and sample type, unless the suffix names another container."""
+        container, subtype = CONTAINERS.get(suffix.lower()), self._subtype
+        if container is None or container == CONTAINERS.get(self.path.suffix.lower()):
+            return self._container, subtype
+        choices = [subtype] if subtype in _BITS or subtype in _FLOATS else ["FLOAT"]
+        choices += [f"PCM_{bits}" for bits in (16, 24, 32) if bits >= _BITS.get(subtype, 64)]
+        for choice in choices:
+            if soundfile.check_format(container, choice):
+                return container, choice
+        raise GapmendError(f"{container} cannot hold {subtype} samples exactly; use .wav")
+
+    def write(self, draft: Path, patches: Sequence[Patch], mark: bool) -> None:
+        container, subtype = self._format_for(draft.suffix)
+        exact = subtype in _BITS or subtype in _FLOATS
+        if not exact:
+            self.notes.append(
+                f"{subtype} is lossy, so encoding it again changed every sample a little; "
+                "name the output .wav to avoid that"
+            )
+        with _opened(self.path) as file:
+            blocks = self._patched(file, patches)
+            start = _wav_data_start(self.path)
+            if exact and start and container == self._container:
+                shutil.copyfile(self.path, draft)  # so that cue points and other chunks survive
+                with draft.open("r+b") as copy:
+                    copy.seek(start)
+                    for block in blocks:
+                        raw = io.BytesIO()
+                        soundfile.write(raw, block, file.samplerate, subtype, "LITTLE", "RAW")
+                        copy.write(raw.getvalue())
+                return
+            with _opened(
+                draft, "w", file.samplerate, file.channels, subtype, None, container
+            ) as out:
+                self._copy_tags(file, out)
+                for block in blocks:
+                    out.write(block)
+
+    def _copy_tags(self, file: Any, out: Any) -> None:
+        for tag, text in file.copy_metadata().items():
+            try:
+                setattr(out, tag, text)
+            except soundfile.SoundFileError:
+                self.notes.append(f"{out.format} has no place for the {tag} tag")
+
+    def _patched(self, file: Any, patches: Sequence[Patch]) -> Iterator[NDArray[Any]]:
+        """Integer samples travel as integers, so that no scaling touches those received."""
+        bits = _BITS.get(self._subtype)
+        width = 16 if bits and bits <= 16 else 32
+        length = len(self.channels[0])
+        for span in spans(length, file.channels):
+            kind = f"int{width}" if bits else "float64"
+            block = file.read(span.stop - span.start, kind, always_2d=True)
+            for index, patch in zip(self._chosen, patches, strict=True):
+                values = patch.after[span]
+                changed = ~np.isnan(values)
+                values = values[changed]
+                if bits:
+                    values = np.rint(np.clip(values, -1, 1 - self.unit) / self.unit)
+                    values *= 1 << (width - bits)
+                elif self._subtype != "DOUBLE":
+                    peak = float(np.finfo(np.float32).max) if self._subtype == "FLOAT" else 1
+                    values = np.clip(values, -peak, peak)
+                block[changed, index] = values
+            yield block
+            self.progress.show("writing", span.stop, length)
+
+
+def _wav_data_start(path: Path) -> int | None:
+    """Where the samples begin, if this is a plain little-endian WAV file."""
+    with path.open("rb") as file:
+        if file.read(12)[:4] != b"RIFF":
+            return None
+        while len(header := file.read(8)) == 8:
+            if header[:4] == b"data":
+                return file.tell()
+            size = int.from_bytes(header[4:], "little")
+            file.seek(size + size % 2, os.SEEK_CUR)
+    return None

@@ -1,0 +1,102 @@
+"""Channels of any length, kept in temporary files and handled a block at a time."""
+
+import itertools
+import shutil
+import tempfile
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import NDArray
+
+from gapmend._errors import GapmendError
+from gapmend._signals import Signal, runs
+
+BLOCK = 1 << 17
+
+Flags = NDArray[np.bool_]
+Places = NDArray[np.intp]
+
+
+def spans(length: int, channels: int = 1) -> Iterator[slice]:
+    """Consecutive slices, each of about BLOCK samples over all the channels."""
+    size = max(BLOCK // channels, 1)
+    return (slice(start, min(start + size, length)) for start in range(0, length, size))
+
+
+class Channel:
+    """float64 samples on disk. It holds no file open, so there may be many."""
+
+    def __init__(self, path: Path) -> None:
+        path.touch()
+        self._path, self._length = path, 0
+
+    def __len__(self) -> int:
+        return self._length
+
+    def __getitem__(self, span: slice, /) -> Signal:
+        start, stop, _ = span.indices(self._length)
+        return np.fromfile(self._path, np.float64, max(stop - start, 0), offset=8 * start)
+
+    def write(self, start: int, samples: Signal) -> None:
+        with self._path.open("r+b") as file:
+            file.seek(8 * start)
+            file.write(np.ascontiguousarray(samples, np.float64).data)
+        self._length = max(self._length, start + len(samples))
+
+    def append(self, samples: Signal) -> None:
+        self.write(self._length, samples)
+
+    def truncate(self, length: int) -> None:
+        self._length = min(self._length, length)
+
+    def blocks(self) -> Iterator[Signal]:
+        return (self[span] for span in spans(self._length))
+
+    def runs(self, test: Callable[[Signal], Flags]) -> Iterator[tuple[Places, Places]]:
+        """The starts and lengths of the runs that pass `test`, whole even if they cross blocks."""
+        carried = 0
+        for span in spans(self._length):
+            starts, lengths = runs(np.concatenate([[carried > 0], test(self[span])]))
+            starts = starts + span.start - 1
+            if carried:
+                starts[0] -= carried - 1
+                lengths[0] += carried - 1
+            carried = 0
+            if len(starts) and starts[-1] + lengths[-1] == span.stop < self._length:
+                carried, starts, lengths = lengths[-1], starts[:-1], lengths[:-1]
+            yield starts, lengths
+
+    def erase(self, starts: Places, lengths: Places) -> None:
+        """Set these runs, which are in order, to NaN."""
+        if not len(starts):
+            return
+        stops = starts + lengths
+        for start in range(starts[0], stops[-1], BLOCK):
+            places = np.arange(start, min(start + BLOCK, stops[-1]))
+            inside = places < stops[np.searchsorted(starts, places, "right") - 1]
+            self.write(start, np.where(inside, np.nan, self[start : start + len(places)]))
+
+
+class Scratch:
+    """The folder that holds the channels."""
+
+    def __init__(self, folder: Path) -> None:
+        self._folder, self._numbers = folder, itertools.count()
+
+    def channel(self) -> Channel:
+        return Channel(self._folder / str(next(self._numbers)))
+
+    def reserve(self, samples: int) -> None:
+        if 8 * samples > shutil.disk_usage(self._folder).free:
+            raise GapmendError(
+                f"this needs {8e-9 * samples:.1f} GB of temporary space, which "
+                f"{self._folder.parent} lacks; set TMPDIR to a folder with room"
+            )
+
+
+@contextmanager
+def scratch_space() -> Iterator[Scratch]:
+    with tempfile.TemporaryDirectory(prefix="gapmend-") as folder:
+        yield Scratch(Path(folder))

@@ -1,0 +1,199 @@
+"""Dates and clock times: reading them, and spelling new ones in the pattern of an old one."""
+
+import calendar
+import re
+from collections.abc import Sequence
+from datetime import date, timedelta
+from functools import lru_cache
+
+from gapmend._errors import GapmendError, shown
+
+SECOND = 10**9  # instants are whole nanoseconds from the start of day 0, which was a Sunday
+DAY = 86400 * SECOND
+
+_MONTHS = "January February March April May June July August September October November December"
+_NAMES = _MONTHS.split()
+_NUMBERS = {name[:size].lower(): n for n, name in enumerate(_NAMES, 1) for size in (3, 4, 9)}
+_WEEKDAYS = ("Sunday", "Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday")
+
+_ZONE = r"(?: ?(?:Z|UTC|GMT))?(?: ?(?P<zone>[-+]\d\d(?::?\d\d)?))?(?: [A-Z]{3,4})?"
+_FRACTION = r"(?:(?P<point>[.,:])(?P<fraction>\d{1,9}))?"
+_CLOCK = (
+    rf"(?P<hour>\d\d?):(?P<minute>\d\d)(?::(?P<second>\d\d){_FRACTION})?"
+    rf"(?: ?(?P<half>[AaPp])[Mm])?{_ZONE}"
+)
+_THEN_CLOCK = rf"(?:(?:[T_]|,?[ \t\0]+){_CLOCK})?"
+_WEEKDAY = r"(?:(?P<weekday>(?:Mon|Tue|Wed|Thu|Fri|Sat|Sun)[a-z]*),? )?"
+_NAME, _YEAR = r"(?P<name>[A-Za-z]{3,9})\.?", r"(?P<year>\d{4}|\d\d)"
+_COMPACT = r"(?P<year>(?:1[89]|2[01])\d\d)(?P<month>0\d|1[012])"
+_FORMS = [
+    re.compile(form, re.ASCII)
+    for form in (
+        rf"(?P<year>\d{{4}})(?P<by>[-/.])(?P<month>\d\d?)(?P=by)(?P<day>\d\d?){_THEN_CLOCK}",
+        rf"(?P<one>\d\d?)(?P<by>[-/.])(?P<two>\d\d?)(?P=by){_YEAR}{_THEN_CLOCK}",
+        rf"{_WEEKDAY}(?P<day>\d\d?)[- /]{_NAME}[- /]{_YEAR}{_THEN_CLOCK}",
+        rf"{_WEEKDAY}{_NAME} +(?P<day>\d\d?),? {_YEAR}{_THEN_CLOCK}",
+        rf"{_WEEKDAY}{_NAME} +(?P<day>\d\d?) {_CLOCK} {_YEAR}",
+        rf"{_COMPACT}(?P<day>[0-3]\d){_THEN_CLOCK}",
+        rf"{_COMPACT}(?P<day>[0-3]\d)[T_ -]?(?P<hour>[0-2]\d)"
+        rf"(?:(?P<minute>[0-5]\d)(?:(?P<second>[0-5]\d){_FRACTION})?)?{_ZONE}",
+        r"(?P<year>\d{4})[-/](?P<month>\d\d)",
+        r"(?P<month>\d\d?)/(?P<year>\d{4})",
+        rf"{_NAME}[- ](?P<year>\d{{4}})",
+        _COMPACT,
+        _CLOCK,
+    )
+]
+
+Fields = dict[str, str | None]
+
+
+def fields_of(text: str) -> Fields | None:
+    """The parts of a date or clock time, if it has the shape of one."""
+    match = _match(text)
+    return match.groupdict() if match else None
+
+
+def _match(text: str) -> re.Match[str] | None:
+    for form in _FORMS:
+        match = form.fullmatch(text)
+        if match and ("name" not in form.groupindex or match["name"].lower() in _NUMBERS):
+            return match
+    return None
+
+
+@lru_cache(1024)
+def _day_number(year: str, month: str, day: str) -> int:
+    century = 0 if len(year) == 4 else 1900 if year >= "69" else 2000
+    number = int(month) if month.isdigit() else _NUMBERS[month.lower()]
+    return date(century + int(year), number, int(day)).toordinal()
+
+
+def _offset(zone: str | None) -> int:
+    if not zone:
+        return 0
+    minutes = 60 * int(zone[1:3]) + int(zone[3:].lstrip(":") or 0)
+    return (-60 if zone[0] == "-" else 60) * minutes * SECOND
+
+
+class Dates:
+    """One column's way of writing them. `examples` are cells that have the shape of one."""
+
+    def __init__(self, examples: Sequence[str], day_first: bool) -> None:
+        self._day, self._month = ("one", "two") if day_first else ("two", "one")
+        seen = [fields for text in examples if (fields := fields_of(text))]
+        self.has_date = any("year" in fields for fields in seen)
+
+        def values(*keys: str) -> list[str]:
+            return [value for fields in seen for key in keys if (value := fields.get(key))]
+
+        days = values("day", "month", "one", "two")
+        self._widths = dict.fromkeys(("day", "month"), min(map(len, days), default=2))
+        for key, other in ("day", self._day), ("month", self._month):
+            if any(value[0] == "0" for value in values(key, other)):
+                self._widths[key] = 2
+        self._widths["hour"] = min(map(len, values("hour")), default=2)
+        self._long_names = any(len(name) > 4 for name in values("name"))
+        fractions = [len(fields.get("fraction") or "") for fields in seen]
+        self._least, self._most = min(fractions), max(fractions)
+        self._trims = not any(value.endswith("0") for value in values("fraction"))
+        self._point = (*values("point"), ".")[0]
+        self._fullest = max(examples, key=lambda text: text.count(":"))
+
+    def read(self, text: str) -> int | None:
+        """None if this is not a date, or there is no such day or time."""
+        match = _match(text)
+        if not match:
+            return None
+        get = match.groupdict().get
+        hour, minute, second = (
+            int(get("hour") or 0),
+            int(get("minute") or 0),
+            int(get("second") or 0),
+        )
+        if half := get("half"):
+            hour = hour % 12 + (12 if half in "Pp" else 0)
+        day = 1
+        if year := get("year"):
+            month = get("month") or get("name") or get(self._month)
+            try:
+                day = _day_number(year, month, get("day") or get(self._day) or "1")
+            except ValueError:
+                return None
+        if minute > 59 or second > 60 or (year and hour > 24) or bool(year) != self.has_date:
+            return None
+        seconds = 86400 * day + 3600 * hour + 60 * minute + second
+        fraction = int((get("fraction") or "").ljust(9, "0"))
+        return seconds * SECOND + fraction - _offset(get("zone"))
+
+    def spell(self, instant: int, like: str) -> str:
+        """Write an instant in the pattern and time zone of `like`."""
+        match = _match(like if like.count(":") >= self._fullest.count(":") else self._fullest)
+        assert match
+        old = {key: value for key, value in match.groupdict().items() if value}
+        tick = 10 ** (9 - self._most) if "second" in old else 60 * SECOND if "hour" in old else DAY
+        day, rest = divmod((instant + _offset(old.get("zone")) + tick // 2) // tick * tick, DAY)
+        seconds, nanoseconds = divmod(rest, SECOND)
+        today, hour = date.fromordinal(min(max(day, 1), date.max.toordinal())), seconds // 3600
+        name = _NAMES[today.month - 1][: 9 if self._long_names else 3]
+        half = "AP"[hour // 12]
+        fraction = f"{nanoseconds:09}"[: self._most]
+        if self._trims or not nanoseconds:
+            fraction = fraction.rstrip("0").ljust(self._least, "0")
+        new = {
+            "year": f"{today.year:04}"[-len(old.get("year", "")) :],
+            "month": f"{today.month:0{self._widths['month']}}",
+            "day": f"{today.day:0{self._widths['day']}}",
+            "name": name.upper() if old.get("name", "").isupper() else name,
+            "weekday": _WEEKDAYS[day % 7][: 3 if len(old.get("weekday", "")) == 3 else 9],
+            "hour": f"{(hour % 12 or 12) if 'half' in old else hour:0{self._widths['hour']}}",
+            "half": half.lower() if old.get("half", "").islower() else half,
+            "minute": f"{seconds // 60 % 60:02}",
+            "second": f"{seconds % 60:02}" + (self._point + fraction if fraction else ""),
+            "point": "",
+            "fraction": "",
+        }
+        new[self._day], new[self._month] = new["day"], new["month"]
+        text = match.string
+        for key in sorted(old.keys() & new.keys(), key=match.start, reverse=True):
+            text = text[: match.start(key)] + new[key] + text[match.end(key) :]
+        return text
+
+
+def month_number(instant: int) -> int:
+    day = _date(instant)
+    return 12 * day.year + day.month - 1
+
+
+def in_month(number: int, like: Sequence[int]) -> int:
+    """The instant in another month on the same day as `like`, or on its last if they all are."""
+    year, month = number // 12, number % 12 + 1
+    day = 31 if all(map(ends_month, like)) else _date(like[0]).day
+    last = calendar.monthrange(year, month)[1]
+    return date(year, month, min(day, last)).toordinal() * DAY + like[0] % DAY
+
+
+def ends_month(instant: int) -> bool:
+    return (_date(instant) + timedelta(1)).day == 1
+
+
+def _date(instant: int) -> date:
+    return date.fromordinal(min(max(instant // DAY, 1), date.max.toordinal() - 1))
+
+
+def is_day_first(texts: Sequence[str], order: str | None) -> bool | None:
+    """Whether 01/02/2024 is in February, or None if nothing in these dates settles it."""
+    if order:
+        return order == "dmy"
+    seen = [fields for text in texts if (fields := fields_of(text)) and "one" in fields]
+    for fields in seen:
+        if max(int(fields["one"] or 0), int(fields["two"] or 0)) > 12:
+            return int(fields["one"] or 0) > 12
+    return True if all(fields["by"] == "." for fields in seen) else None
+
+
+def ambiguous(text: str) -> GapmendError:
+    return GapmendError(
+        f"dates such as {shown(text)} could have the day or the month first; write the year "
+        "first, or give `gapmend fill` --date-order dmy or --date-order mdy"
+    )

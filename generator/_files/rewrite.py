@@ -1,0 +1,183 @@
+"""Writing a table again: changed cells and inserted rows in its style, and the rest as typed."""
+
+from collections.abc import Callable
+from functools import cache
+from typing import TextIO
+
+import numpy as np
+
+from gapmend._files.channel import Channel, Places, spans
+from gapmend._files.columns import Columns
+from gapmend._files.layout import Layout
+from gapmend._files.numbers import Notation, Spelling, is_missing
+from gapmend._files.rows import Batch
+from gapmend._files.source import Patch
+from gapmend._files.stamps import CounterStamps, NumberStamps, Stamper
+from gapmend._files.text import NO_SEPARATOR, SPACES, bare, is_comment, line_end
+
+_EXAMPLES = 100  # cells from the top of the file, and as many from nearby
+
+
+class _Style:
+    """A column's quotes, padding and spelling, learnt from some of its cells."""
+
+    def __init__(self, cells: list[str], notation: Notation | None, separator: str) -> None:
+        cells = [cell for cell in cells if not is_missing(bare(cell))] or [""]
+        self.spelling = Spelling(notation, cells) if notation else None
+        self._separator = separator
+        self._quoted = all(cell.lstrip().startswith('"') for cell in cells)
+        leads = {cell[: len(cell) - len(cell.lstrip())] for cell in cells}
+        self._lead = min(leads, key=lambda lead: (len(lead), lead))
+        self._trail = min((cell[len(cell.rstrip()) :] for cell in cells), key=len)
+        aligned = len(set(map(len, cells))) == 1 and cells[0].startswith(" ")
+        self._width = len(cells[0]) if aligned else 0
+        if aligned and separator == SPACES:
+            self._lead = " "
+
+    def dress(self, text: str) -> str:
+        if self._separator == SPACES:
+            text = text or "NaN"  # an empty cell would not be seen
+        if self._quoted or self._separator in text:
+            text = '"' + text.replace('"', '""') + '"'
+        lead = self._lead[:1] if self._width else self._lead
+        return (lead + text + self._trail).rjust(self._width)
+
+
+class Rewriter:
+    """Takes a table's batches in order. A place is a row's index once absent rows are counted."""
+
+    def __init__(
+        self,
+        out: TextIO,
+        layout: Layout,
+        columns: Columns,
+        patches: dict[int, Patch],
+        absent: Channel | None,
+        mark: bool,
+    ) -> None:
+        self._out, self._layout, self._columns = out, layout, columns
+        self._patches, self._absent, self._mark = patches, absent, mark
+        self._notations = dict(columns.notations)
+        for stamps in columns.stamps:
+            if isinstance(stamps, NumberStamps | CounterStamps):
+                self._notations[stamps.columns[0]] = stamps.notation
+        self._length = len(next(iter(patches.values())).after)
+        self._rows = self._places = 0  # written so far
+        self._previous: list[str] = []  # the last row of the batch before
+        self._end = "\n"
+        separator = layout.splitter.separator
+        if separator == NO_SEPARATOR:
+            separator = ";" if self._notations[0].mark == "," else ","
+        self._mark_joint = separator
+
+    def write(self, batch: Batch) -> None:
+        records = batch.records
+        self._end = line_end("".join(records[:1])) or self._end
+        if batch.header is not None and self._mark:
+            records[batch.header] = self._marked_header(records[batch.header])
+        if self._absent is None:
+            absent = np.zeros(min(len(batch.data), self._length - self._rows), np.intp)
+        else:
+            absent = self._absent[self._rows : self._rows + len(batch.data)].astype(np.intp)
+        places = np.cumsum(absent + 1) - 1
+        total = int(places[-1]) + 1 if len(places) else 0
+        style = self._styles(batch)
+        done, gap = 0, -1
+        for span in spans(total, batch.width):
+            touched, edits, marks = self._edits(span, style, places)
+            rows = np.searchsorted(places, touched)
+            pieces = []
+            for place, row, early in zip(
+                touched.tolist(), rows.tolist(), (places[rows] - touched).tolist(), strict=True
+            ):
+                index = batch.data[row]
+                pieces += records[done:index]
+                if early:  # an absent row, that many places before `row`
+                    if gap != row:
+                        gap, count = row, int(absent[row])
+                        template, stampers = self._gap(batch, row, count, style)
+                    cells, end, done = template.copy(), self._end, index
+                    for columns, stamp in stampers:
+                        parts = stamp(count + 1 - early).split("\0")
+                        for column, text in zip(columns, parts, strict=True):
+                            cells[column] = style(column).dress(text)
+                else:
+                    cells = self._layout.splitter.split(records[index])
+                    if len(cells) < batch.width:
+                        cells += [style(at).dress("") for at in range(len(cells), batch.width)]
+                    end, done = line_end(records[index]), index + 1
+                for column, text in edits.get(place, ()):
+                    cells[column] = text
+                if self._mark:
+                    cells[batch.width - 1] += marks[place - span.start]
+                pieces.append(self._layout.splitter.joint.join(cells) + end)
+            self._out.write("".join(pieces))
+        self._out.write("".join(records[done:]))
+        self._rows, self._places = self._rows + len(places), self._places + total
+        self._previous = batch.row(len(places) - 1) if len(places) else self._previous
+
+    def _styles(self, batch: Batch) -> Callable[[int], _Style]:
+        @cache
+        def style(column: int) -> _Style:
+            cells = []
+            for some in self._columns.examples[column], batch.column(column):
+                some = [cell for cell in some if cell]
+                cells += some[:: len(some) // _EXAMPLES + 1] + some[-1:]
+            notation = self._notations.get(column)
+            if notation:  # a marker such as -999 says nothing of how samples are spelled
+                cells = [cell for cell in cells if bare(cell) not in notation.markers]
+            return _Style(cells, notation, self._layout.splitter.separator)
+
+        return style
+
+    def _edits(
+        self, span: slice, style: Callable[[int], _Style], present: Places
+    ) -> tuple[Places, dict[int, list[tuple[int, str]]], list[str]]:
+        """The places to write anew, the new cells at each, and every place's marks."""
+        whole = slice(self._places + span.start, self._places + span.stop)
+        edits: dict[int, list[tuple[int, str]]] = {}
+        for column, patch in self._patches.items():
+            values = patch.after[whole]
+            changed = np.flatnonzero(~np.isnan(values))
+            if len(changed):
+                dress, spelling = style(column).dress, style(column).spelling
+                assert spelling
+                places = (changed + span.start).tolist()
+                for place, value in zip(places, values[changed].tolist(), strict=True):
+                    edits.setdefault(place, []).append((column, dress(spelling.spell(value))))
+        touched = np.array(sorted(edits), np.intp)
+        if not self._mark:
+            return touched, edits, []
+        flags = np.column_stack([patch.filled(whole) for patch in self._patches.values()])
+        words = self._mark_joint + "0", self._mark_joint + "1"
+        marks = ["".join([words[flag] for flag in row]) for row in flags.tolist()]
+        present = present[(span.start <= present) & (present < span.stop)]
+        return np.union1d(touched, present), edits, marks
+
+    def _gap(
+        self, batch: Batch, row: int, count: int, style: Callable[[int], _Style]
+    ) -> tuple[list[str], list[tuple[tuple[int, ...], Stamper]]]:
+        """An empty row, and what stamps the `count` rows that are absent before `row`."""
+        neighbours = batch.row(row - 1) if row else self._previous, batch.row(row)
+        stampers = []
+        for stamps in self._columns.stamps:
+            before, after = (
+                "\0".join(bare(cells[at]) for at in stamps.columns) for cells in neighbours
+            )
+            if stamp := stamps.between(before, after, count, style(stamps.columns[0]).spelling):
+                stampers.append((stamps.columns, stamp))
+        return [style(column).dress("") for column in range(batch.width)], stampers
+
+    def _marked_header(self, record: str) -> str:
+        splitter, names = self._layout.splitter, self._layout.names
+        cells = splitter.split(record)
+        typed = [bare(cell).lstrip("#% ") if is_comment(record) else bare(cell) for cell in cells]
+        typed = [name for name in typed if name or splitter.joint]
+        if len(typed) < len(names) and not names[0]:
+            typed.insert(0, "")  # above R's row names
+        padding = [""] * (len(names) - len(typed))
+        typed += padding
+        titles = [f"{typed[at] or f'column{at + 1}'}_filled" for at in self._patches]
+        style = _Style([], None, self._mark_joint)
+        added = "".join(self._mark_joint + style.dress(title) for title in titles)
+        return splitter.joint.join(cells + padding) + added + line_end(record)

@@ -1,0 +1,57 @@
+"""What `gapmend fill` did."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+from gapmend._files.source import counted
+
+_DECLARING = (
+    "No gaps found. If there are some, declare them: --missing VALUE (for dropouts in audio, "
+    "--missing 0 --min-run 8), --mask FILE, --time COLUMN or --counter COLUMN."
+)
+
+
+@dataclass
+class Outcome:
+    """In one channel."""
+
+    name: str
+    empty: bool = False
+    filled: int = 0
+    gaps: int = 0
+    longest: int = 0
+    left: int = 0
+    gaps_left: int = 0
+    altered: int = 0  # received samples
+
+    def __str__(self) -> str:
+        parts = ["every sample is missing, so left alone"] * self.empty
+        if self.gaps:
+            parts.append(
+                f"filled {counted(self.filled, 'sample')} in {counted(self.gaps, 'gap')} "
+                f"(longest {self.longest:,})"
+            )
+        if self.gaps_left:
+            parts.append(
+                f"left {counted(self.left, 'sample')} in {counted(self.gaps_left, 'gap')} "
+                "longer than --max-gap"
+            )
+        if self.altered:
+            parts.append(f"the spec also changed {counted(self.altered, 'received sample')}")
+        return f"{self.name}: {'; '.join(parts) or 'no gaps'}"
+
+
+@dataclass
+class Summary:
+    source: Path
+    length: int  # samples in a channel of the input
+    outcomes: list[Outcome]
+    notes: list[str]
+    written: list[Path]
+
+    def __str__(self) -> str:
+        size = f"{counted(len(self.outcomes), 'signal')} of {counted(self.length, 'sample')}"
+        lines = [f"{self.source}: {size}", *(f"  {each}" for each in (*self.outcomes, *self.notes))]
+        if not any(each.gaps or each.gaps_left or each.empty for each in self.outcomes):
+            lines.append(_DECLARING)
+        return "\n".join([*lines, f"Wrote {' and '.join(map(str, self.written))}"])
