@@ -61,11 +61,11 @@ class Channel(NamedTuple):
     noise_variance: float | None  # None: no dropouts show it, so the search must find it
     unmarked_arrival: float  # of the samples that are not NaN in `centred`
 
-    def match(self, measured: Array, order: int, ma_order: int) -> Match:
+    def match(self, measured: Array, samples: int, order: int, ma_order: int) -> Match:
         p, white = self.unmarked_arrival, self.noise_variance
         if white is not None:
             white += p * (1 - p) * self.offset**2  # a dropout loses the offset too
-        return Match(measured, order, ma_order, p, white)
+        return Match(measured, samples, order, ma_order, p, white)
 
 
 @overload
@@ -94,11 +94,13 @@ def fit(
         _check_whole("at this order, frame", frame, 2 * lags)
     channel = measure_channel(_checked_signal(y, 2 * lags))
     measured = _measure_frames(channel.centred, frame, lags)
+    received = int(np.count_nonzero(np.isfinite(channel.centred)))
+    samples = max(received // len(measured), lags)
 
     random = np.random.default_rng(seed)
     fits = []
     for first in range(0, len(measured), FRAMES_AT_ONCE):
-        match = channel.match(measured[first : first + FRAMES_AT_ONCE], order, ma_order)
+        match = channel.match(measured[first : first + FRAMES_AT_ONCE], samples, order, ma_order)
         fits += results(channel, match, search(match.cost, match.guesses(), random))
     return fits[0] if frame is None else fits
 

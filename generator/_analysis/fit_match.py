@@ -1,8 +1,9 @@
 """An ARMA model's autocovariances, and how far they are from the measured ones.
 
 A candidate's genes are artanh of its reflection coefficients: first the autoregressive part's,
-then the moving average's. So every candidate is stable and invertible. If the noise is unknown,
-a last gene sets its share of the variance.
+then the moving average's. So every candidate is stable and invertible. A last gene sets how much
+of lag 0 is white: it is the noise if that is unknown, and otherwise the error in the arrival
+probability, in standard errors.
 """
 
 from typing import NamedTuple
@@ -10,10 +11,12 @@ from typing import NamedTuple
 import numpy as np
 
 from gapmend._analysis.fit_search import Array
+from gapmend.reference.levinson import step_down
 
 FLOOR = 1e-4  # of the variance: detail in the spectrum below this is not matched
-PEELED = (0.0, 0.6, 0.9, 0.99)  # shares of the spectrum's lowest point that guesses take as white
-MOST_WHITE = 1.5  # times that lowest point, which is itself an estimate
+PEELED = (0.0, 0.6, 0.9, 0.99, 0.999)  # shares of the most of lag 0 that could be white
+ARRIVAL_SHARE = 0.1  # the arrival probability is known about as well as from this share of samples
+MOST_WHITE = 1.5  # times the spectrum's lowest point, which is itself an estimate
 
 
 def lag_count(order: int, ma_order: int) -> int:
@@ -74,6 +77,16 @@ def _yule_walker(covariances: Array, order: int) -> Array:
     return reflection
 
 
+def _late_yule_walker(measured: Array, order: int, ma_order: int) -> Array:
+    """The same by least squares, from lags that neither white noise nor the average reaches."""
+    lags = np.arange(order + ma_order + 1, measured.shape[1])
+    past = measured[:, lags[:, None] - np.arange(1, order + 1)]
+    reflection = (np.linalg.pinv(past, rcond=1e-4) @ measured[:, lags, None])[..., 0]
+    for values in reflection:
+        step_down(values)
+    return np.asarray(np.clip(reflection, -0.999, 0.999))
+
+
 class Candidates(NamedTuple):
     """Shaped (frames, members), after a first axis of coefficients or lags where there is one."""
 
@@ -87,14 +100,21 @@ class Candidates(NamedTuple):
 class Match:
     """Equation (5) for each frame: r_y(l) = p² r_x(l), but r_y(0) = p r_x(0) + white variance.
 
-    `measured` has a row of autocovariances for each frame. Lag 0 fixes the model's scale.
+    `measured` has a row of autocovariances for each frame of `samples`. Lag 0 fixes the scale.
     """
 
     def __init__(
-        self, measured: Array, order: int, ma_order: int, arrival: float, white: float | None
+        self,
+        measured: Array,
+        samples: int,
+        order: int,
+        ma_order: int,
+        arrival: float,
+        white: float | None,
     ) -> None:
-        self.measured, self.order, self.ma_order = measured, order, ma_order
+        self.measured, self.samples, self.order, self.ma_order = measured, samples, order, ma_order
         self.arrival, self.white = arrival, white
+        self._arrival_error = np.sqrt(arrival * (1 - arrival) / (ARRIVAL_SHARE * samples))
         self._total = measured[:, :1]
         lags = np.arange(measured.shape[1])
         angle = np.pi * lags / len(lags)
@@ -109,11 +129,15 @@ class Match:
 
         This is the paper's squared error (7) with each frequency weighted by its accuracy.
         Unweighted, the peaks hide the rest of the spectrum, which prediction depends on as much.
+
+        It is also -2 / samples times Whittle's log-likelihood, so a standard normal prior on each
+        gene adds to it. Without that, a short frame is fitted by pure tones and no excitation.
         """
         covariances = np.moveaxis(self.candidates(population).covariances, 0, 2)
         spectrum = np.abs(covariances @ self._transform) + FLOOR * self._total[:, None]
         ratio = self._spectrum[:, None] / spectrum
-        return np.asarray(np.mean(ratio - np.log(ratio) - 1, axis=2))
+        prior = np.vecdot(population, population) / self.samples
+        return np.asarray(np.mean(ratio - np.log(ratio) - 1, axis=2) + prior)
 
     def candidates(self, population: Array) -> Candidates:
         genes = np.tanh(np.ascontiguousarray(np.moveaxis(population, 2, 0)))
@@ -123,23 +147,27 @@ class Match:
         if self.ma_order:
             shape = _averaged(shape, moving_average)
 
-        white = (
-            MOST_WHITE * self._lowest * (1 + genes[-1]) / 2 if self.white is None else self.white
-        )
-        white = np.broadcast_to(np.minimum(white, 0.99 * self._total), shape[0].shape)
-        scale = (self._total - white) / (self.arrival * np.maximum(shape[0], 1e-12))
-        covariances = shape * (self.arrival**2 * scale)
+        arrival = np.clip(self.arrival + self._arrival_error * population[..., -1], 0.01, 1)
+        white = self.white
+        if white is None:
+            white = MOST_WHITE * self._lowest * (1 + genes[-1]) / 2
+        white_variance = np.broadcast_to(np.minimum(white, 0.99 * self._total), arrival.shape)
+        scale = (self._total - white_variance) / (arrival * np.maximum(shape[0], 1e-12))
+        covariances = shape * (arrival**2 * scale)
         covariances[0] = self._total
         excitation = scale * np.prod(1 - reflection**2, axis=0)
-        return Candidates(coefficients, moving_average, excitation, white, covariances)
+        return Candidates(coefficients, moving_average, excitation, white_variance, covariances)
 
     def guesses(self) -> Array:
-        """Conventional fits, with more and more of lag 0 set aside, and no moving average."""
-        shares = np.array(PEELED)
-        peeled = np.repeat(self.measured[:, None], len(shares), axis=1)
-        peeled[..., 0] -= shares * self._lowest
-        genes = np.zeros((*peeled.shape[:2], self.order + self.ma_order + (self.white is None)))
+        """Conventional fits, with more and more of lag 0 set aside, and last, one that ignores it."""
+        lags = np.arange(self.order + 1)
+        most = np.linalg.eigvalsh(self.measured[:, abs(lags[:, None] - lags)])[:, :1]
+        white = np.minimum(most, most * np.array(PEELED))  # if negative, this mends the matrix
+        peeled = np.repeat(self.measured[:, None], len(PEELED), axis=1)
+        peeled[..., 0] -= white
+        genes = np.zeros((*white.shape, self.order + self.ma_order + 1))
         genes[..., : self.order] = _yule_walker(peeled, self.order)
+        genes[:, -1, : self.order] = _late_yule_walker(self.measured, self.order, self.ma_order)
         if self.white is None:
-            genes[..., -1] = 2 * np.maximum(shares, 0.1) / MOST_WHITE - 1
+            genes[..., -1] = np.clip(2 * white / (MOST_WHITE * self._lowest) - 1, -0.9, 0.9)
         return np.arctanh(genes)

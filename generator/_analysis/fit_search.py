@@ -18,8 +18,9 @@ MEMBERS = 48
 STALL = 10  # L_g: generations without progress that end the genetic search
 PROGRESS = 0.99  # a cost must fall to this share of the best to count as progress
 MOST_GENERATIONS = 100
-MUTATION_RATE = 0.1
-HOTTEST, COLDEST = 1e-2, 1e-6  # temperatures, as shares of the best cost
+MUTATION_RATE = 0.3
+BLEND = 0.3  # the most that a child moves towards the mate, or away
+HOTTEST, COLDEST = 0.3, 1e-6  # temperatures, as shares of the best cost
 LEVELS = 20
 MOVES_PER_GENE = 3  # at each temperature
 
@@ -46,26 +47,32 @@ def _fittest(population: Array, energy: Array) -> Array:
 
 
 def _evolve(cost: Cost, population: Array, random: np.random.Generator) -> Array:
-    """Steps 1 to 7, with tournaments, blending crossover and the best member kept."""
+    """Steps 1 to 7. Each member mates with the winner of a tournament, by blending their genes.
+
+    A child can replace only that member, and only by being fitter. So the best is always kept,
+    and it is slow to crowd out members that are on their way to a deeper minimum.
+    """
     problem = np.arange(len(population))[:, None]
-    record = np.full(len(population), np.inf)
+    energy = cost(population)
+    record = energy.min(axis=1)
     stalled = np.zeros(len(population), int)
     for _ in range(MOST_GENERATIONS):
-        energy = cost(population)
-        best, least = _fittest(population, energy), energy.min(axis=1)
-        progress = (least < PROGRESS * record) & (stalled < STALL)
-        record = np.where(progress, least, record)
+        one, other = random.integers(MEMBERS, size=(2, *energy.shape))
+        winners = np.where(energy[problem, one] < energy[problem, other], one, other)
+        blend = random.uniform(-BLEND, BLEND, (*energy.shape, 1))
+        children = population + blend * (population[problem, winners] - population)
+        mutates = random.random(children.shape) < MUTATION_RATE
+        children[mutates] += 0.2 * random.normal(size=np.count_nonzero(mutates))
+        children = _bounded(children)
+        child_energy = cost(children)
+        population = np.where((child_energy < energy)[..., None], children, population)
+        energy = np.minimum(energy, child_energy)
+
+        progress = (energy.min(axis=1) < PROGRESS * record) & (stalled < STALL)
+        record = np.where(progress, energy.min(axis=1), record)
         stalled = np.where(progress, 0, stalled + 1)
         if np.all(stalled >= STALL):
             break
-        one, other = random.integers(MEMBERS, size=(2, 2, *energy.shape))
-        winners = np.where(energy[problem, one] < energy[problem, other], one, other)
-        mother, father = population[problem, winners]
-        children = mother + random.uniform(-0.5, 1.5, (*energy.shape, 1)) * (father - mother)
-        mutates = random.random(children.shape) < MUTATION_RATE
-        children[mutates] += 0.2 * random.normal(size=np.count_nonzero(mutates))
-        population = _bounded(children)
-        population[:, 0] = best
     return population
 
 
