@@ -80,7 +80,7 @@ class Audio(Source):
         if not exact:
             self.notes.append(
                 f"{subtype} is lossy, so encoding it again changed every sample a little; "
-                "name the output .wav to avoid that"
+                "to avoid that, convert it to PCM first"
             )
         with _opened(self.path) as file:
             blocks = self._patched(file, patches)

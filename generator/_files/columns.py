@@ -53,6 +53,7 @@ def find_columns(
     counter = find_column(reading.counter, layout.names) if reading.counter else None
     evidence = [_marks_shown(each) for each in texts]
     found: list[Stamps] = []
+    guessed: tuple[int, ...] = ()
     for index, label in enumerate(layout.labels):
         label = re.sub(r"(?<=[a-z])(?=[A-Z])|_", " ", label).casefold().strip()
         free = index == time or (len(titles) > 1 and index not in chosen and index != counter)
@@ -71,20 +72,28 @@ def find_columns(
         mark, sure = _decimal_mark(texts[index], evidence[index], evidence, layout, reading)
         notation = Notation(mark, sure, numbers.unit_of(texts[index]), markers)
         values = notation.read(examples[index])[0]
-        unnamed = index == 0 and not label and layout.header is not None
+        # A first column may be a row number or a time, whatever it is called.
+        leads = free and index == 0 and not named and reading.time != "none"
         with np.errstate(all="ignore"):
-            counts = (unnamed or _COUNTER.search(label)) and not named and _counts(values)
-            runs_on = _runs_on(values) if named else index == 0 and _is_axis(values)
-        if index == counter or (free and counts):
+            axis = leads and (_is_axis(values) or (not label and layout.header is not None))
+            by_name = free and not named and bool(_COUNTER.search(label))
+            counts = (axis or by_name) and _counts(values)
+            runs_on = free and (named or axis) and _runs_on(values)
+        if axis and not by_name:
+            guessed = (index,)
+        if index == counter or counts:
             found.append(CounterStamps(index, titles[index], notation, values, reading.wrap))
-        elif index == time or (free and runs_on):
+        elif index == time or runs_on:
+            _refuse_grouped_dates(texts[index], notation)
             found.append(NumberStamps(index, titles[index], notation, label))
         else:
             result.notations[index] = notation
     result.stamps = _join_date_and_clock(found, examples)
     for stamps in result.stamps:
         stamps.named = (time if counter is None else counter) in stamps.columns
-    result.stamps.sort(key=lambda stamps: (not stamps.named, isinstance(stamps, CounterStamps)))
+    result.stamps.sort(
+        key=lambda each: (not each.named, each.columns == guessed, isinstance(each, CounterStamps))
+    )
     return result
 
 
@@ -101,6 +110,16 @@ def _holds_dates(texts: list[str], named: bool, first: bool) -> bool:
     in_order = shaped in (sorted(shaped), sorted(shaped, reverse=True))
     plausible = in_order and len(shaped[0]) >= 8 and len(set(shaped)) > 2
     return (named or (first and plausible)) and None not in map(reader.read, shaped)
+
+
+def _refuse_grouped_dates(texts: list[str], notation: Notation) -> None:
+    """Taken as a number, 20,240,131 would leave a gap at the end of every month."""
+    wholes = [(notation.plain(text) or "").removesuffix(".0") for text in texts]
+    if wholes != texts and all(len(each) == 8 and dates.fields_of(each) for each in wholes):
+        raise GapmendError(
+            f"{shown(texts[0])} looks like a date that was formatted as a number; "
+            f"write it as {wholes[0]}"
+        )
 
 
 def _day_first(texts: list[str], reading: Reading, column: Iterator[list[str]]) -> bool:

@@ -34,7 +34,7 @@ _FORMS = [
         rf"{_WEEKDAY}(?P<day>\d\d?)[- /]{_NAME}[- /]{_YEAR}{_THEN_CLOCK}",
         rf"{_WEEKDAY}{_NAME} +(?P<day>\d\d?),? {_YEAR}{_THEN_CLOCK}",
         rf"{_WEEKDAY}{_NAME} +(?P<day>\d\d?) {_CLOCK} {_YEAR}",
-        rf"{_COMPACT}(?P<day>[0-3]\d){_THEN_CLOCK}",
+        rf"{_COMPACT}(?P<day>[0-3]\d)(?:[.,]0+)?{_THEN_CLOCK}",
         rf"{_COMPACT}(?P<day>[0-3]\d)[T_ -]?(?P<hour>[0-2]\d)"
         rf"(?:(?P<minute>[0-5]\d)(?:(?P<second>[0-5]\d){_FRACTION})?)?{_ZONE}",
         r"(?P<year>\d{4})[-/](?P<month>\d\d)",

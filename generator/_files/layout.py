@@ -116,10 +116,11 @@ def _find_start(rows: list[list[str]], width: int, kind: Kind) -> int:
         elif "word" not in kinds:
             if "value" in kinds:
                 break
-            heading = False
+            dashes = {bare(cell) for cell in row} - {""} == {"-"}  # for units, where there are none
+            heading = dashes and named and width > 1
         else:  # `rate,100` or `time,400,410`; but just below the names, this is faulty data
             heading = "value" not in kinds or (kinds[0] == "word" and not named)
-        named = len(row) >= width and all(kind(cell) == "word" for cell in row)
+        named = len(row) >= width and kinds[:1] == ["word"] and "value" not in map(kind, row)
         if heading:
             start = index + 1
     return start

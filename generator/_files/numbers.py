@@ -20,7 +20,7 @@ _MISSING = re.compile(
 _GROUPERS = " '’\xa0\u202f\u2009\udca0"  # the last is a no-break space in a code page
 _SHAPE = re.compile(
     r"(?P<before>[-+−(]?)(?P<currency>[$€£¥]?)"
-    rf"(?P<digits>[.,]?\d(?:[\d.,]|[{_GROUPERS}](?=\d{{3}}(?!\d))){{0,400}})"
+    rf"(?P<digits>[.,]?\d(?:[\d.,]|[{_GROUPERS}](?=\d{{3}}(?!\d))){{0,400}}(?<!,))"
     r"(?P<exponent>[eE][-+−]?\d{1,3})?(?P<after>[-)]?)(?P<unit>\s?[^\d\s.,:()+-][^\d\s,:]{0,7}[²³2]?)?"
 )
 _SIGNS = {("", ""), ("+", ""), ("-", ""), ("−", ""), ("", "-"), ("(", ")")}
@@ -79,7 +79,7 @@ class Notation:
         quick = cells
         if usual and (self.mark == "," or '"' in joined or self.unit):
             joined = joined.replace(self.mark, ".").replace('"', "")
-            quick = (joined + "\0").replace(self.unit + "\0", "\0").split("\0")[:-1]
+            quick = (joined + "\0").replace(self.unit + "\0", "\0").split("\0")[: len(cells)]
         values, words = [], []
         known: dict[str, float | None] = {"": np.nan}
         for index, cell in enumerate(quick):
@@ -109,19 +109,18 @@ def _ascii(digits: str) -> str:
     return digits if digits.isascii() else "".join(str(unicodedata.decimal(c, "")) for c in digits)
 
 
+def _has_float_noise(digits: str) -> bool:
+    """As in 0.30000000000000004, which does not show a column's precision."""
+    return len(digits) > 15 and re.search(r"[.,]\d*(0{5}|9{5})\d?[1-9]$", digits) is not None
+
+
 class Spelling:
     """Writes numbers the way that some of a column's cells are written."""
 
     def __init__(self, notation: Notation, cells: Sequence[str]) -> None:
         texts = [text for text in map(bare, cells) if notation.plain(text)] or ["0"]
         shapes = [shape for text in texts if (shape := _SHAPE.fullmatch(text))]
-        tidy = [
-            shape
-            for shape in shapes
-            if not re.search(r"[.,]\d*(0{6}|9{6})\d*[1-9]$", shape["digits"])
-            or len(shape["digits"]) < 16
-        ]
-        shapes = tidy or shapes  # 0.30000000000000004 does not show a column's precision
+        shapes = [shape for shape in shapes if not _has_float_noise(shape["digits"])] or shapes
         parts = [shape["digits"].partition(notation.mark) for shape in shapes]
         wholes, fractions = [part[0] for part in parts], [part[2] for part in parts]
         exponents = [shape["exponent"] for shape in shapes if shape["exponent"]]
@@ -139,7 +138,7 @@ class Spelling:
         self._currency, self._unit = shapes[0]["currency"], notation.unit
 
     def spell(self, value: float | Decimal) -> str:
-        size, exponent = (-value if value < 0 else value + 0), ""  # adding 0 turns -0 into 0
+        size, exponent = (value.copy_abs() if isinstance(value, Decimal) else abs(value)), ""
         if self._exponent:
             digits, _, power = f"{float(size):.{max(self._significant - 1, 0)}e}".partition("e")
             exponent = self._exponent + power

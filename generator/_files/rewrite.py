@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from functools import cache
+from itertools import compress
 from typing import TextIO
 
 import numpy as np
@@ -125,7 +126,9 @@ class Rewriter:
                 cells += some[:: len(some) // _EXAMPLES + 1] + some[-1:]
             notation = self._notations.get(column)
             if notation:  # a marker such as -999 says nothing of how samples are spelled
-                cells = [cell for cell in cells if bare(cell) not in notation.markers]
+                markers = notation.read(list(notation.markers))[0]
+                values = notation.read(cells)[0]
+                cells = list(compress(cells, ~np.isnan(values) & ~np.isin(values, markers)))
             return _Style(cells, notation, self._layout.splitter.separator)
 
         return style

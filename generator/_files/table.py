@@ -13,7 +13,7 @@ from gapmend._files.layout import find_layout
 from gapmend._files.rewrite import Rewriter
 from gapmend._files.rows import Batch, batches
 from gapmend._files.source import Patch, Source, counted, find_column, listed
-from gapmend._files.stamps import CounterStamps, Stamps
+from gapmend._files.stamps import CounterStamps, NumberStamps, Stamps
 from gapmend._files.text import TextFile, bare, readable
 from gapmend._signals import Signal
 
@@ -147,6 +147,8 @@ class Table(Source):
     def _find_absent(self, places: dict[Stamps, _Parsed]) -> None:
         """By the first column that steps regularly. The rest still learn their steps."""
         irregular = []
+        # Of year, month and day, or seconds and microseconds, all but one start again.
+        parts = sum(isinstance(stamps, NumberStamps) for stamps in places) > 1
         for stamps, parsed in places.items():
             title = shown(stamps.title)
             if parsed.words and self.absent is None:
@@ -162,6 +164,9 @@ class Table(Source):
                     f"{title} does not advance in regular steps, so absent rows cannot be "
                     "counted; resample the file, or use --time none"
                 )
+            if blocks is not None and parts and not stamps.named:
+                forward = all(block.min() >= 0 for block in blocks)
+                blocks = stamps.absent(parsed.values) if forward else None
             if blocks is None:
                 irregular.append(stamps.title)
             elif self.absent is None:
@@ -171,10 +176,9 @@ class Table(Source):
                         f"{stamps.title} is missing from {counted(unstamped, 'row')}, "
                         "beside which no absent rows could be counted"
                     )
-        if irregular and self.absent is None:
+        if irregular:
             self.notes.append(
-                f"{listed(irregular)} does not advance in regular steps, so no rows were "
-                "inserted and the rows were taken as evenly spaced"
+                f"no regular step, so not used to find absent rows: {listed(irregular)}"
             )
 
     def _count_absent(self, blocks: Iterator[Signal], stamps: Stamps) -> None:

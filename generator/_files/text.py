@@ -52,7 +52,10 @@ class TextFile:
                 while text := file.read(_CHUNK):
                     rest = file.readline(MAX_RECORD)
                     if "\0" in text or "\0" in rest:
-                        raise _not_text()
+                        raise GapmendError(
+                            "it holds NUL bytes, so it is damaged or is not text; remove them, "
+                            "or save it as CSV, WAV or .npy"
+                        )
                     if len(rest) == MAX_RECORD:
                         raise GapmendError(
                             f"a line is over {MAX_RECORD:,} characters; put each sample on its own"
@@ -60,16 +63,14 @@ class TextFile:
                     self.position = raw.tell()
                     yield io.StringIO(text + rest, newline="").readlines()
             except UnicodeError:
-                raise _not_text() from None
+                raise GapmendError(
+                    f"it is not intact {self._encoding} text; save it as CSV, WAV or .npy"
+                ) from None
 
     def create(self, path: Path) -> TextIO:
         """A new file in the same encoding."""
         path.write_bytes(self._mark)
         return path.open("a", encoding=self._encoding, errors=self._errors, newline="")
-
-
-def _not_text() -> GapmendError:
-    return GapmendError("it is not intact text, audio or .npy; save it as CSV, WAV or .npy")
 
 
 class Splitter:
