@@ -1,0 +1,88 @@
+/* Usage: soak SAMPLES GAP. Runs the filter named gapmend for long, and prints what soak.py reads. */
+#include <math.h>
+#include <stdio.h>
+#include <stdlib.h>
+
+#include "gapmend.h"
+
+#define PARTS 10
+#define SETTLING 100000u
+#define PROBE 1000000u
+#define LOSS 0.1
+#define BOUND 40.0f /* the signal stays within 20 of zero, and a fill within twice its range */
+
+typedef struct {
+    uint64_t seed;
+    double last, before;
+    double truth[256]; /* by sample number, to look back by the delay */
+    uint64_t count;
+} source;
+
+static double uniform(source *s)
+{
+    s->seed = (s->seed * 6364136223846793005u) + 1442695040888963407u;
+    return (double)(s->seed >> 11) * 0x1p-53;
+}
+
+/* The SNR in dB over the next samples of a resonance that never repeats, with scattered loss. */
+static double run(gapmend_t *state, source *s, uint64_t samples)
+{
+    double signal = 0.0, error = 0.0;
+    for (uint64_t n = 0; n < samples; n++) {
+        const double x = (1.5 * s->last) - (0.7 * s->before) + (3.4641 * (uniform(s) - 0.5));
+        s->before = s->last;
+        s->last = x;
+        s->truth[s->count % 256u] = x;
+        const double truth = s->truth[(s->count - GAPMEND_DELAY) % 256u];
+        const double miss = truth - gapmend_step(state, (float)x, uniform(s) >= LOSS);
+        s->count++;
+        signal += truth * truth;
+        error += miss * miss;
+    }
+    return 10.0 * log10(signal / error);
+}
+
+/* How much better, in dB, this state does than a new one on the same samples. */
+static double against_new(gapmend_t state, source s)
+{
+    source same = s;
+    gapmend_t young;
+    gapmend_init(&young);
+    run(&state, &s, SETTLING);
+    run(&young, &same, SETTLING);
+    return run(&state, &s, PROBE) - run(&young, &same, PROBE);
+}
+
+/* Whether the output stays bounded through a gap, and the count of it stops at its limit. */
+static bool survives(gapmend_t *state, uint64_t gap)
+{
+    bool ok = true;
+    uint64_t expected = gapmend_gap(state);
+    for (uint64_t n = 0; n < gap; n++) {
+        if ((gap <= UINT32_MAX) && (n == gap / 2u)) { /* too short to reach the limit unaided */
+            expected = state->gap = UINT32_MAX - (uint32_t)(gap / 4u);
+        }
+        expected += expected < UINT32_MAX;
+        ok &= fabsf(gapmend_step(state, 0.0f, false)) <= BOUND;
+        ok &= gapmend_gap(state) == expected;
+    }
+    return ok;
+}
+
+int main(int argc, char **argv)
+{
+    if (argc != 3) {
+        return 2;
+    }
+    source s = {.seed = 1u};
+    gapmend_t state;
+    gapmend_init(&state);
+    run(&state, &s, SETTLING);
+    for (int part = 0; part < PARTS; part++) {
+        printf("%.6f ", run(&state, &s, strtoull(argv[1], NULL, 10) / PARTS));
+    }
+    printf("%.6f ", against_new(state, s));
+    printf("%d ", survives(&state, strtoull(argv[2], NULL, 10)));
+    printf("%.6f\n", against_new(state, s));
+    return 0;
+}

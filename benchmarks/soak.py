@@ -1,0 +1,86 @@
+"""Runs float32 filters through a very long signal, and then a very long gap.
+
+Exits with 1 if one drifts from a new filter, leaves its bounds or miscounts the gap.
+"""
+
+import argparse
+import subprocess
+import tempfile
+from collections.abc import Iterator
+from pathlib import Path
+from typing import NamedTuple
+
+from benchmarks.common import table
+from gapmend import Spec, generate
+from gapmend._engines.build import command_line, host_compiler
+
+TOLERANCE_DB = 0.01
+SPECS = {
+    "lattice": Spec(),
+    **{
+        name: Spec(8, method=name) for name in ("kalman-rls", "rls", "kalman-lms", "lms", "tracker")
+    },
+    "denoising": Spec(8, noise=0.01, dropout_rate=0.1),
+    "robust": Spec(4, method="robust", coefficients=(1.5, -0.7), excitation=1, noise=0.3),
+    "packet": Spec(16, method="packet", pitch=60, fade=300),
+}
+
+
+class Result(NamedTuple):
+    first: float  # SNR in dB over the first tenth
+    last: float
+    spread: float  # between the best tenth and the worst
+    aged: float  # dB better than a new filter, on the same samples
+    gap_ok: bool
+    after_gap: float  # as `aged`
+
+    @property
+    def ok(self) -> bool:
+        return self.gap_ok and all(abs(db) <= TOLERANCE_DB for db in (self.aged, self.after_gap))
+
+
+def soak(folder: Path, samples: int, gap: int) -> Result:
+    """Run the gapmend.c in `folder`."""
+    program, driver = folder / "soak", Path(__file__).with_suffix(".c")
+    compiler = command_line(host_compiler(), [f"-I{folder}"], "-O2")
+    subprocess.run([*compiler, driver, folder / "gapmend.c", "-lm", "-o", program], check=True)
+    printed = subprocess.check_output([program, str(samples), str(gap)])
+    *tenths, aged, gap_ok, after_gap = map(float, printed.split())
+    return Result(tenths[0], tenths[-1], max(tenths) - min(tenths), aged, bool(gap_ok), after_gap)
+
+
+def count(text: str) -> int:
+    """A whole number, which may be written as 1e9."""
+    if not 1000 <= float(text) < 2**63:
+        raise argparse.ArgumentTypeError("must be from 1000 to 2**63")
+    return int(float(text))
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--method", nargs="+", choices=SPECS, default=list(SPECS))
+    parser.add_argument("--samples", type=count, default=10**9)
+    parser.add_argument(
+        "--gap",
+        type=count,
+        default=2**32 + 10**6,
+        help="in a gap under 2**32 samples, the gap counter is moved on to meet its limit",
+    )
+    options = parser.parse_args()
+    results = []
+
+    def rows() -> Iterator[list[object]]:
+        for method in options.method:
+            with tempfile.TemporaryDirectory() as folder:
+                generate(SPECS[method], folder)
+                results.append(result := soak(Path(folder), options.samples, options.gap))
+            yield [method, *result, "ok" if result.ok else "FAILED"]
+
+    print(f"{options.samples:,} samples, then a gap of {options.gap:,}. Figures are in dB.\n")
+    columns = ["first tenth", "last tenth", "spread", "old - new", "gap held", "after gap - new"]
+    table(["method", *columns, "verdict"], rows(), digits=3)
+    return 0 if all(result.ok for result in results) else 1
+
+
+if __name__ == "__main__":
+    raise SystemExit(main())
