@@ -1,0 +1,20 @@
+# Stands in for ESP-IDF's build, as far as the generated component and its example use it.
+macro(idf_component_register)
+  cmake_parse_arguments(given "" "" "SRCS;INCLUDE_DIRS" ${ARGV})
+  get_filename_component(COMPONENT_NAME ${CMAKE_CURRENT_SOURCE_DIR} NAME)
+  set(COMPONENT_LIB __idf_${COMPONENT_NAME})
+  add_library(${COMPONENT_LIB} STATIC ${given_SRCS})
+  target_include_directories(${COMPONENT_LIB} PUBLIC ${given_INCLUDE_DIRS})
+endmacro()
+
+macro(project name)
+  _project(${name} C)
+  add_subdirectory(${EXTRA_COMPONENT_DIRS} component)
+  add_subdirectory(main)
+  get_filename_component(extra ${EXTRA_COMPONENT_DIRS} NAME)
+  target_link_libraries(__idf_main PRIVATE __idf_${extra})
+
+  file(WRITE ${CMAKE_BINARY_DIR}/start.c "void app_main(void); int main(void) { app_main(); }\n")
+  add_executable(app ${CMAKE_BINARY_DIR}/start.c)
+  target_link_libraries(app PRIVATE __idf_main)
+endmacro()

@@ -1,0 +1,38 @@
+# Stands in for find_package(Zephyr), as far as the generated module and its example use it.
+enable_language(C)
+add_executable(app)
+add_library(zephyr_interface INTERFACE)
+target_link_libraries(app PRIVATE zephyr_interface)
+
+function(zephyr_include_directories)
+  target_include_directories(zephyr_interface INTERFACE ${ARGV})
+endfunction()
+
+function(zephyr_library)
+  add_library(module STATIC)
+  target_link_libraries(module PRIVATE zephyr_interface)
+  target_link_libraries(app PRIVATE module)
+endfunction()
+
+function(zephyr_library_sources)
+  target_sources(module PRIVATE ${ARGV})
+endfunction()
+
+function(zephyr_library_cc_option)
+  target_compile_options(module PRIVATE ${ARGV})
+endfunction()
+
+# Follow module.yml to the Kconfig file, and set those of its symbols that prj.conf turns on.
+file(READ ${EXTRA_ZEPHYR_MODULES}/zephyr/module.yml manifest)
+string(REGEX MATCH "kconfig: ([^\n]+)" _ "${manifest}")
+file(STRINGS ${EXTRA_ZEPHYR_MODULES}/${CMAKE_MATCH_1} symbols REGEX "^config ")
+file(STRINGS prj.conf settings)
+foreach(symbol ${symbols})
+  string(REPLACE "config " "CONFIG_" symbol ${symbol})
+  if("${symbol}=y" IN_LIST settings)
+    set(${symbol} y)
+  endif()
+endforeach()
+
+string(REGEX MATCH "cmake: ([^\n]+)" _ "${manifest}")
+add_subdirectory(${EXTRA_ZEPHYR_MODULES}/${CMAKE_MATCH_1} module)

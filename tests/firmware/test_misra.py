@@ -1,0 +1,46 @@
+"""cppcheck's MISRA addon finds only the deviations that docs/evidence.md lists."""
+
+import re
+from dataclasses import replace
+
+from firmware.tools import every_variant, run, write_library
+
+from gapmend import Spec
+from support import ROOT, needs_tools
+
+pytestmark = needs_tools("cppcheck")
+
+
+def deviations():
+    """From each rule in the table to the fragments of C where it may be broken."""
+    text = (ROOT / "docs" / "evidence.md").read_text()
+    rows = re.findall(r"^\| (\d+\.\d+) \|([^|]*)\|", text, re.MULTILINE)
+    return {f"misra-c2012-{rule}": re.findall("`(.+?)`", places) for rule, places in rows}
+
+
+def undocumented(source):
+    options = ["--quiet", "--addon=misra", "--std=c99", "--platform=unix32"]
+    done = run(
+        "cppcheck", *options, "--template={id} {file} {line}", source.name, cwd=source.parent
+    )
+    assert not done.stdout  # where cppcheck says that the addon could not run
+    allowed, found = deviations(), []
+    for finding in done.stderr.decode().splitlines():
+        rule, file, line = finding.split()
+        code = (source.parent / file).read_text().splitlines()[int(line) - 1].strip()
+        if not any(fragment in code for fragment in allowed.get(rule, [])):
+            found.append((rule, code))
+    return found
+
+
+@every_variant
+def test_only_documented_deviations(spec, tmp_path):
+    spec = replace(spec, order=min(spec.order, 6))  # more only repeats the unrolled lines
+    assert undocumented(write_library(spec, tmp_path)) == []
+
+
+def test_a_new_finding_is_reported(tmp_path):
+    change = ("return state->gap;", "uint32_t eight = 010;\nreturn eight + eight * state->gap;")
+    found = undocumented(write_library(Spec(1, method="lms"), tmp_path, change))
+    # The first is a rule with no deviation. The second has one, but not in this place.
+    assert {"misra-c2012-7.1", "misra-c2012-12.1"} <= {rule for rule, _ in found}

@@ -1,0 +1,163 @@
+"""Each package is laid out as promised, and its example builds and runs."""
+
+import os
+import re
+import shutil
+import sys
+from dataclasses import replace
+from pathlib import Path
+
+import pytest
+from firmware.tools import HERE, both_compilers, fma_flags, run
+
+from gapmend import GapmendError, Spec, generate, verify
+from gapmend._codegen.packages import PACKAGES
+from support import needs_tools
+
+ECG = Spec(4, name="ecg", delay=2)
+DOUBLE = Spec(3, name="Imu_2", method="kalman-rls", precision="float64")
+ARDUINO = Path("/usr/share/arduino/hardware")
+
+every_package = pytest.mark.parametrize("package", PACKAGES)
+needs_cmake = needs_tools("cmake", "make", "cc")
+
+
+def contents(folder):
+    return {p.relative_to(folder): p.read_bytes() for p in folder.rglob("*") if p.is_file()}
+
+
+def check_example(printed, selftest):
+    assert re.findall(r"self-test (\w+)", printed) == ["passed"] * selftest
+    pairs = re.findall(r"lost (-?\d+), filled (-?\d+)", printed)
+    assert len(pairs) == 4
+    assert all(abs(int(lost) - int(filled)) < 50 for lost, filled in pairs), printed
+
+
+def cmake(source, build, program, *options):
+    """Builds with flags that would fuse, so the self-test passes only if the package stops that."""
+    flags = ["-O2", "-ffp-contract=fast", *fma_flags(), "-Wall", "-Wextra", "-Werror"]
+    mocks = {"Zephyr_DIR": "zephyr", "ZEPHYR_BASE": "zephyr", "IDF_PATH": "esp-idf"}
+    environment = os.environ | {key: str(HERE / "mocks" / each) for key, each in mocks.items()}
+    environment["CFLAGS"] = " ".join(flags)
+    run("cmake", "-S", source, "-B", build, *options, env=environment)
+    run("cmake", "--build", build)
+    return run(build / program).stdout.decode()
+
+
+@every_package
+def test_generating_again_overwrites_with_the_same(package, tmp_path):
+    generate(replace(ECG, order=5), tmp_path / "old", package=package, selftest=True)
+    generate(ECG, tmp_path / "old", package=package)
+    paths = generate(ECG, tmp_path / "new", package=package)
+    assert contents(tmp_path / "old") == contents(tmp_path / "new")
+    assert tmp_path / "new" / "ecg.toml" in paths
+
+
+@every_package
+def test_verify_reads_a_package(package, tmp_path):
+    generate(ECG, tmp_path, package=package)
+    assert verify(tmp_path).ok
+
+
+def test_a_users_own_build_file_is_kept(tmp_path):
+    (tmp_path / "CMakeLists.txt").write_text("project(mine)\n")
+    with pytest.raises(GapmendError, match="not written by gapmend"):
+        generate(ECG, tmp_path, package="cmake")
+    assert contents(tmp_path) == {Path("CMakeLists.txt"): b"project(mine)\n"}
+
+
+@pytest.mark.parametrize(
+    ("name", "package", "message"),
+    [("ecg", "bazel", "choose from cmake, zephyr"), ("clean", "cmake", "choose another name")],
+)
+def test_refusals(name, package, message, tmp_path):
+    with pytest.raises(GapmendError, match=message):
+        generate(Spec(name=name), tmp_path, package=package)
+
+
+def test_listing_the_packages_does_not_load_jinja():
+    code = "import sys, gapmend._codegen.packages; sys.exit('jinja2' in sys.modules)"
+    run(sys.executable, "-c", code)
+
+
+@needs_cmake
+@pytest.mark.parametrize(
+    ("spec", "selftest"), [(ECG, True), (DOUBLE, False)], ids=["ecg", "double"]
+)
+@pytest.mark.parametrize(
+    ("package", "project", "program"),
+    [
+        ("cmake", ".", "{}_example"),
+        ("zephyr", "example", "app"),
+        ("esp-idf", "examples/basic", "app"),
+    ],
+    ids=["cmake", "zephyr-mock", "esp-idf-mock"],
+)
+def test_example_runs(package, project, program, spec, selftest, tmp_path):
+    generate(spec, tmp_path / spec.name, package=package, selftest=selftest)
+    printed = cmake(tmp_path / spec.name / project, tmp_path / "build", program.format(spec.name))
+    check_example(printed, selftest)
+
+
+@needs_cmake
+def test_two_subdirectories_of_which_one_has_lost_its_flag(tmp_path):
+    for spec in (ECG, DOUBLE):
+        generate(spec, tmp_path / spec.name, package="cmake", selftest=True)
+    spoilt = tmp_path / "Imu_2" / "CMakeLists.txt"
+    spoilt.write_text(spoilt.read_text().replace("-ffp-contract=off", ""))
+    (tmp_path / "CMakeLists.txt").write_text(
+        "cmake_minimum_required(VERSION 3.13)\nproject(firmware C)\n"
+        "add_executable(firmware main.c)\nadd_subdirectory(ecg)\nadd_subdirectory(Imu_2)\n"
+        "target_link_libraries(firmware PRIVATE ecg Imu_2)\n"
+    )
+    (tmp_path / "main.c").write_text(
+        '#include <stdio.h>\n#include "ecg.h"\n#include "Imu_2.h"\n'
+        "static ecg_t a; static Imu_2_t b;\n"
+        'int main(void) { printf("%d %d", ecg_selftest(&a), Imu_2_selftest(&b)); }\n'
+    )
+    assert cmake(tmp_path, tmp_path / "build", "firmware") == "1 0"
+    assert not list((tmp_path / "build").rglob("*_example*"))
+
+
+@needs_tools("arduino-builder", "avr-gcc", "simavr")
+@pytest.mark.skipif(
+    not (ARDUINO / "arduino/avr").is_dir(), reason="not installed: arduino-core-avr"
+)
+def test_arduino_example_runs_on_an_uno(tmp_path):
+    libraries, build = tmp_path / "libraries", tmp_path / "build"
+    generate(Spec(name="ecg"), libraries / "ecg", package="arduino", selftest=True)
+    sketch = libraries / "ecg" / "examples" / "FillGaps"
+    shutil.copy(HERE / "boards" / "sketch_main.cpp", sketch)
+    build.mkdir()
+    places = ["-hardware", ARDUINO, "-hardware", "/usr/share/arduino-builder", "-tools", build]
+    options = ["-libraries", libraries, "-fqbn", "arduino:avr:uno", "-build-path", build]
+    # Debian 12's Arduino core uses DECIMAL_DIG, which its avr-gcc defines only for C.
+    options += ["-prefs", "compiler.cpp.extra_flags=-DDECIMAL_DIG=__DECIMAL_DIG__"]
+    run("arduino-builder", *places, *options, sketch / "FillGaps.ino")
+    done = run("simavr", "-m", "atmega328p", "-f", "16000000", build / "FillGaps.ino.elf")
+    check_example((done.stdout + done.stderr).decode(), selftest=True)
+
+
+@needs_tools("arm-none-eabi-gcc")
+def test_arduino_pragmas_stop_fusing_on_a_cortex_m4(tmp_path):
+    generate(ECG, tmp_path / "src")
+    generate(ECG, tmp_path / "arduino", package="arduino")
+    flags = ["-mcpu=cortex-m4", "-mfloat-abi=hard", "-Os", "-ffreestanding", "-S", "-o", "-"]
+    plain, packaged = (
+        run("arm-none-eabi-gcc", *flags, tmp_path / folder / "ecg.c").stdout.decode()
+        for folder in ("src", "arduino/src")
+    )
+    assert re.search(r"vfn?m[as]", plain)
+    assert not re.search(r"vfn?m[as]|mem(set|cpy|move)", packaged)
+
+
+@both_compilers
+def test_arduino_pragmas_outlast_link_time_optimisation(cc, tmp_path):
+    """Arduino cores link with -flto, which could inline our code into a sketch that fuses."""
+    generate(ECG, tmp_path, package="arduino", selftest=True)
+    generate(ECG, tmp_path / "other", package="cmake", selftest=True)
+    sources = [tmp_path / "src" / "ecg.c", tmp_path / "other" / "example" / "main.c"]
+    lto = ["-flto"] if cc == "gcc" else []  # Clang's needs a linker plugin
+    flags = ["-O2", *lto, *fma_flags(), "-Wall", "-Werror", "-I", tmp_path / "src"]
+    run(cc, *flags, *sources, "-o", tmp_path / "example")
+    check_example(run(tmp_path / "example").stdout.decode(), selftest=True)

@@ -1,0 +1,46 @@
+"""The self-test passes when the C is compiled rightly, and fails when a sign is wrong."""
+
+import re
+
+from firmware.tools import HERE, run, write_library
+
+from support import every_method, needs_tools
+
+#: Statements whose sign may be wrong unnoticed, as patterns.
+GUARDS = (r"size \+=",)  # only compared with a limit that a sound model is far from
+ROBUST_ONLY = (
+    r"state->variance \+=",  # only widens the gate after a run of outliers
+    r".*(a\[[23]\]|[cw][23])",  # weighted by the zeros that pad the model to its order
+)
+
+
+def with_faults(spec, folder):
+    """Whether the sound filter passes, and each += or -= with the verdict on its negation."""
+    source = write_library(spec, folder)
+    sites = []
+
+    def plant(match):
+        sites.append(match[0])
+        return f"{match[1]} FAULT({len(sites) - 1}, {match[2]});"
+
+    source.write_text(re.sub(r"(\S+ [+-]=) ([^;{]+);", plant, source.read_text()))
+    flags = [f"-DSITES={len(sites)}", "-I", folder, "-include", HERE / "faults.h"]
+    run("cc", "-ffp-contract=off", *flags, source, "-o", folder / "faults")
+    sound, *verdicts = run(folder / "faults").stdout.decode().split()
+    return sound == "passed", list(zip(sites, verdicts, strict=True))
+
+
+@needs_tools("cc")
+@every_method
+def test_passes_and_catches_wrong_signs(spec, tmp_path):
+    passed, faults = with_faults(spec, tmp_path)
+    missed = [site for site, verdict in faults if verdict == "passed"]
+    print(f"{len(faults) - len(missed)} of {len(faults)} wrong signs caught")
+    assert passed
+    assert len(faults) > 10
+
+    excused = GUARDS + (ROBUST_ONLY if spec.method == "robust" else ())
+    missed = [site for site in missed if not any(re.match(each, site) for each in excused)]
+    last_stage = ["forward -= k * delayed;"]  # its error, which these two methods do not use
+    ignores_it = spec.method == "packet" or (spec.method == "lattice" and spec.noise)
+    assert missed == (last_stage if ignores_it else [])
