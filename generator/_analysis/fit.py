@@ -16,6 +16,7 @@ from gapmend._spec import Spec
 MOST_ORDER = 32
 LEAST_RATIO = 1e-3  # of noise to signal, and of excitation to noise, so that float32 can filter
 FRAMES_AT_ONCE = 32
+SETTLING = 1000  # samples for which a tracked offset is, in effect, still wrong
 BATCHES = 16  # whose means show how well the signal's mean is known
 
 
@@ -92,7 +93,7 @@ def fit(
     lags = lag_count(order, ma_order)
     if frame is not None:
         _check_whole("at this order, frame", frame, 2 * lags)
-    channel = measure_channel(_checked_signal(y, 2 * lags))
+    channel = measure_channel(_checked_signal(y, 2 * lags), frame)
     measured = _measure_frames(channel.centred, frame, lags)
     received = int(np.count_nonzero(np.isfinite(channel.centred)))
     samples = max(received // len(measured), lags)
@@ -128,11 +129,11 @@ def _checked_signal(y: Any, needed: int) -> Array:
     return signal
 
 
-def measure_channel(signal: Array) -> Channel:
+def measure_channel(signal: Array, frame: int | None = None) -> Channel:
     scale = float(np.nanmax(np.abs(signal)))
     signal = signal / scale
     arrival, noise_variance = find_dropouts(signal) or (1.0, None)
-    mean = _significant_mean(signal[~np.isnan(signal)])
+    mean = _significant_mean(signal[~np.isnan(signal)], arrival, frame or len(signal))
     if mean and noise_variance is not None:
         # Dropouts from a large offset would swamp the covariances, but they are easy to mark.
         high = np.abs(signal) > 5 * np.sqrt(noise_variance)
@@ -144,11 +145,16 @@ def measure_channel(signal: Array) -> Channel:
     return Channel(scale, signal - mean, mean / arrival, arrival, noise_variance, arrival)
 
 
-def _significant_mean(received: Array) -> float:
-    """Zero unless the mean is both beyond doubt and large enough to be worth tracking."""
+def _significant_mean(received: Array, arrival: float, span: int) -> float:
+    """Zero unless the mean is beyond doubt, and worth tracking over `span` samples.
+
+    A tracked offset starts at the first sample, so it is wrong by the signal's own size at first.
+    """
     mean = float(received.mean())
     error = np.std([each.mean() for each in np.array_split(received, BATCHES)]) / BATCHES**0.5
-    return mean if abs(mean) > max(4 * error, 0.1 * received.std()) else 0.0
+    variance = np.mean(received**2) / arrival - (mean / arrival) ** 2
+    worthwhile = (mean / arrival) ** 2 > variance * np.clip(SETTLING / span, 0.01, 1)
+    return mean if worthwhile and abs(mean) > 4 * error else 0.0
 
 
 def _measure_frames(centred: Array, frame: int | None, lags: int) -> Array:

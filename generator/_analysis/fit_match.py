@@ -159,7 +159,7 @@ class Match:
         return Candidates(coefficients, moving_average, excitation, white_variance, covariances)
 
     def guesses(self) -> Array:
-        """Conventional fits, with more and more of lag 0 set aside, and last, one that ignores it."""
+        """Conventional fits, with more and more of lag 0 set aside. The last ignores lag 0."""
         lags = np.arange(self.order + 1)
         most = np.linalg.eigvalsh(self.measured[:, abs(lags[:, None] - lags)])[:, :1]
         white = np.minimum(most, most * np.array(PEELED))  # if negative, this mends the matrix

@@ -88,6 +88,12 @@ def test_an_offset_is_found_and_tracked(offset):
     assert found.coefficients == pytest.approx(AR2, abs=0.08)
 
 
+def test_a_small_offset_is_tracked_over_a_long_signal_but_not_a_short_frame():
+    received = corrupt(SIGNAL[:8000] + 1.8, 0.1)[0]
+    assert fit(received, 1).spec.track_offset
+    assert not fit(received, 1, frame=1000)[0].spec.track_offset
+
+
 def test_a_seed_repeats_and_another_finds_the_same_minimum():
     first, other = fit(RECEIVED, 2, seed=1), fit(RECEIVED, 2, seed=2)
     assert fit(RECEIVED.tolist(), 2, seed=1) == first != other
