@@ -17,10 +17,11 @@ from gapmend._files.text import bare
 from gapmend._signals import Signal
 
 _TIME = re.compile(
-    r"time|stamp|\b(date|epoch|elapsed|uptime|utc|unix|ticks?|zeit|datum|temps|tiempo|fecha"
+    r"\btime|time\b|stamp|\b(date|epoch|elapsed|uptime|utc|unix|ticks?|zeit|datum|temps|tiempo|fecha"
     r"|millis|micros|(milli|micro|nano)?sec(ond)?s?|minutes?|hours?|days?|weeks?|months?|years?)\b"
     r"|^(ts?|[mµμun]s)\b"
 )
+_RATES = r"(/|\bper )(?!time).*"  # `rain, mm/hour` is no time
 _COUNTER = re.compile(
     r"\b(counter|cnt|ctr|seq|sequence|seq(no|num)|packet|pkt|frame|sample|index|idx)\b|^n$"
 )
@@ -57,7 +58,7 @@ def find_columns(
     for index, label in enumerate(layout.labels):
         label = re.sub(r"(?<=[a-z])(?=[A-Z])|_", " ", label).casefold().strip()
         free = index == time or (len(titles) > 1 and index not in chosen and index != counter)
-        named = index == time or bool(_TIME.search(label))
+        named = index == time or bool(_TIME.search(re.sub(_RATES, "", label)))
         if free and _holds_dates(texts[index], named, first=index == 0):
             day_first = _day_first(texts[index], reading, scan(index))
             found.append(DateStamps((index,), titles[index], texts[index], day_first))
@@ -171,7 +172,7 @@ def _runs_on(values: Signal) -> bool:
     """A time column goes one way. A column of durations, such as `response time`, does not."""
     steps = np.diff(values[np.isfinite(values)])
     forward, backward = np.sum(steps > 0), np.sum(steps < 0)
-    return bool(len(steps) and 4 * min(forward, backward) <= max(forward, backward))
+    return bool(forward + backward and 4 * min(forward, backward) <= max(forward, backward))
 
 
 def _is_axis(values: Signal) -> bool:

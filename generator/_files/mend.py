@@ -78,9 +78,7 @@ def _fill(
         for block in channel.blocks():
             after.append(np.full(len(block), np.nan))
         return Patch(channel, after)
-    task = f"filling {outcome.name}"
-    if len(source.names) > 1:
-        task += f" ({source.names.index(outcome.name) + 1} of {len(source.names)})"
+    earlier = source.names.index(outcome.name) * len(channel)
     for block in fill_blocks(channel, spec, engine):
         before = channel[len(after) : len(after) + len(block)]
         changed = np.isnan(before)
@@ -90,7 +88,7 @@ def _fill(
             outcome.altered += int(altered.sum())
             changed |= altered
         after.append(np.where(changed, np.nan_to_num(block), np.nan))
-        source.progress.show(task, len(after), len(channel))
+        source.progress.show("filling", earlier + len(after), len(source.names) * len(channel))
     if outcome.gaps_left and source.reading.max_gap:
         for starts, lengths in channel.runs(np.isnan):
             long = lengths > source.reading.max_gap

@@ -17,10 +17,10 @@ class Progress:
         self._drawn = 0
 
     def show(self, task: str, done: int, total: int) -> None:
-        if time.monotonic() < self._due:
+        if done >= total or time.monotonic() < self._due:
             return
         self._due = time.monotonic() + (0.2 if self._terminal else 10)
-        line = f"{task}: {min(done / max(total, 1), 1):.0%}"
+        line = f"{task}: {done / total:.0%}"
         if self._terminal:
             self._drawn = max(self._drawn, len(line))
             print("\r" + line.ljust(self._drawn), end="", file=sys.stderr, flush=True)

@@ -171,11 +171,11 @@ class Table(Source):
                 irregular.append(stamps.title)
             elif self.absent is None:
                 self._count_absent(blocks, stamps)
-                if unstamped := len(parsed.values) - parsed.numbers:
-                    self.notes.append(
-                        f"{stamps.title} is missing from {counted(unstamped, 'row')}, "
-                        "beside which no absent rows could be counted"
-                    )
+            if unstamped := len(parsed.values) - parsed.numbers:
+                self.notes.append(
+                    f"{stamps.title} was taken as time or a counter, so stays missing from "
+                    f"{counted(unstamped, 'row')}; if it is a signal, name it with --column"
+                )
         if irregular:
             self.notes.append(
                 f"no regular step, so not used to find absent rows: {listed(irregular)}"

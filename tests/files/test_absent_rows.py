@@ -109,6 +109,24 @@ def test_time_is_preferred_to_a_row_number(fill_text):
     assert fill_text(source)[0] == source.replace("6,70", ",60,5\n6,70")
 
 
+@pytest.mark.parametrize("name", ["altimeter", "rain (mm/hour)", "steps per day"])
+def test_a_rising_signal_is_not_taken_for_time(fill_text, name):
+    assert f"{name}: filled 1 sample" in fill_text(f"x,{name}\n5,1\n5,2\n5,\n5,4\n")[1]
+
+
+def test_a_row_with_no_stamp_stays_and_is_reported(fill_text):
+    source = table([0, 1, "", 3, 4])
+    result, summary = fill_text(source)
+    assert result == source
+    assert "stays missing from 1 row" in summary
+
+
+def test_a_date_formatted_as_a_number(refusal):
+    assert "write it as 20240130" in refusal(
+        table(['"20,240,130"', '"20,240,131"', '"20,240,201"'])
+    )
+
+
 def test_a_stray_stamp(fill_text, refusal):
     source = table([*range(20), 1_000_000_020])
     assert "line 22: the jump in 'time' implies 1,000,000,000 absent rows" in refusal(source)

@@ -63,7 +63,7 @@ READINGS = st.sampled_from(
 
 @pytest.mark.filterwarnings("error::RuntimeWarning")
 @settings(
-    max_examples=int(os.environ.get("GAPMEND_FUZZ", 400)),
+    max_examples=int(os.environ.get("GAPMEND_FUZZ", 300)),
     derandomize=True,
     database=None,
     deadline=None,

@@ -54,6 +54,7 @@ def test_an_interruption_leaves_everything_as_it_was(cli, source, tmp_path, monk
 
 def test_long_work_shows_progress_on_standard_error(cli, source, tmp_path, monkeypatch):
     monkeypatch.setattr(progress, "_QUIET_SECONDS", 0)
+    source.write_text("x,y\n5,6\n,\n5,6\n")
     _, out, err = cli("fill", source, "-o", tmp_path / "out.csv", "--order", 2)
-    assert err.startswith("reading: 100%\n")
+    assert err == "filling: 50%\n"
     assert "%" not in out
