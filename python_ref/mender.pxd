@@ -9,6 +9,7 @@ cdef class Mender:
     cdef real variance
     cdef real step(self, real sample, bint present) noexcept
     cdef void note_error(self, real square) noexcept
+    cdef bint can_start(self, real sample) noexcept
     cdef void start(self, real sample) noexcept
     cdef void advance(self, real sample, bint present) noexcept
     cdef real output(self, int age) noexcept

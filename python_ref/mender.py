@@ -27,7 +27,7 @@ class Mender:
         present = present and -self.precision.largest <= sample <= self.precision.largest
         if present:
             self.gap = 0
-            if not self.started:
+            if not self.started and self.can_start(sample):
                 self.started = True
                 self.level.start(sample)
                 self.start(sample)
@@ -45,6 +45,9 @@ class Mender:
         self.variance = track_variance(self.variance, square)
 
     # Each method provides these.
+
+    def can_start(self, sample: float) -> bool:
+        return True
 
     def start(self, sample: float) -> None:
         """The first sample has arrived. Before it, the signal is taken to lie at the offset."""

@@ -1,10 +1,11 @@
-cdef real EXCITATION_RATE, LEAST_EXCITATION, MOST_EXCITATION
+cdef real EXCITATION_RATE, LEAST_EXCITATION, MOST_EXCITATION, CLEAR_OF_NOISE
 cdef int LONGEST_DOUBT
 
 cdef class NoisyMender(RingMender):
     cdef real noise, dropout_odds, excitation, belief
     cdef int doubt
     cdef real[::1] taps
+    cdef bint can_start(self, real sample) noexcept
     @cython.locals(usable=bint)
     cdef void filter(self, real[::1] coefficients, real sample, bint present) noexcept
     cdef real in_noise_units(self, real value) noexcept

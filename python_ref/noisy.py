@@ -13,6 +13,7 @@ from .numeric import HALF, ONE, QUARTER, ZERO, Vector
 EXCITATION_RATE = 1.0 / 8
 LEAST_EXCITATION = 0.1
 MOST_EXCITATION = 1e12
+CLEAR_OF_NOISE = 16.0  # four standard deviations, squared
 LONGEST_DOUBT = (
     256  # after this many, it may be the level that is wrong; at least the largest order
 )
@@ -28,8 +29,14 @@ class NoisyMender(RingMender):
         self.dropout_odds = number(spec.dropout_odds)
         self.excitation = number(spec.excitation_ratio)
         self.taps = self.precision.padded(spec.taps, len(spec.taps))
-        self.belief = number(ONE)  # that the last sample held the signal
+        self.belief = number(ZERO)  # that the last sample held the signal
         self.doubt = 0  # samples since one was believed
+
+    def can_start(self, sample: float) -> bool:
+        """The offset starts at the first sample, so that must not be a dropout."""
+        if self.dropout_odds == ZERO or not self.level.track_offset:
+            return True
+        return self.in_noise_units(sample) > CLEAR_OF_NOISE
 
     def filter(self, coefficients: Vector, sample: float, present: bool) -> None:
         """Predict as for a missing sample, then correct as far as this one is believed."""

@@ -118,7 +118,7 @@ def _predictor(settings: Settings) -> list[Member]:
         ]
     if noisy:
         found += [
-            Member(real, "belief", "that the last sample was signal", initial=1.0),
+            Member(real, "belief", "that the last sample was signal"),
             Member("uint32_t", "doubt", "samples since one was believed"),
         ]
     if settings.family == "denoising":

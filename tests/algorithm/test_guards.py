@@ -107,3 +107,13 @@ def test_plain_lms_survives_a_step_that_diverges():
     stream = gapmend.Stream(Spec(method="lms", normalised=False, step_size=5.0))
     assert np.max(np.abs(stream.process(lose(SIGNAL, 0.3)))) <= 2 * np.max(np.abs(SIGNAL))
     assert np.isfinite(stream.coefficients).all()
+
+
+@pytest.mark.parametrize("name", ["denoising", "robust"])
+def test_a_dropout_at_the_start_does_not_set_the_offset(name):
+    spec = replace(EVERY_METHOD[name], noise=0.3)
+    random = np.random.default_rng(0)
+    x = SIGNAL[:2000]
+    y = (1000 + x) * (random.random(len(x)) > 0.1) + 0.3 * random.standard_normal(len(x))
+    out = gapmend.fill(np.r_[0.2, -0.1, y], spec)[2:]
+    assert snr(x[20:], out[20:] - 1000) > 13
