@@ -118,12 +118,15 @@ static void step_up(const float *k, float *a)
 {
     for (int stage = 0; stage < CALL_ORDER; stage++) {
         const float k_stage = k[stage];
-        for (int low = 0; (2 * low) < stage; low++) {
-            const int high = stage - 1 - low;
-            const float a_low = a[low];
-            const float a_high = a[high];
-            a[low] = a_low - (k_stage * a_high);
-            a[high] = a_high - (k_stage * a_low);
+        float *low = a;
+        float *high = &a[stage];
+        for (int pairs = (stage + 1) / 2; pairs > 0; pairs--) {
+            high--;
+            const float a_low = *low;
+            const float a_high = *high;
+            *low = a_low - (k_stage * a_high);
+            *high = a_high - (k_stage * a_low);
+            low++;
         }
         a[stage] = k_stage;
     }
