@@ -3,6 +3,7 @@
 import io
 import os
 import shutil
+import zlib
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
@@ -25,7 +26,7 @@ CONTAINERS = {f".{name.lower()}": name for name in soundfile.available_formats()
     ".snd": "AU",
     ".sph": "NIST",
 }
-_FLOATS = ("FLOAT", "DOUBLE")
+_FLOATS = {"FLOAT": "float32", "DOUBLE": "float64"}
 _BITS = {"PCM_S8": 8, "PCM_U8": 8, "ULAW": 16, "ALAW": 16} | {
     f"{kind}_{bits}": bits for kind in ("PCM", "ALAC", "DWVW") for bits in (16, 20, 24, 32)
 }
@@ -98,8 +99,23 @@ class Audio(Source):
                 draft, "w", file.samplerate, file.channels, subtype, None, container
             ) as out:
                 self._copy_tags(file, out)
+                checksum = 0
                 for block in blocks:
                     out.write(block)
+                    checksum = zlib.crc32(block.tobytes(), checksum)
+        # libsndfile garbles some rare lossless formats. µ-law and A-law round the filled samples.
+        if exact and subtype not in ("ULAW", "ALAW") and checksum != self._checksum(draft):
+            raise GapmendError(
+                f"the audio library cannot write {subtype} in {container} exactly; "
+                "name the output .wav"
+            )
+
+    def _checksum(self, path: Path) -> int:
+        checksum = 0
+        with _opened(path) as file:
+            for _, block in self._blocks(file):
+                checksum = zlib.crc32(block.tobytes(), checksum)
+        return checksum
 
     def _copy_tags(self, file: Any, out: Any) -> None:
         for tag, text in file.copy_metadata().items():
@@ -108,27 +124,29 @@ class Audio(Source):
             except soundfile.SoundFileError:
                 self.notes.append(f"{out.format} has no place for the {tag} tag")
 
+    def _blocks(self, file: Any) -> Iterator[tuple[slice, NDArray[Any]]]:
+        """Samples travel in their own type, so that no scaling touches those received."""
+        kind = _FLOATS.get(self._subtype, "float32")
+        if self._subtype in _BITS:
+            kind = "int16" if _BITS[self._subtype] <= 16 else "int32"
+        for span in spans(len(self.channels[0]), file.channels):
+            yield span, file.read(span.stop - span.start, kind, always_2d=True)
+
     def _patched(self, file: Any, patches: Sequence[Patch]) -> Iterator[NDArray[Any]]:
-        """Integer samples travel as integers, so that no scaling touches those received."""
-        bits = _BITS.get(self._subtype)
-        width = 16 if bits and bits <= 16 else 32
-        length = len(self.channels[0])
-        for span in spans(length, file.channels):
-            kind = f"int{width}" if bits else "float64"
-            block = file.read(span.stop - span.start, kind, always_2d=True)
+        for span, block in self._blocks(file):
             for index, patch in zip(self._chosen, patches, strict=True):
                 values = patch.after[span]
                 changed = ~np.isnan(values)
                 values = values[changed]
-                if bits:
+                if self._subtype in _BITS:
                     values = np.rint(np.clip(values, -1, 1 - self.unit) / self.unit)
-                    values *= 1 << (width - bits)
-                elif self._subtype != "DOUBLE":
-                    peak = float(np.finfo(np.float32).max) if self._subtype == "FLOAT" else 1
+                    values *= 1 << (8 * block.itemsize - _BITS[self._subtype])
+                else:
+                    peak = float(np.finfo(block.dtype).max) if self._subtype in _FLOATS else 1
                     values = np.clip(values, -peak, peak)
                 block[changed, index] = values
             yield block
-            self.progress.show("writing", span.stop, length)
+            self.progress.show("writing", span.stop, len(self.channels[0]))
 
 
 def _wav_data_start(path: Path) -> int | None:

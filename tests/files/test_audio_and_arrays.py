@@ -78,6 +78,13 @@ def test_another_container_if_it_is_exact(fill, refusal, tmp_path):
     assert "cannot hold FLOAT" in refusal(source, target=flac)
 
 
+def test_a_faulty_encoder_is_caught(refusal, tmp_path, monkeypatch):
+    soundfile.write(tmp_path / "in.flac", np.where(LOST, 0, TONES), 8000)
+    write = soundfile.SoundFile.write
+    monkeypatch.setattr(soundfile.SoundFile, "write", lambda file, block: write(file, block ^ 1))
+    assert "cannot write PCM_16 in FLAC exactly" in refusal(tmp_path / "in.flac", *ZEROS)
+
+
 def test_lossy_audio(fill, tmp_path):
     source, mask = tmp_path / "in.ogg", tmp_path / "mask.npy"
     soundfile.write(source, TONES, 8000)
