@@ -3,10 +3,10 @@ cdef real STEADY
 cdef class PacketMender(Mender):
     cdef Lattice lattice
     cdef Pitch pitch
-    cdef int crossfade, blend, longest
+    cdef int crossfade, blend, blend_length, longest
     cdef real fade, life, last, period, period_change, gain, gain_rate
     cdef real[::1] synthesis
-    @cython.locals(out=real, remainder=real, centred=real, left=real)
+    @cython.locals(out=real, remainder=real, centred=real, left=real, length=real)
     cdef void advance(self, real sample, bint present) noexcept
     cdef void begin_loss(self) noexcept
     @cython.locals(value=real)

@@ -26,6 +26,7 @@ class PacketMender(Mender):
         self.crossfade = spec.crossfade
         self.fade = precision.number(spec.fade)
         self.blend = 0  # samples of cross-fade to come
+        self.blend_length = 0
         zero = precision.number(ZERO)
         self.life = zero  # samples until silence
         self.last = zero
@@ -41,13 +42,15 @@ class PacketMender(Mender):
         else:
             if self.gap == 1:
                 self.begin_loss()
-            self.blend = self.crossfade
+            # After a short gap, a long cross-fade would spoil more than it hides.
+            self.blend = self.blend_length = min(self.blend + 2, self.crossfade)
 
         out = sample
         if not present or self.blend > 0:
             out = self.extrapolate()
             if present:  # a cubic lets go quickly, and lands softly
-                left = self.precision.number(self.blend) / self.precision.number(self.crossfade + 1)
+                length = self.precision.number(self.blend_length + 1)
+                left = self.precision.number(self.blend) / length
                 out = self.level.bound(sample + left * left * left * (out - sample))
                 self.blend -= 1
         self.last = out
@@ -70,6 +73,7 @@ class PacketMender(Mender):
     def begin_loss(self) -> None:
         for stage in range(self.order):
             self.synthesis[stage] = self.lattice.backward[stage]
+        self.blend = 0
         self.life = self.fade
         if self.longest:
             pitch = self.pitch

@@ -250,6 +250,7 @@ static void begin_loss(call_t *state)
     for (int i = 0; i < CALL_ORDER; i++) {
         state->synthesis[i] = state->backward[i];
     }
+    state->blend = 0;
     const float steady = 0.002f; /* a tone this periodic is held for longer */
     state->period = period_now(state);
     state->period_change = state->glide * state->period;
@@ -308,14 +309,16 @@ static float advance(call_t *state, float sample, bool present)
         if (state->gap == 1u) {
             begin_loss(state);
         }
-        state->blend = 48;
+        /* After a short gap, a long cross-fade would spoil more than it hides. */
+        state->blend = ((state->blend + 2) < 48) ? (state->blend + 2) : 48;
+        state->blend_length = state->blend;
     }
 
     float out = sample;
     if (!present || (state->blend > 0)) {
         out = extrapolate(state);
         if (present) { /* a cubic lets go quickly, and lands softly */
-            const float left = (float)state->blend / 49.0f;
+            const float left = (float)state->blend / ((float)state->blend_length + 1.0f);
             out = bound(state, sample + (left * left * left * (out - sample)));
             state->blend--;
         }
@@ -384,7 +387,8 @@ float call_step(call_t *state, float sample, bool present)
 static int16_t to_i16(float value)
 {
     const float limited = smaller(larger(value, -32768.0f), 32767.0f);
-    const int32_t doubled = (int32_t)(limited + limited); /* exact, and cut towards zero */
+    const float twice = limited + limited;
+    const int32_t doubled = (int32_t)twice; /* cut towards zero */
     return (int16_t)(doubled - (doubled / 2));
 }
 

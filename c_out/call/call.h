@@ -10,11 +10,11 @@
  *         play(call_step(&state, sample, present));
  *     }
  *
- * The state is 2736 bytes where int has 32 bits. It holds no pointers, so a copy is a
+ * The state is 2740 bytes where int has 32 bits. It holds no pointers, so a copy is a
  * checkpoint. The code has no other variables, and calls no library.
  *
  * Method packet, order 24, float32.
- * Received samples leave unchanged, but for the 48 after a gap, which are faded in.
+ * Received samples leave unchanged, but for up to 48 after a gap, which are faded in.
  * Compile with -ffp-contract=off and without -ffast-math to get the reference's results exactly.
  */
 #ifndef CALL_GENERATED_H
@@ -41,6 +41,7 @@ typedef struct {
     float ceiling;                     /* greatest output allowed */
     float variance;                    /* running mean of squared errors */
     int blend;                         /* samples of cross-fade to come */
+    int blend_length;                  /* of the whole cross-fade */
     float life;                        /* samples until silence */
     int head;                          /* its next slot */
     float power;                       /* of the output, on the same scale */

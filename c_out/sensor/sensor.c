@@ -319,18 +319,18 @@ static float output(const sensor_t *state, int age)
 static float advance(sensor_t *state, float sample, bool present)
 {
     const bool certain = present && (state->count == 0); /* nothing to predict or correct */
-    float cross[SENSOR_ORDER];
-    float prediction = 0.0f;
-    float spread = 1.0f;
-    float square = 0.0f;
     if (present) {
         observe(state, sample);
     }
+    float cross[SENSOR_ORDER];
+    float prediction = 0.0f;
+    float spread = 1.0f;
     if (!certain) {
         refresh(state);
         prediction = predict(state, state->coefficients);
         spread = project(state, state->coefficients, 1.0f, cross);
     }
+    float square = 0.0f;
     push(state, present ? sample : restore(state, prediction));
     if (present) {
         const float innovation = (sample - state->offset) - prediction;
@@ -406,7 +406,8 @@ float sensor_step(sensor_t *state, float sample, bool present)
 static int16_t to_i16(float value)
 {
     const float limited = smaller(larger(value, -32768.0f), 32767.0f);
-    const int32_t doubled = (int32_t)(limited + limited); /* exact, and cut towards zero */
+    const float twice = limited + limited;
+    const int32_t doubled = (int32_t)twice; /* cut towards zero */
     return (int16_t)(doubled - (doubled / 2));
 }
 

@@ -665,24 +665,20 @@ static float output(const voice_t *state, int age)
 static float advance(voice_t *state, float sample, bool present)
 {
     const bool certain = present && (state->count == 0); /* nothing to predict or correct */
-    float cross[VOICE_ORDER];
-    float prediction = 0.0f;
-    float spread = 1.0f;
-    float square = 0.0f;
     if (present) {
         observe(state, sample);
     }
+    float cross[VOICE_ORDER];
     if (certain) { /* so the last sample arrived too, and the lattice is not behind */
         push(state, sample);
         const float error = learn(state, (sample - state->offset));
         track_variance(state, error * error);
         return output(state, VOICE_DELAY);
     }
-    if (!certain) {
-        refresh(state);
-        prediction = predict(state, state->coefficients);
-        spread = project(state, state->coefficients, 1.0f, cross);
-    }
+    refresh(state);
+    const float prediction = predict(state, state->coefficients);
+    const float spread = project(state, state->coefficients, 1.0f, cross);
+    float square = 0.0f;
     push(state, present ? sample : restore(state, prediction));
     if (present) {
         const float innovation = (sample - state->offset) - prediction;
@@ -693,9 +689,9 @@ static float advance(voice_t *state, float sample, bool present)
     } else {
         insert(state, spread, cross);
     }
-    const float last = follow(state, state->gap);
+    (void)follow(state, state->gap);
     if (present) {
-        track_variance(state, certain ? (last * last) : square);
+        track_variance(state, square);
     }
     return output(state, VOICE_DELAY);
 }
@@ -758,7 +754,8 @@ float voice_step(voice_t *state, float sample, bool present)
 static int16_t to_i16(float value)
 {
     const float limited = smaller(larger(value, -32768.0f), 32767.0f);
-    const int32_t doubled = (int32_t)(limited + limited); /* exact, and cut towards zero */
+    const float twice = limited + limited;
+    const int32_t doubled = (int32_t)twice; /* cut towards zero */
     return (int16_t)(doubled - (doubled / 2));
 }
 

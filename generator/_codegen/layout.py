@@ -131,6 +131,7 @@ def _concealer(settings: Settings) -> list[Member]:
     found = [
         Member(real, "synthesis", "b, of the synthesis filter", settings.order),
         Member("int", "blend", "samples of cross-fade to come"),
+        Member("int", "blend_length", "of the whole cross-fade"),
         Member(real, "life", "samples until silence"),
     ]
     if settings.pitch:

@@ -56,7 +56,7 @@ class Spec:
         None, float, "robust: standard deviations beyond which to doubt a sample", (1, 1e6)
     )
     crossfade: int | None = _option(
-        None, int, "packet: received samples blended after a gap", (0, 4096)
+        None, int, "packet: most received samples blended after a gap", (0, 4096)
     )
     pitch: int | None = _option(None, int, "packet: longest pitch period, or 0", (0, 2048))
     fade: int | None = _option(None, int, "packet: samples until a gap is silent", (1, 10**6))

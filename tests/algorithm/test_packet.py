@@ -35,6 +35,15 @@ def test_only_the_crossfade_changes_received_samples(crossfade):
     assert changed.tolist() == list(range(2080, 2080 + crossfade))
 
 
+@pytest.mark.parametrize("packet", [1, 2, 5])
+def test_tiny_packets_get_a_short_crossfade(packet):
+    x = synthetic(8000)
+    y = every_20th(x, packet)
+    out = gapmend.fill(y, VOICE)
+    assert np.sum(out != y) <= 3 * np.isnan(y).sum()
+    assert snr(x, out) > 25
+
+
 @pytest.mark.parametrize("fade", [200, 600])
 def test_a_long_outage_fades_to_silence(fade):
     y = np.r_[synthetic(3000), np.full(3000, np.nan)]

@@ -4,8 +4,8 @@ import functools
 
 import numpy as np
 import pytest
-from firmware.tools import both_compilers, build_driver, drive, fma_flags, passes_selftest
 
+from firmware.tools import both_compilers, build_driver, drive, fma_flags, passes_selftest
 from gapmend import Spec
 from gapmend._checks.cases import Case, cases
 from gapmend._engines.reference import ReferenceEngine
@@ -30,7 +30,7 @@ def reference(spec):
     if spec.method in ("rls", "kalman-rls"):
         runs = [c._replace(ordinary=False) if c.name == "85% loss" else c for c in runs]
     if spec.method == "packet":
-        runs = [*map(in_packets, runs), *(c._replace(ordinary=False) for c in runs)]
+        runs += list(map(in_packets, runs))
     exact = [ReferenceEngine(spec).process(c.samples.astype(np.float32), c.present) for c in runs]
     return runs, exact
 

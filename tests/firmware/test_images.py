@@ -4,8 +4,8 @@ import re
 from dataclasses import replace
 
 import pytest
-from firmware.tools import HERE, run, write_library
 
+from firmware.tools import HERE, run, write_library
 from gapmend import Spec
 from support import EVERY_METHOD, every_method, needs_tools
 

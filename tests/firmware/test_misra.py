@@ -4,7 +4,6 @@ import re
 from dataclasses import replace
 
 from firmware.tools import every_variant, run, write_library
-
 from gapmend import Spec
 from support import ROOT, needs_tools
 

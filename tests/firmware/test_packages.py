@@ -8,8 +8,8 @@ from dataclasses import replace
 from pathlib import Path
 
 import pytest
-from firmware.tools import HERE, both_compilers, fma_flags, run
 
+from firmware.tools import HERE, both_compilers, fma_flags, run
 from gapmend import GapmendError, Spec, generate, verify
 from gapmend._codegen.packages import PACKAGES
 from support import needs_tools

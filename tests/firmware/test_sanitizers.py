@@ -6,8 +6,8 @@ import tempfile
 from pathlib import Path
 
 import pytest
-from firmware.tools import both_compilers, build_driver, drive, every_variant, passes_selftest, run
 
+from firmware.tools import both_compilers, build_driver, drive, every_variant, passes_selftest, run
 from gapmend import Spec
 from gapmend._checks.cases import cases
 

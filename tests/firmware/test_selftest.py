@@ -3,7 +3,6 @@
 import re
 
 from firmware.tools import HERE, run, write_library
-
 from support import every_method, needs_tools
 
 #: Statements whose sign may be wrong unnoticed, as patterns.

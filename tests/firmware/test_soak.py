@@ -1,9 +1,9 @@
 """The soak benchmark, run briefly, passes a sound filter and fails a faulty one."""
 
 import pytest
-from firmware.tools import write_library
 
 from benchmarks.soak import SPECS, soak
+from firmware.tools import write_library
 from gapmend import Spec
 from support import EVERY_METHOD, needs_tools
 
