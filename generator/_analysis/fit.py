@@ -10,7 +10,7 @@ from gapmend._analysis.fit_dropouts import find_dropouts
 from gapmend._analysis.fit_match import Match, autocovariances, lag_count
 from gapmend._analysis.fit_search import Array, search
 from gapmend._errors import GapmendError
-from gapmend._signals import as_signal
+from gapmend._signals import load_signal
 from gapmend._spec import Spec
 
 MOST_ORDER = 32
@@ -114,7 +114,7 @@ def _check_whole(name: str, value: Any, least: int, most: int | None = None) -> 
 
 
 def _checked_signal(y: Any, needed: int) -> Array:
-    signal = as_signal(y).astype(np.float64)
+    signal = load_signal(y).astype(np.float64)
     signal[~np.isfinite(signal)] = np.nan
     received = signal[~np.isnan(signal)]
     if len(received) < needed:

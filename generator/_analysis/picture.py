@@ -13,6 +13,7 @@ from gapmend._analysis.loss import Loss
 from gapmend._analysis.scoring import mend
 from gapmend._atomic import replacing
 from gapmend._errors import GapmendError
+from gapmend._filling.interpolate import linear
 from gapmend._filling.stream import Stream
 from gapmend._signals import Signal, runs
 from gapmend._spec import Spec
@@ -72,9 +73,9 @@ def _waveform(
     """Shows the loudest stretch that loses something, whichever fill does well there."""
     width = min(max(100, 4 * loss.packet), len(truth))
     lost = np.isnan(received)
-    count = len(truth) // width
-    power = np.nan_to_num(np.diff(truth, prepend=truth[0]) ** 2)[: count * width].reshape(count, -1)
-    weight = power.sum(axis=1) * lost[: count * width].reshape(count, -1).any(axis=1)
+    size = len(truth) // width * width
+    stretches = linear(truth)[:size].reshape(-1, width)
+    weight = stretches.var(axis=1) * lost[:size].reshape(-1, width).any(axis=1)
     shown = np.arange(width) + width * np.argmax(weight)
     for start, length in zip(*runs(lost[shown]), strict=True):
         axes.axvspan(shown[start] - 0.5, shown[start] + length - 0.5, color="0.92", linewidth=0)
@@ -98,4 +99,5 @@ def _tracks(axes: Any, received: Signal, spec: Spec) -> None:
     for i, track in enumerate(np.transpose(tracks)):
         axes.plot(time, track, linewidth=0.8, label=f"a[{i}]")
     axes.set(title=f"First coefficients of {spec}", xlabel="sample")
+    axes.locator_params("x", nbins=5)
     axes.legend(fontsize="small", ncols=3)

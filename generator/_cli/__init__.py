@@ -5,6 +5,7 @@ A subcommand's module has a docstring for its help, `arguments(parser)` and `run
 
 import argparse
 import importlib
+import signal
 import sys
 from collections.abc import Sequence
 from typing import Any, NoReturn
@@ -44,6 +45,12 @@ def build_parser() -> argparse.ArgumentParser:
         module.arguments(command)
         command.set_defaults(run=module.run)
     return parser
+
+
+def script() -> int:
+    """The installed command. Being told to stop unwinds it, so that it leaves no drafts behind."""
+    signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
+    return main()
 
 
 def main(argv: Sequence[str] | None = None) -> int:

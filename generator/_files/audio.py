@@ -46,6 +46,8 @@ def _opened(path: Path, mode: str = "r", *settings: Any) -> Iterator[Any]:
 class Audio(Source):
     def load(self) -> None:
         with _opened(self.path) as file:
+            if file.format == "SDS":
+                raise GapmendError("the audio library does not keep SDS exact; convert it to WAV")
             self._chosen = self.choose_numbered(file.frames, file.channels)
             self._container, self._subtype = file.format, file.subtype
             self.rate = float(file.samplerate)

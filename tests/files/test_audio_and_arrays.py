@@ -159,3 +159,10 @@ def test_read_signal(tmp_path, monkeypatch):
     monkeypatch.setattr(load, "MAX_IN_MEMORY", 1)
     with pytest.raises(gapmend.GapmendError, match="limit of 1; cut it"):
         read_signal(path)
+
+
+def test_a_midi_sample_dump_is_refused(cli, tmp_path):
+    soundfile.write(tmp_path / "in.sds", TONES[:, 0], 8000, "PCM_16")
+    status, _, error = cli("fill", tmp_path / "in.sds", "-o", tmp_path / "out.sds")
+    assert status == 2
+    assert "convert it to WAV" in error
