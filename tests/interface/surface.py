@@ -1,0 +1,58 @@
+"""Lists the public interfaces, one promise to a line."""
+
+import argparse
+import dataclasses
+import inspect
+import re
+
+import gapmend
+from gapmend._analysis import evaluate, fit, tune
+from gapmend._checks import profile, verify
+from gapmend._cli import build_parser
+from gapmend._codegen.render import library
+
+RESULTS = [verify.Verification, profile.Profile, evaluate.Evaluation, evaluate.Score]
+RESULTS += [tune.Tuning, tune.Choice, fit.Fit]
+
+
+def parameters(name, function):
+    yield name
+    for position, each in enumerate(inspect.signature(function).parameters.values()):
+        place = "keyword" if each.kind is each.KEYWORD_ONLY else position
+        default = "required" if each.default is each.empty else f"= {each.default!r}"
+        yield f"{name}: {place} {each.name} {default}"
+
+
+def python():
+    for module in (gapmend, gapmend.theory):
+        for name in module.__all__:
+            thing = getattr(module, name)
+            if inspect.isfunction(thing) or thing in (gapmend.Spec, gapmend.Stream):
+                yield from parameters(f"{module.__name__}.{name}", thing)
+            else:
+                yield f"{module.__name__}.{name}"
+    for kind in (gapmend.Spec, gapmend.Stream):
+        for name in vars(kind):
+            member = getattr(kind, name)
+            if not name.startswith("_") and (callable(member) or isinstance(member, property)):
+                label = f"{kind.__name__}.{name}"
+                yield from parameters(label, member) if callable(member) else [label]
+    for kind in RESULTS:
+        yield from (f"{kind.__name__}.{field.name}" for field in dataclasses.fields(kind))
+
+
+def command_line():
+    (commands,) = (x for x in build_parser()._actions if isinstance(x, argparse._SubParsersAction))
+    for command, parser in commands.choices.items():
+        for action in parser._actions:
+            for flag in action.option_strings or [action.metavar]:
+                yield f"gapmend {command} {flag}{' (required)' if action.required else ''}"
+                yield from (f"gapmend {command} {flag} {choice}" for choice in action.choices or ())
+
+
+def c():
+    header = library(gapmend.Spec(name="ecg"), selftest=True)["ecg.h"]
+    code = re.sub(r"/\*.*?\*/", "", header, flags=re.DOTALL)
+    yield from re.findall(r"#define ECG_\w+ \d+", code)
+    for call in re.findall(r"^(?:static inline )?(\w+ ecg_\w+\([^)]*\))", code, flags=re.MULTILINE):
+        yield " ".join(call.split())

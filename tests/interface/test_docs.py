@@ -1,0 +1,75 @@
+"""The manual's commands and snippets run, and its links lead somewhere."""
+
+import importlib.util
+import re
+import shlex
+import subprocess
+
+import pytest
+import soundfile
+
+from gapmend._signals import synthetic
+from support import ROOT, lose, needs_tools
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+each_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+EXTRAS = {"--target": "ziglang", "--plot": "matplotlib"}
+
+
+def blocks(page):
+    return re.findall(r"^```(\w*)\n(.*?)^```", page.read_text(encoding="utf-8"), re.M | re.S)
+
+
+@pytest.fixture
+def desk(tmp_path, monkeypatch):
+    """A folder with the files that the manual speaks of."""
+    monkeypatch.chdir(tmp_path)
+    signal = synthetic(2000)
+    soundfile.write("recording.wav", signal, 8000)
+    rows = (f"{n},{value:.3f}\n" for n, value in enumerate(lose(signal[:300], 0.1)))
+    (tmp_path / "log.csv").write_text("seq,level\n" + "".join(rows))
+    return tmp_path
+
+
+@each_page
+def test_links(page):
+    targets = re.findall(r"\]\(([^)#]+)", page.read_text(encoding="utf-8"))
+    assert [target for target in targets if not (page.parent / target).exists()] == []
+
+
+@each_page
+def test_commands_and_python(page, desk, cli):
+    names = {}
+    for language, code in blocks(page):
+        if language == "python":
+            exec(code, names)
+        for line in code.splitlines() if language == "sh" else ():
+            words = shlex.split(line, comments=True)
+            able = all(importlib.util.find_spec(EXTRAS[word]) for word in words if word in EXTRAS)
+            if words[:1] == ["gapmend"] and able:
+                status, _, error = cli(*words[1:])
+                assert status == 0, (line, error)
+
+
+DRIVER = """
+int main(void)
+{
+    start();
+    for (int n = 0; n < 40; n++) {
+        int16_t block[32];
+        for (int i = 0; i < 32; i++) block[i] = 1000;
+        on_packet(n == 39 ? NULL : block, block, 32);
+        if (n == 39 && block[31] != 1000) return 1;
+    }
+    return 0;
+}
+"""
+
+
+@needs_tools("cc")
+def test_the_readmes_c(desk, cli):
+    (code,) = (code for language, code in blocks(PAGES[0]) if language == "c")
+    cli("generate", "--name", "voice", "--delay", 11, "-o", ".")
+    (desk / "main.c").write_text(code + DRIVER)
+    subprocess.run(["cc", "-Wall", "-Werror", "main.c", "voice.c", "-o", "main"], check=True)
+    assert subprocess.run(["./main"]).returncode == 0

@@ -1,0 +1,66 @@
+"""What was released keeps working. Lines are added to the pinned files, and never removed."""
+
+import subprocess
+import sys
+from dataclasses import replace
+from pathlib import Path
+
+import pytest
+
+from gapmend import Spec
+from gapmend._spec import resolve
+from interface import surface
+
+HERE = Path(__file__).parent
+
+
+@pytest.mark.parametrize("name", ["python", "command_line", "c"])
+def test_the_interface_is_as_pinned(name):
+    pinned = set((HERE / f"{name}.txt").read_text().splitlines())
+    present = set(getattr(surface, name)())
+    assert not pinned - present, "these promises are broken"
+    assert not present - pinned, f"pin these in {name}.txt, if they are meant to be public"
+
+
+STORED = {
+    "lattice": Spec(8, 0.995, 3, "lattice", "float64", "ecg", False, 2, optimize="size",
+                    coefficients=(1.5, -0.7), confidence=50, noise=0.01, dropout_rate=0.1),
+    "lms": Spec(method="kalman-lms", step_size=1e-4, normalised=False),
+    "tracker": Spec(method="tracker", drift=1e-6),
+    "robust": Spec(3, method="robust", coefficients=(1.5, -0.7), moving_average=(0.5,),
+                   excitation=2, noise=0.3, gate=3),
+    "packet": Spec(24, method="packet", crossfade=16, pitch=100, fade=900),
+}  # fmt: skip
+
+
+@pytest.mark.parametrize("name", STORED)
+def test_format_1_opens_whole(name):
+    assert Spec.load(HERE / "format_1" / f"{name}.toml") == STORED[name]
+
+
+@pytest.mark.parametrize(
+    ("base", "implied"),
+    [
+        (Spec(method="lms"), {"step_size": 0.1}),
+        (Spec(method="tracker"), {"drift": 1e-5, "confidence": 1}),
+        (Spec(coefficients=(0.5,)), {"confidence": 100}),
+        (replace(STORED["robust"], gate=None), {"gate": 4, "dropout_rate": 0}),
+        (Spec(method="packet"), {"crossfade": 48, "pitch": 180, "fade": 600}),
+    ],
+)
+def test_what_a_file_leaves_out_keeps_its_meaning(base, implied):
+    assert resolve(base) == resolve(replace(base, **implied))
+
+
+def test_help_loads_nothing_heavy():
+    code = "import sys, gapmend._cli as cli; cli.build_parser().format_help(); print(*sys.modules)"
+    loaded = set(subprocess.check_output([sys.executable, "-c", code], text=True).split())
+    assert not loaded & {"cffi", "jinja2", "soundfile", "unicorn", "matplotlib", "tqdm"}
+
+
+def test_demo(cli, tmp_path):
+    status, out, _ = cli("demo", "-o", tmp_path)
+    hold, linear, ours = (float(line.split()[-2]) for line in out.splitlines()[-3:])
+    assert status == 0
+    assert hold < linear < ours
+    assert (tmp_path / "demo.c").exists()
