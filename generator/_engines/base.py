@@ -30,13 +30,17 @@ class Engine(ABC):
         """As `process`, with a row for each sample: output, deviation, dropout."""
 
     @abstractmethod
-    def flush(self) -> Samples: ...
+    def _filled(self, call: str, length: int, /) -> Samples:
+        """What the named call writes to an array of this length."""
 
-    @abstractmethod
-    def coefficients(self) -> Samples: ...
+    def flush(self) -> Samples:
+        return self._filled("flush", self.spec.delay)
 
-    @abstractmethod
-    def reflection(self) -> Samples: ...
+    def coefficients(self) -> Samples:
+        return self._filled("coefficients", self.spec.order)
+
+    def reflection(self) -> Samples:
+        return self._filled("reflection", self.spec.order)
 
     @abstractmethod
     def status(self) -> tuple[int, float, float]:

@@ -63,15 +63,6 @@ class CEngine(Engine):
         self.machine.call("gapmend__trace", self.state, samples, present, out, len(out))
         return out
 
-    def flush(self) -> Samples:
-        return self._filled("flush", self.spec.delay)
-
-    def coefficients(self) -> Samples:
-        return self._filled("coefficients", self.spec.order)
-
-    def reflection(self) -> Samples:
-        return self._filled("reflection", self.spec.order)
-
     def status(self) -> tuple[int, float, float]:
         gap, values = np.zeros(1, np.uint32), np.zeros(2, self.dtype)
         self.machine.call("gapmend__status", self.state, gap, values)

@@ -66,15 +66,6 @@ class ReferenceEngine(Engine):
     def trace(self, samples: Samples, present: Flags) -> Samples:
         return self._filled("trace", (len(samples), 3), samples, present.view(np.uint8))
 
-    def flush(self) -> Samples:
-        return self._filled("flush", self.spec.delay)
-
-    def coefficients(self) -> Samples:
-        return self._filled("coefficients", self.spec.order)
-
-    def reflection(self) -> Samples:
-        return self._filled("reflection", self.spec.order)
-
     def status(self) -> tuple[int, float, float]:
         deviation, dropout = self._filled("status", 2).tolist()
         return int(self._mender.gap), deviation, dropout

@@ -43,7 +43,7 @@ def test_commands_and_python(page, desk, cli):
     for language, code in blocks(page):
         if language == "python":
             exec(code, names)
-        for line in code.splitlines() if language == "sh" else ():
+        for line in code.replace("\\\n", "").splitlines() if language == "sh" else ():
             words = shlex.split(line, comments=True)
             able = all(importlib.util.find_spec(EXTRAS[word]) for word in words if word in EXTRAS)
             if words[:1] == ["gapmend"] and able:
