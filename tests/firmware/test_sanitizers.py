@@ -51,7 +51,7 @@ def test_clean(spec, cc, tmp_path):
     ("change", "report"),
     [
         (("i < sizeof(*state)", "i <= sizeof(*state)"), "heap-buffer-overflow"),
-        (("(int32_t)(limited + limited)", "(int32_t)(limited * 1e9f)"), "outside the range"),
+        (("twice = limited + limited", "twice = limited * 1e9f"), "outside the range"),
     ],
     ids=["asan", "ubsan"],
 )
