@@ -12,9 +12,9 @@ from scipy.signal import lfilter
 import gapmend
 from benchmarks import common
 from gapmend import Spec
-from gapmend._analysis.fit import measure_channel
-from gapmend._analysis.fit_match import autocovariances, lag_count
-from gapmend._analysis.fit_search import GENE_LIMIT, search
+from gapmend._fit.fit import measure_channel
+from gapmend._fit.match import autocovariances, lag_count
+from gapmend._fit.search import GENE_LIMIT, search
 from gapmend._signals import Signal, snr
 
 RATES = (0.1, 0.3)

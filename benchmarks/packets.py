@@ -12,7 +12,7 @@ from scipy.signal import resample_poly
 
 import gapmend
 from benchmarks.common import parser, table
-from gapmend._analysis.loss import Loss
+from gapmend._evaluate.loss import Loss
 from gapmend._signals import snr
 
 METRICS = {

@@ -21,38 +21,38 @@ __all__ = [
 ]
 
 if TYPE_CHECKING:
-    from gapmend import theory
-    from gapmend._analysis.evaluate import evaluate
-    from gapmend._analysis.fit import fit
-    from gapmend._analysis.tune import tune
-    from gapmend._checks.profile import profile
-    from gapmend._checks.verify import verify
-    from gapmend._codegen.output import generate
-    from gapmend._errors import GapmendError
-    from gapmend._filling.fill import fill
-    from gapmend._filling.stream import Stream
-    from gapmend._spec import Spec
+    from . import theory
+    from ._checks.profile import profile
+    from ._checks.verify import verify
+    from ._errors import GapmendError
+    from ._evaluate.evaluate import evaluate
+    from ._evaluate.tune import tune
+    from ._filling.fill import fill
+    from ._filling.stream import Stream
+    from ._fit.fit import fit
+    from ._generate import generate
+    from ._spec import Spec
 else:
     # Each name loads on first use, so that `import gapmend` and `gapmend --help` are quick.
     _HOMES = {
         "GapmendError": "_errors",
         "Spec": "_spec",
         "Stream": "_filling.stream",
-        "evaluate": "_analysis.evaluate",
+        "evaluate": "_evaluate.evaluate",
         "fill": "_filling.fill",
-        "fit": "_analysis.fit",
-        "generate": "_codegen.output",
+        "fit": "_fit.fit",
+        "generate": "_generate",
         "profile": "_checks.profile",
-        "tune": "_analysis.tune",
+        "tune": "_evaluate.tune",
         "verify": "_checks.verify",
     }
 
     def __getattr__(name: str) -> object:
         if name == "theory":
-            return importlib.import_module("gapmend.theory")
+            return importlib.import_module(".theory", __name__)
         if name not in _HOMES:
             raise AttributeError(f"module 'gapmend' has no attribute {name!r}")
-        globals()[name] = getattr(importlib.import_module(f"gapmend.{_HOMES[name]}"), name)
+        globals()[name] = getattr(importlib.import_module(f".{_HOMES[name]}", __name__), name)
         return globals()[name]
 
     def __dir__() -> list[str]:

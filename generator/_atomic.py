@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from gapmend._errors import GapmendError
+from ._errors import GapmendError
 
 
 @contextmanager

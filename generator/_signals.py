@@ -1,12 +1,11 @@
 """Signals as the library takes them: float arrays, with NaN for a missing sample."""
 
-import os
 from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
-from gapmend._errors import GapmendError
+from ._errors import GapmendError
 
 Signal: TypeAlias = NDArray[np.floating[Any]]
 
@@ -33,15 +32,6 @@ def as_signal(values: Any) -> Signal:
     if signal.ndim != 1:
         raise GapmendError(f"expected one channel of samples, not shape {signal.shape}; pick one")
     return signal
-
-
-def load_signal(source: Any) -> Signal:
-    """One channel, from samples or from a file's path."""
-    if isinstance(source, str | os.PathLike):
-        from gapmend._files import read_signal
-
-        return read_signal(source).samples
-    return as_signal(source)
 
 
 def runs(flags: NDArray[np.bool_]) -> tuple[NDArray[np.intp], NDArray[np.intp]]:

@@ -11,7 +11,7 @@ The formulas are for no loss and slow adaptation: a misadjustment well under 1.
 import math
 import numbers
 
-from gapmend._errors import GapmendError
+from ._errors import GapmendError
 
 __all__ = ["best_forgetting", "best_step_size", "lms_misadjustment", "rls_misadjustment"]
 

@@ -5,10 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gapmend._engines.base import Flags
-from gapmend._signals import Signal, synthetic
-from gapmend._spec import Spec
 from gapmend.reference.level import RANGE_BLOCK
+
+from .._engines.base import Flags
+from .._signals import Signal, synthetic
+from .._spec import Spec
 
 
 class Case(NamedTuple):

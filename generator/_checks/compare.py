@@ -8,11 +8,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from gapmend._checks.cases import Case
-from gapmend._engines.base import Samples
-from gapmend._engines.c import CEngine
-from gapmend._engines.reference import ReferenceEngine
-from gapmend._signals import synthetic
+from .._engines.base import Samples
+from .._engines.c import CEngine
+from .._engines.reference import ReferenceEngine
+from .._signals import synthetic
+from .cases import Case
 
 _BLOCK_SIZES = (1, 2, 3, 50, 7, 97, 64)
 _LATE_BLOCK_SIZE = 2000  # past the first thousands of samples, the model is compared less often

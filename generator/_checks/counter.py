@@ -7,9 +7,9 @@ import numpy as np
 import unicorn
 from numpy.typing import NDArray
 
-from gapmend._engines.base import Flags, Samples
-from gapmend._engines.c import CEngine
-from gapmend._engines.emulator import Emulator
+from .._engines.base import Flags, Samples
+from .._engines.c import CEngine
+from .._engines.emulator import Emulator
 
 _SOFT_DIVISION = re.compile(r"__aeabi_[fd]div|__div[sd]f3")
 _CHUNK = 250  # samples a call, which bounds the list of blocks

@@ -12,7 +12,7 @@ import sys
 from collections.abc import Callable
 from typing import Any, TypeVar
 
-from gapmend._errors import BrokenCodeError
+from .._errors import BrokenCodeError
 
 T = TypeVar("T")
 

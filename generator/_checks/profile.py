@@ -8,15 +8,17 @@ from typing import Any
 
 import numpy as np
 
-from gapmend._checks.cases import bursts
-from gapmend._codegen.output import Library, find_libraries
-from gapmend._engines.base import Flags
-from gapmend._engines.c import CEngine
-from gapmend._engines.cross import emulate
-from gapmend._errors import GapmendError
-from gapmend._signals import Signal, load_signal, synthetic
-from gapmend._spec import Spec
 from gapmend.reference.level import RANGE_BLOCK
+
+from .._codegen.output import Library, find_libraries
+from .._engines.base import Flags
+from .._engines.c import CEngine
+from .._engines.cross import emulate
+from .._errors import GapmendError
+from .._files import load_signal
+from .._signals import Signal, synthetic
+from .._spec import Spec
+from .cases import bursts
 
 _LONGEST_RUN = 20_000
 _DIVISION_CYCLES = 14  # a Cortex-M4's VDIV.F32
@@ -115,7 +117,7 @@ def _measure(
 ) -> Profile:
     spec = library.spec
     emulator = emulate(spec, library.texts(), target, cc, cflags)
-    from gapmend._checks.counter import Counter
+    from .counter import Counter
 
     engine = CEngine(spec, emulator)
     counter = Counter(emulator, engine)

@@ -6,17 +6,18 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from gapmend._checks.cases import Case, cases
-from gapmend._checks.compare import Tally, compare_block_calls, compare_case
-from gapmend._checks.isolate import isolated
-from gapmend._codegen.output import Library, find_libraries
-from gapmend._engines import build
-from gapmend._engines.base import Samples
-from gapmend._engines.c import CEngine, Machine
-from gapmend._engines.reference import ReferenceEngine
-from gapmend._errors import BrokenCodeError
-from gapmend._signals import Signal, load_signal, snr
-from gapmend._spec import Spec
+from .._codegen.output import Library, find_libraries
+from .._engines import build
+from .._engines.base import Samples
+from .._engines.c import CEngine, Machine
+from .._engines.reference import ReferenceEngine
+from .._errors import BrokenCodeError
+from .._files import load_signal
+from .._signals import Signal, snr
+from .._spec import Spec
+from .cases import Case, cases
+from .compare import Tally, compare_block_calls, compare_case
+from .isolate import isolated
 
 
 @dataclass(frozen=True)
@@ -100,10 +101,10 @@ class _Outcome(NamedTuple):
 
 def _machine(library: Library, target: str, cc: str | None, cflags: str | None) -> Machine:
     if target != "host":
-        from gapmend._engines.cross import emulate
+        from .._engines.cross import emulate
 
         return emulate(library.spec, library.texts(), target, cc, cflags)
-    from gapmend._engines.host import Host
+    from .._engines.host import Host
 
     compiler = build.find_compiler(cc) if cc else build.host_compiler()
     flags = build.split_words(os.environ.get("CFLAGS", "") if cflags is None else cflags)

@@ -1,6 +1,7 @@
 """The `gapmend` command. Each subcommand parses, calls the library and prints.
 
 A subcommand's module has a docstring for its help, `arguments(parser)` and `run(options)`.
+`run` imports what it calls, so that `--help` loads little.
 """
 
 import argparse
@@ -10,7 +11,7 @@ import sys
 from collections.abc import Sequence
 from typing import Any, NoReturn
 
-from gapmend._errors import GapmendError
+from .._errors import GapmendError
 
 _COMMANDS = ("generate", "verify", "profile", "fill", "evaluate", "tune", "fit", "demo")
 
@@ -39,7 +40,7 @@ def build_parser() -> argparse.ArgumentParser:
     parser.add_argument("--version", action=_Version, nargs=0, help="show the version")
     commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
     for name in _COMMANDS:
-        module = importlib.import_module(f"gapmend._cli.{name}")
+        module = importlib.import_module(f".{name}", __name__)
         text = module.__doc__
         command = commands.add_parser(name, help=text, description=text, allow_abbrev=False)
         module.arguments(command)

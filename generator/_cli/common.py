@@ -6,9 +6,9 @@ import math
 from dataclasses import asdict, fields, is_dataclass, replace
 from typing import Any
 
-from gapmend._signals import Signal
-from gapmend._spec import Spec
-from gapmend._spec.presets import PRESETS
+from .._signals import Signal
+from .._spec import Spec
+from .._spec.presets import PRESETS
 
 
 def numbers(text: str) -> tuple[float, ...]:
@@ -63,7 +63,7 @@ def add_column_flag(parser: argparse.ArgumentParser) -> None:
 def read_input(path: str | None, options: argparse.Namespace) -> Signal | None:
     if path is None:
         return None
-    from gapmend._files import read_signal
+    from .._files import read_signal
 
     return read_signal(path, options.column).samples
 

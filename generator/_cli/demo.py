@@ -5,9 +5,8 @@ import tempfile
 
 import numpy as np
 
-import gapmend
-from gapmend._filling.interpolate import hold, linear
-from gapmend._signals import snr, synthetic
+from .._filling.interpolate import hold, linear
+from .._signals import snr, synthetic
 
 
 def arguments(parser: argparse.ArgumentParser) -> None:
@@ -15,17 +14,19 @@ def arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(options: argparse.Namespace) -> int:
-    spec = gapmend.Spec(name="demo", delay=11)
+    from .. import Spec, fill, generate, verify
+
+    spec = Spec(name="demo", delay=11)
     with tempfile.TemporaryDirectory() as scratch:
-        paths = gapmend.generate(spec, options.output or scratch)
+        paths = generate(spec, options.output or scratch)
         print(f"Generated {', '.join(path.name for path in paths)} for {spec}\n")
-        result = gapmend.verify(paths[-1])
+        result = verify(paths[-1])
     print(result)
 
     truth = synthetic(16_000)
     received = np.where(np.random.default_rng(1).random(len(truth)) < 0.3, np.nan, truth)
     print("\nSNR of a synthetic voice with 30% of its samples lost:")
     fills = {"hold last": hold(received), "linear": linear(received)}
-    for name, filled in (fills | {"gapmend": gapmend.fill(received, spec)}).items():
+    for name, filled in (fills | {"gapmend": fill(received, spec)}).items():
         print(f"  {name:10}{snr(truth, filled):5.1f} dB")
     return 0 if result.ok else 1

@@ -2,8 +2,7 @@
 
 import argparse
 
-import gapmend
-from gapmend._cli import common
+from . import common
 
 
 def arguments(parser: argparse.ArgumentParser) -> None:
@@ -19,8 +18,10 @@ def arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(options: argparse.Namespace) -> int:
-    specs = [common.spec_from(options), *map(gapmend.Spec.load, options.compare)]
-    result = gapmend.evaluate(
+    from .. import Spec, evaluate
+
+    specs = [common.spec_from(options), *map(Spec.load, options.compare)]
+    result = evaluate(
         common.read_input(options.file, options),
         [spec for spec in specs if spec] or None,
         plot=options.plot,

@@ -4,7 +4,7 @@ import argparse
 import sys
 from pathlib import Path
 
-from gapmend._cli import common
+from . import common
 
 
 def arguments(parser: argparse.ArgumentParser) -> None:
@@ -61,7 +61,7 @@ def arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(options: argparse.Namespace) -> int:
-    from gapmend._files import Reading, fill_file
+    from .._files import Reading, fill_file
 
     reading = Reading(
         columns=options.column,

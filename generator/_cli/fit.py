@@ -4,10 +4,9 @@ import argparse
 import sys
 from pathlib import Path
 
-import gapmend
-from gapmend._cli import common
-from gapmend._errors import GapmendError
-from gapmend._spec.storage import check_replaceable
+from .._errors import GapmendError
+from .._spec.storage import check_replaceable
+from . import common
 
 
 def arguments(parser: argparse.ArgumentParser) -> None:
@@ -31,12 +30,14 @@ def arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(options: argparse.Namespace) -> int:
+    from .. import fit
+
     signal = common.read_input(options.input, options)
     choices = {"ma_order": options.ma_order, "seed": options.seed}
     if options.frame is None:
         path = Path(options.output or f"{Path(options.input).stem}.toml")
         check_replaceable(path)
-        result = gapmend.fit(signal, options.order, **choices)
+        result = fit(signal, options.order, **choices)
         result.spec.save(path)
         common.show(result, options.json)
         print(f"wrote {path}", file=sys.stderr)
@@ -45,7 +46,7 @@ def run(options: argparse.Namespace) -> int:
     folder = Path(options.output) if options.output else None
     if folder and folder.exists() and (not folder.is_dir() or any(folder.iterdir())):
         raise GapmendError(f"with --frame, {folder} must be a new or empty folder; choose another")
-    fits = gapmend.fit(signal, options.order, frame=int(options.frame), **choices)
+    fits = fit(signal, options.order, frame=int(options.frame), **choices)
     frames = {index * options.frame: each for index, each in enumerate(fits)}
     if folder:
         folder.mkdir(parents=True, exist_ok=True)

@@ -2,9 +2,8 @@
 
 import argparse
 
-import gapmend
-from gapmend._cli.common import add_spec_flags, spec_from
-from gapmend._codegen.packages import PACKAGES
+from .._codegen.packages import PACKAGES
+from .common import add_spec_flags, spec_from
 
 
 def arguments(parser: argparse.ArgumentParser) -> None:
@@ -15,9 +14,9 @@ def arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(options: argparse.Namespace) -> int:
-    spec = spec_from(options) or gapmend.Spec()
-    paths = gapmend.generate(
-        spec, options.output, package=options.package, selftest=options.selftest
-    )
+    from .. import Spec, generate
+
+    spec = spec_from(options) or Spec()
+    paths = generate(spec, options.output, package=options.package, selftest=options.selftest)
     print(*paths, sep="\n")
     return 0

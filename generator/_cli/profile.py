@@ -2,9 +2,8 @@
 
 import argparse
 
-import gapmend
-from gapmend._cli import common
-from gapmend._engines.targets import TARGETS
+from .._engines.targets import TARGETS
+from . import common
 
 
 def hertz(text: str) -> float:
@@ -28,7 +27,9 @@ def arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(options: argparse.Namespace) -> int:
-    result = gapmend.profile(
+    from .. import profile
+
+    result = profile(
         options.directory,
         options.target,
         input=common.read_input(options.input, options),

@@ -5,10 +5,9 @@ import shlex
 import sys
 from pathlib import Path
 
-import gapmend
-from gapmend._cli import common
-from gapmend._engines.targets import TARGETS
-from gapmend._spec.storage import check_replaceable
+from .._engines.targets import TARGETS
+from .._spec.storage import check_replaceable
+from . import common
 
 
 def arguments(parser: argparse.ArgumentParser) -> None:
@@ -29,12 +28,14 @@ def arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(options: argparse.Namespace) -> int:
+    from .. import tune
+
     output = Path(options.output or f"{options.name}.toml")
     check_replaceable(output)
     signal = common.read_input(options.file, options)
     if sys.stderr.isatty():
         print("Searching; this takes up to a minute.", file=sys.stderr)
-    result = gapmend.tune(
+    result = tune(
         signal,
         max_delay=options.max_delay,
         max_ram=options.max_ram,

@@ -2,9 +2,8 @@
 
 import argparse
 
-import gapmend
-from gapmend._cli import common
-from gapmend._engines.targets import TARGETS
+from .._engines.targets import TARGETS
+from . import common
 
 
 def arguments(parser: argparse.ArgumentParser) -> None:
@@ -17,7 +16,9 @@ def arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(options: argparse.Namespace) -> int:
-    result = gapmend.verify(
+    from .. import verify
+
+    result = verify(
         options.directory,
         input=common.read_input(options.input, options),
         target=options.target,

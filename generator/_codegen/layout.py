@@ -2,8 +2,9 @@
 
 from typing import NamedTuple
 
-from gapmend._spec import Settings
 from gapmend.reference.pitch import SHORTEST_SHARE
+
+from .._spec import Settings
 
 _SIZES = {"double": 8, "float": 4, "uint32_t": 4, "int": 4, "unsigned char": 1, "bool": 1}
 

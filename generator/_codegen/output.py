@@ -4,10 +4,10 @@ import os
 from pathlib import Path
 from typing import NamedTuple
 
-from gapmend._atomic import write_text
-from gapmend._errors import GapmendError
-from gapmend._spec import Spec, check_spec
-from gapmend._spec.storage import check_replaceable
+from .._atomic import write_text
+from .._errors import GapmendError
+from .._spec import Spec
+from .._spec.storage import check_replaceable
 
 
 class Library(NamedTuple):
@@ -21,23 +21,8 @@ class Library(NamedTuple):
         return {path.name: path.read_bytes() for path in (self.header, self.source)}
 
 
-def generate(
-    spec: Spec,
-    directory: str | os.PathLike[str],
-    *,
-    package: str | None = None,
-    selftest: bool = False,
-) -> list[Path]:
-    """Write NAME.h, NAME.c and NAME.toml, or a `package` that holds them. Returns their paths.
-
-    If a file there was not written by gapmend, nothing is written.
-    """
-    from gapmend._codegen import packages, render
-
-    check_spec(spec)
-    files = render.library(spec, selftest)
-    if package is not None:
-        files = packages.arrange(package, spec, files, selftest)
+def write(spec: Spec, directory: str | os.PathLike[str], files: dict[str, str]) -> list[Path]:
+    """If a file there was not written by gapmend, nothing is written."""
     planned = {Path(directory, name): text for name, text in files.items()}
     stored = Path(directory, f"{spec.name}.toml")
     to_write = dict(planned)

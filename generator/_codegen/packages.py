@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from gapmend._errors import GapmendError
+from .._errors import GapmendError
 
 if TYPE_CHECKING:
-    from gapmend._spec import Spec
+    from .._spec import Spec
 
 #: The files that each package adds, and the template of each in templates/packages.
 _FILES = {
@@ -46,7 +46,7 @@ _NOT_TARGETS = """
 
 def arrange(package: str, spec: Spec, files: dict[str, str], selftest: bool) -> dict[str, str]:
     """From the text of NAME.h, NAME.c and NAME.toml to that of each path in the package."""
-    from gapmend._codegen.render import render
+    from .render import render
 
     if package not in PACKAGES:
         raise GapmendError(f"unknown package {package!r}; choose from {', '.join(PACKAGES)}")

@@ -10,17 +10,17 @@ from typing import Any
 import jinja2
 import numpy as np
 
-from gapmend._codegen import layout
-from gapmend._codegen.selftest import known_answer
-from gapmend._spec import Settings, Spec, resolve
-from gapmend._spec.storage import to_text
 from gapmend.reference.numeric import Precision
+
+from .._spec import Settings, Spec, resolve
+from .._spec.storage import to_text
+from . import layout
 
 _LARGEST_UNROLLED = 16  # above this, the step-up no longer fits a Cortex-M's float registers
 
 
-def library(spec: Spec, selftest: bool = False) -> dict[str, str]:
-    answer = known_answer(spec) if selftest else None
+def library(spec: Spec, answer: object = None) -> dict[str, str]:
+    """`answer` is what the self-test must reach, if there is to be one."""
     return {
         f"{spec.name}.h": render("header.h.j2", spec, selftest=answer),
         f"{spec.name}.c": render("source.c.j2", spec, selftest=answer),

@@ -1,9 +1,9 @@
 """Ways to run a spec: the reference, the C on this machine, and the C on an emulated core."""
 
-from gapmend._engines.base import Engine
-from gapmend._engines.reference import ReferenceEngine, compiled_module
-from gapmend._errors import GapmendError
-from gapmend._spec import Spec, check_spec
+from .._errors import GapmendError
+from .._spec import Spec, check_spec
+from .base import Engine
+from .reference import ReferenceEngine, compiled_module
 
 ENGINES = ("auto", "c", "reference")
 
@@ -18,8 +18,8 @@ def open_engine(spec: Spec, name: str) -> Engine:
     check_spec(spec)
     check_engine(name)
     if name != "reference":
-        from gapmend._engines.c import CEngine
-        from gapmend._engines.host import host_for
+        from .c import CEngine
+        from .host import host_for
 
         try:
             return CEngine(spec, host_for(spec))

@@ -13,7 +13,7 @@ import tempfile
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
-from gapmend._errors import BrokenCodeError, GapmendError
+from .._errors import BrokenCodeError, GapmendError
 
 #: zig traps undefined behaviour unless told otherwise, which no user's build would do.
 ZIG = (sys.executable, "-m", "ziglang", "cc", "-fno-sanitize=undefined")

@@ -6,10 +6,10 @@ from typing import Any, Protocol, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from gapmend._codegen.render import render
-from gapmend._engines.base import Engine, Flags, Samples
-from gapmend._errors import BrokenCodeError
-from gapmend._spec import Spec
+from .._codegen.render import render
+from .._errors import BrokenCodeError
+from .._spec import Spec
+from .base import Engine, Flags, Samples
 
 Argument: TypeAlias = NDArray[Any] | int | None
 PROBE = "_probe.c"  # no spec's name can start so

@@ -2,18 +2,18 @@
 
 from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, Any
 
-from gapmend._engines import build
-from gapmend._engines.c import PROBE, with_probe
-from gapmend._engines.targets import Target, find_target
-from gapmend._errors import require
-from gapmend._spec import Spec
+from .._errors import require
+from .._spec import Spec
+from . import build
+from .c import PROBE, with_probe
+from .image import FLASH, Image
+from .targets import find_target
 
 if TYPE_CHECKING:
-    from gapmend._engines.emulator import Emulator
+    from .emulator import Emulator
 
-FLASH = 0x10000
 _LINKER_SCRIPT = f"""
 SECTIONS {{
     . = {FLASH};
@@ -25,20 +25,11 @@ SECTIONS {{
 """
 
 
-class Image(NamedTuple):
-    target: Target
-    description: str
-    segments: list[tuple[int, bytes]]
-    functions: dict[str, range]  # the addresses that each covers
-    code_size: int  # of NAME.c alone: instructions and constants
-    runtime_size: int  # of the compiler's helpers that it needs, such as software floats
-
-
 def emulate(
     spec: Spec, files: Mapping[str, bytes], name: str, cc: str | None, cflags: str | None
 ) -> "Emulator":
     image = cross_compile(spec, files, name, cc, build.split_words(cflags or ""))
-    from gapmend._engines.emulator import Emulator
+    from .emulator import Emulator
 
     return Emulator(image)
 

@@ -4,9 +4,9 @@ import numpy as np
 import unicorn
 from unicorn import arm_const, riscv_const
 
-from gapmend._engines.c import Argument
-from gapmend._engines.cross import FLASH, Image
-from gapmend._errors import BrokenCodeError
+from .._errors import BrokenCodeError
+from .c import Argument
+from .image import FLASH, Image
 
 _RETURN = FLASH - 0x100  # a call ends when it comes back here
 _RAM = 0x20000000

@@ -9,11 +9,11 @@ from typing import Any
 
 import cffi
 
-from gapmend._codegen.render import library
-from gapmend._engines import build
-from gapmend._engines.c import PROBE, Argument, with_probe
-from gapmend._errors import BrokenCodeError
-from gapmend._spec import Spec
+from .._codegen.render import library
+from .._errors import BrokenCodeError
+from .._spec import Spec
+from . import build
+from .c import PROBE, Argument, with_probe
 
 _DECLARING = threading.Lock()
 

@@ -11,8 +11,9 @@ from typing import Any
 import numpy as np
 
 import gapmend.reference
-from gapmend._engines.base import Engine, Flags, Samples
-from gapmend._spec import Spec, resolve
+
+from .._spec import Spec, resolve
+from .base import Engine, Flags, Samples
 
 _MENDERS = {
     "lattice": ("adaptive", "LatticeMender"),

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from gapmend._errors import GapmendError
+from .._errors import GapmendError
 
 
 class Target(NamedTuple):

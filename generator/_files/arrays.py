@@ -9,10 +9,10 @@ from typing import Any, Literal
 import numpy as np
 from numpy.typing import NDArray
 
-from gapmend._errors import GapmendError
-from gapmend._files.channel import spans
-from gapmend._files.source import Patch, Source
-from gapmend._signals import Signal
+from .._errors import GapmendError
+from .._signals import Signal
+from .channel import spans
+from .source import Patch, Source
 
 
 class Array(Source):

@@ -13,9 +13,9 @@ import numpy as np
 import soundfile
 from numpy.typing import NDArray
 
-from gapmend._errors import GapmendError
-from gapmend._files.channel import spans
-from gapmend._files.source import Patch, Source
+from .._errors import GapmendError
+from .channel import spans
+from .source import Patch, Source
 
 #: The container that each suffix names.
 CONTAINERS = {f".{name.lower()}": name for name in soundfile.available_formats()} | {

@@ -10,8 +10,8 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
-from gapmend._errors import GapmendError
-from gapmend._signals import Signal, runs
+from .._errors import GapmendError
+from .._signals import Signal, runs
 
 BLOCK = 1 << 17
 

@@ -7,17 +7,18 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
-from gapmend._errors import GapmendError, shown
-from gapmend._files.arrays import Array
-from gapmend._files.audio import CONTAINERS, Audio
-from gapmend._files.channel import Channel, Scratch, scratch_space, spans
-from gapmend._files.progress import Progress, showing_progress
-from gapmend._files.source import Reading, Source, counted
-from gapmend._files.table import Table
-from gapmend._signals import Signal
+from .._errors import GapmendError, shown
+from .._signals import Signal, as_signal
+from .arrays import Array
+from .audio import CONTAINERS, Audio
+from .channel import Channel, Scratch, scratch_space, spans
+from .progress import Progress, showing_progress
+from .source import Reading, Source, counted
+from .table.table import Table
 
 MAX_IN_MEMORY = 50_000_000  # samples, which take 400 MB
 
@@ -43,6 +44,13 @@ def read_signal(path: str | os.PathLike[str], column: str | int | None = None) -
     with scratch_space() as scratch, showing_progress() as progress:
         source = open_source(Path(path), reading, scratch, progress)
         return Recording(with_gaps(source)[0][:], source.rate)
+
+
+def load_signal(source: Any) -> Signal:
+    """One channel, from samples or from a file's path."""
+    if isinstance(source, str | os.PathLike):
+        return read_signal(source).samples
+    return as_signal(source)
 
 
 def kind_of(path: Path) -> type[Source]:

@@ -6,18 +6,18 @@ from pathlib import Path
 
 import numpy as np
 
-from gapmend._files.arrays import Array, write_marks
-from gapmend._files.audio import Audio
-from gapmend._files.channel import Channel, scratch_space
-from gapmend._files.load import kind_of, open_source, with_gaps
-from gapmend._files.output import check_output, keeping_old
-from gapmend._files.progress import showing_progress
-from gapmend._files.source import Patch, Reading, Source
-from gapmend._files.summary import Outcome, Summary
-from gapmend._files.table import Table
-from gapmend._filling.fill import fill_blocks
-from gapmend._filling.offline import nothing_received
-from gapmend._spec import Spec
+from .._filling.fill import fill_blocks
+from .._filling.offline.segments import nothing_received
+from .._spec import Spec
+from .arrays import Array, write_marks
+from .audio import Audio
+from .channel import Channel, scratch_space
+from .load import kind_of, open_source, with_gaps
+from .output import check_output, keeping_old
+from .progress import showing_progress
+from .source import Patch, Reading, Source
+from .summary import Outcome, Summary
+from .table.table import Table
 
 
 def fill_file(

@@ -7,12 +7,12 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from gapmend._atomic import replacing
-from gapmend._errors import GapmendError
-from gapmend._files.arrays import Array
-from gapmend._files.audio import CONTAINERS, Audio
-from gapmend._files.source import Source
-from gapmend._files.table import Table
+from .._atomic import replacing
+from .._errors import GapmendError
+from .arrays import Array
+from .audio import CONTAINERS, Audio
+from .source import Source
+from .table.table import Table
 
 _KINDS: dict[str, type[Source]] = {
     **dict.fromkeys(CONTAINERS, Audio),

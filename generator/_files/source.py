@@ -8,9 +8,9 @@ from typing import Any
 
 import numpy as np
 
-from gapmend._errors import GapmendError, shown
-from gapmend._files.channel import Channel, Flags, Scratch
-from gapmend._files.progress import Progress
+from .._errors import GapmendError, shown
+from .channel import Channel, Flags, Scratch
+from .progress import Progress
 
 MAX_SAMPLES = 1_000_000_000  # in a channel
 MAX_CHANNELS = 1024

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from pathlib import Path
 
-from gapmend._files.source import counted
+from .source import counted
 
 _DECLARING = (
     "No gaps found. If there are some, declare them: --missing VALUE (for dropouts in audio, "

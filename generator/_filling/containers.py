@@ -6,8 +6,8 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from gapmend._errors import GapmendError
-from gapmend._signals import Signal, as_floats
+from .._errors import GapmendError
+from .._signals import Signal, as_floats
 
 #: Fills one channel, and gives the standard deviations if they were asked for.
 Mend: TypeAlias = Callable[[Signal], tuple[Signal, Signal | None]]

@@ -5,12 +5,12 @@ from typing import Any
 
 import numpy as np
 
-from gapmend._engines import check_engine
-from gapmend._filling.containers import map_channels
-from gapmend._filling.offline import Sliceable, fill_offline, nothing_received
-from gapmend._filling.stream import Stream, run_whole
-from gapmend._signals import Signal
-from gapmend._spec import Spec, check_spec
+from .._engines import check_engine
+from .._signals import Signal
+from .._spec import Spec, check_spec
+from .containers import map_channels
+from .offline.segments import Sliceable, fill_offline, nothing_received
+from .stream import Stream, run_whole
 
 _BLOCK = 1 << 16
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from gapmend._signals import Signal
+from .._signals import Signal
 
 
 def hold(signal: Signal) -> Signal:

@@ -4,10 +4,10 @@ from typing import Any
 
 import numpy as np
 
-from gapmend._engines import open_engine
-from gapmend._engines.reference import ReferenceEngine
-from gapmend._signals import Signal, as_signal
-from gapmend._spec import Spec
+from .._engines import open_engine
+from .._engines.reference import ReferenceEngine
+from .._signals import Signal, as_signal
+from .._spec import Spec
 
 
 class Stream:

@@ -6,11 +6,12 @@ from typing import TYPE_CHECKING, TypeVar
 
 import numpy as np
 
-from gapmend._spec.methods import METHODS
 from gapmend.reference.levinson import step_down
 
+from .methods import METHODS
+
 if TYPE_CHECKING:
-    from gapmend._spec.spec import Spec
+    from .spec import Spec
 
 T = TypeVar("T")
 

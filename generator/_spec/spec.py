@@ -4,10 +4,10 @@ import os
 from dataclasses import KW_ONLY, dataclass, field, fields
 from typing import Any, Self
 
-from gapmend._errors import GapmendError
-from gapmend._spec import storage, validation
-from gapmend._spec.methods import METHODS
-from gapmend._spec.presets import PRESETS
+from .._errors import GapmendError
+from . import storage, validation
+from .methods import METHODS
+from .presets import PRESETS
 
 
 def _option(default: Any, kind: type, text: str, allowed: Any = None) -> Any:

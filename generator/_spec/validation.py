@@ -7,12 +7,12 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from gapmend._errors import GapmendError, shown
-from gapmend._spec.methods import LIMITED_OPTIONS, METHODS
-from gapmend._spec.settings import reflection_of
+from .._errors import GapmendError, shown
+from .methods import LIMITED_OPTIONS, METHODS
+from .settings import reflection_of
 
 if TYPE_CHECKING:
-    from gapmend._spec.spec import Spec
+    from .spec import Spec
 
 _KEYWORDS = """
     alignas alignof and and_eq asm auto bitand bitor bool break case catch char class compl concept

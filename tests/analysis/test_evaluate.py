@@ -8,7 +8,7 @@ import pytest
 
 import gapmend
 from gapmend import GapmendError, Spec
-from gapmend._analysis.loss import Loss, losses
+from gapmend._evaluate.loss import Loss, losses
 from gapmend._signals import runs, synthetic
 from support import snr
 

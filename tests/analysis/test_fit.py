@@ -10,9 +10,9 @@ from scipy.signal import lfilter
 
 from benchmarks.noise import AR2, FRAME, by_frames, corrupt, score
 from gapmend import GapmendError, Spec, fill, fit
-from gapmend._analysis.fit_match import Match
-from gapmend._analysis.fit_search import search
 from gapmend._cli import main
+from gapmend._fit.match import Match
+from gapmend._fit.search import search
 from support import ar_process, lose, needs_data, recording, snr
 
 SIGNAL = ar_process(AR2, 20_000)

@@ -46,7 +46,7 @@ def test_an_interruption_leaves_everything_as_it_was(cli, source, tmp_path, monk
         raise KeyboardInterrupt
 
     monkeypatch.setattr(tempfile, "tempdir", str(tmp_path))
-    monkeypatch.setattr("gapmend._files.rewrite.Rewriter.write", interrupt)
+    monkeypatch.setattr("gapmend._files.table.rewrite.Rewriter.write", interrupt)
     (tmp_path / "out.csv").write_text("mine")
     assert cli("fill", source, "-o", tmp_path / "out.csv", "--order", 2)[0] == 130
     assert contents(tmp_path) == {"in.csv": HOLED, "out.csv": "mine"}

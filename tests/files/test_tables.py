@@ -6,7 +6,8 @@ import numpy as np
 import pytest
 
 import gapmend
-from gapmend._files import channel, read_signal, text
+from gapmend._files import channel, read_signal
+from gapmend._files.text import records as text
 
 SPEC = gapmend.Spec(4, delay=3, precision="float64")
 TRUTH = np.round(1500 * np.sin(np.arange(60) / 3), 2)

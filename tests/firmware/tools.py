@@ -15,6 +15,7 @@ import numpy as np
 import pytest
 
 from gapmend import Spec
+from gapmend._checks.selftest import known_answer
 from gapmend._codegen import render
 from support import EVERY_METHOD, needs_tools
 
@@ -54,7 +55,7 @@ def run(*command, check=True, **options):
 
 @functools.cache
 def _library(spec):
-    return render.library(spec, selftest=True)
+    return render.library(spec, known_answer(spec))
 
 
 def write_library(spec, folder, change=None):

@@ -6,12 +6,14 @@ import inspect
 import re
 
 import gapmend
-from gapmend._analysis import evaluate, fit, tune
 from gapmend._checks import profile, verify
+from gapmend._checks.selftest import known_answer
 from gapmend._cli import build_parser
 from gapmend._codegen.render import library
+from gapmend._evaluate import evaluate, scoring, tune
+from gapmend._fit import fit
 
-RESULTS = [verify.Verification, profile.Profile, evaluate.Evaluation, evaluate.Score]
+RESULTS = [verify.Verification, profile.Profile, evaluate.Evaluation, scoring.Score]
 RESULTS += [tune.Tuning, tune.Choice, fit.Fit]
 
 
@@ -51,7 +53,8 @@ def command_line():
 
 
 def c():
-    header = library(gapmend.Spec(name="ecg"), selftest=True)["ecg.h"]
+    spec = gapmend.Spec(name="ecg")
+    header = library(spec, known_answer(spec))["ecg.h"]
     code = re.sub(r"/\*.*?\*/", "", header, flags=re.DOTALL)
     yield from re.findall(r"#define ECG_\w+ \d+", code)
     for call in re.findall(r"^(?:static inline )?(\w+ ecg_\w+\([^)]*\))", code, flags=re.MULTILINE):

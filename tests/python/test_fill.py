@@ -10,7 +10,8 @@ from scipy.interpolate import CubicSpline
 
 import gapmend
 from gapmend import GapmendError, Spec
-from gapmend._filling import interpolate, offline
+from gapmend._filling import interpolate
+from gapmend._filling.offline import segments as offline
 from gapmend._signals import synthetic
 from support import ar_process, lose, needs_data, recording, snr
 

@@ -10,8 +10,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gapmend._analysis.fit_search import Array
 from gapmend.reference.levinson import step_down
+
+from .search import Array
 
 FLOOR = 1e-4  # of the variance: detail in the spectrum below this is not matched
 PEELED = (0.0, 0.6, 0.9, 0.99, 0.999)  # shares of the most of lag 0 that could be white

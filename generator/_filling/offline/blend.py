@@ -9,9 +9,9 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.typing import NDArray
 
-from gapmend._filling.candidates import LATTICES, Estimate, estimate
-from gapmend._signals import Signal, runs
-from gapmend._spec import Spec
+from ..._signals import Signal, runs
+from ..._spec import Spec
+from .candidates import LATTICES, Estimate, estimate
 
 _KINDS = (4, 32)  # gaps are short, medium or long, split at these lengths
 _TRIAL_SAMPLES = 48_000

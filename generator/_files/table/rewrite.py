@@ -7,14 +7,14 @@ from typing import TextIO
 
 import numpy as np
 
-from gapmend._files.channel import Channel, Places, spans
-from gapmend._files.columns import Columns
-from gapmend._files.layout import Layout
-from gapmend._files.numbers import Notation, Spelling, is_missing
-from gapmend._files.rows import Batch
-from gapmend._files.source import Patch
-from gapmend._files.stamps import CounterStamps, NumberStamps, Stamper
-from gapmend._files.text import NO_SEPARATOR, SPACES, bare, is_comment, line_end
+from ..channel import Channel, Places, spans
+from ..clock.stamps import CounterStamps, NumberStamps, Stamper
+from ..source import Patch
+from ..text.numbers import Notation, Spelling, is_missing
+from ..text.outline import Outline
+from ..text.records import NO_SEPARATOR, SPACES, bare, is_comment, line_end
+from ..text.rows import Batch
+from .columns import Columns
 
 _EXAMPLES = 100  # cells from the top of the file, and as many from nearby
 
@@ -50,13 +50,13 @@ class Rewriter:
     def __init__(
         self,
         out: TextIO,
-        layout: Layout,
+        outline: Outline,
         columns: Columns,
         patches: dict[int, Patch],
         absent: Channel | None,
         mark: bool,
     ) -> None:
-        self._out, self._layout, self._columns = out, layout, columns
+        self._out, self._outline, self._columns = out, outline, columns
         self._patches, self._absent, self._mark = patches, absent, mark
         self._notations = dict(columns.notations)
         for stamps in columns.stamps:
@@ -66,7 +66,7 @@ class Rewriter:
         self._rows = self._places = 0  # written so far
         self._previous: list[str] = []  # the last row of the batch before
         self._end = "\n"
-        separator = layout.splitter.separator
+        separator = outline.splitter.separator
         if separator == NO_SEPARATOR:
             separator = ";" if self._notations[0].mark == "," else ","
         self._mark_joint = separator
@@ -103,7 +103,7 @@ class Rewriter:
                         for column, text in zip(columns, parts, strict=True):
                             cells[column] = style(column).dress(text)
                 else:
-                    cells = self._layout.splitter.split(records[index])
+                    cells = self._outline.splitter.split(records[index])
                     if len(cells) < batch.width:
                         cells += [style(at).dress("") for at in range(len(cells), batch.width)]
                     end, done = line_end(records[index]), index + 1
@@ -111,7 +111,7 @@ class Rewriter:
                     cells[column] = text
                 if self._mark:
                     cells[batch.width - 1] += marks[place - span.start]
-                pieces.append(self._layout.splitter.joint.join(cells) + end)
+                pieces.append(self._outline.splitter.joint.join(cells) + end)
             self._out.write("".join(pieces))
         self._out.write("".join(records[done:]))
         self._rows, self._places = self._rows + len(places), self._places + total
@@ -129,7 +129,7 @@ class Rewriter:
                 markers = notation.read(list(notation.markers))[0]
                 values = notation.read(cells)[0]
                 cells = list(compress(cells, ~np.isnan(values) & ~np.isin(values, markers)))
-            return _Style(cells, notation, self._layout.splitter.separator)
+            return _Style(cells, notation, self._outline.splitter.separator)
 
         return style
 
@@ -172,7 +172,7 @@ class Rewriter:
         return [style(column).dress("") for column in range(batch.width)], stampers
 
     def _marked_header(self, record: str) -> str:
-        splitter, names = self._layout.splitter, self._layout.names
+        splitter, names = self._outline.splitter, self._outline.names
         cells = splitter.split(record)
         typed = [bare(cell).lstrip("#% ") if is_comment(record) else bare(cell) for cell in cells]
         typed = [name for name in typed if name or splitter.joint]

@@ -6,15 +6,15 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from gapmend._errors import GapmendError, shown
-from gapmend._files import dates, numbers
-from gapmend._files.layout import Layout
-from gapmend._files.numbers import Notation
-from gapmend._files.source import Reading, find_column
-from gapmend._files.stamps import CounterStamps, DateStamps, NumberStamps, Stamps
-from gapmend._files.steps import share_on_grid, usual_step
-from gapmend._files.text import bare
-from gapmend._signals import Signal
+from ..._errors import GapmendError, shown
+from ..._signals import Signal
+from ..clock.stamps import CounterStamps, DateStamps, NumberStamps, Stamps
+from ..clock.steps import share_on_grid, usual_step
+from ..source import Reading, find_column
+from ..text import dates, numbers
+from ..text.numbers import Notation
+from ..text.outline import Outline
+from ..text.records import bare
 
 _TIME = re.compile(
     r"\btime|time\b|stamp|\b(date|epoch|elapsed|uptime|utc|unix|ticks?|zeit|datum|temps|tiempo|fecha"
@@ -36,26 +36,26 @@ class Columns:
 
 
 def find_columns(
-    layout: Layout,
+    outline: Outline,
     examples: list[list[str]],
     reading: Reading,
     scan: Callable[[int], Iterator[list[str]]],
 ) -> Columns:
     """`scan` gives a whole column, for what its first cells do not settle."""
-    titles = [name or f"column {index + 1}" for index, name in enumerate(layout.names)]
+    titles = [name or f"column {index + 1}" for index, name in enumerate(outline.names)]
     result = Columns(titles, examples)
     markers = frozenset(word.strip() for word in reading.missing)
     texts = [
         [text for text in map(bare, cells) if text not in markers and not numbers.is_missing(text)]
         for cells in examples
     ]
-    chosen = {find_column(word, layout.names) for word in reading.columns}
-    time = find_column(reading.time, layout.names) if reading.time not in (None, "none") else None
-    counter = find_column(reading.counter, layout.names) if reading.counter else None
+    chosen = {find_column(word, outline.names) for word in reading.columns}
+    time = find_column(reading.time, outline.names) if reading.time not in (None, "none") else None
+    counter = find_column(reading.counter, outline.names) if reading.counter else None
     evidence = [_marks_shown(each) for each in texts]
     found: list[Stamps] = []
     guessed: tuple[int, ...] = ()
-    for index, label in enumerate(layout.labels):
+    for index, label in enumerate(outline.labels):
         label = re.sub(r"(?<=[a-z])(?=[A-Z])|_", " ", label).casefold().strip()
         free = index == time or (len(titles) > 1 and index not in chosen and index != counter)
         named = index == time or bool(_TIME.search(re.sub(_RATES, "", label)))
@@ -70,13 +70,13 @@ def find_columns(
                     "column of numbers, or of dates such as 2024-01-31 12:00:00"
                 )
             continue
-        mark, sure = _decimal_mark(texts[index], evidence[index], evidence, layout, reading)
+        mark, sure = _decimal_mark(texts[index], evidence[index], evidence, outline, reading)
         notation = Notation(mark, sure, numbers.unit_of(texts[index]), markers)
         values = notation.read(examples[index])[0]
         # A first column may be a row number or a time, whatever it is called.
         leads = free and index == 0 and not named and reading.time != "none"
         with np.errstate(all="ignore"):
-            axis = leads and (_is_axis(values) or (not label and layout.header is not None))
+            axis = leads and (_is_axis(values) or (not label and outline.header is not None))
             by_name = free and not named and bool(_COUNTER.search(label))
             counts = (axis or by_name) and _counts(values)
             runs_on = free and (named or axis) and _runs_on(values)
@@ -148,7 +148,7 @@ def _marks_shown(texts: list[str]) -> set[str]:
 
 
 def _decimal_mark(
-    texts: list[str], own: set[str], everywhere: list[set[str]], layout: Layout, reading: Reading
+    texts: list[str], own: set[str], everywhere: list[set[str]], outline: Outline, reading: Reading
 ) -> tuple[str, bool]:
     """The mark, and whether it is sure enough for the other to be taken as a thousands mark."""
     if reading.decimal:
@@ -158,7 +158,7 @@ def _decimal_mark(
         return next(iter(marks)), True
     values = [text for text in texts if numbers.decimal_marks(text)]
     doubtful = [text for text in values if "," in text]
-    if layout.splitter.separator == ";" and not all("." in text for text in values):
+    if outline.splitter.separator == ";" and not all("." in text for text in values):
         doubtful += [text for text in values if "." in text]
     if doubtful and 2 * len(values) > len(texts):
         raise GapmendError(

@@ -5,9 +5,9 @@ from typing import Protocol
 
 import numpy as np
 
-from gapmend._errors import GapmendError
-from gapmend._filling.blend import blend
-from gapmend._signals import Signal
+from ..._errors import GapmendError
+from ..._signals import Signal
+from .blend import blend
 
 _SEGMENT = 1 << 19
 _MARGIN = 1 << 13  # of context on either side

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from datetime import date, timedelta
 from functools import lru_cache
 
-from gapmend._errors import GapmendError, shown
+from ..._errors import GapmendError, shown
 
 SECOND = 10**9  # instants are whole nanoseconds from the start of day 0, which was a Sunday
 DAY = 86400 * SECOND

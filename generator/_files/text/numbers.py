@@ -9,8 +9,8 @@ from decimal import Decimal
 
 import numpy as np
 
-from gapmend._files.text import bare
-from gapmend._signals import Signal
+from ..._signals import Signal
+from .records import bare
 
 _MISSING = re.compile(
     r"|[-+]?(nan|inf|infinity|∞)|-?nan\(\w*\)|n/?a|n\.a\.|nat|<na>|null|none|nil|missing|\\n"

@@ -10,7 +10,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import TextIO
 
-from gapmend._errors import GapmendError
+from ..._errors import GapmendError
 
 MAX_RECORD = 1 << 20  # characters
 SPACES = " "  # as a separator: any run of blanks

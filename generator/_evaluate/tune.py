@@ -8,13 +8,13 @@ from typing import Any
 
 import numpy as np
 
-from gapmend._analysis.loss import Loss, losses
-from gapmend._analysis.scoring import BASELINES, gather, score, truth_from, workers
-from gapmend._analysis.search import count_instructions, grid, state_bytes
-from gapmend._engines.targets import find_target
-from gapmend._errors import GapmendError, require
-from gapmend._signals import Signal
-from gapmend._spec import Spec
+from .._engines.targets import find_target
+from .._errors import GapmendError, require
+from .._signals import Signal
+from .._spec import Spec
+from .loss import Loss, losses
+from .scoring import BASELINES, gather, score, truth_from, workers
+from .search import count_instructions, grid, state_bytes
 
 _LONGEST_EXCERPT = 80_000
 _WORTHWHILE_DB = 0.1  # more cost or delay must gain this much

@@ -6,11 +6,11 @@ from typing import Any
 
 import numpy as np
 
-from gapmend._analysis.loss import Loss
-from gapmend._codegen.layout import state_size
-from gapmend._signals import Signal
-from gapmend._spec import Spec, resolve
-from gapmend._spec.methods import METHODS
+from .._codegen.layout import state_size
+from .._signals import Signal
+from .._spec import Spec, resolve
+from .._spec.methods import METHODS
+from .loss import Loss
 
 _SMALL_ORDERS = (1, 2, 4, 8, 16)
 _RLS = {"forgetting": (0.99, 0.998, 0.9998)}
@@ -48,10 +48,10 @@ def count_instructions(
     specs: list[Spec], target: str, truth: Signal, loss: Loss, limit: float | None
 ) -> list[float]:
     """The mean per sample, for specs of rising cost, up to the first that is over the limit."""
-    from gapmend._checks.counter import Counter
-    from gapmend._codegen.render import library
-    from gapmend._engines.c import CEngine
-    from gapmend._engines.cross import emulate
+    from .._checks.counter import Counter
+    from .._codegen.render import library
+    from .._engines.c import CEngine
+    from .._engines.cross import emulate
 
     counts: list[float] = []
     for spec in specs:

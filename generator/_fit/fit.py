@@ -6,12 +6,12 @@ from typing import Any, NamedTuple, overload
 
 import numpy as np
 
-from gapmend._analysis.fit_dropouts import find_dropouts
-from gapmend._analysis.fit_match import Match, autocovariances, lag_count
-from gapmend._analysis.fit_search import Array, search
-from gapmend._errors import GapmendError
-from gapmend._signals import load_signal
-from gapmend._spec import Spec
+from .._errors import GapmendError
+from .._files import load_signal
+from .._spec import Spec
+from .dropouts import find_dropouts
+from .match import Match, autocovariances, lag_count
+from .search import Array, search
 
 MOST_ORDER = 32
 LEAST_RATIO = 1e-3  # of noise to signal, and of excitation to noise, so that float32 can filter

@@ -6,10 +6,10 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cache
 
-from gapmend._errors import GapmendError, shown
-from gapmend._files import dates, numbers
-from gapmend._files.source import Reading
-from gapmend._files.text import NO_SEPARATOR, SPACES, Splitter, TextFile, bare, is_comment, readable
+from ..._errors import GapmendError, shown
+from ..source import Reading
+from . import dates, numbers
+from .records import NO_SEPARATOR, SPACES, Splitter, TextFile, bare, is_comment, readable
 
 _SEPARATORS = ("\t", ";", "|", ",", SPACES)  # the earlier wins a tie
 _SAMPLE = 1000  # records
@@ -19,7 +19,7 @@ Kind = Callable[[str], str]
 
 
 @dataclass(frozen=True)
-class Layout:
+class Outline:
     splitter: Splitter
     start: int  # how many records lie above the data
     header: int | None  # which of them names the columns
@@ -27,7 +27,7 @@ class Layout:
     labels: list[str]  # all that the rows above say of each column
 
 
-def find_layout(file: TextFile, reading: Reading) -> Layout:
+def find_outline(file: TextFile, reading: Reading) -> Outline:
     @cache
     def kind(cell: str) -> str:
         text = bare(cell)
@@ -65,7 +65,7 @@ def find_layout(file: TextFile, reading: Reading) -> Layout:
         " ".join([name, *(row[at] for row in texts.values() if row[at:] and row[at] != name)])
         for at, name in enumerate(names)
     ]
-    return Layout(splitter, start, header, names, labels)
+    return Outline(splitter, start, header, names, labels)
 
 
 def _find_separator(lines: list[str], kind: Kind, decimal: str | None) -> str:

@@ -6,16 +6,16 @@ from pathlib import Path
 
 import numpy as np
 
-from gapmend._errors import GapmendError, shown
-from gapmend._files.channel import Channel
-from gapmend._files.columns import find_columns
-from gapmend._files.layout import find_layout
-from gapmend._files.rewrite import Rewriter
-from gapmend._files.rows import Batch, batches
-from gapmend._files.source import Patch, Source, counted, find_column, listed
-from gapmend._files.stamps import CounterStamps, NumberStamps, Stamps
-from gapmend._files.text import TextFile, bare, readable
-from gapmend._signals import Signal
+from ..._errors import GapmendError, shown
+from ..._signals import Signal
+from ..channel import Channel
+from ..clock.stamps import CounterStamps, NumberStamps, Stamps
+from ..source import Patch, Source, counted, find_column, listed
+from ..text.outline import find_outline
+from ..text.records import TextFile, bare, readable
+from ..text.rows import Batch, batches
+from .columns import find_columns
+from .rewrite import Rewriter
 
 # No more rows are inserted than the larger of these allows.
 _INSERTED, _INSERTED_PER_ROW = 100_000, 10
@@ -42,13 +42,13 @@ class _Parsed:
 class Table(Source):
     def load(self) -> None:
         self._file, self._timed = TextFile(self.path), False
-        self._layout = find_layout(self._file, self.reading)
+        self._outline = find_outline(self._file, self.reading)
         first = next((batch for batch in self._batches() if batch.data), None)
-        width = len(self._layout.names)
+        width = len(self._outline.names)
         self.check_size(len(first.data) if first else 0, width)
         assert first
         self._columns = find_columns(
-            self._layout,
+            self._outline,
             [first.column(index)[:1000] for index in range(width)],
             self.reading,
             lambda index: (batch.column(index) for batch in self._batches()),
@@ -59,7 +59,7 @@ class Table(Source):
         if self.reading.time == "none":
             stamps = [each for each in stamps if each.named]
         self._timed = bool(stamps)
-        asked = sorted({find_column(word, self._layout.names) for word in self.reading.columns})
+        asked = sorted({find_column(word, self._outline.names) for word in self.reading.columns})
         candidates = [at for at in self._columns.notations if not asked or at in asked]
         signals, places = self._parse(candidates, stamps)
         self._keep_signals(signals, asked)
@@ -69,13 +69,13 @@ class Table(Source):
     def write(self, draft: Path, patches: Sequence[Patch], mark: bool) -> None:
         by_column = dict(zip(self._chosen, patches, strict=True))
         with self._file.create(draft) as out:
-            rewriter = Rewriter(out, self._layout, self._columns, by_column, self.absent, mark)
+            rewriter = Rewriter(out, self._outline, self._columns, by_column, self.absent, mark)
             for batch in self._batches("writing"):
                 rewriter.write(batch)
 
     def _batches(self, task: str = "reading") -> Iterator[Batch]:
         size = self.path.stat().st_size
-        for batch in batches(self._file, self._layout, self._timed):
+        for batch in batches(self._file, self._outline, self._timed):
             yield batch
             self.progress.show(task, self._file.position, size)
 
@@ -137,7 +137,7 @@ class Table(Source):
                     "the others; correct it, or give `gapmend fill` that text as --missing"
                     + (", or --decimal" if "," in word else "")
                 )
-        empty = [at for at in empty if self._layout.names[at] or at + 1 < len(titles)]
+        empty = [at for at in empty if self._outline.names[at] or at + 1 < len(titles)]
         for kind, indexes in ("empty, so left alone", empty), ("text, so left alone", text):
             if indexes and not asked:
                 self.notes.append(f"{kind}: {listed([titles[at] for at in indexes])}")

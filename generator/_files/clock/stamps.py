@@ -8,13 +8,14 @@ from itertools import islice
 
 import numpy as np
 
-from gapmend._errors import GapmendError, shown
-from gapmend._files import dates, numbers, steps
-from gapmend._files.channel import BLOCK, Channel
-from gapmend._files.dates import DAY, SECOND
-from gapmend._files.numbers import Notation, Spelling
-from gapmend._files.text import bare
-from gapmend._signals import Signal
+from ..._errors import GapmendError, shown
+from ..._signals import Signal
+from ..channel import BLOCK, Channel
+from ..text import dates, numbers
+from ..text.dates import DAY, SECOND
+from ..text.numbers import Notation, Spelling
+from ..text.records import bare
+from . import steps
 
 _UNITS = {
     "ns|nano\\w*": 1e-9,

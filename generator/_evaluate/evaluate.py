@@ -9,23 +9,14 @@ from typing import Any
 
 import numpy as np
 
-from gapmend._analysis.loss import Loss, losses
-from gapmend._analysis.scoring import BASELINES, gather, score, truth_from, workers
-from gapmend._errors import require
-from gapmend._signals import Signal
-from gapmend._spec import Spec, check_spec
+from .._errors import require
+from .._signals import Signal
+from .._spec import Spec, check_spec
+from .loss import Loss, losses
+from .scoring import BASELINES, Score, gather, score, truth_from, workers
 
 _PATTERNS = range(3)
 _PLOTTED_RATES = (0.05, 0.15, 0.3, 0.45, 0.6, 0.75)
-
-
-@dataclass(frozen=True)
-class Score:
-    label: str
-    spec: Spec | None  # None for a baseline
-    loss: float
-    snr_db: float  # the mean over the loss patterns
-    spread_db: float  # their standard deviation
 
 
 @dataclass(frozen=True)
@@ -72,7 +63,7 @@ def evaluate(
     models = losses(loss, packet, burst, trace, seed)
     if plot is not None:
         require("plot", "matplotlib")
-        from gapmend._analysis import picture
+        from . import picture
 
         picture.check_path(plot)
     truth = truth_from(signal)

@@ -3,17 +3,19 @@
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Executor, ProcessPoolExecutor
 from contextlib import contextmanager
+from dataclasses import dataclass
 from typing import Any, TypeVar
 
 import numpy as np
 
-from gapmend._analysis.loss import Loss
-from gapmend._engines import engine_for_search
-from gapmend._errors import GapmendError
-from gapmend._filling import interpolate
-from gapmend._filling.stream import run_whole
-from gapmend._signals import Signal, load_signal, snr
-from gapmend._spec import Spec
+from .._engines import engine_for_search
+from .._errors import GapmendError
+from .._files import load_signal
+from .._filling import interpolate
+from .._filling.stream import run_whole
+from .._signals import Signal, snr
+from .._spec import Spec
+from .loss import Loss
 
 T = TypeVar("T")
 BASELINES = {
@@ -22,6 +24,15 @@ BASELINES = {
     "cubic": interpolate.cubic,
 }
 _LEAST_SAMPLES = 50
+
+
+@dataclass(frozen=True)
+class Score:
+    label: str
+    spec: Spec | None  # None for a baseline
+    loss: float
+    snr_db: float  # the mean over the loss patterns
+    spread_db: float  # their standard deviation
 
 
 def truth_from(source: Any) -> Signal:

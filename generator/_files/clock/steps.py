@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from gapmend._files.channel import Channel, spans
-from gapmend._signals import Signal
+from ..._signals import Signal
+from ..channel import Channel, spans
 
 _WINDOW = 5  # rows on either side of a long step that must confirm it
 

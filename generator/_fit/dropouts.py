@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from gapmend._analysis.fit_search import Array
+from .search import Array
 
 NEIGHBOURS = 4  # on each side, that predict a sample
 SURROUNDINGS = 64  # on each side, that give its loudness

@@ -4,10 +4,10 @@ import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
-from gapmend._errors import GapmendError
-from gapmend._files import dates, numbers
-from gapmend._files.layout import Layout
-from gapmend._files.text import TextFile, bare, count_lines, is_comment
+from ..._errors import GapmendError
+from . import dates, numbers
+from .outline import Outline
+from .records import TextFile, bare, count_lines, is_comment
 
 _TOTAL = re.compile(r"(grand |sub)?(totals?|sum|mean|average|summe|gesamt):?", re.IGNORECASE)
 _LETTERS = re.compile(r"(?i)total|sum|mean|average|gesamt|[#%`]|//")
@@ -33,17 +33,17 @@ class Batch:
         return self.line + count_lines(self.records[: self.data[row]])
 
 
-def batches(file: TextFile, layout: Layout, timed: bool) -> Iterator[Batch]:
+def batches(file: TextFile, outline: Outline, timed: bool) -> Iterator[Batch]:
     """`timed`: a column says which rows are absent, so a row of empty cells is not a sample."""
-    width, above, heading = len(layout.names), layout.start, None
-    for line, records in layout.splitter.records(file):
-        if above:  # the layout was found in the first batch
-            yield Batch(line, records[:above], (), [], width, layout.header)
-            heading = None if layout.header is None else records[layout.header].strip()
+    width, above, heading = len(outline.names), outline.start, None
+    for line, records in outline.splitter.records(file):
+        if above:  # the outline was found in the first batch
+            yield Batch(line, records[:above], (), [], width, outline.header)
+            heading = None if outline.header is None else records[outline.header].strip()
             line, records, above = line + count_lines(records[:above]), records[above:], 0
         batch = Batch(line, records, range(len(records)), [], width)
-        if not _split_at_once(batch, layout.splitter.joint, heading):
-            _split_each(batch, layout, timed, heading)
+        if not _split_at_once(batch, outline.splitter.joint, heading):
+            _split_each(batch, outline, timed, heading)
         yield batch
 
 
@@ -62,11 +62,11 @@ def _split_at_once(batch: Batch, joint: str, heading: str | None) -> bool:
     return True
 
 
-def _split_each(batch: Batch, layout: Layout, timed: bool, heading: str | None) -> None:
+def _split_each(batch: Batch, outline: Outline, timed: bool, heading: str | None) -> None:
     data: list[int] = []
     batch.data, width = data, batch.width
     for index, record in enumerate(batch.records):
-        cells = layout.splitter.split(record)
+        cells = outline.splitter.split(record)
         first = next(filter(None, map(bare, cells)), "")
         if not first:
             if width > 1 and (timed or len(cells) < width):

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gapmend._engines.reference import ReferenceEngine
-from gapmend._spec import Spec
+from .._engines.reference import ReferenceEngine
+from .._spec import Spec
 
 _MASK = 0xFFFFFFFF
 

@@ -8,9 +8,9 @@ from typing import Any
 
 import numpy as np
 
-from gapmend._engines.base import Flags
-from gapmend._errors import GapmendError
-from gapmend._signals import Signal
+from .._engines.base import Flags
+from .._errors import GapmendError
+from .._signals import Signal
 
 _LARGEST_TRACE = 64 << 20  # bytes
 

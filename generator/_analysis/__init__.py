@@ -1,1 +1,0 @@
-"""From a recording to a spec: evaluate, tune and fit."""

@@ -1,0 +1,1 @@
+"""Simulated loss, and what each fill brings back: `evaluate` and `tune`."""

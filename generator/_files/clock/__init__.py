@@ -1,0 +1,1 @@
+"""From stamps and counters to absent rows."""

@@ -1,0 +1,1 @@
+"""The table format: CSV, TSV and the like."""

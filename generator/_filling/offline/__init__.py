@@ -1,0 +1,1 @@
+"""Filling with the whole signal in hand: the candidates, and the choice among them."""

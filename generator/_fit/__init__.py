@@ -1,0 +1,1 @@
+"""The ARMA fit of a noisy recording, and its searches."""
