@@ -11,7 +11,7 @@ from gapmend._signals import Signal
 
 def parser(description: str | None) -> argparse.ArgumentParser:
     result = argparse.ArgumentParser(description=description)
-    result.add_argument("data", type=Path, help="a folder of WAV files; see docs/accuracy.md")
+    result.add_argument("data", type=Path, help="a folder of WAV files; see the manual")
     return result
 
 

@@ -1,4 +1,4 @@
-"""Noise and unmarked dropouts: the tables of docs/noise.md. The tests use its parts."""
+"""Noise and unmarked dropouts: the tables of the manual. The tests use its parts."""
 
 import time
 from collections.abc import Sequence

@@ -1,4 +1,4 @@
-"""Reproduce the experiments of the 2006 and 2008 papers: tables and plots for docs/papers.md."""
+"""Reproduce the experiments of the 2006 and 2008 papers: tables and plots for the manual."""
 
 from pathlib import Path
 

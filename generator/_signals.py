@@ -1,6 +1,6 @@
 """Signals as the library takes them: float arrays, with NaN for a missing sample."""
 
-from typing import Any, TypeAlias
+from typing import Any, Protocol, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -8,6 +8,17 @@ from numpy.typing import NDArray
 from ._errors import GapmendError
 
 Signal: TypeAlias = NDArray[np.floating[Any]]
+
+
+class Sliceable(Protocol):
+    """One channel, which need not be in memory."""
+
+    def __len__(self) -> int: ...
+    def __getitem__(self, index: slice, /) -> Signal: ...
+
+
+def nothing_received() -> GapmendError:
+    return GapmendError("every sample is missing, so there is nothing to fill from")
 
 
 def as_floats(values: Any) -> Signal:

@@ -12,7 +12,7 @@ from .._engines import engine_for_search
 from .._errors import GapmendError
 from .._files import load_signal
 from .._filling import interpolate
-from .._filling.stream import run_whole
+from .._filling.streamed import run_whole
 from .._signals import Signal, snr
 from .._spec import Spec
 from .loss import Loss

@@ -7,7 +7,8 @@ from pathlib import Path
 import numpy as np
 
 from .._filling.fill import fill_blocks
-from .._filling.offline.segments import nothing_received
+from .._filling.streamed import alters_received
+from .._signals import nothing_received
 from .._spec import Spec
 from .arrays import Array, write_marks
 from .audio import Audio
@@ -71,9 +72,7 @@ def _fill(
     channel: Channel, outcome: Outcome, source: Source, spec: Spec | None, engine: str
 ) -> Patch:
     after = source.scratch.channel()
-    alters = spec is not None and (
-        bool(spec.noise) or (spec.method == "packet" and outcome.filled > 0)
-    )
+    alters = spec is not None and alters_received(spec, outcome.filled > 0)
     if outcome.empty or not (outcome.filled or alters):
         for block in channel.blocks():
             after.append(np.full(len(block), np.nan))

@@ -6,13 +6,11 @@ from typing import Any
 import numpy as np
 
 from .._engines import check_engine
-from .._signals import Signal
+from .._signals import Signal, Sliceable
 from .._spec import Spec, check_spec
 from .containers import map_channels
-from .offline.segments import Sliceable, fill_offline, nothing_received
-from .stream import Stream, run_whole
-
-_BLOCK = 1 << 16
+from .offline.segments import fill_offline
+from .streamed import run_whole, stream_blocks
 
 
 def fill(
@@ -45,29 +43,8 @@ def fill(
 
 
 def fill_blocks(signal: Sliceable, spec: Spec | None, engine: str = "auto") -> Iterator[Signal]:
-    """Fill one channel of any length in bounded memory, and yield it in consecutive blocks.
-
-    A stream gives zeros until a sample arrives. Here a leading gap takes the first sample.
-    """
+    """Fill one channel of any length in bounded memory, and yield it in consecutive blocks."""
     if spec is None:
         yield from (filled for filled, _ in fill_offline(signal, engine))
-        return
-    stream = Stream(spec, engine)
-    lead, skip = 0, spec.delay
-    started = False
-    for start in range(0, len(signal), _BLOCK):
-        block = signal[start : start + _BLOCK]
-        if not started:
-            known = np.flatnonzero(np.isfinite(block))
-            lead += known[0] if len(known) else len(block)
-            if not len(known):
-                continue
-            started, block = True, block[known[0] :]
-            for done in range(0, lead, _BLOCK):
-                yield np.full(min(_BLOCK, lead - done), block[0])
-        out = stream.process(block)
-        yield out[skip:]
-        skip = max(skip - len(out), 0)
-    if len(signal) and not started:
-        raise nothing_received()
-    yield stream.flush()[skip:]
+    else:
+        yield from stream_blocks(signal, spec, engine)

@@ -96,12 +96,3 @@ class Stream:
     def dropout(self) -> float:
         """The probability that the last sample given was lost, whether marked so or not."""
         return self._engine.status()[2]
-
-
-def run_whole(
-    signal: Signal, spec: Spec, engine: str, with_deviation: bool = False
-) -> tuple[Signal, Signal | None]:
-    """Stream a whole signal and take the delay out. Lost samples push out the held ones."""
-    padded = np.concatenate([signal, np.full(spec.delay, np.nan, signal.dtype)])
-    out, deviation = Stream(spec, engine)._run(padded, with_deviation)
-    return out[spec.delay :], None if deviation is None else deviation[spec.delay :]

@@ -1,4 +1,4 @@
-"""Measured starting points; docs/packets.md and docs/methods.md hold the measurements."""
+"""Measured starting points; see docs/measurements."""
 
 from typing import Any
 

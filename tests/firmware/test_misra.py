@@ -1,4 +1,4 @@
-"""cppcheck's MISRA addon finds only the deviations that docs/evidence.md lists."""
+"""cppcheck's MISRA addon finds only the deviations that the manual lists."""
 
 import re
 from dataclasses import replace
@@ -12,7 +12,7 @@ pytestmark = needs_tools("cppcheck")
 
 def deviations():
     """From each rule in the table to the fragments of C where it may be broken."""
-    text = (ROOT / "docs" / "evidence.md").read_text()
+    text = (ROOT / "docs" / "measurements" / "evidence.md").read_text()
     rows = re.findall(r"^\| (\d+\.\d+) \|([^|]*)\|", text, re.MULTILINE)
     return {f"misra-c2012-{rule}": re.findall("`(.+?)`", places) for rule, places in rows}
 

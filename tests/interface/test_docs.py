@@ -11,8 +11,8 @@ import soundfile
 from gapmend._signals import synthetic
 from support import ROOT, lose, needs_tools
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
-each_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
+each_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: str(page.relative_to(ROOT)))
 EXTRAS = {"--target": "ziglang", "--plot": "matplotlib"}
 
 

@@ -8,7 +8,7 @@ from ..._engines import engine_for_search
 from ..._signals import Signal
 from ..._spec import Spec
 from .. import interpolate
-from ..stream import run_whole
+from ..streamed import run_whole
 
 _SHAPES = ((6, 0.97), (16, 0.99), (32, 0.995), (24, 0.9995), (64, 0.998), (128, 0.999))
 LATTICES = tuple(Spec(order, rate, order - 1, precision="float64") for order, rate in _SHAPES)

@@ -1,27 +1,14 @@
 """Filling with the whole signal in hand, a segment at a time so that memory stays bounded."""
 
 from collections.abc import Iterator
-from typing import Protocol
 
 import numpy as np
 
-from ..._errors import GapmendError
-from ..._signals import Signal
+from ..._signals import Signal, Sliceable, nothing_received
 from .blend import blend
 
 _SEGMENT = 1 << 19
 _MARGIN = 1 << 13  # of context on either side
-
-
-class Sliceable(Protocol):
-    """One channel, which need not be in memory."""
-
-    def __len__(self) -> int: ...
-    def __getitem__(self, index: slice, /) -> Signal: ...
-
-
-def nothing_received() -> GapmendError:
-    return GapmendError("every sample is missing, so there is nothing to fill from")
 
 
 def fill_offline(signal: Sliceable, engine: str) -> Iterator[tuple[Signal, Signal]]:
