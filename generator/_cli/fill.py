@@ -32,6 +32,17 @@ def arguments(parser: argparse.ArgumentParser) -> None:
         "in OUT.filled.npy",
     )
     add(
+        "--joint",
+        action="store_true",
+        help="let the signals help to fill each other, which adds correlation between them",
+    )
+    add(
+        "--plot",
+        type=Path,
+        metavar="FILE",
+        help="draw the longest gaps, with their fills and error bands: .png, .svg or .pdf",
+    )
+    add(
         "--engine",
         choices=("auto", "c", "reference"),
         default="auto",
@@ -76,7 +87,16 @@ def run(options: argparse.Namespace) -> int:
         date_order=options.date_order,
     )
     spec = common.spec_from(options)
-    summary = fill_file(options.input, options.output, reading, spec, options.engine, options.mark)
+    summary = fill_file(
+        options.input,
+        options.output,
+        reading,
+        spec,
+        options.engine,
+        options.mark,
+        joint=options.joint,
+        plot=options.plot,
+    )
     encoding = sys.stdout.encoding or "utf-8"  # which may lack the letters of a column's name
     print(str(summary).encode(encoding, "replace").decode(encoding))
     return 0

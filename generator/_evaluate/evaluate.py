@@ -9,9 +9,10 @@ from typing import Any
 
 import numpy as np
 
-from .._errors import require
+from .._pictures import check_picture
 from .._signals import Signal
 from .._spec import Spec, check_spec
+from . import picture
 from .loss import Loss, losses
 from .scoring import BASELINES, Score, gather, score, truth_from, workers
 
@@ -62,10 +63,7 @@ def evaluate(
     fillers: list[Spec | str] = [*BASELINES, *dict.fromkeys(map(check_spec, chosen))]
     models = losses(loss, packet, burst, trace, seed)
     if plot is not None:
-        require("plot", "matplotlib")
-        from . import picture
-
-        picture.check_path(plot)
+        check_picture(plot)
     truth = truth_from(signal)
     with workers(executor) as pool:
         scores = _scores(pool, truth, fillers, models)

@@ -9,6 +9,9 @@ _DECLARING = (
     "No gaps found. If there are some, declare them: --missing VALUE (for dropouts in audio, "
     "--missing 0 --min-run 8), --mask FILE, --time COLUMN or --counter COLUMN."
 )
+_JOINING = (
+    "The signals lose different samples. If they are related, --joint lets them fill each other."
+)
 
 
 @dataclass
@@ -23,6 +26,7 @@ class Outcome:
     left: int = 0
     gaps_left: int = 0
     altered: int = 0  # received samples
+    chosen: str = ""  # how it was filled, where there was no spec
 
     def __str__(self) -> str:
         parts = ["every sample is missing, so left alone"] * self.empty
@@ -31,6 +35,8 @@ class Outcome:
                 f"filled {counted(self.filled, 'sample')} in {counted(self.gaps, 'gap')} "
                 f"(longest {self.longest:,})"
             )
+        if self.chosen:
+            parts.append(f"chose {self.chosen}")
         if self.gaps_left:
             parts.append(
                 f"left {counted(self.left, 'sample')} in {counted(self.gaps_left, 'gap')} "
@@ -48,10 +54,13 @@ class Summary:
     outcomes: list[Outcome]
     notes: list[str]
     written: list[Path]
+    suggest_joint: bool = False
 
     def __str__(self) -> str:
         size = f"{counted(len(self.outcomes), 'signal')} of {counted(self.length, 'sample')}"
         lines = [f"{self.source}: {size}", *(f"  {each}" for each in (*self.outcomes, *self.notes))]
         if not any(each.gaps or each.gaps_left or each.empty for each in self.outcomes):
             lines.append(_DECLARING)
+        if self.suggest_joint:
+            lines.append(_JOINING)
         return "\n".join([*lines, f"Wrote {' and '.join(map(str, self.written))}"])

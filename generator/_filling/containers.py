@@ -1,7 +1,7 @@
 """Takes channels out of lists, arrays and pandas objects, and puts them back in the same kind."""
 
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Iterator, Sequence
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -9,8 +9,10 @@ import numpy as np
 from .._errors import GapmendError
 from .._signals import Signal, as_floats
 
-#: Fills one channel, and gives the standard deviations if they were asked for.
-Mend: TypeAlias = Callable[[Signal], tuple[Signal, Signal | None]]
+#: A filled channel, with its standard deviations if they were asked for.
+Mended: TypeAlias = tuple[Signal, Signal | None]
+#: Takes all the channels, which are equally long, and yields each in turn.
+Mend: TypeAlias = Callable[[Sequence[Signal]], Iterator[Mended]]
 
 
 def map_channels(values: Any, axis: int, mend: Mend) -> tuple[Any, Any]:
@@ -37,8 +39,9 @@ def _array(signals: Signal, axis: int, mend: Mend) -> tuple[Signal, Signal]:
         raise GapmendError(f"axis {axis!r} is not an axis of shape {signals.shape}")
     filled, deviation = np.empty_like(signals), np.zeros(signals.shape, signals.dtype)
     source, *targets = (np.moveaxis(each, axis, -1) for each in (signals, filled, deviation))
-    for channel in np.ndindex(source.shape[:-1]):
-        for target, result in zip(targets, mend(source[channel]), strict=True):
+    channels = list(np.ndindex(source.shape[:-1]))
+    for channel, results in zip(channels, mend([source[at] for at in channels]), strict=True):
+        for target, result in zip(targets, results, strict=True):
             if result is not None:
                 target[channel] = result
     return filled, deviation
@@ -85,9 +88,10 @@ def _frame(frame: Any, axis: int, mend: Mend) -> tuple[Any, Any]:
         for target, result in zip((filled, deviation), _array(rows, 1, mend), strict=True):
             target.isetitem(numeric, result)
         return filled, deviation
+    mended = mend([as_floats(frame.iloc[:, i]) for i in numeric])
     for i in numeric:
         try:
-            results = _series(frame.iloc[:, i], 0, mend)
+            results = _series(frame.iloc[:, i], 0, lambda _: iter([next(mended)]))
         except GapmendError as error:
             raise GapmendError(f"column {frame.columns[i]!r}: {error}") from None
         for target, result in zip((filled, deviation), results, strict=True):

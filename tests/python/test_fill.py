@@ -89,6 +89,7 @@ def test_pandas_and_scipy_are_not_needed():
         ({"y": ["a"]}, "real numbers"),
         ({"y": [[1], [1, 2]]}, "real numbers"),
         ({"y": Y, "axis": 1}, "not an axis"),
+        ({"y": Y, "spec": SPEC, "joint": True}, "cannot be joint"),
         ({"y": Y, "engine": "gpu"}, "unknown engine"),
     ],
 )

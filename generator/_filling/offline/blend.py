@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 from ..._signals import Signal, runs
 from ..._spec import Spec
 from .candidates import LATTICES, Estimate, estimate
+from .wording import Chosen, Label
 
 _KINDS = (4, 32)  # gaps are short, medium or long, split at these lengths
 _TRIAL_SAMPLES = 48_000
@@ -24,7 +25,7 @@ _MOST_WORK = 4e9  # order² for each sample that is in or near a gap
 _COVERAGE = 0.9545  # of a normal distribution, within two standard deviations
 
 
-def blend(signal: Signal, engine: str) -> tuple[Signal, Signal]:
+def blend(signal: Signal, engine: str, chosen: Chosen) -> tuple[Signal, Signal]:
     """The filled signal and its standard deviations. At least one sample must be known."""
     missing = np.isnan(signal)
     filled, deviation = signal.copy(), np.zeros(len(signal))
@@ -47,6 +48,9 @@ def blend(signal: Signal, engine: str) -> tuple[Signal, Signal]:
             estimates[index] = estimate(signal, candidates[index], engine)
         here = missing & (kinds == kind)
         filled[here] = scale * np.mean([estimates[pick].values[here] for pick in picks], axis=0)
+        for pick in picks:
+            words = ("straight lines", "a cubic spline", "an adaptive model")[min(pick, 2)]
+            chosen.count(Label(words), here.sum() / len(picks))
         ratios = np.abs(errors[picks][:, held].mean(axis=0)) / spreads[guide, held]
         calibration = np.quantile(ratios, _COVERAGE) / 2 if len(ratios) else 1.0
         deviation[here] = scale * calibration * estimates[guide].deviation[here]

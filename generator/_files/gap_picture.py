@@ -1,0 +1,115 @@
+"""The picture that `fill --plot` draws: the longest gaps, with their fills and error bands."""
+
+import heapq
+import math
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from .._filling.streamed import run_whole
+from .._signals import Signal
+from .._spec import Spec
+from .channel import BLOCK, Channel
+from .source import Patch, counted
+
+_PANELS = 6
+_LEAST_CONTEXT = 20  # samples on either side
+_MOST_POINTS = 4000  # in a panel
+_LONGEST_NAME = 30
+
+
+class _Gap(NamedTuple):
+    length: int
+    start: int
+    channel: int
+
+
+def draw_gaps(
+    figure: Any,
+    names: Sequence[str],
+    patches: Sequence[Patch],
+    deviations: Sequence[Channel | None],
+    spec: Spec | None,
+    engine: str,
+) -> None:
+    """The bands come from `deviations`, or where there is a `spec`, from running it again."""
+    gaps = _longest(patches)
+    if not gaps:
+        figure.text(0.5, 0.5, "No gap was filled.", ha="center")
+        return
+    columns = 1 if len(gaps) < 4 else 2
+    for number, gap in enumerate(gaps, 1):
+        axes = figure.add_subplot(math.ceil(len(gaps) / columns), columns, number)
+        patch, stored = patches[gap.channel], deviations[gap.channel]
+        places = _shown(gap, len(patch.before))
+        if spec is not None:
+            deviation = _streamed_deviation(patch.before, places, spec, engine)
+        else:
+            assert stored is not None
+            deviation = _pick(stored, places)
+        _panel(axes, places, _pick(patch.before, places), _pick(patch.after, places), deviation)
+        name = "".join(filter(str.isprintable, names[gap.channel]))[:_LONGEST_NAME]
+        title = f"{name}: {counted(gap.length, 'sample')} from sample {gap.start + 1:,}"
+        axes.set_title(title, fontsize="medium", parse_math=False, usetex=False)
+    handles, labels = figure.axes[0].get_legend_handles_labels()
+    figure.legend(handles, labels, loc="outside lower center", ncols=3)
+
+
+def _longest(patches: Sequence[Patch]) -> list[_Gap]:
+    """Of those that were filled. Among equals, the earliest."""
+    gaps: list[_Gap] = []
+    for index, patch in enumerate(patches):
+        for starts, lengths in patch.before.runs(np.isnan):
+            filled = np.flatnonzero(~np.isnan(_pick(patch.after, starts)))
+            best = filled[np.argsort(-lengths[filled], kind="stable")[:_PANELS]]
+            gaps += [_Gap(int(lengths[at]), int(starts[at]), index) for at in best]
+            gaps = heapq.nsmallest(_PANELS, gaps, lambda gap: (-gap.length, gap.start))
+    return gaps
+
+
+def _shown(gap: _Gap, length: int) -> Any:
+    """The gap and its surroundings, thinned if they are too long to draw."""
+    context = max(2 * gap.length, _LEAST_CONTEXT)
+    first, stop = max(gap.start - context, 0), min(gap.start + gap.length + context, length)
+    return np.arange(first, stop, math.ceil((stop - first) / _MOST_POINTS))
+
+
+def _pick(channel: Channel, places: Any) -> Signal:
+    """The samples at `places`, read a block at a time."""
+    values = np.empty(len(places))
+    blocks = places // BLOCK
+    for block in np.unique(blocks):
+        here = blocks == block
+        values[here] = channel[block * BLOCK : (block + 1) * BLOCK][places[here] % BLOCK]
+    return values
+
+
+def _streamed_deviation(channel: Channel, places: Any, spec: Spec, engine: str) -> Signal:
+    """A block at a time, each after a run-up. Where that holds no sample, there is no estimate."""
+    values = np.full(len(places), np.nan)
+    blocks = (places - places[0]) // BLOCK
+    for block in np.unique(blocks):
+        here = places[blocks == block]
+        first = max(here[0] - BLOCK, 0)
+        excerpt = channel[first : here[-1] + 1 + spec.delay]
+        if np.isfinite(excerpt).any():
+            _, deviation = run_whole(excerpt, spec, engine, True)
+            if deviation is not None:
+                values[blocks == block] = deviation[here - first]
+    return values
+
+
+def _panel(axes: Any, places: Any, before: Signal, after: Signal, deviation: Signal) -> None:
+    filled = np.isnan(before) & ~np.isnan(after)
+    joined = filled | np.r_[filled[1:], False] | np.r_[False, filled[:-1]]  # to its neighbours
+    line = np.where(joined, np.where(filled, after, before), np.nan)
+    reach = np.where(filled, 2 * deviation, 0)
+    style = {"linewidth": 1, "marker": "." if len(places) <= 150 else "", "markersize": 4}
+    axes.plot(places + 1, before, color="black", label="received", zorder=3, **style)
+    axes.plot(places + 1, line, color="tab:red", label="filled", **style)
+    band = {"color": "tab:red", "alpha": 0.2, "linewidth": 0, "label": "two standard deviations"}
+    axes.fill_between(places + 1, line - reach, line + reach, **band)
+    axes.margins(x=0.005)
+    axes.locator_params("x", nbins=5, integer=True)
+    axes.ticklabel_format(axis="x", style="plain", useOffset=False)
