@@ -3,9 +3,9 @@
 from typing import Any
 
 from .lattice import Lattice
-from .levinson import step_up
 from .numeric import ZERO, Precision, Vector
 from .ring import Ring
+from .step_up import step_up
 
 
 class CatchUp:

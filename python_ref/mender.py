@@ -3,8 +3,8 @@
 from typing import Any
 
 from .level import Level
-from .levinson import step_down
-from .numeric import ONE, ZERO, Precision, Vector
+from .numeric import ZERO, Precision, Vector
+from .step_down import step_down
 from .variance import track_variance
 
 LONGEST_GAP = 0xFFFFFFFF  # the count stops here
@@ -47,7 +47,7 @@ class Mender:
     # Each method provides these.
 
     def can_start(self, sample: float) -> bool:
-        return True
+        raise NotImplementedError
 
     def start(self, sample: float) -> None:
         """The first sample has arrived. Before it, the signal is taken to lie at the offset."""
@@ -70,7 +70,7 @@ class Mender:
 
     def dropout(self) -> float:
         """How likely the last sample was lost."""
-        return ZERO if self.gap == 0 else ONE
+        raise NotImplementedError
 
     # Whole arrays in and out.
 

@@ -1,7 +1,7 @@
-cdef real EXCITATION_RATE, LEAST_EXCITATION, MOST_EXCITATION, CLEAR_OF_NOISE
+cdef real CLEAR_OF_NOISE
 cdef int LONGEST_DOUBT
 
-cdef class NoisyMender(RingMender):
+cdef class NoisyMender(HeldMender):
     cdef real noise, dropout_odds, excitation, belief
     cdef int doubt
     cdef real[::1] taps
@@ -17,17 +17,3 @@ cdef class NoisyMender(RingMender):
     cdef real output(self, int age) noexcept
     cdef real output_variance(self) noexcept
     cdef real dropout(self) noexcept
-
-cdef class DenoisingMender(NoisyMender):
-    cdef CatchUp model
-    cdef void advance(self, real sample, bint present) noexcept
-    cdef real judge(self, real surprise) noexcept
-    cpdef coefficients(self, real[::1] out)
-    cpdef reflection(self, real[::1] out)
-
-cdef class RobustMender(NoisyMender):
-    cdef real[::1] model
-    cdef real gate
-    cdef void advance(self, real sample, bint present) noexcept
-    cdef real judge(self, real surprise) noexcept
-    cpdef coefficients(self, real[::1] out)

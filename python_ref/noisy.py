@@ -6,20 +6,17 @@ noise's variance.
 
 from typing import Any
 
-from .adaptive import RingMender
-from .catch_up import CatchUp
-from .numeric import HALF, ONE, QUARTER, ZERO, Vector
+from .decay import decay
+from .held import HeldMender
+from .numeric import HALF, ONE, ZERO, Vector
 
-EXCITATION_RATE = 1.0 / 8
-LEAST_EXCITATION = 0.1
-MOST_EXCITATION = 1e12
 CLEAR_OF_NOISE = 16.0  # four standard deviations, squared
 LONGEST_DOUBT = (
     256  # after this many, it may be the level that is wrong; at least the largest order
 )
 
 
-class NoisyMender(RingMender):
+class NoisyMender(HeldMender):
     """The ring holds an AR process. The signal is a weighted sum of it, with weights `taps`."""
 
     def __init__(self, spec: Any) -> None:
@@ -80,9 +77,9 @@ class NoisyMender(RingMender):
         dropout = self.dropout_odds * self.precision.square_root(spread)
         evidence = HALF * (surprise - self.in_noise_units(sample))
         if evidence > ZERO:
-            signal = self.precision.decay(evidence)
+            signal = decay(evidence)
         else:
-            dropout *= self.precision.decay(-evidence)
+            dropout *= decay(-evidence)
         return signal / (signal + dropout)
 
     def judge(self, surprise: float) -> float:
@@ -115,59 +112,3 @@ class NoisyMender(RingMender):
 
     def dropout(self) -> float:
         return ONE - self.belief if self.gap == 0 else ONE
-
-
-class DenoisingMender(NoisyMender):
-    """The adaptive lattice, learning from the filter's estimates."""
-
-    def __init__(self, spec: Any) -> None:
-        super().__init__(spec)
-        self.model = CatchUp(self.precision, spec)
-
-    def advance(self, sample: float, present: bool) -> None:
-        self.model.refresh()
-        self.filter(self.model.coefficients, sample, present)
-        self.model.follow(self.ring, self.level.offset, self.doubt)  # to it, doubt is a gap
-
-    def judge(self, surprise: float) -> float:
-        """Steer the excitation's variance so that the surprise averages one."""
-        self.excitation += EXCITATION_RATE * self.belief * (surprise - ONE) * self.excitation
-        self.excitation = min(max(self.excitation, LEAST_EXCITATION), MOST_EXCITATION)
-        return ONE
-
-    def coefficients(self, out: Vector) -> None:
-        self.model.peek(out)
-
-    def reflection(self, out: Vector) -> None:
-        for i in range(self.order):
-            out[i] = self.model.lattice.reflection[i]
-
-
-class RobustMender(NoisyMender):
-    """The second stage of Hung and Chen: a fixed ARMA model, and their gate (10)."""
-
-    def __init__(self, spec: Any) -> None:
-        super().__init__(spec)
-        self.model = self.precision.padded(spec.coefficients, spec.order)
-        self.gate = self.precision.number(spec.gate)
-
-    def advance(self, sample: float, present: bool) -> None:
-        self.filter(self.model, sample, present)
-
-    def judge(self, surprise: float) -> float:
-        """Φ(u) / u, where u is the innovation in standard deviations.
-
-        The scale widens while innovations stay large, so a louder passage is not locked out.
-        """
-        scale = max(self.variance, ONE)
-        limit = self.gate * self.gate * scale
-        self.note_error(self.belief * min(surprise, limit))
-        if surprise <= limit:
-            return ONE
-        size = self.precision.square_root(surprise / scale)
-        excess = size - self.gate
-        return self.gate / size * self.precision.decay(QUARTER * excess * excess)
-
-    def coefficients(self, out: Vector) -> None:
-        for i in range(self.order):
-            out[i] = self.model[i]

@@ -1,6 +1,6 @@
 cimport cython
 
-cdef real ZERO, QUARTER, HALF, ONE, TWO, THREE, EXPONENT_LIMIT, EXPONENT_SCALE
+cdef real ZERO, QUARTER, HALF, ONE, TWO, THREE
 
 cdef class Precision:
     cdef object dtype
@@ -12,4 +12,3 @@ cdef class Precision:
     @cython.locals(root=real)
     cdef real square_root(self, real value) noexcept
     cdef real capped(self, real square) noexcept
-    cdef real decay(self, real exponent) noexcept

@@ -10,8 +10,6 @@ HALF = 0.5
 ONE = 1.0
 TWO = 2.0
 THREE = 3.0
-EXPONENT_LIMIT = 40.0
-EXPONENT_SCALE = 1.0 / 256
 
 
 class Vector(Protocol):
@@ -63,13 +61,3 @@ class Precision:
         for _ in range(3):
             root = HALF * (root + value / root)
         return root
-
-    def decay(self, exponent: float) -> float:
-        """exp(-exponent) for exponent >= 0, within 1%: a short series, squared eight times."""
-        if not exponent < EXPONENT_LIMIT:
-            return ZERO
-        small = exponent * EXPONENT_SCALE
-        result = ONE / (ONE + small * (ONE + HALF * small * (ONE + small / THREE)))
-        for _ in range(8):
-            result *= result
-        return result

@@ -1,6 +1,6 @@
 cdef real STEADY
 
-cdef class PacketMender(Mender):
+cdef class PacketMender(ExactMender):
     cdef Lattice lattice
     cdef Pitch pitch
     cdef int crossfade, blend, blend_length, longest

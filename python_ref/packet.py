@@ -7,17 +7,17 @@ as a synthesis filter, so that the remainder rings out and hides the join.
 
 from typing import Any
 
+from .exact import ExactMender
 from .lattice import Lattice
-from .levinson import step_up
-from .mender import Mender
 from .numeric import ONE, ZERO, Vector
 from .pitch import Pitch
+from .step_up import step_up
 
 STEADY = 0.002  # a signal that is periodic to within this is a tone, and is held for longer
 GAIN_MEMORIES = 6.0  # in a gap, the gain nears 1 in the longest period over this
 
 
-class PacketMender(Mender):
+class PacketMender(ExactMender):
     def __init__(self, spec: Any) -> None:
         super().__init__(spec)
         precision = self.precision

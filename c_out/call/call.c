@@ -111,7 +111,21 @@ static float restore(const call_t *state, float prediction)
     return bound(state, (prediction + 1.0e-17f));
 }
 
-/* ---- levinson ------------------------------------------------------------------------------- */
+static void start_level(call_t *state, float sample)
+{
+    state->left = 2048;
+    (void)sample;
+}
+
+/* ---- variance ------------------------------------------------------------------------------- */
+
+/* A running mean of squared errors. */
+static void track_variance(call_t *state, float square)
+{
+    state->variance += 0.03125f * (square - state->variance);
+}
+
+/* ---- step_up -------------------------------------------------------------------------------- */
 
 /* Reflection coefficients to direct form: (2) and (3), with the sign corrected. */
 static void step_up(const float *k, float *a)
@@ -130,14 +144,6 @@ static void step_up(const float *k, float *a)
         }
         a[stage] = k_stage;
     }
-}
-
-/* ---- variance ------------------------------------------------------------------------------- */
-
-/* A running mean of squared errors. */
-static void track_variance(call_t *state, float square)
-{
-    state->variance += 0.03125f * (square - state->variance);
 }
 
 /* ---- lattice -------------------------------------------------------------------------------- */
@@ -175,6 +181,13 @@ static float learn(call_t *state, float sample)
         forward -= k * delayed;
     }
     return forward;
+}
+
+void call_reflection(const call_t *state, float *k)
+{
+    for (int i = 0; i < CALL_ORDER; i++) {
+        k[i] = state->reflection[i];
+    }
 }
 
 /* ---- pitch ---------------------------------------------------------------------------------- */
@@ -241,9 +254,27 @@ static void follow_pitch(call_t *state, float sample, bool present)
     state->periodicity = larger(1.0f - ((0.5f * least) / state->power), 0.0f);
 }
 
+/* ---- exact ---------------------------------------------------------------------------------- */
+
+static bool can_start(float sample)
+{
+    (void)sample; /* a sample that arrives is exact */
+    return true;
+}
+
+float call_dropout(const call_t *state)
+{
+    return (state->gap > 0u) ? 1.0f : 0.0f;
+}
+
 /* ---- packet --------------------------------------------------------------------------------- */
 
 static const float fade = 600.0f;
+
+static void begin(call_t *state)
+{
+    (void)state; /* all that it keeps is about the offset, and so starts at zero */
+}
 
 static void begin_loss(call_t *state)
 {
@@ -347,23 +378,12 @@ static float output_variance(const call_t *state)
     return (state->gap > 0u) ? state->variance : 0.0f;
 }
 
+void call_coefficients(const call_t *state, float *a)
+{
+    step_up(state->reflection, a);
+}
+
 /* ---- mender --------------------------------------------------------------------------------- */
-
-void call_init(call_t *state)
-{
-    unsigned char *bytes = (unsigned char *)state;
-    for (size_t i = 0u; i < sizeof(*state); i++) {
-        bytes[i] = 0u;
-    }
-    state->lag = 30;
-}
-
-/* Until its first sample, the signal is taken to have lain at zero. */
-static void start(call_t *state, float sample)
-{
-    state->left = 2048;
-    (void)sample;
-}
 
 float call_step(call_t *state, float sample, bool present)
 {
@@ -371,7 +391,11 @@ float call_step(call_t *state, float sample, bool present)
     if (usable) {
         state->gap = 0u;
         if (state->left == 0) {
-            start(state, sample);
+            if (!can_start(sample)) {
+                return 0.0f;
+            }
+            start_level(state, sample);
+            begin(state);
         }
     } else {
         if (state->gap < UINT32_MAX) {
@@ -426,18 +450,6 @@ void call_flush(call_t *state, float *out)
     (void)out;
 }
 
-void call_coefficients(const call_t *state, float *a)
-{
-    step_up(state->reflection, a);
-}
-
-void call_reflection(const call_t *state, float *k)
-{
-    for (int i = 0; i < CALL_ORDER; i++) {
-        k[i] = state->reflection[i];
-    }
-}
-
 uint32_t call_gap(const call_t *state)
 {
     return state->gap;
@@ -448,7 +460,13 @@ float call_deviation(const call_t *state)
     return square_root(output_variance(state));
 }
 
-float call_dropout(const call_t *state)
+/* ---- state ---------------------------------------------------------------------------------- */
+
+void call_init(call_t *state)
 {
-    return (state->gap > 0u) ? 1.0f : 0.0f;
+    unsigned char *bytes = (unsigned char *)state;
+    for (size_t i = 0u; i < sizeof(*state); i++) {
+        bytes[i] = 0u;
+    }
+    state->lag = 30;
 }

@@ -34,29 +34,29 @@ extern "C" {
 /* The members are private. */
 typedef struct {
     uint32_t gap;                      /* samples lost in a row */
-    int left;                          /* in this block; 0 before the first sample */
-    float low;                         /* least sample in this block */
-    float high;                        /* greatest sample in this block */
-    float floor;                       /* least output allowed */
-    float ceiling;                     /* greatest output allowed */
-    float variance;                    /* running mean of squared errors */
     int blend;                         /* samples of cross-fade to come */
     int blend_length;                  /* of the whole cross-fade */
     float life;                        /* samples until silence */
+    float period;                      /* in this gap */
+    float period_change;               /* in each sample of this gap */
+    float gain;                        /* from one period of this gap to the next */
     int head;                          /* its next slot */
     float power;                       /* of the output, on the same scale */
     int lag;                           /* of least mismatch */
     float fraction;                    /* of a sample, to add to the lag */
     float periodicity;                 /* from 0 to 1 */
     float glide;                       /* the period's relative change in a sample */
-    float period;                      /* in this gap */
-    float period_change;               /* in each sample of this gap */
-    float gain;                        /* from one period of this gap to the next */
+    float variance;                    /* running mean of squared errors */
+    int left;                          /* in this block; 0 before the first sample */
+    float low;                         /* least sample in this block */
+    float high;                        /* greatest sample in this block */
+    float floor;                       /* least output allowed */
+    float ceiling;                     /* greatest output allowed */
+    float synthesis[24];               /* b, of the synthesis filter */
     float backward[24];                /* b: last backward error into each stage */
     float correlation[24];             /* C: numerator of k */
     float energy[24];                  /* D: denominator of k */
     float reflection[24];              /* k: the model */
-    float synthesis[24];               /* b, of the synthesis filter */
     float history[364];                /* recent output: a ring, stored twice over */
     float mismatch[182];               /* of the output with itself, by lag */
 } call_t;

@@ -113,25 +113,14 @@ static float restore(const sensor_t *state, float prediction)
     return bound(state, state->offset + (prediction + 1.0e-17f));
 }
 
-/* ---- levinson ------------------------------------------------------------------------------- */
-
-/* Reflection coefficients to direct form: (2) and (3), with the sign corrected. */
-static void step_up(const float *k, float *a)
+static void start_level(sensor_t *state, float sample)
 {
-    for (int stage = 0; stage < SENSOR_ORDER; stage++) {
-        const float k_stage = k[stage];
-        float *low = a;
-        float *high = &a[stage];
-        while (low < high) {
-            high--;
-            const float a_low = *low;
-            const float a_high = *high;
-            *low = a_low - (k_stage * a_high);
-            *high = a_high - (k_stage * a_low);
-            low++;
-        }
-        a[stage] = k_stage;
-    }
+    state->left = 2048;
+    state->offset = sample;
+    state->low = sample;
+    state->high = sample;
+    state->floor = sample;
+    state->ceiling = sample;
 }
 
 /* ---- variance ------------------------------------------------------------------------------- */
@@ -164,6 +153,14 @@ static float predict(const sensor_t *state, const float *a)
         total += a[i] * (x[i] - state->offset);
     }
     return total;
+}
+
+/* Until its first sample, the signal is taken to have lain at that value. */
+static void begin(sensor_t *state)
+{
+    for (int i = 0; i < SENSOR_ORDER; i++) {
+        state->ring[i] = state->offset;
+    }
 }
 
 /* ---- kalman --------------------------------------------------------------------------------- */
@@ -241,6 +238,27 @@ static void correct(sensor_t *state, float step, float shrink, const float *cros
     }
 }
 
+/* ---- step_up -------------------------------------------------------------------------------- */
+
+/* Reflection coefficients to direct form: (2) and (3), with the sign corrected. */
+static void step_up(const float *k, float *a)
+{
+    for (int stage = 0; stage < SENSOR_ORDER; stage++) {
+        const float k_stage = k[stage];
+        float *low = a;
+        float *high = &a[stage];
+        while (low < high) {
+            high--;
+            const float a_low = *low;
+            const float a_high = *high;
+            *low = a_low - (k_stage * a_high);
+            *high = a_high - (k_stage * a_low);
+            low++;
+        }
+        a[stage] = k_stage;
+    }
+}
+
 /* ---- lattice -------------------------------------------------------------------------------- */
 
 /* Run one sample through the Burg lattice, (27) and (28), and return the last forward error.
@@ -278,6 +296,13 @@ static float learn(sensor_t *state, float sample)
     return forward;
 }
 
+void sensor_reflection(const sensor_t *state, float *k)
+{
+    for (int i = 0; i < SENSOR_ORDER; i++) {
+        k[i] = state->reflection[i];
+    }
+}
+
 /* ---- catch_up ------------------------------------------------------------------------------- */
 
 /* The step-up waits until a prediction needs it. A gap keeps the model from before it (29d). */
@@ -308,12 +333,50 @@ static float follow(sensor_t *state, uint32_t gap)
     return error;
 }
 
-/* ---- adaptive ------------------------------------------------------------------------------- */
+void sensor_coefficients(const sensor_t *state, float *a)
+{
+    if (state->fresh) {
+        for (int i = 0; i < SENSOR_ORDER; i++) {
+            a[i] = state->coefficients[i];
+        }
+    } else {
+        step_up(state->reflection, a);
+    }
+}
+
+/* ---- exact ---------------------------------------------------------------------------------- */
+
+static bool can_start(float sample)
+{
+    (void)sample; /* a sample that arrives is exact */
+    return true;
+}
+
+float sensor_dropout(const sensor_t *state)
+{
+    return (state->gap > 0u) ? 1.0f : 0.0f;
+}
+
+/* ---- held ----------------------------------------------------------------------------------- */
 
 static float output(const sensor_t *state, int age)
 {
     return bound(state, state->ring[age]); /* a correction can overshoot */
 }
+
+static float output_variance(const sensor_t *state)
+{
+    const float *row = state->covariance;
+    for (int i = 0; i < state->count; i++) {
+        if ((int)state->ages[i] == SENSOR_DELAY) {
+            return row[i] * state->variance;
+        }
+        row = &row[i + 1];
+    }
+    return 0.0f;
+}
+
+/* ---- adaptive ------------------------------------------------------------------------------- */
 
 /* One sample of Zgheib, Fleury and Lahalle (2008), section IV-B, whose equations are cited. */
 static float advance(sensor_t *state, float sample, bool present)
@@ -325,12 +388,12 @@ static float advance(sensor_t *state, float sample, bool present)
     float cross[SENSOR_ORDER];
     float prediction = 0.0f;
     float spread = 1.0f;
+    float square = 0.0f;
     if (!certain) {
         refresh(state);
         prediction = predict(state, state->coefficients);
         spread = project(state, state->coefficients, 1.0f, cross);
     }
-    float square = 0.0f;
     push(state, present ? sample : restore(state, prediction));
     if (present) {
         const float innovation = (sample - state->offset) - prediction;
@@ -348,41 +411,7 @@ static float advance(sensor_t *state, float sample, bool present)
     return output(state, SENSOR_DELAY);
 }
 
-static float output_variance(const sensor_t *state)
-{
-    const float *row = state->covariance;
-    for (int i = 0; i < state->count; i++) {
-        if ((int)state->ages[i] == SENSOR_DELAY) {
-            return row[i] * state->variance;
-        }
-        row = &row[i + 1];
-    }
-    return 0.0f;
-}
-
 /* ---- mender --------------------------------------------------------------------------------- */
-
-void sensor_init(sensor_t *state)
-{
-    unsigned char *bytes = (unsigned char *)state;
-    for (size_t i = 0u; i < sizeof(*state); i++) {
-        bytes[i] = 0u;
-    }
-}
-
-/* Until its first sample, the signal is taken to have lain at that value. */
-static void start(sensor_t *state, float sample)
-{
-    state->left = 2048;
-    state->offset = sample;
-    state->low = sample;
-    state->high = sample;
-    state->floor = sample;
-    state->ceiling = sample;
-    for (int i = 0; i < SENSOR_ORDER; i++) {
-        state->ring[i] = sample;
-    }
-}
 
 float sensor_step(sensor_t *state, float sample, bool present)
 {
@@ -390,7 +419,11 @@ float sensor_step(sensor_t *state, float sample, bool present)
     if (usable) {
         state->gap = 0u;
         if (state->left == 0) {
-            start(state, sample);
+            if (!can_start(sample)) {
+                return 0.0f;
+            }
+            start_level(state, sample);
+            begin(state);
         }
     } else {
         if (state->gap < UINT32_MAX) {
@@ -446,24 +479,6 @@ void sensor_flush(sensor_t *state, float *out)
     }
 }
 
-void sensor_coefficients(const sensor_t *state, float *a)
-{
-    if (state->fresh) {
-        for (int i = 0; i < SENSOR_ORDER; i++) {
-            a[i] = state->coefficients[i];
-        }
-    } else {
-        step_up(state->reflection, a);
-    }
-}
-
-void sensor_reflection(const sensor_t *state, float *k)
-{
-    for (int i = 0; i < SENSOR_ORDER; i++) {
-        k[i] = state->reflection[i];
-    }
-}
-
 uint32_t sensor_gap(const sensor_t *state)
 {
     return state->gap;
@@ -474,7 +489,12 @@ float sensor_deviation(const sensor_t *state)
     return square_root(output_variance(state));
 }
 
-float sensor_dropout(const sensor_t *state)
+/* ---- state ---------------------------------------------------------------------------------- */
+
+void sensor_init(sensor_t *state)
 {
-    return (state->gap > 0u) ? 1.0f : 0.0f;
+    unsigned char *bytes = (unsigned char *)state;
+    for (size_t i = 0u; i < sizeof(*state); i++) {
+        bytes[i] = 0u;
+    }
 }

@@ -36,21 +36,21 @@ typedef struct {
     bool fresh;                        /* a is up to date */
     unsigned char ages[4];             /* of uncertain samples */
     uint32_t gap;                      /* samples lost in a row */
+    float coefficients[4];             /* a: the model in direct form */
+    int pending;                       /* samples that the lattice has not seen */
+    float backward[4];                 /* b: last backward error into each stage */
+    float correlation[4];              /* C: numerator of k */
+    float energy[4];                   /* D: denominator of k */
+    float reflection[4];               /* k: the model */
+    int count;                         /* of uncertain samples */
+    float ring[4];                     /* recent samples */
+    float variance;                    /* running mean of squared errors */
     int left;                          /* in this block; 0 before the first sample */
     float low;                         /* least sample in this block */
     float high;                        /* greatest sample in this block */
     float floor;                       /* least output allowed */
     float ceiling;                     /* greatest output allowed */
     float offset;                      /* running mean of received samples */
-    float variance;                    /* running mean of squared errors */
-    float backward[4];                 /* b: last backward error into each stage */
-    float correlation[4];              /* C: numerator of k */
-    float energy[4];                   /* D: denominator of k */
-    float reflection[4];               /* k: the model */
-    float coefficients[4];             /* a: the model in direct form */
-    int pending;                       /* samples that the lattice has not seen */
-    float ring[4];                     /* recent samples */
-    int count;                         /* of uncertain samples */
     float covariance[10];              /* P: of uncertain samples, packed */
 } sensor_t;
 

@@ -120,74 +120,14 @@ static float restore(const voice_t *state, float prediction)
     return bound(state, state->offset + (prediction + 1.0e-17f));
 }
 
-/* ---- levinson ------------------------------------------------------------------------------- */
-
-/* Reflection coefficients to direct form: (2) and (3), with the sign corrected. */
-static void step_up(const float *k, float *a)
+static void start_level(voice_t *state, float sample)
 {
-    float kept;
-    float a0 = k[0];
-
-    float a1 = k[1];
-    a0 -= a1 * a0;
-
-    float a2 = k[2];
-    kept = a0; a0 -= a2 * a1; a1 -= a2 * kept;
-
-    float a3 = k[3];
-    kept = a0; a0 -= a3 * a2; a2 -= a3 * kept;
-    a1 -= a3 * a1;
-
-    float a4 = k[4];
-    kept = a0; a0 -= a4 * a3; a3 -= a4 * kept;
-    kept = a1; a1 -= a4 * a2; a2 -= a4 * kept;
-
-    float a5 = k[5];
-    kept = a0; a0 -= a5 * a4; a4 -= a5 * kept;
-    kept = a1; a1 -= a5 * a3; a3 -= a5 * kept;
-    a2 -= a5 * a2;
-
-    float a6 = k[6];
-    kept = a0; a0 -= a6 * a5; a5 -= a6 * kept;
-    kept = a1; a1 -= a6 * a4; a4 -= a6 * kept;
-    kept = a2; a2 -= a6 * a3; a3 -= a6 * kept;
-
-    float a7 = k[7];
-    kept = a0; a0 -= a7 * a6; a6 -= a7 * kept;
-    kept = a1; a1 -= a7 * a5; a5 -= a7 * kept;
-    kept = a2; a2 -= a7 * a4; a4 -= a7 * kept;
-    a3 -= a7 * a3;
-
-    float a8 = k[8];
-    kept = a0; a0 -= a8 * a7; a7 -= a8 * kept;
-    kept = a1; a1 -= a8 * a6; a6 -= a8 * kept;
-    kept = a2; a2 -= a8 * a5; a5 -= a8 * kept;
-    kept = a3; a3 -= a8 * a4; a4 -= a8 * kept;
-
-    float a9 = k[9];
-    kept = a0; a0 -= a9 * a8; a8 -= a9 * kept;
-    kept = a1; a1 -= a9 * a7; a7 -= a9 * kept;
-    kept = a2; a2 -= a9 * a6; a6 -= a9 * kept;
-    kept = a3; a3 -= a9 * a5; a5 -= a9 * kept;
-    a4 -= a9 * a4;
-
-    float a10 = k[10];
-    kept = a0; a0 -= a10 * a9; a9 -= a10 * kept;
-    kept = a1; a1 -= a10 * a8; a8 -= a10 * kept;
-    kept = a2; a2 -= a10 * a7; a7 -= a10 * kept;
-    kept = a3; a3 -= a10 * a6; a6 -= a10 * kept;
-    kept = a4; a4 -= a10 * a5; a5 -= a10 * kept;
-
-    const float a11 = k[11];
-    kept = a0; a0 -= a11 * a10; a10 -= a11 * kept;
-    kept = a1; a1 -= a11 * a9; a9 -= a11 * kept;
-    kept = a2; a2 -= a11 * a8; a8 -= a11 * kept;
-    kept = a3; a3 -= a11 * a7; a7 -= a11 * kept;
-    kept = a4; a4 -= a11 * a6; a6 -= a11 * kept;
-    a5 -= a11 * a5;
-
-    a[0] = a0; a[1] = a1; a[2] = a2; a[3] = a3; a[4] = a4; a[5] = a5;
-    a[6] = a6; a[7] = a7; a[8] = a8; a[9] = a9; a[10] = a10; a[11] = a11;
+    state->left = 2048;
+    state->offset = sample;
+    state->low = sample;
+    state->high = sample;
+    state->floor = sample;
+    state->ceiling = sample;
 }
 
 /* ---- variance ------------------------------------------------------------------------------- */
@@ -232,6 +172,14 @@ static float predict(const voice_t *state, const float *a)
     total += a[10] * (x[10] - state->offset);
     total += a[11] * (x[11] - state->offset);
     return total;
+}
+
+/* Until its first sample, the signal is taken to have lain at that value. */
+static void begin(voice_t *state)
+{
+    for (int i = 0; i < VOICE_ORDER; i++) {
+        state->ring[i] = state->offset;
+    }
 }
 
 /* ---- kalman --------------------------------------------------------------------------------- */
@@ -466,6 +414,76 @@ static void correct(voice_t *state, float step, float shrink, const float *cross
     }
 }
 
+/* ---- step_up -------------------------------------------------------------------------------- */
+
+/* Reflection coefficients to direct form: (2) and (3), with the sign corrected. */
+static void step_up(const float *k, float *a)
+{
+    float kept;
+    float a0 = k[0];
+
+    float a1 = k[1];
+    a0 -= a1 * a0;
+
+    float a2 = k[2];
+    kept = a0; a0 -= a2 * a1; a1 -= a2 * kept;
+
+    float a3 = k[3];
+    kept = a0; a0 -= a3 * a2; a2 -= a3 * kept;
+    a1 -= a3 * a1;
+
+    float a4 = k[4];
+    kept = a0; a0 -= a4 * a3; a3 -= a4 * kept;
+    kept = a1; a1 -= a4 * a2; a2 -= a4 * kept;
+
+    float a5 = k[5];
+    kept = a0; a0 -= a5 * a4; a4 -= a5 * kept;
+    kept = a1; a1 -= a5 * a3; a3 -= a5 * kept;
+    a2 -= a5 * a2;
+
+    float a6 = k[6];
+    kept = a0; a0 -= a6 * a5; a5 -= a6 * kept;
+    kept = a1; a1 -= a6 * a4; a4 -= a6 * kept;
+    kept = a2; a2 -= a6 * a3; a3 -= a6 * kept;
+
+    float a7 = k[7];
+    kept = a0; a0 -= a7 * a6; a6 -= a7 * kept;
+    kept = a1; a1 -= a7 * a5; a5 -= a7 * kept;
+    kept = a2; a2 -= a7 * a4; a4 -= a7 * kept;
+    a3 -= a7 * a3;
+
+    float a8 = k[8];
+    kept = a0; a0 -= a8 * a7; a7 -= a8 * kept;
+    kept = a1; a1 -= a8 * a6; a6 -= a8 * kept;
+    kept = a2; a2 -= a8 * a5; a5 -= a8 * kept;
+    kept = a3; a3 -= a8 * a4; a4 -= a8 * kept;
+
+    float a9 = k[9];
+    kept = a0; a0 -= a9 * a8; a8 -= a9 * kept;
+    kept = a1; a1 -= a9 * a7; a7 -= a9 * kept;
+    kept = a2; a2 -= a9 * a6; a6 -= a9 * kept;
+    kept = a3; a3 -= a9 * a5; a5 -= a9 * kept;
+    a4 -= a9 * a4;
+
+    float a10 = k[10];
+    kept = a0; a0 -= a10 * a9; a9 -= a10 * kept;
+    kept = a1; a1 -= a10 * a8; a8 -= a10 * kept;
+    kept = a2; a2 -= a10 * a7; a7 -= a10 * kept;
+    kept = a3; a3 -= a10 * a6; a6 -= a10 * kept;
+    kept = a4; a4 -= a10 * a5; a5 -= a10 * kept;
+
+    const float a11 = k[11];
+    kept = a0; a0 -= a11 * a10; a10 -= a11 * kept;
+    kept = a1; a1 -= a11 * a9; a9 -= a11 * kept;
+    kept = a2; a2 -= a11 * a8; a8 -= a11 * kept;
+    kept = a3; a3 -= a11 * a7; a7 -= a11 * kept;
+    kept = a4; a4 -= a11 * a6; a6 -= a11 * kept;
+    a5 -= a11 * a5;
+
+    a[0] = a0; a[1] = a1; a[2] = a2; a[3] = a3; a[4] = a4; a[5] = a5;
+    a[6] = a6; a[7] = a7; a[8] = a8; a[9] = a9; a[10] = a10; a[11] = a11;
+}
+
 /* ---- lattice -------------------------------------------------------------------------------- */
 
 /* Run one sample through the Burg lattice, (27) and (28), and return the last forward error.
@@ -624,6 +642,13 @@ static float learn(voice_t *state, float sample)
     return forward;
 }
 
+void voice_reflection(const voice_t *state, float *k)
+{
+    VOICE_SHORT_LOOP for (int i = 0; i < VOICE_ORDER; i++) {
+        k[i] = state->reflection[i];
+    }
+}
+
 /* ---- catch_up ------------------------------------------------------------------------------- */
 
 /* The step-up waits until a prediction needs it. A gap keeps the model from before it (29d). */
@@ -654,46 +679,35 @@ static float follow(voice_t *state, uint32_t gap)
     return error;
 }
 
-/* ---- adaptive ------------------------------------------------------------------------------- */
+void voice_coefficients(const voice_t *state, float *a)
+{
+    if (state->fresh) {
+        VOICE_SHORT_LOOP for (int i = 0; i < VOICE_ORDER; i++) {
+            a[i] = state->coefficients[i];
+        }
+    } else {
+        step_up(state->reflection, a);
+    }
+}
+
+/* ---- exact ---------------------------------------------------------------------------------- */
+
+static bool can_start(float sample)
+{
+    (void)sample; /* a sample that arrives is exact */
+    return true;
+}
+
+float voice_dropout(const voice_t *state)
+{
+    return (state->gap > 0u) ? 1.0f : 0.0f;
+}
+
+/* ---- held ----------------------------------------------------------------------------------- */
 
 static float output(const voice_t *state, int age)
 {
     return bound(state, state->ring[state->head + age]); /* a correction can overshoot */
-}
-
-/* One sample of Zgheib, Fleury and Lahalle (2008), section IV-B, whose equations are cited. */
-static float advance(voice_t *state, float sample, bool present)
-{
-    const bool certain = present && (state->count == 0); /* nothing to predict or correct */
-    if (present) {
-        observe(state, sample);
-    }
-    float cross[VOICE_ORDER];
-    if (certain) { /* so the last sample arrived too, and the lattice is not behind */
-        push(state, sample);
-        const float error = learn(state, (sample - state->offset));
-        track_variance(state, error * error);
-        return output(state, VOICE_DELAY);
-    }
-    refresh(state);
-    const float prediction = predict(state, state->coefficients);
-    const float spread = project(state, state->coefficients, 1.0f, cross);
-    float square = 0.0f;
-    push(state, present ? sample : restore(state, prediction));
-    if (present) {
-        const float innovation = (sample - state->offset) - prediction;
-        const float shrink = 1.0f / spread;
-        const float step = shrink * innovation;
-        correct(state, step, shrink, cross);
-        square = capped(step * innovation);
-    } else {
-        insert(state, spread, cross);
-    }
-    (void)follow(state, state->gap);
-    if (present) {
-        track_variance(state, square);
-    }
-    return output(state, VOICE_DELAY);
 }
 
 static float output_variance(const voice_t *state)
@@ -708,29 +722,48 @@ static float output_variance(const voice_t *state)
     return 0.0f;
 }
 
+/* ---- adaptive ------------------------------------------------------------------------------- */
+
+/* One sample of Zgheib, Fleury and Lahalle (2008), section IV-B, whose equations are cited. */
+static float advance(voice_t *state, float sample, bool present)
+{
+    const bool certain = present && (state->count == 0); /* nothing to predict or correct */
+    if (present) {
+        observe(state, sample);
+    }
+    if (certain) { /* a short way to the same result, since the lattice is not behind */
+        push(state, sample);
+        const float error = learn(state, (sample - state->offset));
+        track_variance(state, error * error);
+        return output(state, VOICE_DELAY);
+    }
+    float cross[VOICE_ORDER];
+    float prediction = 0.0f;
+    float spread = 1.0f;
+    float square = 0.0f;
+    if (!certain) {
+        refresh(state);
+        prediction = predict(state, state->coefficients);
+        spread = project(state, state->coefficients, 1.0f, cross);
+    }
+    push(state, present ? sample : restore(state, prediction));
+    if (present) {
+        const float innovation = (sample - state->offset) - prediction;
+        const float shrink = 1.0f / spread;
+        const float step = shrink * innovation;
+        correct(state, step, shrink, cross);
+        square = capped(step * innovation);
+    } else {
+        insert(state, spread, cross);
+    }
+    const float last = follow(state, state->gap);
+    if (present) {
+        track_variance(state, certain ? (last * last) : square);
+    }
+    return output(state, VOICE_DELAY);
+}
+
 /* ---- mender --------------------------------------------------------------------------------- */
-
-void voice_init(voice_t *state)
-{
-    unsigned char *bytes = (unsigned char *)state;
-    VOICE_SHORT_LOOP for (size_t i = 0u; i < sizeof(*state); i++) {
-        bytes[i] = 0u;
-    }
-}
-
-/* Until its first sample, the signal is taken to have lain at that value. */
-static void start(voice_t *state, float sample)
-{
-    state->left = 2048;
-    state->offset = sample;
-    state->low = sample;
-    state->high = sample;
-    state->floor = sample;
-    state->ceiling = sample;
-    for (int i = 0; i < VOICE_ORDER; i++) {
-        state->ring[i] = sample;
-    }
-}
 
 float voice_step(voice_t *state, float sample, bool present)
 {
@@ -738,7 +771,11 @@ float voice_step(voice_t *state, float sample, bool present)
     if (usable) {
         state->gap = 0u;
         if (state->left == 0) {
-            start(state, sample);
+            if (!can_start(sample)) {
+                return 0.0f;
+            }
+            start_level(state, sample);
+            begin(state);
         }
     } else {
         if (state->gap < UINT32_MAX) {
@@ -794,24 +831,6 @@ void voice_flush(voice_t *state, float *out)
     }
 }
 
-void voice_coefficients(const voice_t *state, float *a)
-{
-    if (state->fresh) {
-        VOICE_SHORT_LOOP for (int i = 0; i < VOICE_ORDER; i++) {
-            a[i] = state->coefficients[i];
-        }
-    } else {
-        step_up(state->reflection, a);
-    }
-}
-
-void voice_reflection(const voice_t *state, float *k)
-{
-    VOICE_SHORT_LOOP for (int i = 0; i < VOICE_ORDER; i++) {
-        k[i] = state->reflection[i];
-    }
-}
-
 uint32_t voice_gap(const voice_t *state)
 {
     return state->gap;
@@ -822,7 +841,12 @@ float voice_deviation(const voice_t *state)
     return square_root(output_variance(state));
 }
 
-float voice_dropout(const voice_t *state)
+/* ---- state ---------------------------------------------------------------------------------- */
+
+void voice_init(voice_t *state)
 {
-    return (state->gap > 0u) ? 1.0f : 0.0f;
+    unsigned char *bytes = (unsigned char *)state;
+    VOICE_SHORT_LOOP for (size_t i = 0u; i < sizeof(*state); i++) {
+        bytes[i] = 0u;
+    }
 }

@@ -36,23 +36,23 @@ typedef struct {
     bool fresh;                        /* a is up to date */
     unsigned char ages[12];            /* of uncertain samples */
     uint32_t gap;                      /* samples lost in a row */
+    int pending;                       /* samples that the lattice has not seen */
+    int count;                         /* of uncertain samples */
+    int head;                          /* where the newest is */
+    float variance;                    /* running mean of squared errors */
     int left;                          /* in this block; 0 before the first sample */
     float low;                         /* least sample in this block */
     float high;                        /* greatest sample in this block */
     float floor;                       /* least output allowed */
     float ceiling;                     /* greatest output allowed */
     float offset;                      /* running mean of received samples */
-    float variance;                    /* running mean of squared errors */
-    int pending;                       /* samples that the lattice has not seen */
-    int head;                          /* where the newest is */
-    int count;                         /* of uncertain samples */
+    float coefficients[12];            /* a: the model in direct form */
     float backward[12];                /* b: last backward error into each stage */
     float correlation[12];             /* C: numerator of k */
     float energy[12];                  /* D: denominator of k */
     float reflection[12];              /* k: the model */
-    float coefficients[12];            /* a: the model in direct form */
-    float ring[23];                    /* recent samples, and a spare half */
     float covariance[78];              /* P: of uncertain samples, packed */
+    float ring[23];                    /* recent samples, and a spare half */
 } voice_t;
 
 /* Call first, and to start again. Whatever the state held does not matter. */

@@ -6,6 +6,7 @@ import math
 from dataclasses import asdict, fields, is_dataclass, replace
 from typing import Any
 
+from .._methods import OPTIONS
 from .._signals import Signal
 from .._spec import Spec
 from .._spec.presets import PRESETS
@@ -23,11 +24,11 @@ def add_spec_flags(parser: argparse.ArgumentParser) -> None:
     source = group.add_mutually_exclusive_group()
     source.add_argument("--config", metavar="FILE", help="a spec file")
     source.add_argument("--preset", choices=PRESETS, help="a measured starting point")
-    for option in fields(Spec):
-        kind, text = option.metadata["kind"], option.metadata["help"]
+    for option in (OPTIONS[each.name] for each in fields(Spec)):
+        kind, text = option.kind, option.help
         how: dict[str, Any] = {
             bool: {"action": argparse.BooleanOptionalAction},
-            str: {"choices": option.metadata["allowed"]},
+            str: {"choices": option.allowed},
             int: {"type": int, "metavar": "N"},
             float: {"type": float, "metavar": "X"},
             tuple: {"type": numbers, "metavar": "X,Y"},

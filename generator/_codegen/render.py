@@ -4,19 +4,14 @@ import functools
 import importlib
 import textwrap
 from collections.abc import Sequence
-from dataclasses import asdict
 from typing import Any
 
 import jinja2
 import numpy as np
 
-from gapmend.reference.numeric import Precision
-
-from .._spec import Settings, Spec, resolve
+from .._spec import Spec, resolve
 from .._spec.storage import to_text
-from . import layout
-
-_LARGEST_UNROLLED = 16  # above this, the step-up no longer fits a Cortex-M's float registers
+from . import state
 
 
 def library(spec: Spec, answer: object = None) -> dict[str, str]:
@@ -24,7 +19,7 @@ def library(spec: Spec, answer: object = None) -> dict[str, str]:
     return {
         f"{spec.name}.h": render("header.h.j2", spec, selftest=answer),
         f"{spec.name}.c": render("source.c.j2", spec, selftest=answer),
-        f"{spec.name}.toml": to_text(spec),
+        f"{spec.name}.toml": to_text(resolve(spec).given),
     }
 
 
@@ -36,57 +31,28 @@ def render(template: str, spec: Spec, **extra: Any) -> str:
     return environment.get_template(template).render(context)
 
 
-def _sections(settings: Settings) -> list[str]:
-    """The templates of the source file, each after those that it calls."""
-    predictor = ["ring", "kalman"] if settings.predictor == "kalman" else ["ring"]
-    adapter = "lms" if settings.identifier == "lms" else "rls"
-    method = {
-        "lattice": ["variance", *predictor, "lattice", "catch_up", "adaptive"],
-        "direct": ["variance", *predictor, adapter, "direct", "adaptive"],
-        "denoising": [*predictor, "lattice", "catch_up", "noisy"],
-        "robust": ["variance", *predictor, "noisy"],
-        "packet": ["variance", "lattice", *(["pitch"] if settings.pitch else []), "packet"],
-    }
-    return ["numeric", "level", "levinson", *method[settings.family], "mender"]
-
-
 def _context(spec: Spec) -> dict[str, Any]:
-    settings = resolve(spec)
-    sections = _sections(settings)
-    single = spec.precision == "float32"
-    unroll = spec.optimize == "speed" and spec.order <= _LARGEST_UNROLLED
-    constants = {
-        key: value
-        for section in sections
-        for key, value in vars(importlib.import_module(f"gapmend.reference.{section}")).items()
-        if key.isupper()
-    }
+    method = resolve(spec)
+    parts = method.parts()
+    modules = (importlib.import_module(f"gapmend.reference.{part.name}") for part in parts)
     return {
-        **constants,
-        **asdict(settings),
-        "spec": spec,
-        "sections": sections,
-        "name": spec.name,
+        **{key: x for module in modules for key, x in vars(module).items() if key.isupper()},
+        **method.values,
+        **{key: value for part in parts for key, value in part.holes.items()},
+        "sections": [part.name for part in parts],
+        "denoises": method.denoises,
+        "fades_in": method.fades_in,
         "NAME": spec.name.upper(),
         "ORDER": f"{spec.name.upper()}_ORDER",
         "DELAY": f"{spec.name.upper()}_DELAY",
         "state_t": f"{spec.name}_t",
-        "real": layout.real_type(spec.precision),
-        "bits_t": "uint32_t" if single else "uint64_t",
-        "exponent_mask": "0x7F800000u" if single else "0x7FF0000000000000u",
+        "real": method.real,
         "zero": _literal(spec.precision, 0),
         "half": _literal(spec.precision, 0.5),
         "one": _literal(spec.precision, 1),
         "offset": "state->offset" if spec.track_offset else _literal(spec.precision, 0),
-        "limits": Precision(spec.precision),
-        "members": layout.members(settings),
-        "state_size": layout.state_size(settings),
-        "kalman": settings.predictor == "kalman",
-        "noisy": spec.noise is not None,
-        "newest": "&state->ring[state->head]" if settings.sliding else "state->ring",
-        "head": "state->head + " if settings.sliding else "",
-        "unroll": unroll,
-        "short_for": f"{spec.name.upper()}_SHORT_LOOP for" if unroll else "for",
+        "members": state.members(method),
+        "state_size": state.state_size(method),
     }
 
 

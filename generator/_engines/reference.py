@@ -15,14 +15,6 @@ import gapmend.reference
 from .._spec import Spec, resolve
 from .base import Engine, Flags, Samples
 
-_MENDERS = {
-    "lattice": ("adaptive", "LatticeMender"),
-    "direct": ("adaptive", "DirectMender"),
-    "denoising": ("noisy", "DenoisingMender"),
-    "robust": ("noisy", "RobustMender"),
-    "packet": ("packet", "PacketMender"),
-}
-
 
 @functools.cache
 def compiled_module(precision: str) -> ModuleType | None:
@@ -46,7 +38,7 @@ class ReferenceEngine(Engine):
     def __init__(self, spec: Spec, compiled: bool = True) -> None:
         super().__init__(spec)
         self._settings = resolve(spec)
-        source, name = _MENDERS[self._settings.family]
+        source, name = self._settings.reference().split(".")
         module = compiled_module(spec.precision) if compiled else None
         module = module or importlib.import_module(f"gapmend.reference.{source}")
         self._kind = getattr(module, name)

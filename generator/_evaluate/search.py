@@ -2,42 +2,28 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
-from .._codegen.layout import state_size
+from .._codegen.state import state_size
+from .._methods import METHODS
+from .._methods.options import DELAY
 from .._signals import Signal
 from .._spec import Spec, resolve
-from .._spec.methods import METHODS
 from .loss import Loss
 
-_SMALL_ORDERS = (1, 2, 4, 8, 16)
-_RLS = {"forgetting": (0.99, 0.998, 0.9998)}
-_LMS = {"step_size": (0.01, 0.05, 0.2)}
-_GRID: dict[str, tuple[tuple[int, ...], dict[str, tuple[Any, ...]]]] = {
-    "lattice": (
-        (1, 2, 3, 4, 6, 8, 10, 12, 16, 24, 32, 48, 64),
-        {"forgetting": (0.95, 0.98, 0.99, 0.995, 0.998, 0.9995)},
-    ),
-    "kalman-rls": (_SMALL_ORDERS[1:], _RLS),
-    "tracker": (_SMALL_ORDERS[1:], {"drift": (1e-8, 1e-6, 1e-4)}),
-    "kalman-lms": (_SMALL_ORDERS, _LMS),
-    "rls": (_SMALL_ORDERS[1:], _RLS),
-    "lms": (_SMALL_ORDERS, _LMS),
-    "packet": ((16, 32), {"pitch": (0, 180, 360)}),
-}
 
+def trials(base: Spec, max_delay: int | None, packet: int) -> Iterator[list[Spec]]:
+    """Groups of specs of one cost.
 
-def grid(base: Spec, max_delay: int | None) -> Iterator[Spec]:
-    """Each has the longest delay allowed, which costs next to nothing and never hurts."""
-    for method, (orders, options) in _GRID.items():
-        ((option, values),) = options.items()
-        for order in orders:
-            longest = order - 1 if "delay" in METHODS[method].options else 0
+    Each has the longest delay allowed, which costs next to nothing and never hurts.
+    """
+    for name, method in METHODS.items():
+        for trial in method.trials(packet):
+            specs = [replace(base, method=name, **changes) for changes in trial]
+            longest = specs[0].order - 1 if DELAY in method.options else 0
             delay = longest if max_delay is None else min(longest, max_delay)
-            for value in values:
-                yield replace(base, method=method, order=order, delay=delay, **{option: value})
+            yield [replace(spec, delay=delay) for spec in specs]
 
 
 def state_bytes(spec: Spec) -> int:

@@ -11,10 +11,10 @@ import numpy as np
 from .._engines.targets import find_target
 from .._errors import GapmendError, require
 from .._signals import Signal
-from .._spec import Spec
+from .._spec import Spec, resolve
 from .loss import Loss, losses
 from .scoring import BASELINES, gather, score, truth_from, workers
-from .search import count_instructions, grid, state_bytes
+from .search import count_instructions, state_bytes, trials
 
 _LONGEST_EXCERPT = 80_000
 _WORTHWHILE_DB = 0.1  # more cost or delay must gain this much
@@ -71,7 +71,6 @@ def tune(
     `max_ram` limits the state's bytes, and `max_instructions` the mean for a sample on `target`.
     Loss is simulated as in `evaluate`.
     """
-    specs = _allowed(Spec(name=name, precision=precision), max_delay, max_ram)
     if max_instructions is not None and target is None:
         raise GapmendError("instructions are counted on a core; give a target too")
     if target is not None:
@@ -80,6 +79,7 @@ def tune(
     model, *others = losses(loss, packet, burst, trace, seed)
     if others:
         raise GapmendError("tune takes one loss rate; pick the one that matters most")
+    groups = _allowed(Spec(name=name, precision=precision), max_delay, max_ram, model.packet)
     truth = _excerpt(truth_from(signal))
     patterns = min(_LONGEST_EXCERPT // len(truth), _MOST_PATTERNS)
 
@@ -89,9 +89,8 @@ def tune(
             results = gather(pool, score, ((truth, each, model, numbers) for each in fillers))
             return {each: float(np.mean(x)) for each, x in zip(fillers, results, strict=True)}
 
-        quality = scores(specs, range(patterns))
-        shapes = itertools.groupby(specs, lambda spec: (spec.method, spec.order, spec.pitch))
-        leaders = [max(group, key=quality.__getitem__) for _, group in shapes]
+        quality = scores([spec for group in groups for spec in group], range(patterns))
+        leaders = [max(group, key=quality.__getitem__) for group in groups]
         cost: dict[Spec, float] = {spec: state_bytes(spec) for spec in leaders}
         if target is not None:
             cost = _instructions(pool, leaders, quality, target, truth, model, max_instructions)
@@ -111,14 +110,16 @@ def tune(
     return Tuning(chosen, tuple(choices), baselines, f"{model.rate:.0%} of {model}", target)
 
 
-def _allowed(base: Spec, max_delay: int | None, max_ram: int | None) -> list[Spec]:
+def _allowed(
+    base: Spec, max_delay: int | None, max_ram: int | None, packet: int
+) -> list[list[Spec]]:
     if max_delay is not None and max_delay < 0:
         raise GapmendError(f"max_delay must be 0 or more, not {max_delay}")
-    specs = list(grid(base, max_delay))
-    least = min(map(state_bytes, specs))
+    groups = list(trials(base, max_delay, packet))
+    least = min(state_bytes(group[0]) for group in groups)
     if max_ram is not None and not max_ram >= least:
         raise GapmendError(f"nothing fits in {max_ram} bytes; the smallest state is {least}")
-    return [spec for spec in specs if max_ram is None or state_bytes(spec) <= max_ram]
+    return [group for group in groups if max_ram is None or state_bytes(group[0]) <= max_ram]
 
 
 def _excerpt(truth: Signal) -> Signal:
@@ -151,12 +152,11 @@ def _instructions(
     limit: float | None,
 ) -> dict[Spec, float]:
     """The counts of the specs that are within the limit, of those that could be worth it."""
-    lattice = {spec.order: quality[spec] for spec in leaders if spec.method == "lattice"}
-    hopeful = [  # at one order, only LMS is cheaper than the lattice
+    usual = {spec.order: quality[spec] for spec in leaders if spec.method == Spec.method}
+    hopeful = [
         spec
         for spec in leaders
-        if spec.method.endswith(("lattice", "lms"))
-        or quality[spec] > lattice.get(spec.order, -np.inf)
+        if not resolve(spec).dear or quality[spec] > usual.get(spec.order, -np.inf)
     ]
     methods = itertools.groupby(hopeful, lambda spec: spec.method)
     ladders = [_front(list(group), state_bytes, quality) for _, group in methods]

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from .._signals import Signal, Sliceable, nothing_received
-from .._spec import Spec
+from .._spec import Spec, resolve
 from .stream import Stream
 
 _BLOCK = 1 << 16
@@ -13,7 +13,8 @@ _BLOCK = 1 << 16
 
 def alters_received(spec: Spec, any_lost: bool) -> bool:
     """Whether samples that arrived can leave changed."""
-    return bool(spec.noise) or (spec.method == "packet" and any_lost)
+    method = resolve(spec)
+    return method.denoises or (method.fades_in > 0 and any_lost)
 
 
 def run_whole(

@@ -1,6 +1,5 @@
-"""What to build: the validated `Spec`, its file format, and the values that follow from it."""
+"""What to build: the validated `Spec`, its presets and its files."""
 
-from .settings import Settings, resolve
-from .spec import Spec, check_spec
+from .spec import Spec, check_spec, resolve
 
-__all__ = ["Settings", "Spec", "check_spec", "resolve"]
+__all__ = ["Spec", "check_spec", "resolve"]

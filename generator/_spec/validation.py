@@ -2,17 +2,12 @@
 
 import numbers
 import re
-from dataclasses import Field
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
 from .._errors import GapmendError, shown
-from .methods import LIMITED_OPTIONS, METHODS
-from .settings import reflection_of
-
-if TYPE_CHECKING:
-    from .spec import Spec
+from .._methods import METHODS, OPTIONS, Method, Option
 
 _KEYWORDS = """
     alignas alignof and and_eq asm auto bitand bitor bool break case catch char class compl concept
@@ -32,9 +27,9 @@ _TAKEN = re.compile(
 )
 
 
-def clean(option: "Field[Any]", value: Any) -> Any:
+def clean(option: Option, value: Any) -> Any:
     """The value as a plain Python object of the option's kind, or an error."""
-    name, kind, allowed = option.name, option.metadata["kind"], option.metadata["allowed"]
+    name, kind, allowed = option.name, option.kind, option.allowed
     if value is None and option.default is None:
         return None
     if kind is bool:
@@ -65,30 +60,16 @@ def _number(name: str, kind: type, value: Any, allowed: tuple[float, float]) -> 
     return kind(value)
 
 
-def check_together(spec: "Spec", changes: dict[str, Any]) -> None:
-    _check_name(spec.name)
-    for option, lack in LIMITED_OPTIONS.items():
-        if option in changes and option not in METHODS[spec.method].options:
-            takers = ", ".join(name for name, each in METHODS.items() if option in each.options)
+def check_together(method: Method, changes: dict[str, Any]) -> None:
+    _check_name(method.name)
+    for option in map(OPTIONS.__getitem__, changes):
+        takers = [name for name, each in METHODS.items() if option in each.options]
+        if takers and method.method not in takers:
             raise GapmendError(
-                f"method {spec.method} {lack}; leave {option} out, or use one of: {takers}"
+                f"method {method.method} {option.lack}; leave {option.name} out,"
+                f" or use one of: {', '.join(takers)}"
             )
-    if spec.delay >= spec.order:
-        raise GapmendError(
-            f"delay must be less than order ({spec.order}), not {spec.delay}:"
-            " only that many samples are held; raise order or lower delay"
-        )
-    if spec.dropout_rate is not None and spec.noise is None:
-        raise GapmendError("dropout_rate needs noise, which is what a dropout reads as; set noise")
-    if not spec.normalised and spec.step_size is None:
-        raise GapmendError("a plain LMS step depends on the signal's power; set step_size")
-    if spec.normalised and (spec.step_size or 0) >= 2:
-        raise GapmendError("a normalised LMS diverges with step_size of 2 or more; lower it")
-    if spec.pitch and spec.pitch < 16:
-        raise GapmendError(f"pitch must be 0 (none) or at least 16 samples, not {spec.pitch}")
-    _check_model(spec)
-    if spec.method == "robust":
-        _check_robust(spec)
+    method.check()
 
 
 def _check_name(name: str) -> None:
@@ -101,34 +82,3 @@ def _check_name(name: str) -> None:
         raise GapmendError(f"name {name!r} is a C or C++ keyword; choose another")
     if _TAKEN.fullmatch(name):
         raise GapmendError(f"name {name!r} clashes with a standard type or header; choose another")
-
-
-def _check_model(spec: "Spec") -> None:
-    identifier = METHODS[spec.method].identifier
-    if spec.coefficients is None:
-        if spec.confidence is not None and identifier == "lattice":
-            raise GapmendError("a lattice's confidence is in its coefficients; set coefficients")
-        return
-    if len(spec.coefficients) > spec.order:
-        raise GapmendError(
-            f"{len(spec.coefficients)} coefficients do not fit order {spec.order}; raise order"
-        )
-    if identifier in ("lattice", "fixed"):
-        reflection = np.abs(reflection_of(spec.coefficients))
-        if not np.all(reflection < 1 - np.finfo(spec.precision).eps):
-            raise GapmendError(
-                f"coefficients are not a stable model, which method {spec.method} needs;"
-                " move the poles inside the unit circle"
-            )
-
-
-def _check_robust(spec: "Spec") -> None:
-    if spec.coefficients is None or spec.excitation is None or spec.noise is None:
-        raise GapmendError(
-            "method robust needs coefficients, excitation and noise; `gapmend fit` estimates them"
-        )
-    if not 1e-6 <= spec.excitation / spec.noise <= 1e6:
-        raise GapmendError("excitation and noise must be within a factor of 1e6; adjust noise")
-    needed = len(spec.moving_average or ()) + spec.delay + 1
-    if spec.order < needed:
-        raise GapmendError(f"this moving_average and delay need an order of {needed}; raise order")

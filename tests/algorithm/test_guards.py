@@ -7,7 +7,7 @@ import pytest
 
 import gapmend
 from gapmend import Spec
-from gapmend._codegen.layout import members
+from gapmend._codegen.state import members
 from gapmend._engines import open_engine
 from gapmend._spec import resolve
 from support import EVERY_METHOD, ar_process, every_method, lose, snr

@@ -9,6 +9,7 @@ import pytest
 from gapmend._checks.cases import cases
 from gapmend._engines import reference
 from gapmend._engines.reference import ReferenceEngine
+from gapmend.reference.decay import decay
 from gapmend.reference.numeric import Precision
 from support import ROOT, every_method
 
@@ -53,4 +54,4 @@ def test_square_root_and_decay(name, tolerance):
     np.testing.assert_allclose(roots, np.sqrt(values), rtol=tolerance)
     assert [precision.square_root(x) for x in (0.0, -1.0, np.nan, np.inf)] == [0] * 4
     exponents = np.linspace(0, 39, 200).astype(name)
-    np.testing.assert_allclose([precision.decay(x) for x in exponents], np.exp(-exponents), 0.01)
+    np.testing.assert_allclose([decay(x) for x in exponents], np.exp(-exponents), 0.01)

@@ -8,7 +8,7 @@ from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
 from gapmend._engines import open_engine
-from gapmend._spec.methods import METHODS
+from gapmend._methods import METHODS
 from support import EVERY_METHOD
 
 seeded = settings(
@@ -32,7 +32,7 @@ OPTIONS = {
 
 @st.composite
 def specs(draw, base):
-    taken = METHODS[base.method].options
+    taken = {option.name for option in METHODS[base.method].options}
     order = draw(st.integers(3 if base.method == "robust" else 1, 20))
     fields = {key: draw(value) for key, value in OPTIONS.items() if key in taken}
     if "delay" in taken:

@@ -49,7 +49,7 @@ def test_format_1_opens_whole(name):
     ],
 )
 def test_what_a_file_leaves_out_keeps_its_meaning(base, implied):
-    assert resolve(base) == resolve(replace(base, **implied))
+    assert {key: getattr(resolve(base), key) for key in implied} == implied
 
 
 def test_help_loads_nothing_heavy():

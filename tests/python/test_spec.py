@@ -1,6 +1,6 @@
 """Specs, and their files."""
 
-from dataclasses import FrozenInstanceError, fields
+from dataclasses import FrozenInstanceError, asdict, fields
 
 import numpy as np
 import pytest
@@ -109,7 +109,7 @@ VALUES = st.sampled_from([*ODD.split(), "9" * 400, "9" * 5000, "0x" + "f" * 5000
 LINES = st.dictionaries(KEYS, VALUES, max_size=4).map(
     lambda pairs: "".join(f"{key} = {value}\n" for key, value in pairs.items()).encode()
 )
-GOOD = to_text(Spec(coefficients=(0.5, 0.1))).encode()
+GOOD = to_text(asdict(Spec(coefficients=(0.5, 0.1)))).encode()
 DAMAGED = st.builds(
     lambda at, junk: GOOD[:at] + junk + GOOD[at + 1 :], st.integers(0, len(GOOD)), st.binary()
 )

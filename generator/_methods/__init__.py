@@ -1,0 +1,28 @@
+"""The methods. All that one is, from its options to its C, is said in its file here."""
+
+from . import direct, lattice, packet, robust
+from .base import Member, Method, Option, Part
+from .options import GENERAL
+
+__all__ = ["METHODS", "OPTIONS", "Member", "Method", "Option", "Part"]
+
+METHODS: dict[str, type[Method]] = {
+    "lattice": lattice.Lattice,
+    "kalman-rls": direct.KalmanRls,
+    "rls": direct.Rls,
+    "kalman-lms": direct.KalmanLms,
+    "lms": direct.Lms,
+    "tracker": direct.Tracker,
+    "robust": robust.Robust,
+    "packet": packet.Packet,
+}
+
+#: Every field of a `Spec`.
+OPTIONS = {
+    option.name: option
+    for option in (
+        Option("method", str, "the algorithm", tuple(METHODS), default="lattice"),
+        *GENERAL,
+        *(option for method in METHODS.values() for option in method.options),
+    )
+}

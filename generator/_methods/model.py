@@ -1,0 +1,142 @@
+"""What the methods that run an AR model all the time share: their checks, and their parts."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from gapmend.reference.numeric import Precision
+from gapmend.reference.step_down import step_down
+
+from .._errors import GapmendError
+from .base import Member, Method, Part
+
+_LARGEST_UNROLLED = 16  # above this, the step-up no longer fits a Cortex-M's float registers
+
+
+def reflection_of(coefficients: Sequence[float]) -> tuple[float, ...]:
+    values = np.array(coefficients, float)
+    with np.errstate(all="ignore"):
+        step_down(values)
+    return tuple(values.tolist())
+
+
+class Modelling(Method):
+    def check(self) -> None:
+        if self.delay >= self.order:
+            raise GapmendError(
+                f"delay must be less than order ({self.order}), not {self.delay}:"
+                " only that many samples are held; raise order or lower delay"
+            )
+        if self.given["dropout_rate"] is not None and self.noise is None:
+            raise GapmendError(
+                "dropout_rate needs noise, which is what a dropout reads as; set noise"
+            )
+        if len(self.coefficients) > self.order:
+            raise GapmendError(
+                f"{len(self.coefficients)} coefficients do not fit order {self.order}; raise order"
+            )
+
+    def check_stable(self) -> None:
+        if not np.all(np.abs(self.prior) < 1 - np.finfo(self.precision).eps):
+            raise GapmendError(
+                f"coefficients are not a stable model, which method {self.method} needs;"
+                " move the poles inside the unit circle"
+            )
+
+    def check_lattice(self) -> None:
+        if self.given["confidence"] is not None and not self.coefficients:
+            raise GapmendError("a lattice's confidence is in its coefficients; set coefficients")
+        self.check_stable()
+
+    @property
+    def prior(self) -> tuple[float, ...]:
+        """The starting model, as reflection coefficients."""
+        return reflection_of(self.coefficients)
+
+    @property
+    def confidence(self) -> float:
+        return float(self.values["confidence"] or (100 if self.coefficients else 1))
+
+    @property
+    def dropout_odds(self) -> float:
+        rate = self.dropout_rate or 0.0
+        return rate / (1 - rate) if rate > 1e-12 else 0.0
+
+    @property
+    def denoises(self) -> bool:
+        return self.noise is not None
+
+    def around(self, *parts: Part) -> list[Part]:
+        """A method's own parts, between those that all of these have."""
+        gap = Member("uint32_t", "gap", "samples lost in a row")
+        return [numeric(self), self._level(), *parts, Part("mender", [gap])]
+
+    def _level(self) -> Part:
+        members = [
+            Member("int", "left", "in this block; 0 before the first sample"),
+            Member(self.real, "low", "least sample in this block"),
+            Member(self.real, "high", "greatest sample in this block"),
+            Member(self.real, "floor", "least output allowed"),
+            Member(self.real, "ceiling", "greatest output allowed"),
+        ]
+        if self.track_offset:
+            members.append(Member(self.real, "offset", "running mean of received samples"))
+        return Part("level", members)
+
+    def variance_part(self) -> Part:
+        return Part("variance", [Member(self.real, "variance", "running mean of squared errors")])
+
+    def ring_part(self) -> Part:
+        if self.optimize == "size":
+            holes = {"sliding": False, "newest": "state->ring", "head": ""}
+            return Part("ring", [Member(self.real, "ring", "recent samples", self.order)], holes)
+        members = [
+            Member(self.real, "ring", "recent samples, and a spare half", 2 * self.order - 1),
+            Member("int", "head", "where the newest is"),
+        ]
+        holes = {"sliding": True, "newest": "&state->ring[state->head]", "head": "state->head + "}
+        return Part("ring", members, holes)
+
+    def kalman_part(self) -> Part:
+        packed = self.order * (self.order + 1) // 2
+        members = [
+            Member(self.real, "covariance", "P: of uncertain samples, packed", packed),
+            Member("unsigned char", "ages", "of uncertain samples", self.order),
+            Member("int", "count", "of uncertain samples"),
+        ]
+        return Part("kalman", members)
+
+    def lattice_part(self) -> Part:
+        real, order = self.real, self.order
+        members = [
+            Member(real, "backward", "b: last backward error into each stage", order),
+            Member(real, "correlation", "C: numerator of k", order),
+            Member(real, "energy", "D: denominator of k", order),
+            Member(real, "reflection", "k: the model", order, "prior[i]" if self.prior else None),
+        ]
+        if self.prior:
+            members += [
+                Member(real, "prior_weight", "of the starting model", initial=self.confidence),
+                Member(real, "total_weight", "of all that is remembered", initial=self.confidence),
+            ]
+        return Part("lattice", members, {"prior": self.prior})
+
+    def noisy_part(self, taps: Sequence[float]) -> Part:
+        members = [
+            Member(self.real, "belief", "that the last sample was signal"),
+            Member("uint32_t", "doubt", "samples since one was believed"),
+        ]
+        return Part("noisy", members, {"taps": taps, "dropout_odds": self.dropout_odds})
+
+
+def numeric(method: Method) -> Part:
+    single = method.precision == "float32"
+    unroll = method.optimize == "speed" and method.order <= _LARGEST_UNROLLED
+    holes = {
+        "bits_t": "uint32_t" if single else "uint64_t",
+        "exponent_mask": "0x7F800000u" if single else "0x7FF0000000000000u",
+        "limits": Precision(method.precision),
+        "unroll": unroll,
+        "short_for": f"{method.name.upper()}_SHORT_LOOP for" if unroll else "for",
+    }
+    return Part("numeric", holes=holes)

@@ -1,0 +1,3 @@
+cdef class ExactMender(Mender):
+    cdef bint can_start(self, real sample) noexcept
+    cdef real dropout(self) noexcept

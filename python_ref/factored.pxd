@@ -1,0 +1,7 @@
+cdef class Factored(Direct):
+    cdef real confidence
+    cdef real[::1] diagonal, gain
+    cdef real[:, ::1] upper
+    @cython.locals(total=real, projected=real, scaled=real)
+    cdef void measure(self, real error, real variance) noexcept
+    cdef void restart(self, real uncertainty) noexcept

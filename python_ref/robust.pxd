@@ -1,0 +1,6 @@
+cdef class RobustMender(NoisyMender):
+    cdef real[::1] model
+    cdef real gate
+    cdef void advance(self, real sample, bint present) noexcept
+    cdef real judge(self, real surprise) noexcept
+    cpdef coefficients(self, real[::1] out)

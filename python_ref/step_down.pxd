@@ -1,0 +1,1 @@
+cdef void step_down(real[::1] values) noexcept

@@ -1,0 +1,7 @@
+cdef real PRECISION_FLOOR
+
+cdef class Tracker(Factored):
+    cdef real drift
+    cdef int turn
+    cdef void tick(self) noexcept
+    cdef void update(self, real energy, real error, real variance) noexcept
