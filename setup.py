@@ -14,6 +14,8 @@ from Cython.Build import cythonize
 from setuptools import Extension, setup
 
 SOURCES = sorted(Path("python_ref").glob("[a-z]*.py"))
+#: Written once for both. In the integer build, an import of NAME takes fixed_NAME if there is one.
+EITHER_ARITHMETIC = ("filler", "speech", "pattern")
 JOINED = Path("build", "cython")
 SIBLING_IMPORT = re.compile(r"^from \.(\w+) import (?:\([^)]*\)|.*)$", re.MULTILINE)
 # The square root reads a float's bits through a second view of one array, hence the aliasing flag.
@@ -31,10 +33,25 @@ DIRECTIVES = {
 }
 
 
+def modules(precision: str, texts: dict[str, str]) -> list[str]:
+    """Those of one precision that have types, each after those that it imports."""
+    typed = [name for name in texts if Path("python_ref", name + ".pxd").exists()]
+    integer = [name for name in typed if name.startswith("fixed_")]
+    if precision == "fixed":
+        wanted = integer + [name for name in typed if name in EITHER_ARITHMETIC]
+        twins = {name.removeprefix("fixed_"): name for name in integer}
+    else:
+        wanted, twins = [name for name in typed if name not in integer], {}
+    imports = {}
+    for name in wanted:  # which grows
+        imports[name] = [twins.get(each, each) for each in SIBLING_IMPORT.findall(texts[name])]
+        wanted += [each for each in imports[name] if each not in wanted]
+    return list(TopologicalSorter(imports).static_order())
+
+
 def extension(precision: str, real: str, whole: str) -> Extension:
     texts = {path.stem: path.read_text(encoding="utf-8") for path in SOURCES}
-    imports = {name: SIBLING_IMPORT.findall(text) for name, text in texts.items()}
-    order = list(TopologicalSorter(imports).static_order())
+    order = modules(precision, texts)
     # The loader compares this with the files beside it, so that an old build hides no edit.
     digest = hashlib.sha256("".join(texts.values()).encode()).hexdigest()
     code = [SIBLING_IMPORT.sub("", texts[name]) for name in order]
@@ -49,7 +66,11 @@ def extension(precision: str, real: str, whole: str) -> Extension:
 
 
 extensions = cythonize(
-    [extension("float32", "float", "int"), extension("float64", "double", "long long")],
+    [
+        extension("float32", "float", "int"),
+        extension("float64", "double", "long long"),
+        extension("fixed", "long long", "long long"),
+    ],
     compiler_directives=DIRECTIVES,
     include_path=[str(JOINED)],  # where it looks for each module's .pxd
 )

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 
 __all__ = [
     "GapmendError",
+    "Receiver",
     "Spec",
     "Stream",
     "evaluate",
@@ -28,6 +29,7 @@ if TYPE_CHECKING:
     from ._evaluate.evaluate import evaluate
     from ._evaluate.tune import tune
     from ._filling.fill import fill
+    from ._filling.receiver import Receiver
     from ._filling.stream import Stream
     from ._fit.fit import fit
     from ._generate import generate
@@ -36,6 +38,7 @@ else:
     # Each name loads on first use, so that `import gapmend` and `gapmend --help` are quick.
     _HOMES = {
         "GapmendError": "_errors",
+        "Receiver": "_filling.receiver",
         "Spec": "_spec",
         "Stream": "_filling.stream",
         "evaluate": "_evaluate.evaluate",

@@ -5,7 +5,7 @@ from typing import Any, Protocol, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from ._errors import GapmendError
+from ._errors import GapmendError, shown
 
 Signal: TypeAlias = NDArray[np.floating[Any]]
 
@@ -43,6 +43,19 @@ def as_signal(values: Any) -> Signal:
     if signal.ndim != 1:
         raise GapmendError(f"expected one channel of samples, not shape {signal.shape}; pick one")
     return signal
+
+
+def to_whole(values: Signal, dtype: Any) -> NDArray[Any]:
+    """As the C converts: round half away from zero, and saturate."""
+    limits = np.iinfo(dtype)
+    limited = np.clip(values.astype(np.float64), limits.min, limits.max)
+    return np.asarray(np.trunc(2 * limited) - np.trunc(limited), dtype)
+
+
+def check_count(name: str, value: Any) -> int:
+    if isinstance(value, bool) or not isinstance(value, int | np.integer) or not 0 <= value < 2**62:
+        raise GapmendError(f"{name} must be a whole number from 0, not {shown(value)}")
+    return int(value)
 
 
 def runs(flags: NDArray[np.bool_]) -> tuple[NDArray[np.intp], NDArray[np.intp]]:

@@ -1,8 +1,10 @@
 """One floating-point precision: its safe range, and the functions that libm would provide."""
 
-from typing import Any, Protocol, cast
+from typing import Any, cast
 
 import numpy as np
+
+from .filler import Vector as Vector
 
 ZERO = 0.0
 QUARTER = 0.25
@@ -10,14 +12,6 @@ HALF = 0.5
 ONE = 1.0
 TWO = 2.0
 THREE = 3.0
-
-
-class Vector(Protocol):
-    """A NumPy array, seen as the scalars that it holds."""
-
-    def __getitem__(self, index: Any, /) -> float: ...
-    def __setitem__(self, index: Any, value: float, /) -> None: ...
-    def __len__(self) -> int: ...
 
 
 class Precision:

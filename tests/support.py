@@ -11,6 +11,7 @@ import soundfile
 from scipy.signal import lfilter
 
 from gapmend import Spec
+from gapmend._signals import synthetic
 
 ROOT = Path(__file__).resolve().parent.parent
 DATA = ROOT.parent / "shared" / "data"
@@ -51,6 +52,11 @@ def recording(name):
 def ar_process(coefficients, length, seed=0, moving_average=()):
     excitation = np.random.default_rng(seed).standard_normal(length)
     return lfilter([1, *moving_average], [1, *-np.array(coefficients)], excitation)
+
+
+def signal_for(spec, length):
+    """Something like a voice, in counts if the spec needs them."""
+    return np.round(16_000 * synthetic(length)) if spec.precision == "fixed" else synthetic(length)
 
 
 def lose(signal, rate, seed=1):

@@ -39,12 +39,6 @@ static bool below(float first, float second)
     return bits_of(first) < bits_of(second);
 }
 
-/* A square whose running mean can neither overflow nor decay to a subnormal. */
-static float capped(float square)
-{
-    return below(square, too_loud) ? (square + tiny) : too_loud;
-}
-
 static float smaller(float first, float second)
 {
     return (second < first) ? second : first;
@@ -70,7 +64,21 @@ static float square_root(float value)
     return root;
 }
 
+static int16_t to_i16(float value)
+{
+    const float limited = smaller(larger(value, -32768.0f), 32767.0f);
+    const float twice = limited + limited;
+    const int32_t doubled = (int32_t)twice; /* cut towards zero */
+    return (int16_t)(doubled - (doubled / 2));
+}
+
 /* ---- level ---------------------------------------------------------------------------------- */
+
+/* A square whose running mean can neither overflow nor decay to a subnormal. */
+static float capped(float square)
+{
+    return below(square, too_loud) ? (square + tiny) : too_loud;
+}
 
 static float bound(const call_t *state, float value)
 {
@@ -408,14 +416,6 @@ float call_step(call_t *state, float sample, bool present)
     return advance(state, sample, usable);
 }
 
-static int16_t to_i16(float value)
-{
-    const float limited = smaller(larger(value, -32768.0f), 32767.0f);
-    const float twice = limited + limited;
-    const int32_t doubled = (int32_t)twice; /* cut towards zero */
-    return (int16_t)(doubled - (doubled / 2));
-}
-
 void call_process(call_t *state, const float *in, const bool *present,
     float *out, size_t count)
 {
@@ -428,6 +428,13 @@ void call_process(call_t *state, const float *in, const bool *present,
         }
         out[n] = call_step(state, sample, arrived);
     }
+}
+
+void call_bridge(call_t *state, float *out, size_t count, const float *next, size_t ahead)
+{
+    (void)next;
+    (void)ahead;
+    call_process(state, NULL, NULL, out, count);
 }
 
 void call_process_i16(call_t *state, const int16_t *in, const bool *present,
@@ -444,20 +451,29 @@ void call_process_i16(call_t *state, const int16_t *in, const bool *present,
     }
 }
 
+void call_bridge_i16(call_t *state, int16_t *out, size_t count, const int16_t *next, size_t ahead)
+{
+    (void)next;
+    (void)ahead;
+    call_process_i16(state, NULL, NULL, out, count);
+}
+
 void call_flush(call_t *state, float *out)
 {
     (void)state; /* with no delay, nothing is held */
     (void)out;
 }
 
-uint32_t call_gap(const call_t *state)
-{
-    return state->gap;
-}
-
 float call_deviation(const call_t *state)
 {
     return square_root(output_variance(state));
+}
+
+/* ---- filler --------------------------------------------------------------------------------- */
+
+uint32_t call_gap(const call_t *state)
+{
+    return state->gap;
 }
 
 /* ---- state ---------------------------------------------------------------------------------- */

@@ -75,8 +75,62 @@ void call_process(call_t *state, const float *in, const bool *present,
 void call_process_i16(call_t *state, const int16_t *in, const bool *present,
     int16_t *out, size_t count);
 
-/* The same for interleaved frames, with one state for each channel. in, present and out each hold
- * channels * frames values. Being inline, these cost no flash unless they are called. */
+/* count samples were lost, and the `ahead` samples after them are already in hand. Those are only
+ * looked at: pass them to process next, as usual. With ahead == 0 this is process with in == NULL.
+ * Method packet cannot use next, so here it is always that. */
+void call_bridge(call_t *state, float *out, size_t count, const float *next, size_t ahead);
+void call_bridge_i16(call_t *state, int16_t *out, size_t count, const int16_t *next, size_t ahead);
+
+/* None of the next six calls changes the state. */
+
+/* Write the CALL_DELAY samples still held, oldest first. */
+void call_flush(call_t *state, float *out);
+
+/* Write CALL_ORDER coefficients: x[n] ~ a[0] x[n-1] + a[1] x[n-2] + ... */
+void call_coefficients(const call_t *state, float *a);
+
+/* Write CALL_ORDER reflection coefficients. The model is stable if all are inside (-1, 1). */
+void call_reflection(const call_t *state, float *k);
+
+/* How many samples in a row have been lost, up to the last step. Stops at UINT32_MAX. */
+uint32_t call_gap(const call_t *state);
+
+/* An estimate of the standard deviation of the last output's error. */
+float call_deviation(const call_t *state);
+
+/* The probability that the last sample given was lost, whether marked so or not. */
+float call_dropout(const call_t *state);
+
+/* ---- More forms. Being inline, these cost no flash unless they are called. ------------------ */
+
+/* Private. Rounds to nearest, and saturates. */
+static inline int32_t call_rounded_(float value)
+{
+    if (!(value > -2.1474836e+09f)) {
+        return INT32_MIN;
+    }
+    if (!(value < 2.1474836e+09f)) {
+        return INT32_MAX;
+    }
+    const int32_t whole = (int32_t)value;
+    const float twice = 2.0f * (value - (float)whole);
+    return whole + (int32_t)twice;
+}
+
+/* process, for 24- and 32-bit samples. */
+static inline void call_process_i32(call_t *state, const int32_t *in, const bool *present,
+    int32_t *out, size_t count)
+{
+    for (size_t n = 0u; n < count; n++) {
+        const bool arrived = (in != NULL) && ((present == NULL) || present[n]);
+        const int32_t given = arrived ? in[n] : 0;
+        const float value = call_step(state, (float)given, arrived);
+        out[n] = (value == (float)given) ? given : call_rounded_(value); /* keeps every bit */
+    }
+}
+
+/* process, for interleaved frames, with one state for each channel. in, present and out each hold
+ * channels * frames values. */
 static inline void call_process_frames(call_t *states, size_t channels,
     const float *in, const bool *present, float *out, size_t frames)
 {
@@ -103,25 +157,31 @@ static inline void call_process_frames_i16(call_t *states, size_t channels,
     }
 }
 
-/* None of the calls below changes the state. */
+static inline void call_process_frames_i32(call_t *states, size_t channels,
+    const int32_t *in, const bool *present, int32_t *out, size_t frames)
+{
+    size_t n = 0u;
+    for (size_t frame = 0u; frame < frames; frame++) {
+        for (size_t channel = 0u; channel < channels; channel++) {
+            call_process_i32(&states[channel], (in != NULL) ? &in[n] : NULL,
+                (present != NULL) ? &present[n] : NULL, &out[n], 1u);
+            n++;
+        }
+    }
+}
 
-/* Write the CALL_DELAY samples still held, oldest first. */
-void call_flush(call_t *state, float *out);
+/* flush, in integers. */
+static inline void call_flush_i16(call_t *state, int16_t *out)
+{
+    (void)state; /* with no delay, nothing is held */
+    (void)out;
+}
 
-/* Write CALL_ORDER coefficients: x[n] ~ a[0] x[n-1] + a[1] x[n-2] + ... */
-void call_coefficients(const call_t *state, float *a);
-
-/* Write CALL_ORDER reflection coefficients. The model is stable if all are inside (-1, 1). */
-void call_reflection(const call_t *state, float *k);
-
-/* How many samples in a row have been lost, up to the last step. Stops at UINT32_MAX. */
-uint32_t call_gap(const call_t *state);
-
-/* An estimate of the standard deviation of the last output's error. */
-float call_deviation(const call_t *state);
-
-/* The probability that the last sample given was lost, whether marked so or not. */
-float call_dropout(const call_t *state);
+static inline void call_flush_i32(call_t *state, int32_t *out)
+{
+    (void)state; /* with no delay, nothing is held */
+    (void)out;
+}
 
 #ifdef __cplusplus
 }

@@ -39,12 +39,6 @@ static bool below(float first, float second)
     return bits_of(first) < bits_of(second);
 }
 
-/* A square whose running mean can neither overflow nor decay to a subnormal. */
-static float capped(float square)
-{
-    return below(square, too_loud) ? (square + tiny) : too_loud;
-}
-
 static float smaller(float first, float second)
 {
     return (second < first) ? second : first;
@@ -70,7 +64,21 @@ static float square_root(float value)
     return root;
 }
 
+static int16_t to_i16(float value)
+{
+    const float limited = smaller(larger(value, -32768.0f), 32767.0f);
+    const float twice = limited + limited;
+    const int32_t doubled = (int32_t)twice; /* cut towards zero */
+    return (int16_t)(doubled - (doubled / 2));
+}
+
 /* ---- level ---------------------------------------------------------------------------------- */
+
+/* A square whose running mean can neither overflow nor decay to a subnormal. */
+static float capped(float square)
+{
+    return below(square, too_loud) ? (square + tiny) : too_loud;
+}
 
 static float bound(const sensor_t *state, float value)
 {
@@ -436,14 +444,6 @@ float sensor_step(sensor_t *state, float sample, bool present)
     return advance(state, sample, usable);
 }
 
-static int16_t to_i16(float value)
-{
-    const float limited = smaller(larger(value, -32768.0f), 32767.0f);
-    const float twice = limited + limited;
-    const int32_t doubled = (int32_t)twice; /* cut towards zero */
-    return (int16_t)(doubled - (doubled / 2));
-}
-
 void sensor_process(sensor_t *state, const float *in, const bool *present,
     float *out, size_t count)
 {
@@ -479,14 +479,16 @@ void sensor_flush(sensor_t *state, float *out)
     }
 }
 
-uint32_t sensor_gap(const sensor_t *state)
-{
-    return state->gap;
-}
-
 float sensor_deviation(const sensor_t *state)
 {
     return square_root(output_variance(state));
+}
+
+/* ---- filler --------------------------------------------------------------------------------- */
+
+uint32_t sensor_gap(const sensor_t *state)
+{
+    return state->gap;
 }
 
 /* ---- state ---------------------------------------------------------------------------------- */

@@ -68,8 +68,72 @@ void sensor_process(sensor_t *state, const float *in, const bool *present,
 void sensor_process_i16(sensor_t *state, const int16_t *in, const bool *present,
     int16_t *out, size_t count);
 
-/* The same for interleaved frames, with one state for each channel. in, present and out each hold
- * channels * frames values. Being inline, these cost no flash unless they are called. */
+/* count samples were lost, and the `ahead` samples after them are already in hand. Those are only
+ * looked at: pass them to process next, as usual. With ahead == 0 this is process with in == NULL.
+ * Method lattice cannot use next, so here it is always that. */
+static inline void sensor_bridge(sensor_t *state, float *out, size_t count, const float *next, size_t ahead)
+{
+    (void)next;
+    (void)ahead;
+    sensor_process(state, NULL, NULL, out, count);
+}
+static inline void sensor_bridge_i16(sensor_t *state, int16_t *out, size_t count, const int16_t *next, size_t ahead)
+{
+    (void)next;
+    (void)ahead;
+    sensor_process_i16(state, NULL, NULL, out, count);
+}
+
+/* None of the next six calls changes the state. */
+
+/* Write the SENSOR_DELAY samples still held, oldest first. */
+void sensor_flush(sensor_t *state, float *out);
+
+/* Write SENSOR_ORDER coefficients: x[n] ~ a[0] x[n-1] + a[1] x[n-2] + ... */
+void sensor_coefficients(const sensor_t *state, float *a);
+
+/* Write SENSOR_ORDER reflection coefficients. The model is stable if all are inside (-1, 1). */
+void sensor_reflection(const sensor_t *state, float *k);
+
+/* How many samples in a row have been lost, up to the last step. Stops at UINT32_MAX. */
+uint32_t sensor_gap(const sensor_t *state);
+
+/* An estimate of the standard deviation of the last output's error. */
+float sensor_deviation(const sensor_t *state);
+
+/* The probability that the last sample given was lost, whether marked so or not. */
+float sensor_dropout(const sensor_t *state);
+
+/* ---- More forms. Being inline, these cost no flash unless they are called. ------------------ */
+
+/* Private. Rounds to nearest, and saturates. */
+static inline int32_t sensor_rounded_(float value)
+{
+    if (!(value > -2.1474836e+09f)) {
+        return INT32_MIN;
+    }
+    if (!(value < 2.1474836e+09f)) {
+        return INT32_MAX;
+    }
+    const int32_t whole = (int32_t)value;
+    const float twice = 2.0f * (value - (float)whole);
+    return whole + (int32_t)twice;
+}
+
+/* process, for 24- and 32-bit samples. With a delay, float keeps the top 24 bits of a value. */
+static inline void sensor_process_i32(sensor_t *state, const int32_t *in, const bool *present,
+    int32_t *out, size_t count)
+{
+    for (size_t n = 0u; n < count; n++) {
+        const bool arrived = (in != NULL) && ((present == NULL) || present[n]);
+        const int32_t given = arrived ? in[n] : 0;
+        const float value = sensor_step(state, (float)given, arrived);
+        out[n] = sensor_rounded_(value);
+    }
+}
+
+/* process, for interleaved frames, with one state for each channel. in, present and out each hold
+ * channels * frames values. */
 static inline void sensor_process_frames(sensor_t *states, size_t channels,
     const float *in, const bool *present, float *out, size_t frames)
 {
@@ -96,25 +160,39 @@ static inline void sensor_process_frames_i16(sensor_t *states, size_t channels,
     }
 }
 
-/* None of the calls below changes the state. */
+static inline void sensor_process_frames_i32(sensor_t *states, size_t channels,
+    const int32_t *in, const bool *present, int32_t *out, size_t frames)
+{
+    size_t n = 0u;
+    for (size_t frame = 0u; frame < frames; frame++) {
+        for (size_t channel = 0u; channel < channels; channel++) {
+            sensor_process_i32(&states[channel], (in != NULL) ? &in[n] : NULL,
+                (present != NULL) ? &present[n] : NULL, &out[n], 1u);
+            n++;
+        }
+    }
+}
 
-/* Write the SENSOR_DELAY samples still held, oldest first. */
-void sensor_flush(sensor_t *state, float *out);
+/* flush, in integers. */
+static inline void sensor_flush_i16(sensor_t *state, int16_t *out)
+{
+    float held[SENSOR_DELAY];
+    sensor_flush(state, held);
+    for (int n = 0; n < SENSOR_DELAY; n++) {
+        const int32_t whole = sensor_rounded_(held[n]);
+        const int32_t raised = (whole < INT16_MIN) ? INT16_MIN : whole;
+        out[n] = (int16_t)((raised > INT16_MAX) ? INT16_MAX : raised);
+    }
+}
 
-/* Write SENSOR_ORDER coefficients: x[n] ~ a[0] x[n-1] + a[1] x[n-2] + ... */
-void sensor_coefficients(const sensor_t *state, float *a);
-
-/* Write SENSOR_ORDER reflection coefficients. The model is stable if all are inside (-1, 1). */
-void sensor_reflection(const sensor_t *state, float *k);
-
-/* How many samples in a row have been lost, up to the last step. Stops at UINT32_MAX. */
-uint32_t sensor_gap(const sensor_t *state);
-
-/* An estimate of the standard deviation of the last output's error. */
-float sensor_deviation(const sensor_t *state);
-
-/* The probability that the last sample given was lost, whether marked so or not. */
-float sensor_dropout(const sensor_t *state);
+static inline void sensor_flush_i32(sensor_t *state, int32_t *out)
+{
+    float held[SENSOR_DELAY];
+    sensor_flush(state, held);
+    for (int n = 0; n < SENSOR_DELAY; n++) {
+        out[n] = sensor_rounded_(held[n]);
+    }
+}
 
 #ifdef __cplusplus
 }

@@ -46,12 +46,6 @@ static bool below(float first, float second)
     return bits_of(first) < bits_of(second);
 }
 
-/* A square whose running mean can neither overflow nor decay to a subnormal. */
-static float capped(float square)
-{
-    return below(square, too_loud) ? (square + tiny) : too_loud;
-}
-
 static float smaller(float first, float second)
 {
     return (second < first) ? second : first;
@@ -77,7 +71,21 @@ static float square_root(float value)
     return root;
 }
 
+static int16_t to_i16(float value)
+{
+    const float limited = smaller(larger(value, -32768.0f), 32767.0f);
+    const float twice = limited + limited;
+    const int32_t doubled = (int32_t)twice; /* cut towards zero */
+    return (int16_t)(doubled - (doubled / 2));
+}
+
 /* ---- level ---------------------------------------------------------------------------------- */
+
+/* A square whose running mean can neither overflow nor decay to a subnormal. */
+static float capped(float square)
+{
+    return below(square, too_loud) ? (square + tiny) : too_loud;
+}
 
 static float bound(const voice_t *state, float value)
 {
@@ -788,14 +796,6 @@ float voice_step(voice_t *state, float sample, bool present)
     return advance(state, sample, usable);
 }
 
-static int16_t to_i16(float value)
-{
-    const float limited = smaller(larger(value, -32768.0f), 32767.0f);
-    const float twice = limited + limited;
-    const int32_t doubled = (int32_t)twice; /* cut towards zero */
-    return (int16_t)(doubled - (doubled / 2));
-}
-
 void voice_process(voice_t *state, const float *in, const bool *present,
     float *out, size_t count)
 {
@@ -808,6 +808,13 @@ void voice_process(voice_t *state, const float *in, const bool *present,
         }
         out[n] = voice_step(state, sample, arrived);
     }
+}
+
+void voice_bridge(voice_t *state, float *out, size_t count, const float *next, size_t ahead)
+{
+    (void)next;
+    (void)ahead;
+    voice_process(state, NULL, NULL, out, count);
 }
 
 void voice_process_i16(voice_t *state, const int16_t *in, const bool *present,
@@ -824,6 +831,13 @@ void voice_process_i16(voice_t *state, const int16_t *in, const bool *present,
     }
 }
 
+void voice_bridge_i16(voice_t *state, int16_t *out, size_t count, const int16_t *next, size_t ahead)
+{
+    (void)next;
+    (void)ahead;
+    voice_process_i16(state, NULL, NULL, out, count);
+}
+
 void voice_flush(voice_t *state, float *out)
 {
     for (int n = 0; n < VOICE_DELAY; n++) {
@@ -831,14 +845,16 @@ void voice_flush(voice_t *state, float *out)
     }
 }
 
-uint32_t voice_gap(const voice_t *state)
-{
-    return state->gap;
-}
-
 float voice_deviation(const voice_t *state)
 {
     return square_root(output_variance(state));
+}
+
+/* ---- filler --------------------------------------------------------------------------------- */
+
+uint32_t voice_gap(const voice_t *state)
+{
+    return state->gap;
 }
 
 /* ---- state ---------------------------------------------------------------------------------- */

@@ -9,7 +9,7 @@ from gapmend.reference.level import RANGE_BLOCK
 
 from .._engines.base import Flags
 from .._signals import Signal, synthetic
-from .._spec import Spec
+from .._spec import Spec, resolve
 
 
 class Case(NamedTuple):
@@ -17,6 +17,7 @@ class Case(NamedTuple):
     samples: Signal
     present: Flags
     ordinary: bool = True  # so float32 and float64 should be close
+    aheads: tuple[int, ...] = ()  # gaps are bridged, with each of these in turn
 
 
 def bursts(length: int, lost: int, kept: int) -> Flags:
@@ -25,6 +26,70 @@ def bursts(length: int, lost: int, kept: int) -> Flags:
 
 def cases(spec: Spec, recording: Signal | None) -> Iterator[Case]:
     """A lost sample keeps its true value, so C that peeks at it is caught."""
+    method = resolve(spec)
+    packet = method.usual_packet
+    built_in = _scattered(spec) if packet == 1 else _in_packets(spec, packet, method.memory)
+    yield from _in_counts(built_in) if method.format.integer else built_in
+    if recording is not None:
+        known = np.isfinite(recording)
+        kept = np.random.default_rng(0).random(len(known) // packet + 1) >= 0.3
+        lossy = known & np.repeat(kept, packet)[: len(known)]
+        yield Case("the input", recording, known)
+        yield Case("the input with 30% loss", recording, lossy)
+        if method.bridges:
+            yield Case("the input with 30% loss, bridged", recording, lossy, aheads=(packet,))
+
+
+def _in_counts(built_in: Iterator[Case]) -> Iterator[Case]:
+    """For fixed point, with the extremes of 16 bits."""
+    for case in built_in:
+        gain = 1 if np.nanmedian(np.abs(case.samples)) > 100 else 30_000
+        counts = np.clip(np.round(gain * case.samples), -32768, 32767)
+        yield case._replace(samples=counts)
+        if case.name == "30% loss":
+            noise = np.random.default_rng(0).integers(0, 2, len(counts))
+            yield Case("a few counts", np.round(counts / 3000), case.present, False)
+            yield Case("full-scale noise", 65535.0 * noise - 32768, case.present, False)
+            yield Case("the lowest count", np.full(len(counts), -32768.0), case.present, False)
+
+
+def _in_packets(spec: Spec, packet: int, memory: int) -> Iterator[Case]:
+    """For methods that do their work at each loss, which makes scattered loss slow."""
+    time = np.arange(memory + 14 * packet)
+    signal = synthetic(len(time))
+    late = (time - memory) // packet
+    some = ~np.isin(late, (1, 4, 5, 9, 11))
+    few = ~np.isin(late, (1, 6))
+    aheads = (packet, 10 * packet, 1, packet // 3, 0)
+    yield Case("30% loss", signal, some)
+    yield Case("30% loss, bridged", signal, some, aheads=aheads)
+    brief = ~np.isin(time, memory + np.array([0, 2, 3, 4, 7, 30, 31, 70]))
+    start = (time >= packet) & (time != packet + 1) & (time // packet != 3)
+    start &= time // packet != memory // packet // 2
+    outage = 12 * packet + min(8 * (spec.fade or 0), 20_000)
+    long = np.concatenate([few, np.zeros(outage, bool), few[memory:]])
+    noise = np.random.default_rng(0).uniform(-1, 1, len(time))
+    wild = signal.copy()
+    wild[memory - 5 + packet * np.arange(6, 12)] = [np.nan, 1e10, np.inf, 1e30, -np.inf, -3e38]
+    hard = [
+        Case("brief gaps", signal, brief),
+        Case("a missing start", signal, start),
+        Case("a long gap", synthetic(len(long)), long),
+        Case("all lost", signal[:packet], np.zeros(packet, bool)),
+        Case("a large offset", 3000 + 100 * signal, few),
+        Case("a clean tone", np.sin(0.03 * time), few, False),
+        Case("a bright tone", np.sin(1.1 * time) + 0.1 * np.sin(2.3 * time), few, False),
+        Case("the Nyquist tone", (-1.0) ** time, few, False),
+        Case("silence and an onset", noise * (late > 1), few, False),
+        Case("a tiny signal", 1e-13 * signal, few, False),
+        Case("spikes, NaN and infinity", wild, some, False),
+    ]
+    for case in hard:
+        yield case._replace(aheads=(0, 2 * packet))
+    yield Case("a long gap, not bridged", synthetic(len(long)), long)
+
+
+def _scattered(spec: Spec) -> Iterator[Case]:
     order = spec.order
     random = np.random.default_rng(0)
     length = 400 + 4 * order + 2 * (spec.pitch or 0)
@@ -44,6 +109,7 @@ def cases(spec: Spec, recording: Signal | None) -> Iterator[Case]:
     time = np.arange(length)
     yield Case("no loss", signal, losses(length, 0))
     yield Case("30% loss", signal, losses(length, 0.3))
+    yield Case("bridges", signal, bursts(length, 5, 60), aheads=(0, 9))
     yield Case("85% loss", signal, losses(length, 0.85))
     for lost in sorted({max(order // 2, 1), max(order - 1, 1), order, order + 1}):
         yield Case(f"bursts of {lost}", signal, bursts(length, lost, 50 + order))
@@ -73,8 +139,3 @@ def cases(spec: Spec, recording: Signal | None) -> Iterator[Case]:
     wild = signal.copy()
     wild[100:400:50] = [np.nan, np.inf, -np.inf, 1e10, 1e30, -3e38]
     yield Case("spikes, NaN and infinity", wild, losses(length, 0.2) | (time % 50 == 0), False)
-
-    if recording is not None:
-        known = np.isfinite(recording)
-        yield Case("the input", recording, known)
-        yield Case("the input with 30% loss", recording, known & losses(len(known), 0.3))

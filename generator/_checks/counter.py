@@ -56,7 +56,8 @@ class Counter:
         core.ctl_flush_tb()  # code translated before now has no hook in it
         parts = []
         for start in range(0, len(samples), _CHUNK):
-            chunk, flags = samples[start : start + _CHUNK], present[start : start + _CHUNK]
+            part = slice(start, start + _CHUNK)
+            chunk, flags = self._engine.given(samples[part], present[part])
             out = np.empty_like(chunk)
             self._emulator.call("gapmend__steps", self._engine.state, chunk, flags, out, len(out))
             parts.append(self._per_call(np.array(blocks)))

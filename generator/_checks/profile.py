@@ -16,6 +16,7 @@ from .._engines.c import CEngine
 from .._engines.cross import emulate
 from .._errors import GapmendError
 from .._files import load_signal
+from .._filling.stream import as_counts
 from .._signals import Signal, synthetic
 from .._spec import Spec
 from .cases import bursts
@@ -89,12 +90,17 @@ def profile(
         raise GapmendError("the load needs both the clock and the sample rate; give both")
     if not all(0 < hertz < math.inf for hertz in (clock, rate) if hertz is not None):
         raise GapmendError("clock and rate must be positive, in Hz")
-    signal = synthetic(4000) if input is None else _excerpt(load_signal(input))
+    signal = _made_up(library.spec, synthetic(4000)) if input is None else load_signal(input)
+    signal = _excerpt(as_counts(signal) if library.spec.precision == "fixed" else signal)
     present = np.isfinite(signal)
     if loss is not None or present.all():
         present &= np.random.default_rng(0).random(len(signal)) >= (0.3 if loss is None else loss)
     share = rate / clock if clock and rate else None
     return _measure(library, target, signal, present, share, cc, cflags)
+
+
+def _made_up(spec: Spec, signal: Signal) -> Signal:
+    return np.round(16_000 * signal) if spec.precision == "fixed" else signal
 
 
 def _excerpt(signal: Signal) -> Signal:
@@ -122,7 +128,8 @@ def _measure(
     engine = CEngine(spec, emulator)
     counter = Counter(emulator, engine)
     usual = counter.count(signal.astype(engine.dtype), present)
-    runs = [usual, *(counter.count(x.astype(engine.dtype), p) for x, p in _hard_cases(spec))]
+    hard = ((_made_up(spec, x), p) for x, p in _hard_cases(spec))
+    runs = [usual, *(counter.count(x.astype(engine.dtype), p) for x, p in hard)]
     instructions, divisions = np.concatenate(runs, axis=1)
     worst = np.argmax(instructions)
 

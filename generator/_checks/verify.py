@@ -13,11 +13,13 @@ from .._engines.c import CEngine, Machine
 from .._engines.reference import ReferenceEngine
 from .._errors import BrokenCodeError
 from .._files import load_signal
+from .._filling.stream import as_counts
 from .._signals import Signal, snr
 from .._spec import Spec
 from .cases import Case, cases
 from .compare import Tally, compare_block_calls, compare_case
 from .isolate import isolated
+from .link import compare_receivers
 
 
 @dataclass(frozen=True)
@@ -31,6 +33,8 @@ class Verification:
     first_difference: str | None
     #: How far under the signal float32's distance from float64 is, in the worst ordinary case.
     float32_distance_db: float | None
+    #: The same for fixed point's distance from float64.
+    fixed_distance_db: float | None = None
 
     def __bool__(self) -> bool:
         return self.ok
@@ -44,11 +48,10 @@ class Verification:
             lines.append(f"{self.differing} values differ, over {self.samples} samples")
         if self.first_difference:
             lines.append(f"first: {self.first_difference}")
-        if self.float32_distance_db is not None:
-            lines.append(
-                f"float32 differs from float64 by {self.float32_distance_db:.0f} dB"
-                " under the signal, at worst"
-            )
+        for kind, db in ("float32", self.float32_distance_db), ("fixed", self.fixed_distance_db):
+            if db is not None:
+                distance = f"{db:.0f} dB under the signal, at worst"
+                lines.append(f"{kind} differs from float64 by {distance}")
         return "\n".join(lines)
 
 
@@ -68,6 +71,8 @@ def verify(
     libraries = find_libraries(directory)
     recording = None if input is None else load_signal(input)
     target = target or "host"
+    if recording is not None and any(each.spec.precision == "fixed" for each in libraries):
+        recording = as_counts(recording)
     outcomes = []
     for library in libraries:
         job = (library, target, cc, cflags, recording)
@@ -80,7 +85,12 @@ def verify(
         outcomes.append(outcome)
     tallies = [outcome.tally for outcome in outcomes]
     first = next((tally.first for tally in tallies if tally.first), None)
-    distances = [x for outcome in outcomes for x in outcome.distances if np.isfinite(x)]
+
+    def distance(precision: str) -> float | None:
+        pairs = zip(libraries, outcomes, strict=True)
+        found = (x for one, its in pairs if one.spec.precision == precision for x in its.distances)
+        return min(filter(np.isfinite, found), default=None)
+
     return Verification(
         ok=first is None,
         names=tuple(library.spec.name for library in libraries),
@@ -89,7 +99,8 @@ def verify(
         samples=sum(tally.samples for tally in tallies),
         differing=sum(tally.differing for tally in tallies),
         first_difference=first,
-        float32_distance_db=min(distances, default=None),
+        float32_distance_db=distance("float32"),
+        fixed_distance_db=distance("fixed"),
     )
 
 
@@ -119,9 +130,11 @@ def _check(
     tally, distances = Tally(), []
     for case in cases(c.spec, recording):
         output = compare_case(tally, case, reference, c)
-        if case.ordinary and c.spec.precision == "float32":
+        if case.ordinary and not case.aheads and c.spec.precision != "float64":
             distances.append(_distance(c.spec, case, output))
     compare_block_calls(tally, reference, c)
+    if c.spec.packet_size:
+        compare_receivers(tally, c.spec, c.machine)
     return _Outcome(tally, c.machine.description, distances)
 
 

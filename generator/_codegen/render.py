@@ -9,6 +9,11 @@ from typing import Any
 import jinja2
 import numpy as np
 
+from gapmend.reference.reorder import rules
+
+from .._methods import Method
+from .._methods.formats import FORMATS
+from .._methods.receiver import SAMPLE_TYPES
 from .._spec import Spec, resolve
 from .._spec.storage import to_text
 from . import state
@@ -36,10 +41,17 @@ def _context(spec: Spec) -> dict[str, Any]:
     parts = method.parts()
     modules = (importlib.import_module(f"gapmend.reference.{part.name}") for part in parts)
     return {
+        "short_for": "for",
+        "remarks": [],
+        "inline_bridge": False,
         **{key: x for module in modules for key, x in vars(module).items() if key.isupper()},
         **method.values,
         **{key: value for part in parts for key, value in part.holes.items()},
-        "sections": [part.name for part in parts],
+        **_receiver(method),
+        "sections": [part.name for part in parts] + _further_sections(method),
+        "integer": method.format.integer,
+        "bridges": method.bridges,
+        "sample_t": method.format.sample_t,
         "denoises": method.denoises,
         "fades_in": method.fades_in,
         "NAME": spec.name.upper(),
@@ -56,8 +68,27 @@ def _context(spec: Spec) -> dict[str, Any]:
     }
 
 
+def _further_sections(method: Method) -> list[str]:
+    """Those that are the same for every method."""
+    aliases = ["aliases"] if method.format.integer else []
+    return aliases + (["reorder", "receiver"] if method.packet_size else [])
+
+
+def _receiver(method: Method) -> dict[str, Any]:
+    if not method.packet_size:
+        return {}
+    return {
+        "rules": rules(method.sequence_wrap, method.depth),
+        "value_t": SAMPLE_TYPES[method.sample_type],
+        "keeps_originals": (method.sample_type, method.precision) == ("int32", "float32"),
+        "receiver_t": f"{method.name}_receiver_t",
+    }
+
+
 def _literal(precision: str, value: float) -> str:
     """The shortest C literal that reads back as the same number."""
+    if FORMATS[precision].integer:
+        return str(round(value * FORMATS[precision].unit))
     number = np.dtype(precision).type(value)
     plain = number == 0 or 1e-4 <= abs(number) < 1e6
     spell = np.format_float_positional if plain else np.format_float_scientific

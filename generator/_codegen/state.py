@@ -2,7 +2,8 @@
 
 from .._methods import Member, Method
 
-_SIZES = {"double": 8, "float": 4, "uint32_t": 4, "int": 4, "unsigned char": 1, "bool": 1}
+_SIZES = {"double": 8, "float": 4, "int": 4, "unsigned char": 1, "bool": 1}
+_SIZES |= {f"{sign}int{bits}_t": bits // 8 for sign in ("", "u") for bits in (8, 16, 32, 64)}
 
 
 def members(method: Method) -> list[Member]:

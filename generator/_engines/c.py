@@ -23,16 +23,18 @@ class Machine(Protocol):
 
 
 def with_probe(spec: Spec, files: Mapping[str, bytes]) -> dict[str, bytes]:
-    return {**files, PROBE: render("probe.c.j2", spec).encode()}
+    complete = f"{spec.name}_bridge".encode() in files[f"{spec.name}.h"]
+    return {**files, PROBE: render("probe.c.j2", spec, complete=complete).encode()}
 
 
 class CEngine(Engine):
     def __init__(self, spec: Spec, machine: Machine) -> None:
         super().__init__(spec)
         self.machine = machine
-        sizes = np.zeros(3, np.uint32)
+        sizes = np.zeros(4, np.uint32)
         machine.call("gapmend__sizes", sizes)
-        self.state_size, order, delay = map(int, sizes)
+        # C from the first release is not complete: it lacks bridge, and some of the integer calls.
+        self.state_size, order, delay, self.complete = map(int, sizes)
         if (order, delay) != (spec.order, spec.delay):
             raise BrokenCodeError(
                 f"the C has order {order} and delay {delay}, but its spec has {spec.order} and"
@@ -45,25 +47,37 @@ class CEngine(Engine):
         """Call NAME_function on the state."""
         self.machine.call(f"{self.spec.name}_{function}", self.state, *arguments)
 
-    def _filled(self, function: str, length: int) -> Samples:
-        out = np.zeros(length, self.dtype)
+    def _filled(self, function: str, length: int, dtype: str) -> NDArray[Any]:
+        out = np.zeros(length, dtype)
         self.call(function, out)
         return out
+
+    def given(self, samples: Samples, present: Flags) -> tuple[NDArray[Any], Flags]:
+        """Samples and flags as the C takes them."""
+        return self._native(samples, self.format.sample_dtype), self._known(samples, present)
 
     def reset(self) -> None:
         self.call("init")
 
     def process(self, samples: Samples, present: Flags) -> Samples:
-        out = np.empty_like(samples)
-        self.call("process", samples, present, out, len(out))
-        return out
+        out = np.empty(len(samples), self.format.sample_dtype)
+        self.call("process", *self.given(samples, present), out, len(out))
+        return out.astype(self.dtype, copy=False)
+
+    def bridge(self, count: int, following: Samples) -> Samples:
+        out = np.empty(count, self.format.sample_dtype)
+        after = self._native(self._usable(following), out.dtype)
+        self.machine.call("gapmend__bridge", self.state, out, count, after, len(after))
+        return out.astype(self.dtype, copy=False)
 
     def trace(self, samples: Samples, present: Flags) -> Samples:
-        out = np.empty((len(samples), 3), self.dtype)
-        self.machine.call("gapmend__trace", self.state, samples, present, out, len(out))
-        return out
+        out = np.empty((len(samples), 3), self.format.real_dtype)
+        given = self.given(samples, present)
+        self.machine.call("gapmend__trace", self.state, *given, out, len(out))
+        return self._rows(out)
 
     def status(self) -> tuple[int, float, float]:
-        gap, values = np.zeros(1, np.uint32), np.zeros(2, self.dtype)
+        gap, values = np.zeros(1, np.uint32), np.zeros(2, self.format.real_dtype)
         self.machine.call("gapmend__status", self.state, gap, values)
-        return int(gap[0]), float(values[0]), float(values[1])
+        deviation, dropout = self._values(values).tolist()
+        return int(gap[0]), deviation, dropout

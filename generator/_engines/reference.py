@@ -9,6 +9,7 @@ from types import ModuleType
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 import gapmend.reference
 
@@ -38,27 +39,42 @@ class ReferenceEngine(Engine):
     def __init__(self, spec: Spec, compiled: bool = True) -> None:
         super().__init__(spec)
         self._settings = resolve(spec)
-        source, name = self._settings.reference().split(".")
+        self._inner = np.dtype(np.int64) if self.format.integer else self.dtype
         module = compiled_module(spec.precision) if compiled else None
-        module = module or importlib.import_module(f"gapmend.reference.{source}")
-        self._kind = getattr(module, name)
+
+        def find(path: str) -> Any:
+            source, name = path.split(".")
+            return getattr(module or importlib.import_module(f"gapmend.reference.{source}"), name)
+
+        self._kind, *self._tools = map(find, [self._settings.reference(), *self._settings.tools()])
         self.reset()
 
     def reset(self) -> None:
-        self._mender = self._kind(self._settings)
+        self._mender = self._kind(self._settings, *self._tools)
 
-    def _filled(self, call: str, shape: Any, *arguments: Any) -> Samples:
-        out = np.zeros(shape, self.dtype)
+    def _run(self, call: str, shape: Any, *arguments: Any) -> NDArray[Any]:
+        out = np.zeros(shape, self._inner)
         with np.errstate(all="ignore"):  # the guards rely on overflow giving inf, as it does in C
             getattr(self._mender, call)(*arguments, out)
         return out
 
+    def _filled(self, call: str, length: int, dtype: str) -> NDArray[Any]:
+        return self._run(call, length)
+
+    def _given(self, samples: Samples, present: Flags) -> tuple[NDArray[Any], NDArray[np.uint8]]:
+        return self._native(samples, self._inner), self._known(samples, present).view(np.uint8)
+
     def process(self, samples: Samples, present: Flags) -> Samples:
-        return self._filled("process", len(samples), samples, present.view(np.uint8))
+        out = self._run("process", len(samples), *self._given(samples, present))
+        return out.astype(self.dtype, copy=False)
+
+    def bridge(self, count: int, following: Samples) -> Samples:
+        out = self._run("bridge", count, self._native(self._usable(following), self._inner))
+        return out.astype(self.dtype, copy=False)
 
     def trace(self, samples: Samples, present: Flags) -> Samples:
-        return self._filled("trace", (len(samples), 3), samples, present.view(np.uint8))
+        return self._rows(self._run("trace", (len(samples), 3), *self._given(samples, present)))
 
     def status(self) -> tuple[int, float, float]:
-        deviation, dropout = self._filled("status", 2).tolist()
+        deviation, dropout = self._values(self._run("status", 2)).tolist()
         return int(self._mender.gap), deviation, dropout

@@ -6,8 +6,34 @@ import numpy as np
 
 from .._engines import open_engine
 from .._engines.reference import ReferenceEngine
-from .._signals import Signal, as_signal
+from .._errors import GapmendError
+from .._signals import Signal, as_signal, check_count
 from .._spec import Spec
+
+
+def check_counts(signal: Signal) -> None:
+    """Refuse what fixed point cannot take as it is."""
+    known = signal[np.isfinite(signal)]
+    wrong = known[(known != np.round(known)) | (known < -32768) | (known > 32767)]
+    if len(wrong):
+        raise GapmendError(
+            f"precision fixed takes whole counts from -32768 to 32767, not {wrong[0]:g}; scale and"
+            f" round them first, as in np.round(y * {_scale_for(known):g})"
+        )
+
+
+def as_counts(signal: Signal) -> Signal:
+    """A recording to test fixed point on. 16-bit audio, read as fractions, gets its counts back."""
+    known = signal[np.isfinite(signal)].astype(np.float64) * 32768
+    fractions = np.all((known == np.round(known)) & (known >= -32768) & (known <= 32767))
+    counts = signal * 32768 if fractions and np.any(known % 32768) else signal
+    check_counts(counts)
+    return counts
+
+
+def _scale_for(known: Signal) -> float:
+    peak = float(np.abs(known).max())
+    return 32767 if 0.01 < peak <= 1 else float(10 ** np.floor(np.log10(32767 / peak)))
 
 
 class Stream:
@@ -35,22 +61,41 @@ class Stream:
         """Take many samples, and return as many."""
         return self._run(block, False)[0]
 
+    def bridge(self, count: int, following: Any) -> Signal:
+        """Take `count` lost samples, given those that come next, and return as many.
+
+        `following` is only looked at, up to any missing sample: give it to `process` afterwards.
+        """
+        count, after = check_count("count", count), as_signal(following)
+        out = self._engine.bridge(count, self._taken(after))
+        dtype = after.dtype if len(after) else self._dtype
+        return self._delayed(out, np.full(count, np.nan, dtype))
+
     def flush(self) -> Signal:
         """The `spec.delay` samples still held, oldest first. The stream can go on."""
         return self._exact(self._engine.flush(), self._held)
 
     def _run(self, block: Any, with_deviation: bool) -> tuple[Signal, Signal | None]:
         signal = as_signal(block)
-        samples = self._rounded(signal)
+        samples = self._taken(signal)
         deviation = None
         if with_deviation:
             out, deviation, _ = self._engine.trace(samples, np.isfinite(samples)).T
         else:
             out = self._engine.process(samples, np.isfinite(samples))
+        return self._delayed(out, signal), deviation
+
+    def _delayed(self, out: Signal, signal: Signal) -> Signal:
+        """The output for a block, with the samples that it stands for made exact."""
         delayed = np.concatenate([self._held, signal]) if self.spec.delay else signal
         self._held = delayed[len(signal) :].copy()
         self._dtype = np.promote_types(self._engine.dtype, signal.dtype)
-        return self._exact(out, delayed[: len(signal)]), deviation
+        return self._exact(out, delayed[: len(signal)])
+
+    def _taken(self, signal: Signal) -> Signal:
+        if self._engine.format.integer:
+            check_counts(signal)
+        return self._rounded(signal)
 
     def _rounded(self, signal: Signal) -> Signal:
         with np.errstate(over="ignore"):

@@ -3,8 +3,9 @@
 from . import direct, lattice, packet, robust
 from .base import Member, Method, Option, Part
 from .options import GENERAL
+from .receiver import RECEIVER
 
-__all__ = ["METHODS", "OPTIONS", "Member", "Method", "Option", "Part"]
+__all__ = ["FIXED", "METHODS", "OPTIONS", "Member", "Method", "Option", "Part"]
 
 METHODS: dict[str, type[Method]] = {
     "lattice": lattice.Lattice,
@@ -17,6 +18,9 @@ METHODS: dict[str, type[Method]] = {
     "packet": packet.Packet,
 }
 
+#: The methods that work in integers, and the class that each then is.
+FIXED: dict[str, type[Method]] = {}
+
 #: Every field of a `Spec`.
 OPTIONS = {
     option.name: option
@@ -24,5 +28,6 @@ OPTIONS = {
         Option("method", str, "the algorithm", tuple(METHODS), default="lattice"),
         *GENERAL,
         *(option for method in METHODS.values() for option in method.options),
+        *RECEIVER,
     )
 }

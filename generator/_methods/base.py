@@ -4,6 +4,8 @@ from abc import ABC, abstractmethod
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, ClassVar, NamedTuple, TypeAlias
 
+from .formats import FORMATS, Format
+
 
 class Option(NamedTuple):
     """A field of `Spec`, which is also a flag and a key of a spec file."""
@@ -46,12 +48,15 @@ class Method(ABC):
     """A method with the values of one spec: the one input of the reference and of the templates.
 
     Each option is an attribute. `given` holds them as the spec does, with None for "left out".
+    With `precision="fixed"` the class is the one in `FIXED`, in this package's `__init__`.
     """
 
     #: The options that it takes beyond the general ones, and what each is when left out.
     options: ClassVar[dict[Option, Any]]
     #: It costs more than the default method of the same order, so `tune` wants more of it.
     dear: ClassVar[bool] = True
+    #: Its `bridge` uses the samples after a gap.
+    bridges: ClassVar[bool] = False
 
     def __init__(self, given: Mapping[str, Any]) -> None:
         self.given = given
@@ -70,6 +75,10 @@ class Method(ABC):
     @abstractmethod
     def reference(self) -> str:
         """The class that defines it, as "module.Class" in gapmend.reference."""
+
+    def tools(self) -> list[str]:
+        """Further classes, named likewise, which that one takes after the spec."""
+        return []
 
     @abstractmethod
     def parts(self) -> list[Part]:
@@ -91,9 +100,26 @@ class Method(ABC):
         return 0
 
     @property
+    def usual_packet(self) -> int:
+        """The length of the gaps that it is made for. Checks lose mostly such gaps."""
+        return 1
+
+    @property
+    def memory(self) -> int:
+        """About how many samples it takes to get going."""
+        return int(2 * self.order + 2 * (self.pitch or 0))
+
+    @property
+    def format(self) -> Format:
+        return FORMATS[self.precision]
+
+    @property
     def real(self) -> str:
         """The C type of the arithmetic."""
-        return "float" if self.precision == "float32" else "double"
+        return self.format.real
+
+
+FILLER = Part("filler", [Member("uint32_t", "gap", "samples lost in a row")])  # every method has it
 
 
 def sweep(orders: Sequence[int], option: Option, *values: Any) -> Iterator[Trial]:

@@ -8,7 +8,7 @@ from gapmend.reference.numeric import Precision
 from gapmend.reference.step_down import step_down
 
 from .._errors import GapmendError
-from .base import Member, Method, Part
+from .base import FILLER, Member, Method, Part
 
 _LARGEST_UNROLLED = 16  # above this, the step-up no longer fits a Cortex-M's float registers
 
@@ -68,8 +68,8 @@ class Modelling(Method):
 
     def around(self, *parts: Part) -> list[Part]:
         """A method's own parts, between those that all of these have."""
-        gap = Member("uint32_t", "gap", "samples lost in a row")
-        return [numeric(self), self._level(), *parts, Part("mender", [gap])]
+        mender = Part("mender", holes={"inline_bridge": self.optimize == "size"})
+        return [numeric(self), self._level(), *parts, mender, FILLER]
 
     def _level(self) -> Part:
         members = [

@@ -3,10 +3,11 @@
 from typing import Any
 
 from .base import Option
+from .formats import FORMATS
 
 #: Those that every method takes.
 GENERAL = (
-    Option("precision", str, "the arithmetic", ("float32", "float64"), default="float32"),
+    Option("precision", str, "the arithmetic", tuple(FORMATS), default="float32"),
     Option("name", str, "prefix of the C files and functions", default="gapmend"),
     Option("optimize", str, "unroll the C, or keep loops", ("speed", "size"), default="speed"),
 )

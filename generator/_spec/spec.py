@@ -5,7 +5,7 @@ from dataclasses import KW_ONLY, dataclass, fields
 from typing import Any, Self, TypeVar
 
 from .._errors import GapmendError
-from .._methods import METHODS, OPTIONS, Method
+from .._methods import FIXED, METHODS, OPTIONS, Method
 from . import storage, validation
 from .presets import PRESETS
 
@@ -49,6 +49,11 @@ class Spec:
     crossfade: int | None = None
     pitch: int | None = None
     fade: int | None = None
+    packet_size: int | None = None
+    channels: int = 1
+    sequence_wrap: int = 256
+    depth: int = 2
+    sample_type: str = "int16"
 
     def __post_init__(self) -> None:
         for name, value in self._values().items():
@@ -93,4 +98,10 @@ def check_spec(spec: object) -> Spec:
 
 def resolve(spec: Spec) -> Method:
     """The spec's method, with every default filled in."""
-    return METHODS[spec.method](spec._values())
+    kinds = FIXED if spec.precision == "fixed" else METHODS
+    if spec.method not in kinds:
+        raise GapmendError(
+            f"method {spec.method} has no integer form; use a float precision,"
+            f" or one of: {', '.join(kinds)}"
+        )
+    return kinds[spec.method](spec._values())

@@ -8,6 +8,7 @@ import numpy as np
 
 from .._errors import GapmendError, shown
 from .._methods import METHODS, OPTIONS, Method, Option
+from .._methods.receiver import check_receiver
 
 _KEYWORDS = """
     alignas alignof and and_eq asm auto bitand bitor bool break case catch char class compl concept
@@ -55,7 +56,7 @@ def _number(name: str, kind: type, value: Any, allowed: tuple[float, float]) -> 
     if isinstance(value, bool) or not isinstance(value, family) or not least <= value <= most:
         wanted = "a whole number" if kind is int else "a number"
         raise GapmendError(
-            f"{name} must be {wanted} from {least:g} to {most:g}, not {shown(value)}"
+            f"{name} must be {wanted} from {least:.10g} to {most:.10g}, not {shown(value)}"
         )
     return kind(value)
 
@@ -70,6 +71,7 @@ def check_together(method: Method, changes: dict[str, Any]) -> None:
                 f" or use one of: {', '.join(takers)}"
             )
     method.check()
+    check_receiver(method)
 
 
 def _check_name(name: str) -> None:

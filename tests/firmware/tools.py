@@ -17,6 +17,7 @@ import pytest
 from gapmend import Spec
 from gapmend._checks.selftest import known_answer
 from gapmend._codegen import render
+from gapmend._methods.formats import FORMATS
 from support import EVERY_METHOD, needs_tools
 
 HERE = Path(__file__).parent
@@ -25,6 +26,7 @@ HERE = Path(__file__).parent
 VARIANTS = {
     "order-1": Spec(1, method="kalman-rls", track_offset=False),
     "small-float64": Spec(5, delay=4, catch_up=1, optimize="size", precision="float64"),
+    "receiver": Spec(2, delay=1, packet_size=5, channels=2, sample_type="int32", sequence_wrap=200),
     "primed": Spec(3, coefficients=(1.5, -0.7)),
     "no-pitch": replace(EVERY_METHOD["packet"], order=4, pitch=0),
 }
@@ -71,8 +73,9 @@ def write_library(spec, folder, change=None):
 
 def build_driver(spec, folder, *compiler, change=None):
     source = write_library(spec, folder, change)
-    real = "-DREAL=float" if spec.precision == "float32" else "-DREAL=double"
-    run(*compiler, real, "-I", folder, HERE / "driver.c", source, "-o", folder / "driver")
+    kinds = FORMATS[spec.precision]
+    types = [f"-DREAL={kinds.real}", f"-DSAMPLE={kinds.sample_t}", *["-DFIXED"] * kinds.integer]
+    run(*compiler, *types, "-I", folder, HERE / "driver.c", source, "-o", folder / "driver")
     return folder / "driver"
 
 
@@ -82,16 +85,20 @@ def passes_selftest(driver):
 
 def drive(driver, spec, cases):
     """The filter's output for each case."""
+    kinds = FORMATS[spec.precision]
+    if kinds.integer:
+        cases = [x._replace(present=x.present & np.isfinite(x.samples)) for x in cases]
+        cases = [x._replace(samples=np.nan_to_num(x.samples)) for x in cases]
     parts = [
         part.tobytes()
         for case in cases
         for part in (
             np.uint32(len(case.samples)),
-            case.samples.astype(spec.precision),
+            case.samples.astype(kinds.sample_dtype),
             case.present,
         )
     ]
-    outputs = np.frombuffer(run(driver, input=b"".join(parts)).stdout, spec.precision)
+    outputs = np.frombuffer(run(driver, input=b"".join(parts)).stdout, kinds.sample_dtype)
     ends = np.cumsum([len(case.samples) for case in cases])
     assert len(outputs) == ends[-1]
     return np.split(outputs, ends[:-1])

@@ -13,6 +13,7 @@ from gapmend._codegen.render import library
 from gapmend._evaluate import evaluate, scoring, tune
 from gapmend._fit import fit
 
+CLASSES = (gapmend.Spec, gapmend.Stream, gapmend.Receiver)
 RESULTS = [verify.Verification, profile.Profile, evaluate.Evaluation, scoring.Score]
 RESULTS += [tune.Tuning, tune.Choice, fit.Fit]
 
@@ -29,11 +30,11 @@ def python():
     for module in (gapmend, gapmend.theory):
         for name in module.__all__:
             thing = getattr(module, name)
-            if inspect.isfunction(thing) or thing in (gapmend.Spec, gapmend.Stream):
+            if inspect.isfunction(thing) or thing in CLASSES:
                 yield from parameters(f"{module.__name__}.{name}", thing)
             else:
                 yield f"{module.__name__}.{name}"
-    for kind in (gapmend.Spec, gapmend.Stream):
+    for kind in CLASSES:
         for name in vars(kind):
             member = getattr(kind, name)
             if not name.startswith("_") and (callable(member) or isinstance(member, property)):
@@ -53,9 +54,9 @@ def command_line():
 
 
 def c():
-    spec = gapmend.Spec(name="ecg")
+    spec = gapmend.Spec(name="ecg", packet_size=20)
     header = library(spec, known_answer(spec))["ecg.h"]
     code = re.sub(r"/\*.*?\*/", "", header, flags=re.DOTALL)
     yield from re.findall(r"#define ECG_\w+ \d+", code)
-    for call in re.findall(r"^(?:static inline )?(\w+ ecg_\w+\([^)]*\))", code, flags=re.MULTILINE):
+    for call in re.findall(r"^(?:static inline )?(\w[\w ]* \*?ecg_\w+[^\W_]\([^)]*\))", code, re.M):
         yield " ".join(call.split())

@@ -7,7 +7,7 @@ import gapmend
 from gapmend import GapmendError, Spec, Stream
 from gapmend._filling.fill import fill_blocks
 from gapmend._signals import synthetic
-from support import every_method, lose
+from support import every_method, lose, signal_for
 
 Y = lose(synthetic(1500), 0.3)
 engines = pytest.mark.parametrize("engine", ["c", "reference"])
@@ -16,13 +16,14 @@ engines = pytest.mark.parametrize("engine", ["c", "reference"])
 @every_method
 @engines
 def test_steps_blocks_and_fill_agree(spec, engine):
+    y = lose(signal_for(spec, 1500), 0.3)
     stream = Stream(spec, engine)
     assert stream.engine == engine
-    stepped = [*(stream.step(None if np.isnan(x) else x) for x in Y), *stream.flush()]
+    stepped = [*(stream.step(None if np.isnan(x) else x) for x in y), *stream.flush()]
     stream.reset()
-    blocks = [stream.process(block) for block in np.split(Y, [0, 1, 3, 3, 700])]
+    blocks = [stream.process(block) for block in np.split(y, [0, 1, 3, 3, 700])]
     assert np.concatenate([*blocks, stream.flush()]).tolist() == stepped
-    assert gapmend.fill(Y, spec).tolist() == stepped[spec.delay :]
+    assert gapmend.fill(y, spec).tolist() == stepped[spec.delay :]
 
 
 @engines

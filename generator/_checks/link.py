@@ -1,0 +1,111 @@
+"""Runs the C receiver beside its Python twin, on a link that does everything wrong."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from gapmend.reference.reorder import rules
+
+from .._engines.c import Machine
+from .._filling.receiver import Receiver
+from .._signals import synthetic, to_whole
+from .._spec import Spec
+from .compare import Tally
+
+_STATUS = ("received", "filled", "duplicated", "late", "dropped", "restarts", "held")
+PULL, DRAIN = "pull", "drain"  # once, and while ready
+
+
+class CReceiver:
+    """The generated receiver, with the calls of `Receiver`."""
+
+    def __init__(self, spec: Spec, machine: Machine) -> None:
+        self._machine = machine
+        size = np.zeros(1, np.uint32)
+        machine.call("gapmend__receiver_size", size)
+        self.state = np.full(int(size[0]), 0xA5, np.uint8)
+        self._dtype = "float32" if spec.sample_type == "float" else spec.sample_type
+        self._length = (spec.packet_size or 0) * spec.channels
+        machine.call(f"{spec.name}_receiver_init", self.state)
+
+    def push(self, sequence: int, packet: Any) -> None:
+        values = np.ascontiguousarray(packet, self._dtype)
+        self._machine.call("gapmend__push", self.state, np.array([sequence], np.uint32), values)
+
+    def pull(self) -> tuple[NDArray[Any], bool]:
+        packet, received = np.ones(self._length, self._dtype), np.zeros(1, np.uint32)
+        self._machine.call("gapmend__pull", self.state, packet, received)
+        return packet, bool(received[0])
+
+    def _status(self) -> list[int]:
+        out = np.zeros(1 + len(_STATUS), np.uint32)
+        self._machine.call("gapmend__receiver_status", self.state, out)
+        return [int(each) for each in out]
+
+    def ready(self) -> bool:
+        return bool(self._status()[0])
+
+    @property
+    def counts(self) -> dict[str, int]:
+        return dict(zip(_STATUS, self._status()[1:], strict=True))
+
+
+def events(spec: Spec) -> Iterator[int | str]:
+    """Sequence numbers to push, before they wrap, and when to pull. Every rule comes into play."""
+    wrap, limits = spec.sequence_wrap, rules(spec.sequence_wrap, spec.depth)
+    now = wrap - 3
+
+    def send(*offsets: int, then: str | None = DRAIN) -> Iterator[int | str]:
+        for offset in offsets:
+            yield now + offset
+            yield from [then] if then else []
+
+    yield PULL
+    yield from send(1, 0, then=None)
+    settle = range(spec.depth + 3)
+    outage, far = limits.reach + 2, limits.memory + limits.reach + 9
+    for offsets, onward in [
+        ((2, 4, 3, 3, 6, 6, 7), 8),  # a swap, copies and a loss
+        ((-spec.depth - 6, -1, -far), 0),  # too old
+        ((wrap // 3, wrap // 3), 0),  # a stray
+        ((outage + 1, outage), outage + 2),
+        ((1 - far, -far, 2 - far), 3 - far),  # a restart
+        (range(-limits.memory, limits.patience - limits.memory), limits.patience - limits.memory),
+    ]:
+        yield from send(*offsets)
+        now += onward
+        yield from send(*settle)
+        now += len(settle)
+    many = range(limits.capacity + 2)
+    yield from send(wrap // 3, *many, then=None)  # too many, and then a caller that lags
+    now += len(many)
+    yield PULL
+    yield from send(*many, then=None)
+    now += len(many)
+    yield DRAIN
+    yield from send(outage, then=None)  # a player, whose own clock reaches a packet in doubt
+    yield from [PULL] * (outage + 3)
+    yield from send(outage + 1, outage + 2, outage + 3, then=PULL)
+
+
+def compare_receivers(tally: Tally, spec: Spec, machine: Machine) -> None:
+    twin, c = Receiver(spec, "reference"), CReceiver(spec, machine)
+    size = (spec.packet_size or 0) * spec.channels
+    signal = synthetic(16 * size).reshape(16, size)
+    if spec.sample_type != "float":
+        signal = to_whole(1.5 * np.iinfo(spec.sample_type).max * signal, spec.sample_type)
+    for turn, event in enumerate(events(spec)):
+        where = f"the receiver, at call {turn}, "
+        if isinstance(event, int):
+            for each in (twin, c):
+                each.push(event % spec.sequence_wrap, signal[event % 16])
+        while event == PULL or (event == DRAIN and twin.ready()):
+            (wanted, came), (got, flag) = twin.pull(), c.pull()
+            tally.check(where + "value {} of the packet", 0, wanted, got)
+            tally.check(where + "the result of pull", 0, np.array([came]), np.array([flag]))
+            tally.samples += size
+            event = DRAIN if event == DRAIN else ""
+        statuses = (np.array([x.ready(), *map(x.counts.get, _STATUS)]) for x in (twin, c))
+        tally.check(f"{where}({', '.join(['ready', *_STATUS])})[{{}}]", 0, *statuses)
