@@ -6,12 +6,12 @@ the modules joined end to end, with `real` defined on top.
 
 import hashlib
 import re
-import sys
 from graphlib import TopologicalSorter
 from pathlib import Path
 
 from Cython.Build import cythonize
 from setuptools import Extension, setup
+from setuptools.command.build_ext import build_ext
 
 SOURCES = sorted(Path("python_ref").glob("[a-z]*.py"))
 #: Written once for both. In the integer build, an import of NAME takes fixed_NAME if there is one.
@@ -19,8 +19,8 @@ EITHER_ARITHMETIC = ("filler", "speech", "pattern")
 JOINED = Path("build", "cython")
 SIBLING_IMPORT = re.compile(r"^from \.(\w+) import (?:\([^)]*\)|.*)$", re.MULTILINE)
 # The square root reads a float's bits through a second view of one array, hence the aliasing flag.
-UNIX_FLAGS = ["-O2", "-g0", "-ffp-contract=off", "-fno-strict-aliasing"]
-FLAGS = ["/fp:strict"] if sys.platform == "win32" else UNIX_FLAGS
+GCC_FLAGS = ["-O2", "-g0", "-ffp-contract=off", "-fno-strict-aliasing"]
+MSVC_FLAGS = ["/fp:strict"]
 DIRECTIVES = {
     "language_level": 3,
     "annotation_typing": False,
@@ -62,7 +62,17 @@ def extension(precision: str, real: str, whole: str) -> Extension:
     joined.parent.mkdir(parents=True, exist_ok=True)
     joined.write_text("\n".join([*code, f"SOURCE_DIGEST = {digest!r}\n"]), encoding="utf-8")
     joined.with_suffix(".pxd").write_text("\n".join([names, *types]))
-    return Extension(f"gapmend.reference._{precision}", [str(joined)], extra_compile_args=FLAGS)
+    return Extension(f"gapmend.reference._{precision}", [str(joined)])
+
+
+class BuildExactly(build_ext):
+    """The flags follow the compiler, not the system: Windows also has MinGW."""
+
+    def build_extensions(self) -> None:
+        flags = MSVC_FLAGS if self.compiler.compiler_type == "msvc" else GCC_FLAGS
+        for each in self.extensions:
+            each.extra_compile_args = flags
+        super().build_extensions()
 
 
 extensions = cythonize(
@@ -76,4 +86,8 @@ extensions = cythonize(
 )
 for each in extensions:
     each.optional = True
-setup(ext_modules=extensions, options={"build_ext": {"parallel": 2}})
+setup(
+    ext_modules=extensions,
+    cmdclass={"build_ext": BuildExactly},
+    options={"build_ext": {"parallel": 2}},
+)

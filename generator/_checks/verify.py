@@ -7,9 +7,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .._codegen.output import Library, find_libraries
-from .._engines import build
 from .._engines.base import Samples
 from .._engines.c import CEngine, Machine
+from .._engines.compilers import find_compiler, host_compiler
 from .._engines.reference import ReferenceEngine
 from .._errors import BrokenCodeError
 from .._files import load_signal
@@ -117,9 +117,9 @@ def _machine(library: Library, target: str, cc: str | None, cflags: str | None) 
         return emulate(library.spec, library.texts(), target, cc, cflags)
     from .._engines.host import Host
 
-    compiler = build.find_compiler(cc) if cc else build.host_compiler()
-    flags = build.split_words(os.environ.get("CFLAGS", "") if cflags is None else cflags)
-    return Host(library.spec, library.texts(), build.command_line(compiler, flags, "-O2"))
+    compiler = find_compiler(cc) if cc else host_compiler()
+    flags = os.environ.get("CFLAGS", "") if cflags is None else cflags
+    return Host(library.spec, library.texts(), compiler.with_flags(flags))
 
 
 def _check(

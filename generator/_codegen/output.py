@@ -1,6 +1,8 @@
 """Generated files on disk: writing them, and finding them again."""
 
 import os
+import platform
+import re
 from pathlib import Path
 from typing import NamedTuple
 
@@ -8,6 +10,8 @@ from .._atomic import write_text
 from .._errors import GapmendError
 from .._spec import Spec
 from .._spec.storage import check_replaceable
+
+_WINDOWS_DEVICE = re.compile(r"con|prn|aux|nul|(com|lpt)[1-9]", re.IGNORECASE)
 
 
 class Library(NamedTuple):
@@ -22,7 +26,11 @@ class Library(NamedTuple):
 
 
 def write(spec: Spec, directory: str | os.PathLike[str], files: dict[str, str]) -> list[Path]:
-    """If a file there was not written by gapmend, nothing is written."""
+    """If a file there was not written by gapmend, nothing is written.
+
+    A file that already has its text is left alone, so that no build sees it as new.
+    """
+    check_file_name(spec.name)
     planned = {Path(directory, name): text for name, text in files.items()}
     stored = Path(directory, f"{spec.name}.toml")
     to_write = dict(planned)
@@ -31,8 +39,20 @@ def write(spec: Spec, directory: str | os.PathLike[str], files: dict[str, str]) 
     for path in to_write:
         check_replaceable(path)
     for path, text in to_write.items():
-        write_text(path, text)
+        if not _has_text(path, text):
+            write_text(path, text)
     return list(planned)
+
+
+def check_file_name(name: str) -> None:
+    stem = name.partition(".")[0]
+    if platform.system() == "Windows" and _WINDOWS_DEVICE.fullmatch(stem):
+        raise GapmendError(f"Windows keeps the name {stem!r} for a device; choose another name")
+
+
+def _has_text(path: Path, text: str) -> bool:
+    """Git may have given it Windows line ends."""
+    return path.is_file() and path.read_bytes().replace(b"\r\n", b"\n") == text.encode()
 
 
 def _holds(path: Path, spec: Spec) -> bool:

@@ -3,90 +3,99 @@
 import atexit
 import functools
 import hashlib
-import importlib.util
 import os
-import shlex
+import re
 import shutil
-import subprocess
-import sys
 import tempfile
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
-from .._errors import BrokenCodeError, GapmendError
+from .._codegen.output import check_file_name
+from .._errors import BrokenCodeError
+from .compilers import ZIG, Compiler, run
 
-#: zig traps undefined behaviour unless told otherwise, which no user's build would do.
-ZIG = (sys.executable, "-m", "ziglang", "cc", "-fno-sanitize=undefined")
-
-
-def split_words(text: str) -> list[str]:
-    try:
-        return shlex.split(text, posix=os.name != "nt")
-    except ValueError as error:
-        raise GapmendError(f"cannot split {text!r} into words: {error}") from None
+_INCLUDE = re.compile(rb"^\s*#\s*include\s*(\S+)", re.MULTILINE)
+_STANDARD = re.compile(rb"<(std\w+|float|limits)\.h>")
+_STEERING = ("CPATH", "C_INCLUDE_PATH", "CCC_OVERRIDE_OPTIONS", "CL", "_CL_")
 
 
-def find_compiler(command: str) -> list[str]:
-    words = split_words(command)
-    program = shutil.which(words[0]) if words else None
-    if program is None:
-        raise GapmendError(f"C compiler {command!r} not found; install it, or name another")
-    return [str(Path(program).absolute()), *words[1:]]
+def build(
+    compiler: Compiler,
+    arguments: Sequence[str],
+    files: Mapping[str, bytes],
+    suffix: str,
+    level: str = "-O2",
+) -> Path:
+    """Run the compiler on `files`, which `arguments` name, and return the path of its output.
 
-
-def host_compiler() -> list[str]:
-    if os.environ.get("CC", "").strip():
-        return find_compiler(os.environ["CC"])
-    for name in ("cc", "gcc", "clang"):
-        if shutil.which(name):
-            return find_compiler(name)
-    if importlib.util.find_spec("ziglang"):
-        return list(ZIG)
-    raise GapmendError("no C compiler found; set CC, or install gapmend's `targets` extra")
-
-
-def command_line(compiler: Sequence[str], cflags: Sequence[str], level: str) -> list[str]:
-    """Our flags fill in what the user's leave open."""
-    given = [*compiler, *cflags]
-    ours = {"-O": level, "-std=": "-std=c99", "-ffp-contract=": "-ffp-contract=off"}
-    left = [flag for start, flag in ours.items() if not any(w.startswith(start) for w in given)]
-    return [*compiler, *left, *cflags]
-
-
-def build(command: Sequence[str], files: Mapping[str, bytes], suffix: str) -> Path:
-    """Run `command` in a folder that holds `files`, and return the path of its output."""
-    key = repr((_identity(command), list(command), sorted(files.items())))
-    result = _cache() / (hashlib.sha256(key.encode()).hexdigest()[:32] + suffix)
-    if result.exists():
-        return result
-    with tempfile.TemporaryDirectory(dir=result.parent) as folder:
+    It runs in the current folder, so relative paths in the user's flags mean what they say.
+    """
+    cache, command = _cache(), compiler.command(level)
+    key = None
+    if _is_closed(compiler, files):
+        key = repr((_identity(compiler), command, arguments, sorted(files.items()))).encode()
+        if (cached := cache / _named(key, suffix)).exists():
+            return cached
+    with tempfile.TemporaryDirectory(dir=cache, ignore_cleanup_errors=True) as folder:
         for name, text in files.items():
+            check_file_name(name)
             Path(folder, name).write_bytes(text)
         built = Path(folder, "built" + suffix)
-        ran = _run([*command, "-o", built.name], folder)
+        words = [str(Path(folder, word)) if word in files else word for word in arguments]
+        if compiler.is_msvc:
+            words += [f"/Fo{folder}{os.sep}", f"/Fe{built}"]
+        else:
+            words += ["-o", str(built)]
+        ran = run([*command, *words])
         if ran.returncode != 0 or not built.exists():
-            lines = ran.stderr.strip().splitlines() or ["it gave no output"]
+            said = f"{ran.stderr}\n{ran.stdout}".replace(folder + os.sep, "")  # cl uses stdout
+            lines = said.strip().splitlines() or ["it gave no output"]
             cause = next((x for x in lines if "error" in x or "undefined" in x), lines[0])
             raise BrokenCodeError(f"the C compiler failed: {cause.strip()}")
-        built.replace(result)  # builds that race write the same thing, and each is whole
+        result = cache / _named(key or built.read_bytes(), suffix)
+        try:
+            built.replace(result)
+        except PermissionError:
+            if not result.is_file():  # else it is the same build, as a DLL that someone has loaded
+                raise
     return result
 
 
-def _run(command: Sequence[str], folder: str | None = None) -> subprocess.CompletedProcess[str]:
+def _named(content: bytes, suffix: str) -> str:
+    return hashlib.sha256(content).hexdigest()[:32] + suffix
+
+
+def _is_closed(compiler: Compiler, files: Mapping[str, bytes]) -> bool:
+    """Whether the build reads nothing but `files` and the compiler's own, and so can be reused.
+
+    A flag, a script or a variable can bring in any file, in more ways than could be followed.
+    """
+    if compiler.flags or any(map(os.environ.get, _STEERING)):
+        return False
+    program, *more = compiler.program
+    if compiler != ZIG and (more or _is_script(Path(program))):
+        return False
+    own = {f'"{name}"'.encode() for name in files}
+    included = (each for text in files.values() for each in _INCLUDE.findall(text))
+    return all(each in own or _STANDARD.fullmatch(each) for each in included)
+
+
+def _is_script(program: Path) -> bool:
     try:
-        return subprocess.run(command, cwd=folder, capture_output=True, text=True, errors="replace")
-    except OSError as error:
-        raise GapmendError(f"cannot run {command[0]}: {error.strerror}; name another") from None
+        with program.open("rb") as file:
+            return file.read(2) == b"#!" or program.suffix.lower() in (".bat", ".cmd")
+    except OSError:
+        return True
 
 
-def _identity(command: Sequence[str]) -> str:
+def _identity(compiler: Compiler) -> str:
     """Changes when the compiler is replaced under the same name."""
-    if tuple(command[: len(ZIG)]) == ZIG:
+    if compiler == ZIG:
         from importlib.metadata import version
 
         return version("ziglang")
-    programs = [Path(found) for word in command[:2] if (found := shutil.which(word))]
-    return repr([(str(each.resolve()), each.stat().st_mtime_ns) for each in programs])
+    program = Path(compiler.program[0]).resolve()
+    return f"{program} {program.stat().st_mtime_ns}"
 
 
 def _cache() -> Path:

@@ -1,15 +1,17 @@
 """Cross-compiles the generated C into an image that the emulator can load."""
 
-from collections.abc import Mapping, Sequence
+import io
+from collections.abc import Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from .._errors import require
+from .._errors import GapmendError, require
 from .._spec import Spec
-from . import build
+from .build import build
 from .c import PROBE, with_probe
+from .compilers import ZIG, Compiler, find_compiler
 from .image import FLASH, Image
-from .targets import find_target
+from .targets import Target, find_target
 
 if TYPE_CHECKING:
     from .emulator import Emulator
@@ -28,48 +30,91 @@ SECTIONS {{
 def emulate(
     spec: Spec, files: Mapping[str, bytes], name: str, cc: str | None, cflags: str | None
 ) -> "Emulator":
-    image = cross_compile(spec, files, name, cc, build.split_words(cflags or ""))
+    image = cross_compile(spec, files, name, cc, cflags or "")
     from .emulator import Emulator
 
     return Emulator(image)
 
 
 def cross_compile(
-    spec: Spec, files: Mapping[str, bytes], name: str, cc: str | None, cflags: Sequence[str]
+    spec: Spec, files: Mapping[str, bytes], name: str, cc: str | None, cflags: str
 ) -> Image:
     target = find_target(name)
     require("targets", "unicorn", "elftools", *([] if cc else ["ziglang"]))
-    from elftools.elf.elffile import ELFFile
-
-    compiler = build.find_compiler(cc) if cc else list(build.ZIG)
+    compiler = (find_compiler(cc) if cc else ZIG).with_flags(cflags)
     level = "-Os" if spec.optimize == "size" else "-O2"
-    command = build.command_line(compiler, cflags, level)
-    shown = [Path(command[0]).name, *command[1:]] if cc else ["zig cc", *command[len(build.ZIG) :]]
-    command += [*(target.gcc if cc else target.zig).split(), "-ffreestanding"]
+    family = _family(compiler)
+    core = _core_flags(compiler, family, target, name)
 
     files = with_probe(spec, files) | {"link.ld": _LINKER_SCRIPT.encode()}
     objects = {
-        f"{index}.o": build.build([*command, "-c", source], files, ".o")
+        f"{index}.o": build(compiler, [*core, "-c", source], files, ".o", level)
         for index, source in enumerate([f"{spec.name}.c", PROBE])
     }
     sizes, kept = [], []
     for path in objects.values():
-        with path.open("rb") as file:
-            elf = ELFFile(file)
-            sizes.append(_flash_size(elf))
-            kept += [f"-Wl,-u,{each.name}" for each in _functions(elf, "STB_GLOBAL")]
+        elf = _read_elf(path, compiler, target, name)
+        sizes.append(_flash_size(elf))
+        kept += [f"-Wl,-u,{each.name}" for each in _functions(elf, "STB_GLOBAL")]
+
+    linker = compiler
+    if family == "clang":  # which seldom comes with a linker and software floats for these cores
+        require("targets", "ziglang")
+        linker, core = ZIG, target.zig.split()
     link = ["-T", "link.ld", "-Wl,-e,gapmend__sizes", "-Wl,--gc-sections", *kept, *objects]
-    link += ["-nostdlib", "-lgcc"] if cc else ["-g"]  # without it, zig strips the symbols
+    link += ["-g"] if linker.is_zig else ["-nostdlib", "-lgcc"]  # or zig strips the symbols
     files |= {key: path.read_bytes() for key, path in objects.items()}
-    with build.build([*command, *link], files, ".elf").open("rb") as file:
-        elf = ELFFile(file)
-        segments = [(each["p_vaddr"], each.data()) for each in elf.iter_segments("PT_LOAD")]
-        functions = {
-            each.name: range(each["st_value"] & ~1, (each["st_value"] & ~1) + each["st_size"])
-            for each in _functions(elf, "STB_GLOBAL", "STB_WEAK", "STB_LOCAL")
-        }
-        runtime = max(_flash_size(elf) - sum(sizes), 0)
-    return Image(target, " ".join(shown), segments, functions, sizes[0], runtime)
+    elf = _read_elf(build(linker, [*core, *link], files, ".elf", level), linker, target, name)
+    segments = [(each["p_vaddr"], each.data()) for each in elf.iter_segments("PT_LOAD")]
+    functions = {
+        each.name: range(each["st_value"] & ~1, (each["st_value"] & ~1) + each["st_size"])
+        for each in _functions(elf, "STB_GLOBAL", "STB_WEAK", "STB_LOCAL")
+    }
+    runtime = max(_flash_size(elf) - sum(sizes), 0)
+    return Image(target, compiler.describe(level), segments, functions, sizes[0], runtime)
+
+
+def _family(compiler: Compiler) -> str:
+    if compiler.is_zig:
+        return "zig"
+    return "clang" if "clang version" in compiler.answer("--version") else "gcc"
+
+
+def _core_flags(compiler: Compiler, family: str, target: Target, name: str) -> list[str]:
+    flags = [*(target.zig if family == "zig" else target.gcc).split(), "-ffreestanding"]
+    if compiler.is_msvc:
+        raise _wrong_machine(compiler, "Windows", name)
+    if family == "gcc":
+        machine = compiler.answer("-dumpmachine")
+        if machine and not machine.startswith("arm" if target.arm else "riscv"):
+            raise _wrong_machine(compiler, machine, name)
+    aimed = any(word.startswith(("--target=", "-target")) for word in compiler.command())
+    if family == "clang" and not aimed:
+        flags.append("--target=arm-none-eabi" if target.arm else "--target=riscv32-unknown-elf")
+    return flags
+
+
+def _read_elf(path: Path, compiler: Compiler, target: Target, name: str) -> Any:
+    from elftools.elf.elffile import ELFFile
+
+    data = path.read_bytes()
+    if not data.startswith(b"\x7fELF"):
+        raise GapmendError(
+            f"{compiler.describe()} wrote no ELF file for {name}; leave out -flto, or --cc"
+        )
+    elf = ELFFile(io.BytesIO(data))
+    machine = elf["e_machine"].removeprefix("EM_")
+    if (machine, elf.elfclass, elf.little_endian) != ("ARM" if target.arm else "RISCV", 32, True):
+        order = "little" if elf.little_endian else "big"
+        raise _wrong_machine(compiler, f"{elf.elfclass}-bit {order}-endian {machine}", name)
+    return elf
+
+
+def _wrong_machine(compiler: Compiler, machine: str, name: str) -> GapmendError:
+    return GapmendError(
+        f"{Path(compiler.program[0]).name} builds for {machine}, not for {name};"
+        " name a cross-compiler, or leave out --cc"
+    )
 
 
 def _functions(elf: Any, *bindings: str) -> list[Any]:

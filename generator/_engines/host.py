@@ -1,7 +1,7 @@
 """The generated C as a shared library on this machine, through cffi."""
 
 import functools
-import os
+import re
 import threading
 from collections.abc import Mapping, Sequence
 from pathlib import Path
@@ -12,19 +12,42 @@ import cffi
 from .._codegen.render import library
 from .._errors import BrokenCodeError
 from .._spec import Spec
-from . import build
+from . import compilers
+from .build import build
 from .c import PROBE, Argument, with_probe
+from .compilers import Compiler
 
 _DECLARING = threading.Lock()
+_GLUE = "_dll.c"
+_ENTRY = "int __stdcall DllMainCRTStartup(void *dll, unsigned long why, void *how) { return 1; }\n"
+_PUBLIC_FUNCTION = re.compile(rb"^(?!static|typedef)\w+ \*?(\w+)\(", re.MULTILINE)
+
+
+def shared_library(spec: Spec, files: Mapping[str, bytes], compiler: Compiler) -> Path:
+    files = with_probe(spec, files)
+    sources = [f"{spec.name}.c", PROBE]
+    if compilers.SYSTEM != "win32":
+        suffix = ".dylib" if compilers.SYSTEM == "darwin" else ".so"
+        return build(compiler, ["-shared", "-fPIC", *sources], files, suffix)
+    shared = ["/nologo", "/LD"] if compiler.is_msvc else ["-shared"]
+    glue = _exports(files[f"{spec.name}.h"] + files[PROBE])
+    if compiler.is_zig:  # it would first spend a minute on a C library, just for memset
+        shared += ["-nostdlib", "-lcompiler_rt"]
+        glue += _ENTRY
+    return build(compiler, [*shared, *sources, _GLUE], files | {_GLUE: glue.encode()}, ".dll")
+
+
+def _exports(declarations: bytes) -> str:
+    """MinGW's linkers export every function. Microsoft's export only what they are told to."""
+    names = dict.fromkeys(name.decode() for name in _PUBLIC_FUNCTION.findall(declarations))
+    pragmas = "".join(f'#pragma comment(linker, "/EXPORT:{name}")\n' for name in names)
+    return f"typedef int not_empty;\n#ifdef _MSC_VER\n{pragmas}#endif\n"
 
 
 class Host:
-    def __init__(self, spec: Spec, files: Mapping[str, bytes], command: Sequence[str]) -> None:
-        self.description = " ".join([Path(command[0]).name, *command[1:]])
-        windows = os.name == "nt"
-        shared = ["-shared"] if windows else ["-shared", "-fPIC"]
-        arguments = [*command, *shared, f"{spec.name}.c", PROBE]
-        path = build.build(arguments, with_probe(spec, files), ".dll" if windows else ".so")
+    def __init__(self, spec: Spec, files: Mapping[str, bytes], compiler: Compiler) -> None:
+        self.description = compiler.describe()
+        path = shared_library(spec, files, compiler)
         self._ffi = cffi.FFI()
         self._functions: dict[str, Any] = {}
         try:
@@ -54,10 +77,10 @@ class Host:
 
 def host_for(spec: Spec) -> Host:
     """Freshly generated C for a spec, built once."""
-    return _built(spec, tuple(build.host_compiler()))
+    return _built(spec, compilers.host_compiler())
 
 
 @functools.lru_cache(maxsize=64)
-def _built(spec: Spec, compiler: tuple[str, ...]) -> Host:
+def _built(spec: Spec, compiler: Compiler) -> Host:
     files = {name: text.encode() for name, text in library(spec).items()}
-    return Host(spec, files, build.command_line(compiler, (), "-O2"))
+    return Host(spec, files, compiler)
