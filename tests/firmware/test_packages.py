@@ -1,5 +1,6 @@
 """Each package is laid out as promised, and its example builds and runs."""
 
+import json
 import os
 import re
 import shutil
@@ -51,6 +52,23 @@ def test_generating_again_overwrites_with_the_same(package, tmp_path):
     paths = generate(ECG, tmp_path / "new", package=package)
     assert contents(tmp_path / "old") == contents(tmp_path / "new")
     assert tmp_path / "new" / "ecg.toml" in paths
+
+
+@every_package
+def test_only_what_changes_is_touched(package, tmp_path):
+    paths = generate(ECG, tmp_path, package=package)
+    paths[0].write_bytes(paths[0].read_bytes().replace(b"\n", b"\r\n"))  # as Git may
+    for path in paths:
+        os.utime(path, (0, 0))
+    assert generate(replace(ECG, forgetting=0.9), tmp_path, package=package) == paths
+    assert {path.name for path in paths if path.stat().st_mtime} == {"ecg.c", "ecg.toml"}
+
+
+def test_platformio_may_use_it_with_any_framework(tmp_path):
+    generate(ECG, tmp_path, package="arduino")
+    manifest = json.loads((tmp_path / "library.json").read_text())
+    assert (manifest["name"], manifest["frameworks"], manifest["platforms"]) == ("ecg", "*", "*")
+    assert (tmp_path / "src" / manifest["headers"]).is_file()
 
 
 @every_package
@@ -117,6 +135,32 @@ def test_two_subdirectories_of_which_one_has_lost_its_flag(tmp_path):
     )
     assert cmake(tmp_path, tmp_path / "build", "firmware") == "1 0"
     assert not list((tmp_path / "build").rglob("*_example*"))
+
+
+@needs_cmake
+@pytest.mark.parametrize(
+    ("name", "before", "after", "target"),
+    [
+        ("test", "", "", "test"),
+        ("test", "enable_testing()", "", "gapmend_test"),
+        ("test", "", "include(CTest)", "gapmend_test"),
+        ("package", "", "include(CPack)", "gapmend_package"),
+    ],
+)
+def test_names_that_cmake_sometimes_keeps(name, before, after, target, tmp_path):
+    generate(Spec(2, name=name), tmp_path / "filter", package="cmake", selftest=True)
+    (tmp_path / "CMakeLists.txt").write_text(
+        f"cmake_minimum_required(VERSION 3.13)\nproject(firmware C)\n{before}\n"
+        f"add_subdirectory(filter)\n{after}\nadd_executable(firmware filter/example/main.c)\n"
+        f"target_link_libraries(firmware PRIVATE {target})\n"
+    )
+    assert "self-test passed" in cmake(tmp_path, tmp_path / "build", "firmware")
+
+
+@needs_cmake
+def test_a_zephyr_module_for_a_current_sensor(tmp_path):
+    generate(replace(ECG, name="current"), tmp_path, package="zephyr")
+    check_example(cmake(tmp_path / "example", tmp_path / "build", "app"), selftest=False)
 
 
 @needs_tools("arduino-builder", "avr-gcc", "simavr")

@@ -34,5 +34,10 @@ foreach(symbol ${symbols})
   endif()
 endforeach()
 
+# Zephyr keeps a variable for each module, and one of the same form for the module that it visits.
+string(REGEX MATCH "name: \"([^\"]+)" _ "${manifest}")
+string(TOUPPER ${CMAKE_MATCH_1} name)
 string(REGEX MATCH "cmake: ([^\n]+)" _ "${manifest}")
-add_subdirectory(${EXTRA_ZEPHYR_MODULES}/${CMAKE_MATCH_1} module)
+set(ZEPHYR_${name}_CMAKE_DIR ${EXTRA_ZEPHYR_MODULES}/${CMAKE_MATCH_1})
+set(ZEPHYR_CURRENT_CMAKE_DIR an/earlier/module)
+add_subdirectory(${ZEPHYR_${name}_CMAKE_DIR} module)
