@@ -1,6 +1,7 @@
 """What many tests share."""
 
 import importlib.util
+import re
 import shutil
 from dataclasses import replace
 from pathlib import Path
@@ -11,6 +12,7 @@ import soundfile
 from scipy.signal import lfilter
 
 from gapmend import Spec
+from gapmend._codegen.prefix import private_names
 from gapmend._signals import synthetic
 
 ROOT = Path(__file__).resolve().parent.parent
@@ -43,6 +45,21 @@ EVERY_METHOD = {
     "packet": Spec(16, method="packet", pitch=60, fade=300),
 }
 every_method = pytest.mark.parametrize("spec", EVERY_METHOD.values(), ids=EVERY_METHOD)
+
+
+def without_prefix(source, name="gapmend"):
+    """Generated C with its private names as the templates have them."""
+    private = private_names(source)
+    return re.sub(rf"\b{name}_(\w+)_\b", lambda m: m[1] if m[0] in private else m[0], source)
+
+
+def plant(path, old, new, count=-1):
+    """Plants a fault in a generated file. `old` and `new` name things as the templates do."""
+    text = path.read_text()
+    if path.suffix == ".c":
+        text = without_prefix(text, path.stem)
+    assert old in text
+    path.write_text(text.replace(old, new, count))
 
 
 def recording(name):

@@ -8,55 +8,55 @@
 /* ---- numeric -------------------------------------------------------------------------------- */
 
 /* Energies: one clear of the subnormals, and one above which sums could overflow. */
-static const float tiny = 9.62965e-35f;
-static const float too_loud = 6.338253e+29f;
+static const float call_tiny_ = 9.62965e-35f;
+static const float call_too_loud_ = 6.338253e+29f;
 
 /* Does not compile where float is not the float32 that this code was generated for. */
-typedef char precision_check[(sizeof(float) == sizeof(uint32_t)) ? 1 : -1];
+typedef char call_precision_check_[(sizeof(float) == sizeof(uint32_t)) ? 1 : -1];
 
 /* Tests on the bits are short, and still catch NaN under -ffast-math. */
 typedef union {
     float value;
     uint32_t bits;
-} number;
+} call_number_;
 
-static uint32_t bits_of(float value)
+static uint32_t call_bits_of_(float value)
 {
-    number view;
+    call_number_ view;
     view.value = value;
     return view.bits;
 }
 
 /* The shift drops the sign. */
-static bool is_finite(float value)
+static bool call_is_finite_(float value)
 {
-    return (bits_of(value) << 1u) < (0x7F800000u << 1u);
+    return (call_bits_of_(value) << 1u) < (0x7F800000u << 1u);
 }
 
 /* first < second, where both are squares. Negatives and NaN count as larger than any. */
-static bool below(float first, float second)
+static bool call_below_(float first, float second)
 {
-    return bits_of(first) < bits_of(second);
+    return call_bits_of_(first) < call_bits_of_(second);
 }
 
-static float smaller(float first, float second)
+static float call_smaller_(float first, float second)
 {
     return (second < first) ? second : first;
 }
 
-static float larger(float first, float second)
+static float call_larger_(float first, float second)
 {
     return (second > first) ? second : first;
 }
 
 /* Newton's method, from a guess made by halving the exponent. */
-static float square_root(float value)
+static float call_square_root_(float value)
 {
-    if (below(value, tiny) || (bits_of(value) >= 0x7F800000u)) {
+    if (call_below_(value, call_tiny_) || (call_bits_of_(value) >= 0x7F800000u)) {
         return 0.0f;
     }
-    number guess;
-    guess.bits = (bits_of(value) >> 1u) + (bits_of(1.0f) >> 1u);
+    call_number_ guess;
+    guess.bits = (call_bits_of_(value) >> 1u) + (call_bits_of_(1.0f) >> 1u);
     float root = guess.value;
     for (int i = 0; i < 3; i++) {
         root = 0.5f * (root + (value / root));
@@ -64,9 +64,9 @@ static float square_root(float value)
     return root;
 }
 
-static int16_t to_i16(float value)
+static int16_t call_to_i16_(float value)
 {
-    const float limited = smaller(larger(value, -32768.0f), 32767.0f);
+    const float limited = call_smaller_(call_larger_(value, -32768.0f), 32767.0f);
     const float twice = limited + limited;
     const int32_t doubled = (int32_t)twice; /* cut towards zero */
     return (int16_t)(doubled - (doubled / 2));
@@ -75,25 +75,25 @@ static int16_t to_i16(float value)
 /* ---- level ---------------------------------------------------------------------------------- */
 
 /* A square whose running mean can neither overflow nor decay to a subnormal. */
-static float capped(float square)
+static float call_capped_(float square)
 {
-    return below(square, too_loud) ? (square + tiny) : too_loud;
+    return call_below_(square, call_too_loud_) ? (square + call_tiny_) : call_too_loud_;
 }
 
-static float bound(const call_t *state, float value)
+static float call_bound_(const call_t *state, float value)
 {
-    return (value <= state->ceiling) ? larger(value, state->floor) : state->ceiling;
+    return (value <= state->ceiling) ? call_larger_(value, state->floor) : state->ceiling;
 }
 
 /* Follow the range of received samples. The bounds cover this block of samples and
  * the last, with half the span to spare on either side, so a spike is forgotten after two. */
-static void observe(call_t *state, float sample)
+static void call_observe_(call_t *state, float sample)
 {
     state->left--;
     const bool block_ends = state->left == 0;
     if (block_ends || (sample > state->high) || (sample < state->low)) {
-        float high = larger(state->high, sample);
-        float low = smaller(state->low, sample);
+        float high = call_larger_(state->high, sample);
+        float low = call_smaller_(state->low, sample);
         state->high = high;
         state->low = low;
         if (block_ends) {
@@ -104,22 +104,22 @@ static void observe(call_t *state, float sample)
             state->floor = low;
         }
         const float margin = 0.5f * (high - low);
-        if (below(margin, too_loud)) {
+        if (call_below_(margin, call_too_loud_)) {
             high += margin;
             low -= margin;
         }
-        state->ceiling = larger(state->ceiling, high);
-        state->floor = smaller(state->floor, low);
+        state->ceiling = call_larger_(state->ceiling, high);
+        state->floor = call_smaller_(state->floor, low);
     }
 }
 
 /* Turn a prediction into a sample that cannot decay to a subnormal. */
-static float restore(const call_t *state, float prediction)
+static float call_restore_(const call_t *state, float prediction)
 {
-    return bound(state, (prediction + 1.0e-17f));
+    return call_bound_(state, (prediction + 1.0e-17f));
 }
 
-static void start_level(call_t *state, float sample)
+static void call_start_level_(call_t *state, float sample)
 {
     state->left = 2048;
     (void)sample;
@@ -128,7 +128,7 @@ static void start_level(call_t *state, float sample)
 /* ---- variance ------------------------------------------------------------------------------- */
 
 /* A running mean of squared errors. */
-static void track_variance(call_t *state, float square)
+static void call_track_variance_(call_t *state, float square)
 {
     state->variance += 0.03125f * (square - state->variance);
 }
@@ -136,7 +136,7 @@ static void track_variance(call_t *state, float square)
 /* ---- step_up -------------------------------------------------------------------------------- */
 
 /* Reflection coefficients to direct form: (2) and (3), with the sign corrected. */
-static void step_up(const float *k, float *a)
+static void call_step_up_(const float *k, float *a)
 {
     for (int stage = 0; stage < CALL_ORDER; stage++) {
         const float k_stage = k[stage];
@@ -158,15 +158,15 @@ static void step_up(const float *k, float *a)
 
 /* Run one sample through the Burg lattice, (27) and (28), and return the last forward error.
  * The guard keeps stages that have only rounding left to explain from learning it. */
-static float learn(call_t *state, float sample)
+static float call_learn_(call_t *state, float sample)
 {
     const float forgetting = 0.99f;
     const float almost_two = 1.999999f; /* keeps |k| under 1 despite rounding */
     const float square = sample * sample;
     const float loudness = square + state->energy[0];
     const float guard = 1.0e-06f * loudness;
-    const bool overflows = !below(square, too_loud);
-    if (overflows || below(loudness, 1.6543612e-24f)) {
+    const bool overflows = !call_below_(square, call_too_loud_);
+    if (overflows || call_below_(loudness, 1.6543612e-24f)) {
         return 1.0e-17f; /* not zero, or its running mean would become subnormal */
     }
 
@@ -200,15 +200,15 @@ void call_reflection(const call_t *state, float *k)
 
 /* ---- pitch ---------------------------------------------------------------------------------- */
 
-static float period_now(const call_t *state)
+static float call_period_now_(const call_t *state)
 {
     return (float)state->lag + state->fraction;
 }
 
 /* The sample of one period ago, from three points: two would dull a high tone. */
-static float repeat(const call_t *state, float period)
+static float call_repeat_(const call_t *state, float period)
 {
-    const float limited = smaller(larger(period, 2.0f), 180.0f);
+    const float limited = call_smaller_(call_larger_(period, 2.0f), 180.0f);
     const float nudged = limited + 0.5f;
     const int lag = (int)nudged;
     const float part = limited - (float)lag;
@@ -218,31 +218,31 @@ static float repeat(const call_t *state, float period)
 }
 
 /* Where a parabola through the mismatch around the lag is least, from that lag. */
-static float vertex(const call_t *state)
+static float call_vertex_(const call_t *state)
 {
     const float before = state->mismatch[state->lag - 1];
     const float middle = state->mismatch[state->lag];
     const float after = state->mismatch[state->lag + 1];
     const float curvature = (before - middle) + (after - middle);
-    if (!(curvature > tiny)) {
+    if (!(curvature > call_tiny_)) {
         return 0.0f;
     }
-    return smaller(larger((0.5f * (before - after)) / curvature, -1.0f), 1.0f);
+    return call_smaller_(call_larger_((0.5f * (before - after)) / curvature, -1.0f), 1.0f);
 }
 
 /* One step of the search for a period of 30 to 180 samples, its strength and its glide. */
-static void follow_pitch(call_t *state, float sample, bool present)
+static void call_follow_pitch_(call_t *state, float sample, bool present)
 {
     const float forgetting = 0.95555556f;
     const float *past = &state->history[state->head];
     float least = 3.4028235e+38f;
     int best = 30;
-    state->power = (forgetting * state->power) + ((sample * sample) + tiny);
+    state->power = (forgetting * state->power) + ((sample * sample) + call_tiny_);
     for (int lag = 29; lag <= 181; lag++) {
         const float difference = sample - past[lag];
-        const float mismatch = (forgetting * state->mismatch[lag]) + ((difference * difference) + tiny);
+        const float mismatch = (forgetting * state->mismatch[lag]) + ((difference * difference) + call_tiny_);
         state->mismatch[lag] = mismatch;
-        if (below(mismatch, least)) {
+        if (call_below_(mismatch, least)) {
             least = mismatch;
             best = lag;
         }
@@ -252,19 +252,19 @@ static void follow_pitch(call_t *state, float sample, bool present)
     state->head = (state->head > 0) ? (state->head - 1) : 181;
     if (present) {
         /* Measured at the old lag, this is blind to jumps between multiples of the period. */
-        const float moved = (vertex(state) - state->fraction) / (float)state->lag;
+        const float moved = (call_vertex_(state) - state->fraction) / (float)state->lag;
         const float trusted = state->periodicity * state->periodicity * moved;
-        state->glide += (0.016666668f * (trusted - state->glide)) + tiny;
+        state->glide += (0.016666668f * (trusted - state->glide)) + call_tiny_;
     }
     best = (best < 30) ? 30 : best; /* the outer two lags are only neighbours */
     state->lag = (best > 180) ? 180 : best;
-    state->fraction = vertex(state);
-    state->periodicity = larger(1.0f - ((0.5f * least) / state->power), 0.0f);
+    state->fraction = call_vertex_(state);
+    state->periodicity = call_larger_(1.0f - ((0.5f * least) / state->power), 0.0f);
 }
 
 /* ---- exact ---------------------------------------------------------------------------------- */
 
-static bool can_start(float sample)
+static bool call_can_start_(float sample)
 {
     (void)sample; /* a sample that arrives is exact */
     return true;
@@ -277,28 +277,28 @@ float call_dropout(const call_t *state)
 
 /* ---- packet --------------------------------------------------------------------------------- */
 
-static const float fade = 600.0f;
+static const float call_fade_ = 600.0f;
 
-static void begin(call_t *state)
+static void call_begin_(call_t *state)
 {
     (void)state; /* all that it keeps is about the offset, and so starts at zero */
 }
 
-static void begin_loss(call_t *state)
+static void call_begin_loss_(call_t *state)
 {
     for (int i = 0; i < CALL_ORDER; i++) {
         state->synthesis[i] = state->backward[i];
     }
     state->blend = 0;
     const float steady = 0.002f; /* a tone this periodic is held for longer */
-    state->period = period_now(state);
+    state->period = call_period_now_(state);
     state->period_change = state->glide * state->period;
     state->gain = state->periodicity * state->periodicity;
-    state->life = fade * (1.0f + (steady / (steady + (1.0f - state->periodicity))));
+    state->life = call_fade_ * (1.0f + (steady / (steady + (1.0f - state->periodicity))));
 }
 
 /* The lattice's inverse, with just enough input to keep it from becoming subnormal. */
-static float ring_out(call_t *state)
+static float call_ring_out_(call_t *state)
 {
     float forward = 1.0e-17f + (state->reflection[CALL_ORDER - 1] * state->synthesis[CALL_ORDER - 1]);
     for (int i = CALL_ORDER - 2; i >= 0; i--) {
@@ -312,22 +312,22 @@ static float ring_out(call_t *state)
 }
 
 /* The next made-up sample, in a gap or in the cross-fade after it. */
-static float extrapolate(call_t *state)
+static float call_extrapolate_(call_t *state)
 {
     if (!(state->life > 0.0f)) {
         return 0.0f;
     }
-    const float loudness = smaller(state->life / fade, 1.0f);
+    const float loudness = call_smaller_(state->life / call_fade_, 1.0f);
     state->life -= 1.0f;
-    float value = ring_out(state);
+    float value = call_ring_out_(state);
     state->period += state->period_change;
     state->gain += 0.033333335f * (1.0f - state->gain); /* repetition takes over from ringing */
-    value += state->gain * repeat(state, state->period);
-    return restore(state, loudness * value);
+    value += state->gain * call_repeat_(state, state->period);
+    return call_restore_(state, loudness * value);
 }
 
 /* Carry the lattice's errors through a lost sample, and learn nothing from it. */
-static void coast(call_t *state, float sample)
+static void call_coast_(call_t *state, float sample)
 {
     float forward = sample;
     float backward = sample;
@@ -340,13 +340,13 @@ static void coast(call_t *state, float sample)
     }
 }
 
-static float advance(call_t *state, float sample, bool present)
+static float call_advance_(call_t *state, float sample, bool present)
 {
     if (present) {
-        observe(state, sample);
+        call_observe_(state, sample);
     } else {
         if (state->gap == 1u) {
-            begin_loss(state);
+            call_begin_loss_(state);
         }
         /* After a short gap, a long cross-fade would spoil more than it hides. */
         state->blend = ((state->blend + 2) < 48) ? (state->blend + 2) : 48;
@@ -355,55 +355,55 @@ static float advance(call_t *state, float sample, bool present)
 
     float out = sample;
     if (!present || (state->blend > 0)) {
-        out = extrapolate(state);
+        out = call_extrapolate_(state);
         if (present) { /* a cubic lets go quickly, and lands softly */
             const float left = (float)state->blend / ((float)state->blend_length + 1.0f);
-            out = bound(state, sample + (left * left * left * (out - sample)));
+            out = call_bound_(state, sample + (left * left * left * (out - sample)));
             state->blend--;
         }
     }
 
     /* What follows sees the output, which has no step at either end of a gap. */
     float centred = out;
-    if (!below(centred * centred, too_loud)) {
+    if (!call_below_(centred * centred, call_too_loud_)) {
         centred = 0.0f;
     }
     float rest = centred;
-    rest -= state->periodicity * state->periodicity * repeat(state, period_now(state));
-    follow_pitch(state, centred, present);
+    rest -= state->periodicity * state->periodicity * call_repeat_(state, call_period_now_(state));
+    call_follow_pitch_(state, centred, present);
     if (present) {
-        (void)learn(state, rest);
-        track_variance(state, capped(centred * centred));
+        (void)call_learn_(state, rest);
+        call_track_variance_(state, call_capped_(centred * centred));
     } else {
-        coast(state, rest);
+        call_coast_(state, rest);
     }
     return out;
 }
 
 /* With no covariance, this is the signal's own variance: what a long gap's error comes to. */
-static float output_variance(const call_t *state)
+static float call_output_variance_(const call_t *state)
 {
     return (state->gap > 0u) ? state->variance : 0.0f;
 }
 
 void call_coefficients(const call_t *state, float *a)
 {
-    step_up(state->reflection, a);
+    call_step_up_(state->reflection, a);
 }
 
 /* ---- mender --------------------------------------------------------------------------------- */
 
 float call_step(call_t *state, float sample, bool present)
 {
-    const bool usable = present && is_finite(sample);
+    const bool usable = present && call_is_finite_(sample);
     if (usable) {
         state->gap = 0u;
         if (state->left == 0) {
-            if (!can_start(sample)) {
+            if (!call_can_start_(sample)) {
                 return 0.0f;
             }
-            start_level(state, sample);
-            begin(state);
+            call_start_level_(state, sample);
+            call_begin_(state);
         }
     } else {
         if (state->gap < UINT32_MAX) {
@@ -413,7 +413,7 @@ float call_step(call_t *state, float sample, bool present)
             return 0.0f;
         }
     }
-    return advance(state, sample, usable);
+    return call_advance_(state, sample, usable);
 }
 
 void call_process(call_t *state, const float *in, const bool *present,
@@ -447,7 +447,7 @@ void call_process_i16(call_t *state, const int16_t *in, const bool *present,
             sample = (float)in[n];
             arrived = (present == NULL) || present[n];
         }
-        out[n] = to_i16(call_step(state, sample, arrived));
+        out[n] = call_to_i16_(call_step(state, sample, arrived));
     }
 }
 
@@ -466,7 +466,7 @@ void call_flush(call_t *state, float *out)
 
 float call_deviation(const call_t *state)
 {
-    return square_root(output_variance(state));
+    return call_square_root_(call_output_variance_(state));
 }
 
 /* ---- filler --------------------------------------------------------------------------------- */

@@ -8,55 +8,55 @@
 /* ---- numeric -------------------------------------------------------------------------------- */
 
 /* Energies: one clear of the subnormals, and one above which sums could overflow. */
-static const float tiny = 9.62965e-35f;
-static const float too_loud = 6.338253e+29f;
+static const float sensor_tiny_ = 9.62965e-35f;
+static const float sensor_too_loud_ = 6.338253e+29f;
 
 /* Does not compile where float is not the float32 that this code was generated for. */
-typedef char precision_check[(sizeof(float) == sizeof(uint32_t)) ? 1 : -1];
+typedef char sensor_precision_check_[(sizeof(float) == sizeof(uint32_t)) ? 1 : -1];
 
 /* Tests on the bits are short, and still catch NaN under -ffast-math. */
 typedef union {
     float value;
     uint32_t bits;
-} number;
+} sensor_number_;
 
-static uint32_t bits_of(float value)
+static uint32_t sensor_bits_of_(float value)
 {
-    number view;
+    sensor_number_ view;
     view.value = value;
     return view.bits;
 }
 
 /* The shift drops the sign. */
-static bool is_finite(float value)
+static bool sensor_is_finite_(float value)
 {
-    return (bits_of(value) << 1u) < (0x7F800000u << 1u);
+    return (sensor_bits_of_(value) << 1u) < (0x7F800000u << 1u);
 }
 
 /* first < second, where both are squares. Negatives and NaN count as larger than any. */
-static bool below(float first, float second)
+static bool sensor_below_(float first, float second)
 {
-    return bits_of(first) < bits_of(second);
+    return sensor_bits_of_(first) < sensor_bits_of_(second);
 }
 
-static float smaller(float first, float second)
+static float sensor_smaller_(float first, float second)
 {
     return (second < first) ? second : first;
 }
 
-static float larger(float first, float second)
+static float sensor_larger_(float first, float second)
 {
     return (second > first) ? second : first;
 }
 
 /* Newton's method, from a guess made by halving the exponent. */
-static float square_root(float value)
+static float sensor_square_root_(float value)
 {
-    if (below(value, tiny) || (bits_of(value) >= 0x7F800000u)) {
+    if (sensor_below_(value, sensor_tiny_) || (sensor_bits_of_(value) >= 0x7F800000u)) {
         return 0.0f;
     }
-    number guess;
-    guess.bits = (bits_of(value) >> 1u) + (bits_of(1.0f) >> 1u);
+    sensor_number_ guess;
+    guess.bits = (sensor_bits_of_(value) >> 1u) + (sensor_bits_of_(1.0f) >> 1u);
     float root = guess.value;
     for (int i = 0; i < 3; i++) {
         root = 0.5f * (root + (value / root));
@@ -64,9 +64,9 @@ static float square_root(float value)
     return root;
 }
 
-static int16_t to_i16(float value)
+static int16_t sensor_to_i16_(float value)
 {
-    const float limited = smaller(larger(value, -32768.0f), 32767.0f);
+    const float limited = sensor_smaller_(sensor_larger_(value, -32768.0f), 32767.0f);
     const float twice = limited + limited;
     const int32_t doubled = (int32_t)twice; /* cut towards zero */
     return (int16_t)(doubled - (doubled / 2));
@@ -75,25 +75,25 @@ static int16_t to_i16(float value)
 /* ---- level ---------------------------------------------------------------------------------- */
 
 /* A square whose running mean can neither overflow nor decay to a subnormal. */
-static float capped(float square)
+static float sensor_capped_(float square)
 {
-    return below(square, too_loud) ? (square + tiny) : too_loud;
+    return sensor_below_(square, sensor_too_loud_) ? (square + sensor_tiny_) : sensor_too_loud_;
 }
 
-static float bound(const sensor_t *state, float value)
+static float sensor_bound_(const sensor_t *state, float value)
 {
-    return (value <= state->ceiling) ? larger(value, state->floor) : state->ceiling;
+    return (value <= state->ceiling) ? sensor_larger_(value, state->floor) : state->ceiling;
 }
 
 /* Follow the range and the mean of received samples. The bounds cover this block of samples and
  * the last, with half the span to spare on either side, so a spike is forgotten after two. */
-static void observe(sensor_t *state, float sample)
+static void sensor_observe_(sensor_t *state, float sample)
 {
     state->left--;
     const bool block_ends = state->left == 0;
     if (block_ends || (sample > state->high) || (sample < state->low)) {
-        float high = larger(state->high, sample);
-        float low = smaller(state->low, sample);
+        float high = sensor_larger_(state->high, sample);
+        float low = sensor_smaller_(state->low, sample);
         state->high = high;
         state->low = low;
         if (block_ends) {
@@ -102,26 +102,26 @@ static void observe(sensor_t *state, float sample)
             state->low = sample;
             state->ceiling = high;
             state->floor = low;
-            state->offset = bound(state, state->offset);
+            state->offset = sensor_bound_(state, state->offset);
         }
         const float margin = 0.5f * (high - low);
-        if (below(margin, too_loud)) {
+        if (sensor_below_(margin, sensor_too_loud_)) {
             high += margin;
             low -= margin;
         }
-        state->ceiling = larger(state->ceiling, high);
-        state->floor = smaller(state->floor, low);
+        state->ceiling = sensor_larger_(state->ceiling, high);
+        state->floor = sensor_smaller_(state->floor, low);
     }
     state->offset += 0.0005f * (sample - state->offset);
 }
 
 /* Turn a prediction about the offset into a sample that cannot decay to a subnormal. */
-static float restore(const sensor_t *state, float prediction)
+static float sensor_restore_(const sensor_t *state, float prediction)
 {
-    return bound(state, state->offset + (prediction + 1.0e-17f));
+    return sensor_bound_(state, state->offset + (prediction + 1.0e-17f));
 }
 
-static void start_level(sensor_t *state, float sample)
+static void sensor_start_level_(sensor_t *state, float sample)
 {
     state->left = 2048;
     state->offset = sample;
@@ -134,7 +134,7 @@ static void start_level(sensor_t *state, float sample)
 /* ---- variance ------------------------------------------------------------------------------- */
 
 /* A running mean of squared errors. */
-static void track_variance(sensor_t *state, float square)
+static void sensor_track_variance_(sensor_t *state, float square)
 {
     state->variance += 0.03125f * (square - state->variance);
 }
@@ -142,7 +142,7 @@ static void track_variance(sensor_t *state, float square)
 /* ---- ring ----------------------------------------------------------------------------------- */
 
 /* The newest sample is ring[0]. Moving the rest takes less code than moving a head. */
-static void push(sensor_t *state, float value)
+static void sensor_push_(sensor_t *state, float value)
 {
     float carried = value;
     for (int i = 0; i < SENSOR_ORDER; i++) {
@@ -153,7 +153,7 @@ static void push(sensor_t *state, float value)
 }
 
 /* The next sample, about the offset: the first row of (16). */
-static float predict(const sensor_t *state, const float *a)
+static float sensor_predict_(const sensor_t *state, const float *a)
 {
     const float *x = state->ring;
     float total = a[0] * (x[0] - state->offset);
@@ -164,7 +164,7 @@ static float predict(const sensor_t *state, const float *a)
 }
 
 /* Until its first sample, the signal is taken to have lain at that value. */
-static void begin(sensor_t *state)
+static void sensor_begin_(sensor_t *state)
 {
     for (int i = 0; i < SENSOR_ORDER; i++) {
         state->ring[i] = state->offset;
@@ -177,7 +177,7 @@ static void begin(sensor_t *state)
  * first. Row i of its lower triangle starts at covariance[i (i + 1) / 2]. */
 
 /* Move on by one sample (25). Writes P a to cross, and returns the prediction's variance. */
-static float project(sensor_t *state, const float *a, float excitation, float *cross)
+static float sensor_project_(sensor_t *state, const float *a, float excitation, float *cross)
 {
     const float *p = state->covariance;
     unsigned char *ages = state->ages;
@@ -203,7 +203,7 @@ static float project(sensor_t *state, const float *a, float excitation, float *c
         spread += weights[i] * cross[i];
     }
     state->count = (age == SENSOR_ORDER) ? (count - 1) : count; /* the oldest may have left the ring */
-    if (below(spread, 0.5f * excitation) || !below(spread, 3.689349e+19f)) {
+    if (sensor_below_(spread, 0.5f * excitation) || !sensor_below_(spread, 3.689349e+19f)) {
         state->count = 0; /* rounding has ruined P */
         spread = excitation;
     }
@@ -211,7 +211,7 @@ static float project(sensor_t *state, const float *a, float excitation, float *c
 }
 
 /* Add a row and column for a sample that did not arrive (29b). The rest move up, last first. */
-static void insert(sensor_t *state, float spread, const float *cross)
+static void sensor_insert_(sensor_t *state, float spread, const float *cross)
 {
     const size_t count = (size_t)state->count;
     const float *from = &state->covariance[(count * (count + 1u)) / 2u];
@@ -232,7 +232,7 @@ static void insert(sensor_t *state, float spread, const float *cross)
 }
 
 /* Learn from an observation (26). */
-static void correct(sensor_t *state, float step, float shrink, const float *cross)
+static void sensor_correct_(sensor_t *state, float step, float shrink, const float *cross)
 {
     float *x = state->ring;
     float *p = state->covariance;
@@ -249,7 +249,7 @@ static void correct(sensor_t *state, float step, float shrink, const float *cros
 /* ---- step_up -------------------------------------------------------------------------------- */
 
 /* Reflection coefficients to direct form: (2) and (3), with the sign corrected. */
-static void step_up(const float *k, float *a)
+static void sensor_step_up_(const float *k, float *a)
 {
     for (int stage = 0; stage < SENSOR_ORDER; stage++) {
         const float k_stage = k[stage];
@@ -271,15 +271,15 @@ static void step_up(const float *k, float *a)
 
 /* Run one sample through the Burg lattice, (27) and (28), and return the last forward error.
  * The guard keeps stages that have only rounding left to explain from learning it. */
-static float learn(sensor_t *state, float sample)
+static float sensor_learn_(sensor_t *state, float sample)
 {
     const float forgetting = 0.998f;
     const float almost_two = 1.999999f; /* keeps |k| under 1 despite rounding */
     const float square = sample * sample;
     const float loudness = square + state->energy[0];
     const float guard = 1.0e-06f * loudness;
-    const bool overflows = !below(square, too_loud);
-    if (overflows || below(loudness, 1.6543612e-24f)) {
+    const bool overflows = !sensor_below_(square, sensor_too_loud_);
+    if (overflows || sensor_below_(loudness, 1.6543612e-24f)) {
         return 1.0e-17f; /* not zero, or its running mean would become subnormal */
     }
 
@@ -314,17 +314,17 @@ void sensor_reflection(const sensor_t *state, float *k)
 /* ---- catch_up ------------------------------------------------------------------------------- */
 
 /* The step-up waits until a prediction needs it. A gap keeps the model from before it (29d). */
-static void refresh(sensor_t *state)
+static void sensor_refresh_(sensor_t *state)
 {
     if (!state->fresh) {
-        step_up(state->reflection, state->coefficients);
+        sensor_step_up_(state->reflection, state->coefficients);
         state->fresh = true;
     }
 }
 
 /* Feed the lattice from the ring, and return its last error. The newest samples, an open gap,
  * wait for their correction, but for the one that is about to leave. */
-static float follow(sensor_t *state, uint32_t gap)
+static float sensor_follow_(sensor_t *state, uint32_t gap)
 {
     const float *x = state->ring;
     int pending = state->pending + 1;
@@ -332,7 +332,7 @@ static float follow(sensor_t *state, uint32_t gap)
     float error = 0.0f;
     while (pending > waiting) {
         pending--;
-        error = learn(state, (x[pending] - state->offset));
+        error = sensor_learn_(state, (x[pending] - state->offset));
     }
     state->pending = pending;
     if (gap == 0u) {
@@ -348,13 +348,13 @@ void sensor_coefficients(const sensor_t *state, float *a)
             a[i] = state->coefficients[i];
         }
     } else {
-        step_up(state->reflection, a);
+        sensor_step_up_(state->reflection, a);
     }
 }
 
 /* ---- exact ---------------------------------------------------------------------------------- */
 
-static bool can_start(float sample)
+static bool sensor_can_start_(float sample)
 {
     (void)sample; /* a sample that arrives is exact */
     return true;
@@ -367,12 +367,12 @@ float sensor_dropout(const sensor_t *state)
 
 /* ---- held ----------------------------------------------------------------------------------- */
 
-static float output(const sensor_t *state, int age)
+static float sensor_output_(const sensor_t *state, int age)
 {
-    return bound(state, state->ring[age]); /* a correction can overshoot */
+    return sensor_bound_(state, state->ring[age]); /* a correction can overshoot */
 }
 
-static float output_variance(const sensor_t *state)
+static float sensor_output_variance_(const sensor_t *state)
 {
     const float *row = state->covariance;
     for (int i = 0; i < state->count; i++) {
@@ -387,51 +387,51 @@ static float output_variance(const sensor_t *state)
 /* ---- adaptive ------------------------------------------------------------------------------- */
 
 /* One sample of Zgheib, Fleury and Lahalle (2008), section IV-B, whose equations are cited. */
-static float advance(sensor_t *state, float sample, bool present)
+static float sensor_advance_(sensor_t *state, float sample, bool present)
 {
     const bool certain = present && (state->count == 0); /* nothing to predict or correct */
     if (present) {
-        observe(state, sample);
+        sensor_observe_(state, sample);
     }
     float cross[SENSOR_ORDER];
     float prediction = 0.0f;
     float spread = 1.0f;
     float square = 0.0f;
     if (!certain) {
-        refresh(state);
-        prediction = predict(state, state->coefficients);
-        spread = project(state, state->coefficients, 1.0f, cross);
+        sensor_refresh_(state);
+        prediction = sensor_predict_(state, state->coefficients);
+        spread = sensor_project_(state, state->coefficients, 1.0f, cross);
     }
-    push(state, present ? sample : restore(state, prediction));
+    sensor_push_(state, present ? sample : sensor_restore_(state, prediction));
     if (present) {
         const float innovation = (sample - state->offset) - prediction;
         const float shrink = 1.0f / spread;
         const float step = shrink * innovation;
-        correct(state, step, shrink, cross);
-        square = capped(step * innovation);
+        sensor_correct_(state, step, shrink, cross);
+        square = sensor_capped_(step * innovation);
     } else {
-        insert(state, spread, cross);
+        sensor_insert_(state, spread, cross);
     }
-    const float last = follow(state, state->gap);
+    const float last = sensor_follow_(state, state->gap);
     if (present) {
-        track_variance(state, certain ? (last * last) : square);
+        sensor_track_variance_(state, certain ? (last * last) : square);
     }
-    return output(state, SENSOR_DELAY);
+    return sensor_output_(state, SENSOR_DELAY);
 }
 
 /* ---- mender --------------------------------------------------------------------------------- */
 
 float sensor_step(sensor_t *state, float sample, bool present)
 {
-    const bool usable = present && is_finite(sample);
+    const bool usable = present && sensor_is_finite_(sample);
     if (usable) {
         state->gap = 0u;
         if (state->left == 0) {
-            if (!can_start(sample)) {
+            if (!sensor_can_start_(sample)) {
                 return 0.0f;
             }
-            start_level(state, sample);
-            begin(state);
+            sensor_start_level_(state, sample);
+            sensor_begin_(state);
         }
     } else {
         if (state->gap < UINT32_MAX) {
@@ -441,7 +441,7 @@ float sensor_step(sensor_t *state, float sample, bool present)
             return 0.0f;
         }
     }
-    return advance(state, sample, usable);
+    return sensor_advance_(state, sample, usable);
 }
 
 void sensor_process(sensor_t *state, const float *in, const bool *present,
@@ -468,20 +468,20 @@ void sensor_process_i16(sensor_t *state, const int16_t *in, const bool *present,
             sample = (float)in[n];
             arrived = (present == NULL) || present[n];
         }
-        out[n] = to_i16(sensor_step(state, sample, arrived));
+        out[n] = sensor_to_i16_(sensor_step(state, sample, arrived));
     }
 }
 
 void sensor_flush(sensor_t *state, float *out)
 {
     for (int n = 0; n < SENSOR_DELAY; n++) {
-        out[n] = output(state, SENSOR_DELAY - 1 - n);
+        out[n] = sensor_output_(state, SENSOR_DELAY - 1 - n);
     }
 }
 
 float sensor_deviation(const sensor_t *state)
 {
-    return square_root(output_variance(state));
+    return sensor_square_root_(sensor_output_variance_(state));
 }
 
 /* ---- filler --------------------------------------------------------------------------------- */

@@ -15,55 +15,55 @@
 #endif
 
 /* Energies: one clear of the subnormals, and one above which sums could overflow. */
-static const float tiny = 9.62965e-35f;
-static const float too_loud = 6.338253e+29f;
+static const float voice_tiny_ = 9.62965e-35f;
+static const float voice_too_loud_ = 6.338253e+29f;
 
 /* Does not compile where float is not the float32 that this code was generated for. */
-typedef char precision_check[(sizeof(float) == sizeof(uint32_t)) ? 1 : -1];
+typedef char voice_precision_check_[(sizeof(float) == sizeof(uint32_t)) ? 1 : -1];
 
 /* Tests on the bits are short, and still catch NaN under -ffast-math. */
 typedef union {
     float value;
     uint32_t bits;
-} number;
+} voice_number_;
 
-static uint32_t bits_of(float value)
+static uint32_t voice_bits_of_(float value)
 {
-    number view;
+    voice_number_ view;
     view.value = value;
     return view.bits;
 }
 
 /* The shift drops the sign. */
-static bool is_finite(float value)
+static bool voice_is_finite_(float value)
 {
-    return (bits_of(value) << 1u) < (0x7F800000u << 1u);
+    return (voice_bits_of_(value) << 1u) < (0x7F800000u << 1u);
 }
 
 /* first < second, where both are squares. Negatives and NaN count as larger than any. */
-static bool below(float first, float second)
+static bool voice_below_(float first, float second)
 {
-    return bits_of(first) < bits_of(second);
+    return voice_bits_of_(first) < voice_bits_of_(second);
 }
 
-static float smaller(float first, float second)
+static float voice_smaller_(float first, float second)
 {
     return (second < first) ? second : first;
 }
 
-static float larger(float first, float second)
+static float voice_larger_(float first, float second)
 {
     return (second > first) ? second : first;
 }
 
 /* Newton's method, from a guess made by halving the exponent. */
-static float square_root(float value)
+static float voice_square_root_(float value)
 {
-    if (below(value, tiny) || (bits_of(value) >= 0x7F800000u)) {
+    if (voice_below_(value, voice_tiny_) || (voice_bits_of_(value) >= 0x7F800000u)) {
         return 0.0f;
     }
-    number guess;
-    guess.bits = (bits_of(value) >> 1u) + (bits_of(1.0f) >> 1u);
+    voice_number_ guess;
+    guess.bits = (voice_bits_of_(value) >> 1u) + (voice_bits_of_(1.0f) >> 1u);
     float root = guess.value;
     for (int i = 0; i < 3; i++) {
         root = 0.5f * (root + (value / root));
@@ -71,9 +71,9 @@ static float square_root(float value)
     return root;
 }
 
-static int16_t to_i16(float value)
+static int16_t voice_to_i16_(float value)
 {
-    const float limited = smaller(larger(value, -32768.0f), 32767.0f);
+    const float limited = voice_smaller_(voice_larger_(value, -32768.0f), 32767.0f);
     const float twice = limited + limited;
     const int32_t doubled = (int32_t)twice; /* cut towards zero */
     return (int16_t)(doubled - (doubled / 2));
@@ -82,25 +82,25 @@ static int16_t to_i16(float value)
 /* ---- level ---------------------------------------------------------------------------------- */
 
 /* A square whose running mean can neither overflow nor decay to a subnormal. */
-static float capped(float square)
+static float voice_capped_(float square)
 {
-    return below(square, too_loud) ? (square + tiny) : too_loud;
+    return voice_below_(square, voice_too_loud_) ? (square + voice_tiny_) : voice_too_loud_;
 }
 
-static float bound(const voice_t *state, float value)
+static float voice_bound_(const voice_t *state, float value)
 {
-    return (value <= state->ceiling) ? larger(value, state->floor) : state->ceiling;
+    return (value <= state->ceiling) ? voice_larger_(value, state->floor) : state->ceiling;
 }
 
 /* Follow the range and the mean of received samples. The bounds cover this block of samples and
  * the last, with half the span to spare on either side, so a spike is forgotten after two. */
-static void observe(voice_t *state, float sample)
+static void voice_observe_(voice_t *state, float sample)
 {
     state->left--;
     const bool block_ends = state->left == 0;
     if (block_ends || (sample > state->high) || (sample < state->low)) {
-        float high = larger(state->high, sample);
-        float low = smaller(state->low, sample);
+        float high = voice_larger_(state->high, sample);
+        float low = voice_smaller_(state->low, sample);
         state->high = high;
         state->low = low;
         if (block_ends) {
@@ -109,26 +109,26 @@ static void observe(voice_t *state, float sample)
             state->low = sample;
             state->ceiling = high;
             state->floor = low;
-            state->offset = bound(state, state->offset);
+            state->offset = voice_bound_(state, state->offset);
         }
         const float margin = 0.5f * (high - low);
-        if (below(margin, too_loud)) {
+        if (voice_below_(margin, voice_too_loud_)) {
             high += margin;
             low -= margin;
         }
-        state->ceiling = larger(state->ceiling, high);
-        state->floor = smaller(state->floor, low);
+        state->ceiling = voice_larger_(state->ceiling, high);
+        state->floor = voice_smaller_(state->floor, low);
     }
     state->offset += 0.0005f * (sample - state->offset);
 }
 
 /* Turn a prediction about the offset into a sample that cannot decay to a subnormal. */
-static float restore(const voice_t *state, float prediction)
+static float voice_restore_(const voice_t *state, float prediction)
 {
-    return bound(state, state->offset + (prediction + 1.0e-17f));
+    return voice_bound_(state, state->offset + (prediction + 1.0e-17f));
 }
 
-static void start_level(voice_t *state, float sample)
+static void voice_start_level_(voice_t *state, float sample)
 {
     state->left = 2048;
     state->offset = sample;
@@ -141,7 +141,7 @@ static void start_level(voice_t *state, float sample)
 /* ---- variance ------------------------------------------------------------------------------- */
 
 /* A running mean of squared errors. */
-static void track_variance(voice_t *state, float square)
+static void voice_track_variance_(voice_t *state, float square)
 {
     state->variance += 0.03125f * (square - state->variance);
 }
@@ -150,7 +150,7 @@ static void track_variance(voice_t *state, float square)
 
 /* The ring is ring[head], the newest, and the 11 after it. When head wraps, they are copied to
  * the spare half, so that no loop over them needs a modulo. */
-static void push(voice_t *state, float value)
+static void voice_push_(voice_t *state, float value)
 {
     int head = state->head - 1;
     if (head < 0) {
@@ -164,7 +164,7 @@ static void push(voice_t *state, float value)
 }
 
 /* The next sample, about the offset: the first row of (16). */
-static float predict(const voice_t *state, const float *a)
+static float voice_predict_(const voice_t *state, const float *a)
 {
     const float *x = &state->ring[state->head];
     float total = a[0] * (x[0] - state->offset);
@@ -183,7 +183,7 @@ static float predict(const voice_t *state, const float *a)
 }
 
 /* Until its first sample, the signal is taken to have lain at that value. */
-static void begin(voice_t *state)
+static void voice_begin_(voice_t *state)
 {
     for (int i = 0; i < VOICE_ORDER; i++) {
         state->ring[i] = state->offset;
@@ -196,7 +196,7 @@ static void begin(voice_t *state)
  * first. Row i of its lower triangle starts at covariance[i (i + 1) / 2]. */
 
 /* Move on by one sample (25). Writes P a to cross, and returns the prediction's variance. */
-static float project(voice_t *state, const float *a, float excitation, float *cross)
+static float voice_project_(voice_t *state, const float *a, float excitation, float *cross)
 {
     const float *p = state->covariance;
     unsigned char *ages = state->ages;
@@ -379,7 +379,7 @@ static float project(voice_t *state, const float *a, float excitation, float *cr
         spread += w0 * c0;
     }
     state->count = (age == VOICE_ORDER) ? (count - 1) : count; /* the oldest may have left the ring */
-    if (below(spread, 0.5f * excitation) || !below(spread, 3.689349e+19f)) {
+    if (voice_below_(spread, 0.5f * excitation) || !voice_below_(spread, 3.689349e+19f)) {
         state->count = 0; /* rounding has ruined P */
         spread = excitation;
     }
@@ -387,7 +387,7 @@ static float project(voice_t *state, const float *a, float excitation, float *cr
 }
 
 /* Add a row and column for a sample that did not arrive (29b). The rest move up, last first. */
-static void insert(voice_t *state, float spread, const float *cross)
+static void voice_insert_(voice_t *state, float spread, const float *cross)
 {
     const size_t count = (size_t)state->count;
     const float *from = &state->covariance[(count * (count + 1u)) / 2u];
@@ -408,7 +408,7 @@ static void insert(voice_t *state, float spread, const float *cross)
 }
 
 /* Learn from an observation (26). */
-static void correct(voice_t *state, float step, float shrink, const float *cross)
+static void voice_correct_(voice_t *state, float step, float shrink, const float *cross)
 {
     float *x = &state->ring[state->head];
     float *p = state->covariance;
@@ -425,7 +425,7 @@ static void correct(voice_t *state, float step, float shrink, const float *cross
 /* ---- step_up -------------------------------------------------------------------------------- */
 
 /* Reflection coefficients to direct form: (2) and (3), with the sign corrected. */
-static void step_up(const float *k, float *a)
+static void voice_step_up_(const float *k, float *a)
 {
     float kept;
     float a0 = k[0];
@@ -496,15 +496,15 @@ static void step_up(const float *k, float *a)
 
 /* Run one sample through the Burg lattice, (27) and (28), and return the last forward error.
  * The guard keeps stages that have only rounding left to explain from learning it. */
-static float learn(voice_t *state, float sample)
+static float voice_learn_(voice_t *state, float sample)
 {
     const float forgetting = 0.99f;
     const float almost_two = 1.999999f; /* keeps |k| under 1 despite rounding */
     const float square = sample * sample;
     const float loudness = square + state->energy[0];
     const float guard = 1.0e-06f * loudness;
-    const bool overflows = !below(loudness, too_loud) && !below(square, too_loud);
-    if (overflows || below(loudness, 1.6543612e-24f)) {
+    const bool overflows = !voice_below_(loudness, voice_too_loud_) && !voice_below_(square, voice_too_loud_);
+    if (overflows || voice_below_(loudness, 1.6543612e-24f)) {
         return 1.0e-17f; /* not zero, or its running mean would become subnormal */
     }
 
@@ -660,17 +660,17 @@ void voice_reflection(const voice_t *state, float *k)
 /* ---- catch_up ------------------------------------------------------------------------------- */
 
 /* The step-up waits until a prediction needs it. A gap keeps the model from before it (29d). */
-static void refresh(voice_t *state)
+static void voice_refresh_(voice_t *state)
 {
     if (!state->fresh) {
-        step_up(state->reflection, state->coefficients);
+        voice_step_up_(state->reflection, state->coefficients);
         state->fresh = true;
     }
 }
 
 /* Feed the lattice from the ring, and return its last error. The newest samples, an open gap,
  * wait for their correction, but for the one that is about to leave. */
-static float follow(voice_t *state, uint32_t gap)
+static float voice_follow_(voice_t *state, uint32_t gap)
 {
     const float *x = &state->ring[state->head];
     int pending = state->pending + 1;
@@ -678,7 +678,7 @@ static float follow(voice_t *state, uint32_t gap)
     float error = 0.0f;
     while (pending > waiting) {
         pending--;
-        error = learn(state, (x[pending] - state->offset));
+        error = voice_learn_(state, (x[pending] - state->offset));
     }
     state->pending = pending;
     if (gap == 0u) {
@@ -694,13 +694,13 @@ void voice_coefficients(const voice_t *state, float *a)
             a[i] = state->coefficients[i];
         }
     } else {
-        step_up(state->reflection, a);
+        voice_step_up_(state->reflection, a);
     }
 }
 
 /* ---- exact ---------------------------------------------------------------------------------- */
 
-static bool can_start(float sample)
+static bool voice_can_start_(float sample)
 {
     (void)sample; /* a sample that arrives is exact */
     return true;
@@ -713,12 +713,12 @@ float voice_dropout(const voice_t *state)
 
 /* ---- held ----------------------------------------------------------------------------------- */
 
-static float output(const voice_t *state, int age)
+static float voice_output_(const voice_t *state, int age)
 {
-    return bound(state, state->ring[state->head + age]); /* a correction can overshoot */
+    return voice_bound_(state, state->ring[state->head + age]); /* a correction can overshoot */
 }
 
-static float output_variance(const voice_t *state)
+static float voice_output_variance_(const voice_t *state)
 {
     const float *row = state->covariance;
     VOICE_SHORT_LOOP for (int i = 0; i < state->count; i++) {
@@ -733,57 +733,57 @@ static float output_variance(const voice_t *state)
 /* ---- adaptive ------------------------------------------------------------------------------- */
 
 /* One sample of Zgheib, Fleury and Lahalle (2008), section IV-B, whose equations are cited. */
-static float advance(voice_t *state, float sample, bool present)
+static float voice_advance_(voice_t *state, float sample, bool present)
 {
     const bool certain = present && (state->count == 0); /* nothing to predict or correct */
     if (present) {
-        observe(state, sample);
+        voice_observe_(state, sample);
     }
     if (certain) { /* a short way to the same result, since the lattice is not behind */
-        push(state, sample);
-        const float error = learn(state, (sample - state->offset));
-        track_variance(state, error * error);
-        return output(state, VOICE_DELAY);
+        voice_push_(state, sample);
+        const float error = voice_learn_(state, (sample - state->offset));
+        voice_track_variance_(state, error * error);
+        return voice_output_(state, VOICE_DELAY);
     }
     float cross[VOICE_ORDER];
     float prediction = 0.0f;
     float spread = 1.0f;
     float square = 0.0f;
     if (!certain) {
-        refresh(state);
-        prediction = predict(state, state->coefficients);
-        spread = project(state, state->coefficients, 1.0f, cross);
+        voice_refresh_(state);
+        prediction = voice_predict_(state, state->coefficients);
+        spread = voice_project_(state, state->coefficients, 1.0f, cross);
     }
-    push(state, present ? sample : restore(state, prediction));
+    voice_push_(state, present ? sample : voice_restore_(state, prediction));
     if (present) {
         const float innovation = (sample - state->offset) - prediction;
         const float shrink = 1.0f / spread;
         const float step = shrink * innovation;
-        correct(state, step, shrink, cross);
-        square = capped(step * innovation);
+        voice_correct_(state, step, shrink, cross);
+        square = voice_capped_(step * innovation);
     } else {
-        insert(state, spread, cross);
+        voice_insert_(state, spread, cross);
     }
-    const float last = follow(state, state->gap);
+    const float last = voice_follow_(state, state->gap);
     if (present) {
-        track_variance(state, certain ? (last * last) : square);
+        voice_track_variance_(state, certain ? (last * last) : square);
     }
-    return output(state, VOICE_DELAY);
+    return voice_output_(state, VOICE_DELAY);
 }
 
 /* ---- mender --------------------------------------------------------------------------------- */
 
 float voice_step(voice_t *state, float sample, bool present)
 {
-    const bool usable = present && is_finite(sample);
+    const bool usable = present && voice_is_finite_(sample);
     if (usable) {
         state->gap = 0u;
         if (state->left == 0) {
-            if (!can_start(sample)) {
+            if (!voice_can_start_(sample)) {
                 return 0.0f;
             }
-            start_level(state, sample);
-            begin(state);
+            voice_start_level_(state, sample);
+            voice_begin_(state);
         }
     } else {
         if (state->gap < UINT32_MAX) {
@@ -793,7 +793,7 @@ float voice_step(voice_t *state, float sample, bool present)
             return 0.0f;
         }
     }
-    return advance(state, sample, usable);
+    return voice_advance_(state, sample, usable);
 }
 
 void voice_process(voice_t *state, const float *in, const bool *present,
@@ -827,7 +827,7 @@ void voice_process_i16(voice_t *state, const int16_t *in, const bool *present,
             sample = (float)in[n];
             arrived = (present == NULL) || present[n];
         }
-        out[n] = to_i16(voice_step(state, sample, arrived));
+        out[n] = voice_to_i16_(voice_step(state, sample, arrived));
     }
 }
 
@@ -841,13 +841,13 @@ void voice_bridge_i16(voice_t *state, int16_t *out, size_t count, const int16_t 
 void voice_flush(voice_t *state, float *out)
 {
     for (int n = 0; n < VOICE_DELAY; n++) {
-        out[n] = output(state, VOICE_DELAY - 1 - n);
+        out[n] = voice_output_(state, VOICE_DELAY - 1 - n);
     }
 }
 
 float voice_deviation(const voice_t *state)
 {
-    return square_root(output_variance(state));
+    return voice_square_root_(voice_output_variance_(state));
 }
 
 /* ---- filler --------------------------------------------------------------------------------- */

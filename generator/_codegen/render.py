@@ -17,13 +17,14 @@ from .._methods.receiver import SAMPLE_TYPES
 from .._spec import Spec, resolve
 from .._spec.storage import to_text
 from . import state
+from .prefix import with_prefix
 
 
 def library(spec: Spec, answer: object = None) -> dict[str, str]:
     """`answer` is what the self-test must reach, if there is to be one."""
     return {
         f"{spec.name}.h": render("header.h.j2", spec, selftest=answer),
-        f"{spec.name}.c": render("source.c.j2", spec, selftest=answer),
+        f"{spec.name}.c": with_prefix(render("source.c.j2", spec, selftest=answer), spec.name),
         f"{spec.name}.toml": to_text(resolve(spec).given),
     }
 

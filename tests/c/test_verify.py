@@ -9,6 +9,7 @@ import pytest
 
 import gapmend
 from gapmend import GapmendError, Spec
+from support import plant
 
 FAULTS = {
     "lattice sign": ("forward -= k * delayed;", "forward += k * delayed;"),
@@ -46,9 +47,7 @@ def a_good_build_is_in_the_cache(tmp_path_factory):
 
 
 def edit(path, old, new):
-    text = path.read_text()
-    assert old in text
-    path.write_text(text.replace(old, new, 1))
+    plant(path, old, new, 1)
 
 
 @pytest.fixture

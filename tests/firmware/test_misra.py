@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from firmware.tools import every_variant, run, write_library
 from gapmend import Spec
-from support import ROOT, needs_tools
+from support import ROOT, needs_tools, without_prefix
 
 pytestmark = needs_tools("cppcheck")
 
@@ -26,7 +26,9 @@ def undocumented(source):
     allowed, found = deviations(), []
     for finding in done.stderr.decode().splitlines():
         rule, file, line = finding.split()
-        code = (source.parent / file).read_text().splitlines()[int(line) - 1].strip()
+        code = (
+            without_prefix((source.parent / file).read_text()).splitlines()[int(line) - 1].strip()
+        )
         if not any(fragment in code for fragment in allowed.get(rule, [])):
             found.append((rule, code))
     return found

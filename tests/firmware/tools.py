@@ -18,7 +18,7 @@ from gapmend import Spec
 from gapmend._checks.selftest import known_answer
 from gapmend._codegen import render
 from gapmend._methods.formats import FORMATS
-from support import EVERY_METHOD, needs_tools
+from support import EVERY_METHOD, needs_tools, plant
 
 HERE = Path(__file__).parent
 
@@ -66,8 +66,7 @@ def write_library(spec, folder, change=None):
         (folder / name).write_text(text)
     source = folder / f"{spec.name}.c"
     if change:
-        assert change[0] in source.read_text()
-        source.write_text(source.read_text().replace(*change))
+        plant(source, *change)
     return source
 
 
