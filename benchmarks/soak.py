@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 from benchmarks.common import table
 from gapmend import Spec, generate
-from gapmend._engines.build import command_line, host_compiler
+from gapmend._engines.compilers import host_compiler
 
 TOLERANCE_DB = 0.01
 SPECS = {
@@ -42,7 +42,7 @@ class Result(NamedTuple):
 def soak(folder: Path, samples: int, gap: int) -> Result:
     """Run the gapmend.c in `folder`."""
     program, driver = folder / "soak", Path(__file__).with_suffix(".c")
-    compiler = command_line(host_compiler(), [f"-I{folder}"], "-O2")
+    compiler = [*host_compiler().command(), f"-I{folder}"]
     subprocess.run([*compiler, driver, folder / "gapmend.c", "-lm", "-o", program], check=True)
     printed = subprocess.check_output([program, str(samples), str(gap)])
     *tenths, aged, gap_ok, after_gap = map(float, printed.split())
