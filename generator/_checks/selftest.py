@@ -2,14 +2,20 @@
 
 import itertools
 from collections.abc import Iterator
-from typing import NamedTuple
+from contextlib import suppress
+from dataclasses import replace
+from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from .._engines.reference import ReferenceEngine
+from .._errors import GapmendError
 from .._spec import Spec, resolve
 
 _MASK = 0xFFFFFFFF
+_NUDGE = 1e-6  # of the input, to stand in for other rounding: about eight of float32's last bits
+_MARGIN = 16  # over the most that a nudge moved a sum
 
 
 class KnownAnswer(NamedTuple):
@@ -18,7 +24,9 @@ class KnownAnswer(NamedTuple):
     mask: int  # a sample is lost where these bits of a random number are all zero
     packet: int
     scale: float
-    answer: int
+    answer: int = 0
+    sums: tuple[float, ...] = ()  # of the outputs, the deviations and the coefficients
+    tolerances: tuple[float, ...] = ()
 
 
 def _resonance() -> Iterator[tuple[int, int]]:
@@ -31,26 +39,59 @@ def _resonance() -> Iterator[tuple[int, int]]:
 
 
 def known_answer(spec: Spec) -> KnownAnswer:
-    method, engine = resolve(spec), ReferenceEngine(spec)
+    method = resolve(spec)
     lead = 100 + method.memory
     gap = range(lead, lead + spec.order + 4 + method.usual_packet)
-    length = gap.stop + 100
     mask, packet = (7, 2) if method.usual_packet == 1 else (1023, 48)
     scale = 1.0 if spec.noise is None else spec.noise / 50  # so that the noise matters
-    scale = 8 if method.format.integer else scale
+    test = KnownAnswer(gap.stop + 100, gap, mask, packet, 8 if method.format.integer else scale)
+    values, kinds = _run(spec, test)
+    if method.format.integer:
+        return test._replace(answer=_hash(values))
 
+    # How far rounding can move a sum depends on the spec, so it is measured. The other precision
+    # shows the rounding of what does not depend on the input.
+    other = "float64" if spec.precision == "float32" else "float32"
+    trials = [_run(spec, test, nudge) for nudge in range(1, 5)]
+    with suppress(GapmendError):  # not every spec fits both
+        trials.append(_run(replace(spec, precision=other), test))
+    sums = _sums(values, kinds)
+    moved = np.max([np.abs(_sums(*trial) - sums) for trial in trials], axis=0)
+    sizes = np.sqrt(np.bincount(kinds, values.astype(float) ** 2))
+    tolerances = _MARGIN * np.maximum(moved, _NUDGE * sizes)
+    return test._replace(answer=_hash(values), sums=tuple(sums), tolerances=tuple(tolerances))
+
+
+def _run(spec: Spec, test: KnownAnswer, nudge: int = 0) -> tuple[NDArray[Any], NDArray[np.intp]]:
+    """Each value that the C absorbs, and which sum it goes to."""
+    engine, form = ReferenceEngine(spec), resolve(spec).format
+    length, packet = test.length, test.packet
     counts, seeds = np.array(list(itertools.islice(_resonance(), length + 4 * packet))).T
-    signal, present = counts.astype(engine.dtype) * scale, (seeds >> 16) & mask != 0
-    present[gap] = False
-    unit = np.array([1, method.format.unit], engine.dtype)
+    signal, present = counts.astype(engine.dtype) * test.scale, (seeds >> 16) & test.mask != 0
+    present[test.gap] = False
+    if nudge:
+        toss = (seeds >> (20 + nudge)) & 1
+        signal = (signal * (1 + _NUDGE * (2 * toss - 1))).astype(engine.dtype)
+
+    unit = np.array([1, form.unit], engine.dtype)
     parts = [(engine.trace(signal[:length], present[:length])[:, :2] * unit).ravel()]
     for after in signal[length:].reshape(2, 2, packet)[:, 1]:
         parts += [engine.bridge(packet, after), engine.process(after, np.ones(packet, bool))]
     parts.append(engine.coefficients() * unit[1])
+    kinds = np.array([0, 1] * length + [0] * 4 * packet + [2] * len(parts[-1]))
+    return np.concatenate(parts).astype(form.real_dtype), kinds
 
-    values = np.concatenate(parts).astype(method.format.real_dtype)
+
+def _hash(values: NDArray[Any]) -> int:
     answer = 0
     for bits in values.view(f"u{values.itemsize}").tolist():
         answer = ((answer ^ bits ^ (bits >> 32)) * 16777619) & _MASK
         answer ^= answer >> 15
-    return KnownAnswer(length, gap, mask, packet, scale, answer)
+    return answer
+
+
+def _sums(values: NDArray[Any], kinds: NDArray[np.intp]) -> NDArray[np.float64]:
+    """Signs at random keep the sums small, and let no pattern of errors cancel."""
+    seeds = np.array([seed for _, seed in itertools.islice(_resonance(), len(values))])
+    signed = np.where(seeds >> 31, -values, values)
+    return np.array([np.cumsum(signed[kinds == kind])[-1] for kind in range(3)], float)

@@ -1,4 +1,4 @@
-/* With an argument, runs the self-test. Without, reads cases (a count, samples, flags) and writes
+/* With an argument, runs a self-test. Without, reads cases (a count, samples, flags) and writes
  * their outputs, making every other call of the interface on the way. Each buffer is on the heap
  * and of the exact size, so that a sanitizer sees any overrun. */
 #include <stdio.h>
@@ -68,9 +68,9 @@ int main(int argc, char **argv)
     REAL *model = malloc(GAPMEND_ORDER * sizeof(REAL));
     SAMPLE *held = malloc(GAPMEND_DELAY * sizeof(SAMPLE));
     uint32_t count;
-    (void)argv;
     if (argc > 1) {
-        puts(gapmend_selftest(state) ? "passed" : "failed");
+        const bool tolerant = argv[1][0] == 't';
+        puts((tolerant ? gapmend_selftest_tolerant : gapmend_selftest)(state) ? "passed" : "failed");
 #ifdef GAPMEND_PACKET_SIZE
         bad_link();
 #endif

@@ -1,4 +1,4 @@
-"""Flags that change rounding fail the self-test, and leave the filter as good as it was."""
+"""Flags that change rounding fail the exact self-test, and leave the filter as good as it was."""
 
 import functools
 
@@ -68,6 +68,7 @@ def test_only_the_selftest_notices(spec, flag, cc, tmp_path):
     unbounded, change = measure(spec, driver)
     print(f"SNR moved by at most {change:.4f} dB")
     assert not passes_selftest(driver)
+    assert passes_selftest(driver, "tolerant")
     assert not unbounded
     assert change < TOLERANCE_DB
 

@@ -1,4 +1,4 @@
-"""The self-test passes when the C is compiled rightly, and fails when a sign is wrong."""
+"""The self-tests pass when the C is compiled rightly, and fail when a sign is wrong."""
 
 import re
 
@@ -14,7 +14,7 @@ ROBUST_ONLY = (
 
 
 def with_faults(spec, folder):
-    """Whether the sound filter passes, and each += or -= with the verdict on its negation."""
+    """Whether the sound filter passes, and each += or -= with both verdicts on its negation."""
     source = write_library(spec, folder)
     sites = []
 
@@ -25,18 +25,20 @@ def with_faults(spec, folder):
     source.write_text(re.sub(r"(\S+ [+-]=) ([^;{]+);", plant, source.read_text()))
     flags = [f"-DSITES={len(sites)}", "-I", folder, "-include", HERE / "faults.h"]
     run("cc", "-ffp-contract=off", *flags, source, "-o", folder / "faults")
-    sound, *verdicts = run(folder / "faults").stdout.decode().split()
-    return sound == "passed", list(zip(sites, verdicts, strict=True))
+    passed = [word == b"passed" for word in run(folder / "faults").stdout.split()]
+    return all(passed[:2]), list(zip(sites, passed[2::2], passed[3::2], strict=True))
 
 
 @needs_tools("cc")
 @every_method
 def test_passes_and_catches_wrong_signs(spec, tmp_path):
     passed, faults = with_faults(spec, tmp_path)
-    missed = [site for site, verdict in faults if verdict == "passed"]
-    print(f"{len(faults) - len(missed)} of {len(faults)} wrong signs caught")
+    missed = [site for site, exact, _ in faults if exact]
+    caught, roughly = len(faults) - len(missed), sum(not tolerant for *_, tolerant in faults)
+    print(f"of {len(faults)} wrong signs, {caught} caught, and {roughly} by the tolerant test")
     assert passed
     assert len(faults) > 10
+    assert roughly >= 0.8 * caught
 
     excused = GUARDS + (ROBUST_ONLY if spec.method == "robust" else ())
     missed = [site for site in missed if not any(re.match(each, site) for each in excused)]

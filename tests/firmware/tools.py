@@ -78,8 +78,8 @@ def build_driver(spec, folder, *compiler, change=None):
     return folder / "driver"
 
 
-def passes_selftest(driver):
-    return {b"passed\n": True, b"failed\n": False}[run(driver, "selftest").stdout]
+def passes_selftest(driver, kind="exact"):
+    return {b"passed\n": True, b"failed\n": False}[run(driver, kind).stdout]
 
 
 def drive(driver, spec, cases):
