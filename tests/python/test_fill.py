@@ -124,7 +124,7 @@ def best_classic(x, y):
         (synthetic(6000), 4),
         (ar_process((-1.2, -0.8), 6000), 10),
         (ar_process((1,), 6000), -0.1),  # straight lines are the best there is
-        (np.linspace(-1, 1, 6000) ** 3 + np.sin(np.linspace(0, 40, 6000)), -0.1),  # and a spline
+        (np.linspace(-1, 1, 6000) ** 3 + np.sin(np.linspace(0, 40, 6000)), -1),  # a spline: 180 dB
     ],
     ids=["voice", "resonance", "random walk", "smooth"],
 )

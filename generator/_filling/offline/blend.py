@@ -1,119 +1,119 @@
-"""Chooses how to fill a signal, by hiding received samples and seeing what brings them back.
+"""Chooses how to fill a signal, by hiding received samples and seeing what brings them back."""
 
-Short, medium and long gaps each get their own average of candidates: straight lines, a cubic
-spline, and lattices of several orders run in both directions.
-"""
-
-from collections.abc import Iterator
+from collections.abc import Sequence
 
 import numpy as np
-from numpy.typing import NDArray
 
-from ..._signals import Signal, runs
-from ..._spec import Spec
-from .candidates import LATTICES, Estimate, estimate
-from .wording import Chosen, Label
+from ..._signals import Signal
+from . import adaptive, channels, long_model, patterns, seasons
+from .candidate import Candidate, Kind, Places, Record
+from .classic import LINES, SPLINE
+from .contest import Contest
+from .trials import rounds
+from .wording import Chosen
 
-_KINDS = (4, 32)  # gaps are short, medium or long, split at these lengths
-_TRIAL_SAMPLES = 48_000
-_EXCERPT = 8_000
-_MOST_TRIALS = 12
-_HIDDEN_SHARE = 0.08
-_PICKS = 5
-_WORTH_A_PASS = 0.99  # another candidate must cut the error by this factor
-_MOST_WORK = 4e9  # order² for each sample that is in or near a gap
-_COVERAGE = 0.9545  # of a normal distribution, within two standard deviations
+_KINDS = (4, 32, 256, 2048)  # gaps are sorted at these lengths
+_LONG = 100_000  # samples, from which time matters
+_PRICE = 0.002  # see Contest
 
 
-def blend(signal: Signal, engine: str, chosen: Chosen) -> tuple[Signal, Signal]:
-    """The filled signal and its standard deviations. At least one sample must be known."""
-    missing = np.isnan(signal)
+def blend(
+    signal: Signal, others: Sequence[Signal], engine: str, chosen: Chosen
+) -> tuple[Signal, Signal]:
+    """The filled signal and its standard deviations. At least one sample must be known.
+
+    `others` are the channels that may help.
+    """
     filled, deviation = signal.copy(), np.zeros(len(signal))
-    if not missing.any():
+    lost = np.flatnonzero(np.isnan(signal))
+    if not len(lost):
         return filled, deviation
-    scale = np.nanmax(np.abs(signal)) or 1.0
-    signal = signal / scale
-    _, lengths = runs(missing)
-    candidates: list[str | Spec] = ["linear", "cubic", *_affordable(len(signal), lengths)]
-    kinds = np.zeros(len(signal), int)
-    kinds[missing] = np.repeat(np.digitize(lengths, _KINDS), lengths)
-    tried, errors, spreads = _try_out(signal, lengths, candidates, engine)
-    estimates: dict[int, Estimate] = {}
-    for kind in np.unique(kinds[missing]):
-        held = tried == kind
-        picks = _choose(errors[:, held])
-        guide = 2 + int(np.argmin(np.sum(errors[2:, held] ** 2, axis=1)))  # the best lattice
-        guide = next((pick for pick in picks if pick >= 2), guide)
-        for index in {*picks, guide} - set(estimates):
-            estimates[index] = estimate(signal, candidates[index], engine)
-        here = missing & (kinds == kind)
-        filled[here] = scale * np.mean([estimates[pick].values[here] for pick in picks], axis=0)
-        for pick in picks:
-            words = ("straight lines", "a cubic spline", "an adaptive model")[min(pick, 2)]
-            chosen.count(Label(words), here.sum() / len(picks))
-        ratios = np.abs(errors[picks][:, held].mean(axis=0)) / spreads[guide, held]
-        calibration = np.quantile(ratios, _COVERAGE) / 2 if len(ratios) else 1.0
-        deviation[here] = scale * calibration * estimates[guide].deviation[here]
+    low, high = np.nanmin(signal), np.nanmax(signal)
+    if low == high:
+        filled[lost] = low
+        chosen.count(LINES.label, len(lost))
+        return filled, deviation
+    centre, scale = low / 2 + high / 2, high / 2 - low / 2 or high - low
+    record = Record((signal - centre) / scale, others, engine)
+    kinds, sorts = _sort_gaps(record)
+    price = _PRICE * min(len(record) / _LONG, 1)
+    contests = [Contest(entrants, price) for entrants in _entrants(record, kinds)]
+    _try_out(record, kinds, contests)
+    mixes = [contest.winners() for contest in contests]
+    estimates = _estimate(record, lost, sorts, [list(mix.weights) for mix in mixes])
+    for sort, (mix, estimate) in enumerate(zip(mixes, estimates, strict=True)):
+        places = lost[sorts == sort]
+        values, spread = mix.combine(estimate)
+        # No hidden gap lacked a side, so their errors say too little about one at either end.
+        ends = (places < record.known[0]) | (places > record.known[-1])
+        guess, doubt = adaptive.first_guess(record, places[ends])
+        spread[ends] = np.maximum(spread[ends], np.hypot(doubt, values[ends] - guess))
+        with np.errstate(over="ignore"):
+            filled[places] = np.nan_to_num(centre + scale * values)
+            deviation[places] = np.nan_to_num(scale * spread)
+        for candidate, weight in mix.weights.items():
+            chosen.count(candidate.label, weight * len(places))
     return filled, deviation
 
 
-def _affordable(length: int, gaps: NDArray[np.intp]) -> list[Spec]:
-    """The lattices that there are samples enough to learn, and time enough to run."""
-    known = length - gaps.sum()
-    return [LATTICES[0]] + [
-        spec
-        for spec in LATTICES[1:]
-        if 8 * spec.order <= known
-        and spec.order**2 * min(length, int(np.sum(gaps + spec.order))) <= _MOST_WORK
+def _sort_gaps(record: Record) -> tuple[list[Kind], Places]:
+    """The kinds of gap, and which of them each missing sample is in."""
+    _, lengths = record.gaps
+    absent = np.array([np.isnan(other) for other in record.others], bool).reshape(-1, len(record))
+    chance = absent[:, ~record.missing].mean(axis=1)
+    absent = absent[:, record.missing]
+    seen = np.add.reduceat(~absent.all(axis=0), np.cumsum(lengths) - lengths, dtype=np.intp)
+    helped = 2 * seen > lengths
+    codes, of_gap = np.unique(2 * np.digitize(lengths, _KINDS) + helped, return_inverse=True)
+    sorts = np.repeat(of_gap, lengths)
+    kinds = []
+    for sort, code in enumerate(codes):
+        shared = (absent[:, sorts == sort].mean(axis=1) - chance) / np.maximum(1 - chance, 1e-9)
+        kinds.append(Kind(lengths[of_gap == sort], bool(code % 2), shared))
+    return kinds, sorts
+
+
+def _entrants(record: Record, kinds: Sequence[Kind]) -> list[list[Candidate]]:
+    """For each kind. Loss scattered through a long record is left to the quick candidates."""
+    quick = [LINES, SPLINE, *adaptive.propose(record), *channels.propose(record)]
+    scattered = len(record) > _LONG and record.gaps[1].mean() < _KINDS[0]
+    hurried = [scattered and kind.lengths.max() < _KINDS[1] for kind in kinds]
+    slow: list[Candidate] = []
+    if not all(hurried):
+        slow = [*long_model.propose(record), *patterns.propose(record), *seasons.propose(record)]
+    return [
+        [each for each in (quick if hurry else quick + slow) if each.suits(kind)]
+        for kind, hurry in zip(kinds, hurried, strict=True)
     ]
 
 
-def _try_out(
-    signal: Signal, lengths: NDArray[np.intp], candidates: list[str | Spec], engine: str
-) -> tuple[NDArray[np.intp], Signal, Signal]:
-    """For each hidden sample: its gap's kind, and each candidate's error and deviation."""
-    parts = [np.empty((1 + 2 * len(candidates), 0))]
-    for truth, hidden in _trials(signal, lengths):
-        held = (hidden >= 0) & np.isfinite(truth)
-        trial = np.where(held, np.nan, truth)
-        if held.any() and np.isfinite(trial).any():
-            results = [estimate(trial, candidate, engine) for candidate in candidates]
-            errors = [(each.values - truth)[held] for each in results]
-            parts.append(np.array([hidden[held], *errors, *(r.deviation[held] for r in results)]))
-    table = np.concatenate(parts, axis=1)
-    return table[0].astype(np.intp), table[1 : 1 + len(candidates)], table[1 + len(candidates) :]
+def _try_out(record: Record, kinds: Sequence[Kind], contests: Sequence[Contest]) -> None:
+    for hidden in rounds(record, kinds):
+        for contest in contests:
+            contest.narrow()
+        entrants = [contest.entrants for contest in contests]
+        estimates = _estimate(hidden.record, hidden.places, hidden.sorts, entrants)
+        for sort, (contest, estimate) in enumerate(zip(contests, estimates, strict=True)):
+            here = hidden.sorts == sort
+            estimate[:, 0] -= record.signal[hidden.places[here]]
+            contest.score(estimate, hidden.gaps[here])
 
 
-def _trials(signal: Signal, lengths: NDArray[np.intp]) -> Iterator[tuple[Signal, NDArray[np.intp]]]:
-    """Excerpts, each with new gaps as long as the real ones, marked by kind (-1 elsewhere)."""
-    random = np.random.default_rng(0)
-    size = min(len(signal), _EXCERPT)
-    kinds = np.digitize(lengths, _KINDS)
-    present = np.unique(kinds)
-    count = min(_TRIAL_SAMPLES // size, _MOST_TRIALS)
-    known = np.flatnonzero(np.isfinite(signal))
-    for centre in known[((np.arange(count) + 0.5) * len(known) / count).astype(int)]:
-        start = np.clip(centre - size // 2, 0, len(signal) - size)
-        hidden = np.full(size, -1)
-        for kind in present[::-1]:
-            pool = np.minimum(lengths[kinds == kind], max(size // 20, 1))
-            number = max(round(_HIDDEN_SHARE * size / len(present) / pool.mean()), 1)
-            for length in random.choice(pool, number):
-                at = random.integers(size // 16, size - size // 16 - length + 1)
-                if np.all(hidden[max(at - 1, 0) : at + length + 1] < 0):
-                    hidden[at : at + length] = kind
-        yield signal[start : start + size], hidden
+def _estimate(
+    record: Record, places: Places, sorts: Places, teams: Sequence[Sequence[Candidate]]
+) -> list[Signal]:
+    """For each sort of place, the estimates of its team. A candidate runs once, for all its teams.
 
-
-def _choose(errors: Signal) -> list[int]:
-    """Greedily pick candidates to average, with repeats. With no evidence, straight lines."""
-    picks: list[int] = []
-    best, least = [0], np.inf
-    for _ in range(_PICKS if errors.size else 0):
-        total = errors[picks].sum(axis=0)
-        scores = np.sum((total + errors) ** 2, axis=1) / (len(picks) + 1) ** 2
-        scores[[i for i in range(2, len(errors)) if i not in picks]] /= _WORTH_A_PASS
-        picks.append(int(np.argmin(scores)))
-        if scores.min() < least:
-            best, least = picks.copy(), scores.min()
-    return best
+    The first guess stands in for whatever a candidate cannot tell.
+    """
+    results = [np.empty((len(team), 2, np.sum(sorts == sort))) for sort, team in enumerate(teams)]
+    for candidate in dict.fromkeys(each for team in teams for each in team):
+        entered = [sort for sort, team in enumerate(teams) if candidate in team]
+        asked = np.isin(sorts, entered)
+        estimate = candidate.estimate(record, places[asked])
+        open_ = ~np.isfinite(estimate).all(axis=0)
+        guess = adaptive.first_guess(record, places[asked][open_])
+        estimate[:, open_] = np.where(np.isfinite(estimate[:, open_]), estimate[:, open_], guess)
+        for sort in entered:
+            results[sort][teams[sort].index(candidate)] = estimate[:, sorts[asked] == sort]
+    return results

@@ -9,10 +9,12 @@ from ..._errors import GapmendError
 from ..._signals import Signal, Sliceable, nothing_received
 from ..._spec import Spec
 from .blend import blend
-from .channels import refill
-from .wording import Chosen, Label
+from .channels import helpers_of
+from .classic import LINES
+from .wording import Chosen
 
 _SEGMENT = 1 << 19
+_MOST_AT_ONCE = 1 << 21  # samples, of all channels together
 _MARGIN = 1 << 13  # of context on either side
 
 
@@ -54,39 +56,43 @@ def fill_arrays(
 
 def fill_offline(channels: Sequence[Sliceable], engine: str) -> Iterator[list[Piece]]:
     """Yield consecutive segments, as a piece of each channel. The channels help each other."""
-    for pieces in zip(*(_alone(channel, engine) for channel in channels), strict=True):
-        missing = np.array([piece.deviation > 0 for piece in pieces])
-        if len(pieces) > 1 and (missing != missing[0]).any():
-            table = refill(np.array([piece.filled for piece in pieces]), missing)
-            for piece, filled, lost in zip(pieces, table, missing, strict=True):
-                piece.filled[:] = filled
-                piece.chosen.count(Label("the other channels"), lost.sum())
-        yield list(pieces)
-
-
-def _alone(signal: Sliceable, engine: str) -> Iterator[Piece]:
-    starts = range(0, len(signal), _SEGMENT)
-    anchors = [anchor for start in starts for anchor in _anchors(signal, start)]
-    if len(signal) and not anchors:
-        raise nothing_received()
+    if not channels or not len(channels[0]):
+        return
+    size = min(max(_MOST_AT_ONCE // len(channels), 4 * _MARGIN), _SEGMENT)
+    starts = range(0, len(channels[0]), size)
+    anchors = [_anchors(channel, starts) for channel in channels]
     for start in starts:
         first = max(start - _MARGIN, 0)
-        window = np.array(signal[first : start + _SEGMENT + _MARGIN], np.float64)
-        window[~np.isfinite(window)] = np.nan
-        chosen = Chosen()
-        if np.isnan(window).all():  # deep inside one gap: join its two ends
-            places, values = np.array(anchors).T
-            filled: Signal = np.interp(first + np.arange(len(window)), places, values)
-            deviation: Signal = np.full(len(window), np.std(values))
-            chosen.count(Label("straight lines"), len(window))
-        else:
-            filled, deviation = blend(window, engine, chosen)
-        inner = slice(start - first, start - first + _SEGMENT)
-        yield Piece(filled[inner], deviation[inner], chosen)
+        windows = [_window(channel, first, start + size + _MARGIN) for channel in channels]
+        inner = slice(start - first, start - first + size)
+        pieces = []
+        for window, helpers, (places, values) in zip(
+            windows, helpers_of(windows), anchors, strict=True
+        ):
+            chosen = Chosen()
+            if np.isnan(window).all():  # deep inside one gap: join its two ends
+                filled: Signal = np.interp(first + np.arange(len(window)), places, values)
+                deviation: Signal = np.full(len(window), np.std(values))
+                chosen.count(LINES.label, len(window))
+            else:
+                filled, deviation = blend(window, helpers, engine, chosen)
+            pieces.append(Piece(filled[inner], deviation[inner], chosen))
+        yield pieces
 
 
-def _anchors(signal: Sliceable, start: int) -> list[tuple[int, float]]:
-    """A segment's first and last received samples."""
-    segment = signal[start : start + _SEGMENT]
-    known = np.flatnonzero(np.isfinite(segment))
-    return [(start + at, float(segment[at])) for at in (*known[:1], *known[-1:])]
+def _window(channel: Sliceable, start: int, stop: int) -> Signal:
+    window = np.array(channel[start:stop], np.float64)
+    window[~np.isfinite(window)] = np.nan
+    return window
+
+
+def _anchors(channel: Sliceable, starts: range) -> Signal:
+    """The places and values of each segment's first and last received samples."""
+    found = []
+    for start in starts:
+        segment = channel[start : start + starts.step]
+        known = np.flatnonzero(np.isfinite(segment))
+        found += [(start + at, float(segment[at])) for at in (*known[:1], *known[-1:])]
+    if not found:
+        raise nothing_received()
+    return np.array(found).T

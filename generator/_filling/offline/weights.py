@@ -1,0 +1,52 @@
+"""How much each candidate should count, given their errors on hidden samples."""
+
+import numpy as np
+
+from ..._signals import Signal
+from .candidate import Places
+
+_RESAMPLES = 32
+_PICKS = 8
+
+
+def moments(errors: Signal, gaps: Places) -> Signal:
+    """For each hidden gap, the products of each candidate's errors with each other's.
+
+    A gap where most candidates do badly is scaled down, so that one accident cannot decide.
+    """
+    starts = np.flatnonzero(np.diff(gaps, prepend=-1))
+    products = np.array([np.add.reduceat(row * errors, starts, axis=1) for row in errors]).T
+    size = np.median(products.diagonal(0, 1, 2), axis=1)
+    return np.asarray(products / ((size + size.mean() + 1e-200) ** 0.5)[:, None, None])
+
+
+def weigh(products: Signal) -> Signal:
+    """Weights that sum to one: the mean of greedy choices, each on a reweighting of the gaps.
+
+    Where the gaps are too few to tell candidates apart, the choices differ and share the weight.
+    """
+    gaps, count, _ = products.shape
+    draws = np.random.default_rng(0).exponential(size=(_RESAMPLES, gaps))
+    grams = (draws @ products.reshape(gaps, -1)).reshape(_RESAMPLES, count, count)
+    picks = np.zeros((_RESAMPLES, count))
+    best, least = picks.copy(), np.full(_RESAMPLES, np.inf)
+    for step in range(1, _PICKS + 1):
+        cross = np.einsum("rij,rj->ri", grams, picks)
+        so_far = np.sum(cross * picks, axis=1, keepdims=True)
+        scores = (so_far + 2 * cross + grams.diagonal(0, 1, 2)) / step**2
+        picks[np.arange(_RESAMPLES), scores.argmin(axis=1)] += 1
+        better = scores.min(axis=1) < least
+        best[better], least[better] = picks[better] / step, scores.min(axis=1)[better]
+    return np.asarray(best.mean(axis=0))
+
+
+def prune(weights: Signal, products: Signal, prices: Signal) -> Signal:
+    """Drop each candidate, dearest first, that cuts the error by a smaller share than its price."""
+    gram = products.sum(axis=0)
+    for index in np.argsort(-prices, kind="stable"):
+        rest = np.where(np.arange(len(weights)) == index, 0, weights)
+        if prices[index] and weights[index] and rest.any():
+            rest /= rest.sum()
+            if rest @ gram @ rest <= (1 + prices[index]) * (weights @ gram @ weights):
+                weights = rest
+    return weights
