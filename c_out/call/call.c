@@ -130,6 +130,16 @@ static void call_start_level_(call_t *state, float sample)
 /* A running mean of squared errors. */
 static void call_track_variance_(call_t *state, float square)
 {
+#if defined(__SSE2__) || defined(_M_X64)
+    /* In silence the step is subnormal, which is slow on x86. Scaled up, it gives the same bits. */
+    if (call_below_(state->variance, 1.6543612e-24f) && call_below_(square, 1.6543612e-24f)
+        && !call_below_(call_smaller_(state->variance, square), 3.761582e-37f)) {
+        const float lift = 4.2949673e+09f;
+        const float lifted = lift * state->variance;
+        state->variance = (lifted + (0.03125f * ((lift * square) - lifted))) / lift;
+        return;
+    }
+#endif
     state->variance += 0.03125f * (square - state->variance);
 }
 
@@ -254,7 +264,15 @@ static void call_follow_pitch_(call_t *state, float sample, bool present)
         /* Measured at the old lag, this is blind to jumps between multiples of the period. */
         const float moved = (call_vertex_(state) - state->fraction) / (float)state->lag;
         const float trusted = state->periodicity * state->periodicity * moved;
-        state->glide += (0.016666668f * (trusted - state->glide)) + call_tiny_;
+        const float pull = 0.016666668f * (trusted - state->glide);
+#if defined(__SSE2__) || defined(_M_X64)
+        const float lift = 4.2949673e+09f; /* the same bits, with no subnormal sum to slow x86 */
+#else
+        const float lift = 1.0f;
+#endif
+        float glide = lift * state->glide;
+        glide += (lift * pull) + (lift * call_tiny_);
+        state->glide = glide / lift;
     }
     best = (best < 30) ? 30 : best; /* the outer two lags are only neighbours */
     state->lag = (best > 180) ? 180 : best;

@@ -143,6 +143,16 @@ static void voice_start_level_(voice_t *state, float sample)
 /* A running mean of squared errors. */
 static void voice_track_variance_(voice_t *state, float square)
 {
+#if defined(__SSE2__) || defined(_M_X64)
+    /* In silence the step is subnormal, which is slow on x86. Scaled up, it gives the same bits. */
+    if (voice_below_(state->variance, 1.6543612e-24f) && voice_below_(square, 1.6543612e-24f)
+        && !voice_below_(voice_smaller_(state->variance, square), 3.761582e-37f)) {
+        const float lift = 4.2949673e+09f;
+        const float lifted = lift * state->variance;
+        state->variance = (lifted + (0.03125f * ((lift * square) - lifted))) / lift;
+        return;
+    }
+#endif
     state->variance += 0.03125f * (square - state->variance);
 }
 
