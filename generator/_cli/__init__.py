@@ -6,6 +6,7 @@ A subcommand's module has a docstring for its help, `arguments(parser)` and `run
 
 import argparse
 import importlib
+import io
 import signal
 import sys
 from collections.abc import Sequence
@@ -50,11 +51,22 @@ def build_parser() -> argparse.ArgumentParser:
 
 def script() -> int:
     """The installed command. Being told to stop unwinds it, so that it leaves no drafts behind."""
-    signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
+    for name in "SIGTERM", "SIGHUP", "SIGBREAK":
+        number = getattr(signal, name, None)
+        if number and signal.getsignal(number) != signal.SIG_IGN:  # as `nohup` sets it
+            signal.signal(number, _stop)
     return main()
 
 
+def _stop(number: int, _: object) -> NoReturn:
+    signal.signal(number, signal.SIG_IGN)  # a closing terminal sends it twice
+    sys.exit(128 + number)
+
+
 def main(argv: Sequence[str] | None = None) -> int:
+    for stream in sys.stdout, sys.stderr:  # a console may lack the letters of a path or a column
+        if isinstance(stream, io.TextIOWrapper) and stream.errors != "backslashreplace":
+            stream.reconfigure(errors="backslashreplace")
     options = build_parser().parse_args(argv)
     try:
         return int(options.run(options))

@@ -1,22 +1,37 @@
 """Fill the gaps in a table (CSV, TSV), an audio file (WAV, FLAC...) or a NumPy .npy file."""
 
 import argparse
-import sys
 from pathlib import Path
+from typing import Any
 
 from . import common
+
+
+class _DryRun(argparse.Action):
+    """Sets its flag, and lets the output, which is its `const`, be left out."""
+
+    def __call__(self, parser: Any, namespace: argparse.Namespace, *_: Any, **__: Any) -> None:
+        namespace.dry_run, self.const.required = True, False
 
 
 def arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("input", type=Path, metavar="IN", help="the file with gaps; it is never changed")
-    add(
+    output = add(
         "-o",
         "--output",
         type=Path,
         required=True,
         metavar="OUT",
         help="where to write; a different file of that name is kept as OUT.1.bak",
+    )
+    add(
+        "--dry-run",
+        action=_DryRun,
+        nargs=0,
+        const=output,
+        default=False,
+        help="print the summary and write nothing; -o may be left out",
     )
     add(
         "--column",
@@ -68,6 +83,12 @@ def arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("tables", "For what a file does not settle.").add_argument
     add("--decimal", choices=("point", "comma"), help="the decimal mark")
     add("--date-order", choices=("dmy", "mdy"), help="how to read 01/02/2024")
+    add("--by", metavar="COLUMN", help="the column that names each row's sensor, or `none`")
+    for flag, text in (
+        ("--plain", "an ordinary signal: no angle, code, floor or placeholder"),
+        ("--angle", "an angle, to be filled the short way round"),
+    ):
+        add(flag, action="append", default=[], metavar="COLUMN", help=f"{text}; repeatable")
     common.add_spec_flags(parser)
 
 
@@ -85,6 +106,9 @@ def run(options: argparse.Namespace) -> int:
         wrap=options.wrap,
         decimal=options.decimal,
         date_order=options.date_order,
+        by=options.by,
+        plain=options.plain,
+        angles=options.angle,
     )
     spec = common.spec_from(options)
     summary = fill_file(
@@ -96,7 +120,7 @@ def run(options: argparse.Namespace) -> int:
         options.mark,
         joint=options.joint,
         plot=options.plot,
+        dry_run=options.dry_run,
     )
-    encoding = sys.stdout.encoding or "utf-8"  # which may lack the letters of a column's name
-    print(str(summary).encode(encoding, "replace").decode(encoding))
+    print(summary)
     return 0

@@ -10,10 +10,12 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
+from .._atomic import naming_faults
 from .._errors import GapmendError
 from .._signals import Signal, runs
 
 BLOCK = 1 << 17
+TEMPORARY = "set TMPDIR to a folder with room for temporary files"
 
 Flags = NDArray[np.bool_]
 Places = NDArray[np.intp]
@@ -28,20 +30,34 @@ def spans(length: int, channels: int = 1) -> Iterator[slice]:
 class Channel:
     """float64 samples on disk. It holds no file open, so there may be many."""
 
-    def __init__(self, path: Path) -> None:
-        path.touch()
-        self._path, self._length = path, 0
+    def __init__(self, path: Path, offset: int = 0, length: int = 0) -> None:
+        self._path, self._offset, self._length = path, offset, length
 
     def __len__(self) -> int:
         return self._length
 
     def __getitem__(self, span: slice, /) -> Signal:
         start, stop, _ = span.indices(self._length)
-        return np.fromfile(self._path, np.float64, max(stop - start, 0), offset=8 * start)
+        return np.fromfile(
+            self._path, np.float64, max(stop - start, 0), offset=8 * (self._offset + start)
+        )
+
+    def part(self, span: slice) -> "Channel":
+        return Channel(self._path, self._offset + span.start, span.stop - span.start)
+
+    def pick(self, places: Places) -> Signal:
+        values = np.empty(len(places))
+        for span in spans(self._length if len(places) else 0):
+            here = (span.start <= places) & (places < span.stop)
+            values[here] = self[span][places[here] - span.start]
+        return values
+
+    def holds(self, test: Callable[[Signal], Flags]) -> bool:
+        return any(test(block).any() for block in self.blocks())
 
     def write(self, start: int, samples: Signal) -> None:
-        with self._path.open("r+b") as file:
-            file.seek(8 * start)
+        with naming_faults(self._path, TEMPORARY), self._path.open("r+b") as file:
+            file.seek(8 * (self._offset + start))
             file.write(np.ascontiguousarray(samples, np.float64).data)
         self._length = max(self._length, start + len(samples))
 
@@ -68,15 +84,15 @@ class Channel:
                 carried, starts, lengths = lengths[-1], starts[:-1], lengths[:-1]
             yield starts, lengths
 
-    def erase(self, starts: Places, lengths: Places) -> None:
-        """Set these runs, which are in order, to NaN."""
+    def erase(self, starts: Places, lengths: Places, value: float = np.nan) -> None:
+        """Set these runs, which are in order, to NaN or another `value`."""
         if not len(starts):
             return
         stops = starts + lengths
         for start in range(starts[0], stops[-1], BLOCK):
             places = np.arange(start, min(start + BLOCK, stops[-1]))
             inside = places < stops[np.searchsorted(starts, places, "right") - 1]
-            self.write(start, np.where(inside, np.nan, self[start : start + len(places)]))
+            self.write(start, np.where(inside, value, self[start : start + len(places)]))
 
 
 class Scratch:
@@ -85,8 +101,14 @@ class Scratch:
     def __init__(self, folder: Path) -> None:
         self._folder, self._numbers = folder, itertools.count()
 
+    def file(self, suffix: str = "") -> Path:
+        path = self._folder / f"{next(self._numbers)}{suffix}"
+        with naming_faults(path, TEMPORARY):
+            path.touch()
+        return path
+
     def channel(self) -> Channel:
-        return Channel(self._folder / str(next(self._numbers)))
+        return Channel(self.file())
 
     def reserve(self, samples: int) -> None:
         if 8 * samples > shutil.disk_usage(self._folder).free:

@@ -2,6 +2,7 @@
 
 import math
 import os
+import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -15,10 +16,12 @@ from .._errors import GapmendError, shown
 from .._signals import Signal, as_signal
 from .arrays import Array
 from .audio import CONTAINERS, Audio
-from .channel import Channel, Scratch, scratch_space, spans
+from .channel import Scratch, scratch_space, spans
 from .progress import Progress, showing_progress
 from .source import Reading, Source, counted
 from .table.table import Table
+from .tracks import Track, tracks_of
+from .values.judging import withhold_placeholders
 
 MAX_IN_MEMORY = 50_000_000  # samples, which take 400 MB
 
@@ -28,7 +31,17 @@ _REFUSED_STARTS = {
     b"\xd0\xcf\x11\xe0": "an Excel workbook; save one sheet as CSV",
     b"\x1f\x8b": "compressed; unpack it first",
     b"MATLAB": "a MATLAB file; export the signal as CSV or WAV",
+    b"PAR1": "a Parquet file; convert it with pandas.read_parquet(IN).to_csv(OUT, index=False)",
+    b"\x89HDF": "an HDF5 file; save one array from it as .npy",
 }
+_EDF = (
+    "an EDF or BDF recording; convert it with mne.io.read_raw(IN).to_data_frame().to_csv(OUT, "
+    "index=False), or export it from EDFbrowser as ASCII"
+)
+_WFDB = (
+    "part of a WFDB record; convert it with `rdsamp -r RECORD -c -p -v > OUT.csv`, or "
+    "wfdb.rdrecord(RECORD).to_dataframe().to_csv(OUT)"
+)
 
 
 @dataclass(frozen=True)
@@ -43,7 +56,9 @@ def read_signal(path: str | os.PathLike[str], column: str | int | None = None) -
     reading = Reading(columns, first_only=True, limit=MAX_IN_MEMORY)
     with scratch_space() as scratch, showing_progress() as progress:
         source = open_source(Path(path), reading, scratch, progress)
-        return Recording(with_gaps(source)[0][:], source.rate)
+        samples = with_gaps(source)[0].before[:]
+        samples[np.isinf(samples)] = np.nan
+        return Recording(samples, source.rate)
 
 
 def load_signal(source: Any) -> Signal:
@@ -59,7 +74,7 @@ def kind_of(path: Path) -> type[Source]:
             raise GapmendError("it is not a regular file; name a file, or save the stream to one")
         try:
             with path.open("rb") as file:
-                head = file.read(8)
+                head = file.read(4096)
         except OSError as error:
             raise GapmendError(f"{error.strerror}; check the name") from None
         if not head:
@@ -67,6 +82,11 @@ def kind_of(path: Path) -> type[Source]:
         for start, reason in _REFUSED_STARTS.items():
             if head.startswith(start):
                 raise GapmendError(f"it is {reason}")
+        if re.match(rb"(?s)(0 {7}|\xffBIOSEMI)[^\r\n]{160}(\d\d\D){2}\w\w(\d\d\D){2}\d\d", head):
+            raise GapmendError(f"it is {_EDF}")
+        binary = re.search(rb"[\0-\10]", head) and path.suffix.lower() in (".dat", ".atr")
+        if path.suffix.lower() == ".hea" or (binary and path.with_suffix(".hea").exists()):
+            raise GapmendError(f"it is {_WFDB}")
     if head.startswith(b"\x93NUMPY"):
         return Array
     return Audio if head.startswith(_AUDIO_STARTS) or path.suffix.lower() in CONTAINERS else Table
@@ -86,8 +106,8 @@ def _naming(path: Path) -> Iterator[None]:
         raise GapmendError(f"{path}: {error}") from None
 
 
-def with_gaps(source: Source) -> list[Channel]:
-    """The channels, with NaN for markers, masked samples and absent rows."""
+def with_gaps(source: Source) -> list[Track]:
+    """The signals, with NaN for markers, masked samples and absent rows."""
     if markers := _markers(source):
         for channel in source.channels:
             for starts, lengths in channel.runs(partial(np.isin, test_elements=markers)):
@@ -95,12 +115,10 @@ def with_gaps(source: Source) -> list[Channel]:
                 channel.erase(starts[long], lengths[long])
     if source.reading.mask:
         _apply_mask(source, source.reading.mask)
-    absent = source.absent
-    inserted = 0 if absent is None else int(sum(block.sum() for block in absent.blocks()))
-    if absent is None or not inserted:
-        return source.channels
-    source.scratch.reserve((len(absent) + inserted) * len(source.channels))
-    return [_spread(channel, absent, source.scratch.channel()) for channel in source.channels]
+    tracks = tracks_of(source)
+    with np.errstate(all="ignore"):
+        withhold_placeholders(source, tracks)
+    return tracks
 
 
 def _markers(source: Source) -> list[float]:
@@ -121,7 +139,9 @@ def _markers(source: Source) -> list[float]:
 
 
 def _apply_mask(source: Source, path: Path) -> None:
-    masks = open_source(path, Reading(time="none"), source.scratch, source.progress).channels
+    masks = open_source(
+        path, Reading(time="none", by="none"), source.scratch, source.progress
+    ).channels
     length, count = len(source.channels[0]), len(source.channels)
     if len(masks[0]) != length or len(masks) not in (1, count):
         raise GapmendError(
@@ -130,21 +150,10 @@ def _apply_mask(source: Source, path: Path) -> None:
         )
     for index, channel in enumerate(source.channels):
         for span in spans(length):
-            flags = masks[index % len(masks)][span]
+            flags, values = masks[index % len(masks)][span], channel[span]
             if len(wrong := np.flatnonzero(~np.isin(flags, (0, 1)))):
                 raise GapmendError(
                     f"{path} holds {flags[wrong[0]]:g} for sample {span.start + wrong[0] + 1}; "
                     "write 1 for a missing sample and 0 for a received one"
                 )
-            channel.write(span.start, np.where(flags == 1, np.nan, channel[span]))
-
-
-def _spread(channel: Channel, absent: Channel, result: Channel) -> Channel:
-    for rows in spans(len(channel)):
-        values, places = channel[rows], np.cumsum(absent[rows].astype(np.intp) + 1) - 1
-        for span in spans(int(places[-1]) + 1):
-            block = np.full(span.stop - span.start, np.nan)
-            inside = slice(*np.searchsorted(places, [span.start, span.stop]))
-            block[places[inside] - span.start] = values[inside]
-            result.append(block)
-    return result
+            channel.write(span.start, np.where((flags == 1) & ~np.isinf(values), np.nan, values))

@@ -1,33 +1,47 @@
 """Filling a file, from start to finish."""
 
 import shutil
+from collections.abc import Sequence
 from contextlib import ExitStack
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
 
-from .._errors import GapmendError
+from .._atomic import naming_faults
+from .._errors import GapmendError, shown
 from .._filling.fill import fill_blocks
 from .._filling.offline import Chosen, check_joint, fill_offline, lose_different_samples
 from .._filling.streamed import alters_received
-from .._pictures import drawing
+from .._pictures import check_picture, drawing
 from .._signals import Signal, nothing_received
 from .._spec import Spec
 from .arrays import Array, write_marks
 from .audio import Audio
-from .channel import Channel, scratch_space
+from .channel import scratch_space, spans
 from .gap_picture import draw_gaps
 from .load import kind_of, open_source, with_gaps
 from .output import check_output, keeping_old
 from .progress import showing_progress
-from .source import Patch, Reading, Source
+from .source import Patch, Reading, Source, counted
 from .summary import Outcome, Summary
 from .table.table import Table
+from .tracks import Track, patches_of
+from .values.judging import judge
+from .values.rules import Alone
+
+
+@dataclass(frozen=True)
+class _How:
+    spec: Spec | None
+    engine: str
+    joint: bool
+    keep_deviation: bool
 
 
 def fill_file(
     path: Path,
-    target: Path,
+    target: Path | None,
     reading: Reading,
     spec: Spec | None,
     engine: str,
@@ -35,60 +49,174 @@ def fill_file(
     *,
     joint: bool = False,
     plot: Path | None = None,
+    dry_run: bool = False,
 ) -> Summary:
+    """A dry run needs no `target`, and writes nothing."""
     check_joint(joint, spec)
     kind = kind_of(path)
-    inputs = [path, reading.mask] if reading.mask else [path]
-    written = [target]
-    check_output(target, kind, inputs)
-    if mark and kind is not Table:
-        written.append(target.with_name(f"{target.name}.filled.npy"))
-        check_output(written[1], Array, inputs)
-    if plot and any(plot.resolve() == each.resolve() for each in (*inputs, *written)):
-        raise GapmendError(f"{plot} is also an input or the output; give the picture another name")
-    backups: list[str] = []
+    written = _check_outputs(path, kind, target, reading, mark, plot)
+    if dry_run:
+        written, plot = [], None
+    how, backups = _How(spec, engine, joint, bool(plot)), list[str]()
+    reading = replace(reading, counts=spec is not None and spec.precision == "fixed")
     with scratch_space() as scratch, showing_progress() as progress, ExitStack() as stack:
         drafts = [stack.enter_context(keeping_old(each, backups)) for each in written]
-        figure = stack.enter_context(drawing(plot)) if plot else None
         source = open_source(path, reading, scratch, progress)
-        converts = isinstance(source, Audio) and source.converts_to(target.suffix)
-        channels = with_gaps(source)
-        scratch.reserve(sum(map(len, channels)) * (2 if plot else 1))
-        outcomes = [_survey(*each, source) for each in zip(source.names, channels, strict=True)]
-        if all(outcome.empty for outcome in outcomes):
-            raise nothing_received()
-        jobs = [
-            _Job(channel, outcome, source, spec, keep_deviation=bool(plot))
-            for channel, outcome in zip(channels, outcomes, strict=True)
-        ]
-        usable = [job for job in jobs if not job.outcome.empty]
-        for group in [usable] if joint else [[job] for job in usable]:
-            _fill(group, jobs, source, spec, engine)
-        patches = [job.finish() for job in jobs]
+        converts = isinstance(source, Audio) and target and source.converts_to(target.suffix)
+        jobs = _mend(source, how)
+        tracks, outcomes = [job.track for job in jobs], [job.outcome for job in jobs]
+        used = [job.track.before for job in jobs if job.usable and job.track.sensor is None]
         suggest_joint = (
             spec is None
             and not joint
             and any(outcome.filled for outcome in outcomes)
-            and lose_different_samples([job.before for job in usable])
+            and lose_different_samples(used)
         )
-        if converts or (mark and kind is Table) or any(o.filled or o.altered for o in outcomes):
-            source.write(drafts[0], patches, mark)
-        else:
-            shutil.copyfile(path, drafts[0])
-        for draft in drafts[1:]:
-            write_marks(draft, patches)
+        patches = patches_of(source, tracks)
+        changed = (
+            converts or (mark and kind is Table) or any(o.filled or o.altered for o in outcomes)
+        )
+        for index, draft in enumerate(drafts):
+            with naming_faults(written[index]):
+                if index:
+                    write_marks(draft, patches)
+                elif changed:
+                    source.write(draft, patches, mark)
+                else:
+                    shutil.copyfile(source.path, draft)
         if plot:
-            draw_gaps(figure, source.names, patches, [job.deviation for job in jobs], spec, engine)
+            names, shown = (
+                [each.name for each in tracks],
+                [Patch(t.before, t.after) for t in tracks],
+            )
+            with drawing(plot) as figure:
+                draw_gaps(figure, names, shown, [job.deviation for job in jobs], spec, engine)
             written.append(plot)
-    notes = source.notes + backups
-    return Summary(path, len(source.channels[0]), outcomes, notes, written, suggest_joint)
+    length = max(track.rows for track in tracks)
+    return Summary(path, length, outcomes, source.notes + backups, written, suggest_joint)
 
 
-def _survey(name: str, channel: Channel, source: Source) -> Outcome:
-    outcome = Outcome(name, left=source.omitted)
+def _check_outputs(
+    path: Path,
+    kind: type[Source],
+    target: Path | None,
+    reading: Reading,
+    mark: bool,
+    plot: Path | None,
+) -> list[Path]:
+    """The output, and the file of marks if there is one."""
+    inputs, written = [path, reading.mask] if reading.mask else [path], []
+    if target:
+        written.append(target)
+        check_output(target, kind, inputs)
+        if mark and kind is not Table:
+            written.append(target.with_name(f"{target.name}.filled.npy"))
+            check_output(written[1], Array, inputs)
+    if plot:
+        if any(plot.resolve() == each.resolve() for each in (*inputs, *written)):
+            raise GapmendError(
+                f"{plot} is also an input or the output; give the picture another name"
+            )
+        check_picture(plot)
+    return written
+
+
+class _Job:
+    """Builds one track's `after` from consecutive blocks of its fill."""
+
+    def __init__(self, track: Track, source: Source, how: _How, alone: bool) -> None:
+        self.track, self._source, self._spec = track, source, how.spec
+        self.outcome = Outcome(track.name, alone=True) if alone else _survey(track, source)
+        self.usable = track.given is not None and not self.outcome.empty
+        track.after = source.scratch.channel()
+        self.deviation = source.scratch.channel() if how.keep_deviation else None
+        self.chosen = Chosen()
+        self.alters = how.spec is not None and alters_received(how.spec, self.outcome.filled > 0)
+
+    def needs(self, part: slice) -> bool:
+        lost = self.outcome.filled and self.track.before.part(part).holds(np.isnan)
+        return bool(lost or self.alters)
+
+    def take(self, block: Signal, deviation: Signal | None = None) -> None:
+        given, after = self.track.given, self.track.after
+        assert given is not None
+        before = given[len(after) : len(after) + len(block)]
+        changed = np.isnan(before)
+        if self._spec is not None and self.alters:
+            kind = np.float32 if self._spec.precision == "float32" else np.float64
+            with np.errstate(over="ignore"):  # rounding to the spec's precision is not a change
+                altered = np.isfinite(before) & (block.astype(kind) != before.astype(kind))
+            self.outcome.altered += int(altered.sum())
+            changed |= altered
+        after.append(np.where(changed, np.nan_to_num(block), np.nan))
+        if self.deviation is not None and deviation is not None:
+            self.deviation.append(deviation)
+
+    def skip_to(self, place: int) -> None:
+        for channel in self.track.after, self.deviation:
+            for span in () if channel is None else spans(place - len(channel)):
+                assert channel is not None
+                channel.append(np.full(span.stop - span.start, np.nan))
+
+    def finish(self) -> None:
+        source, max_gap = self._source, self._source.reading.max_gap
+        if self.outcome.gaps_left and max_gap:
+            for starts, lengths in self.track.before.runs(np.isnan):
+                self.track.after.erase(starts[lengths > max_gap], lengths[lengths > max_gap])
+        if self.outcome.filled:
+            unit = "row" if isinstance(source, Table) else "sample"
+            self.outcome.chosen = self.chosen.describe(source.rate, unit)
+
+
+def _mend(source: Source, how: _How) -> list[_Job]:
+    tracks = with_gaps(source)
+    source.scratch.reserve(sum(len(track.before) for track in tracks) * (1 + how.keep_deviation))
+    with np.errstate(all="ignore"):
+        for track in tracks:
+            _withhold_empty_recordings(track, source)
+        judgements = judge(source, tracks)
+        for each in judgements:
+            each.rule.prepare(each.tracks, source.scratch)
+    alone = {each.tracks[0] for each in judgements if isinstance(each.rule, Alone)}
+    jobs = [_Job(track, source, how, track in alone) for track in tracks]
+    if all(job.outcome.empty for job in jobs):
+        raise nothing_received()
+    groups: dict[object, list[_Job]] = {}
+    for job in jobs:
+        if job.usable:
+            groups.setdefault(job.track.sensor if how.joint else job, []).append(job)
+    for group in groups.values():
+        for part in group[0].track.recordings():
+            _fill(group, part, jobs, source, how)
+    for job in jobs:
+        job.skip_to(len(job.track.before))
+    with np.errstate(all="ignore"):
+        for each in judgements:
+            each.rule.restore(each.tracks)
+    for job in jobs:
+        job.finish()
+    source.notes += [each.note for each in judgements if each.note]
+    return jobs
+
+
+def _withhold_empty_recordings(track: Track, source: Source) -> None:
+    if not track.starts or not track.before.holds(np.isfinite):
+        return
+    empty = [each for each in track.recordings() if not track.before.part(each).holds(np.isfinite)]
+    if empty := [each for each in empty if track.before.part(each).holds(np.isnan)]:
+        starts, stops = np.array([(each.start, each.stop) for each in empty]).T
+        track.before.erase(starts, stops - starts, np.inf)
+        source.notes.append(
+            f"{track.name} is empty in {counted(len(empty), 'recording')}, and stays so"
+        )
+
+
+def _survey(track: Track, source: Source) -> Outcome:
+    channel = track.before
+    if not channel.holds(np.isfinite):
+        return Outcome(track.name, empty=True)
+    outcome = Outcome(track.name, left=source.layout.omitted)
     for _, lengths in channel.runs(np.isnan):
-        if len(channel) in lengths:
-            return Outcome(name, empty=True)
         short = lengths <= (source.reading.max_gap or len(channel))
         outcome.filled += int(lengths[short].sum())
         outcome.gaps += int(short.sum())
@@ -98,65 +226,27 @@ def _survey(name: str, channel: Channel, source: Source) -> Outcome:
     return outcome
 
 
-class _Job:
-    """Builds one channel's patch from consecutive blocks of its fill."""
-
-    def __init__(
-        self,
-        before: Channel,
-        outcome: Outcome,
-        source: Source,
-        spec: Spec | None,
-        keep_deviation: bool,
-    ) -> None:
-        self.before, self.outcome, self._source, self._spec = before, outcome, source, spec
-        self.after = source.scratch.channel()
-        self.deviation = source.scratch.channel() if keep_deviation else None
-        self.chosen = Chosen()
-        self.alters = spec is not None and alters_received(spec, outcome.filled > 0)
-
-    def take(self, block: Signal) -> None:
-        before = self.before[len(self.after) : len(self.after) + len(block)]
-        changed = np.isnan(before)
-        if self._spec is not None and self.alters:
-            precision = self._spec.precision  # rounding to it is not a change
-            with np.errstate(over="ignore"):
-                altered = ~changed & (block.astype(precision) != before.astype(precision))
-            self.outcome.altered += int(altered.sum())
-            changed |= altered
-        self.after.append(np.where(changed, np.nan_to_num(block), np.nan))
-
-    def finish(self) -> Patch:
-        source, max_gap = self._source, self._source.reading.max_gap
-        if not len(self.after):
-            for block in self.before.blocks():
-                self.after.append(np.full(len(block), np.nan))
-        elif self.outcome.gaps_left and max_gap:
-            for starts, lengths in self.before.runs(np.isnan):
-                self.after.erase(starts[lengths > max_gap], lengths[lengths > max_gap])
-        if self.outcome.filled:
-            unit = "row" if isinstance(source, Table) else "sample"
-            self.outcome.chosen = self.chosen.describe(source.rate, unit)
-        return Patch(self.before, self.after)
-
-
-def _fill(
-    group: list[_Job], jobs: list[_Job], source: Source, spec: Spec | None, engine: str
-) -> None:
-    """Fill a group of the jobs together. With a spec, it is a group of one."""
-    if not any(job.outcome.filled or job.alters for job in group):
+def _fill(group: Sequence[_Job], part: slice, jobs: list[_Job], source: Source, how: _How) -> None:
+    """Fill one recording of a group of the jobs together. With a spec, it is a group of one."""
+    if not any(job.needs(part) for job in group):
         return
-    first = group[0]
-    earlier, total = jobs.index(first) * len(first.before), len(jobs) * len(first.before)
-    if spec is not None:
-        for block in fill_blocks(first.before, spec, engine):
-            first.take(block)
-            source.progress.show("filling", earlier + len(first.after), total)
+    parts = {job: job.track.given.part(part) for job in group if job.track.given is not None}
+    parts = {job: given for job, given in parts.items() if given.holds(np.isfinite)}
+    for job in parts:
+        job.skip_to(part.start)
+    first = group[0].track
+    earlier, total = jobs.index(group[0]) * len(first.before), len(jobs) * len(first.before)
+    if how.spec is None:
+        for pieces in fill_offline(list(parts.values()), how.engine):
+            for job, piece in zip(parts, pieces, strict=True):
+                job.take(piece.filled, piece.deviation)
+                job.chosen.add(piece.chosen)
+            source.progress.show("filling", earlier + len(group) * len(first.after), total)
         return
-    for pieces in fill_offline([job.before for job in group], engine):
-        for job, piece in zip(group, pieces, strict=True):
-            job.take(piece.filled)
-            job.chosen.add(piece.chosen)
-            if job.deviation is not None:
-                job.deviation.append(piece.deviation)
-        source.progress.show("filling", earlier + len(group) * len(first.after), total)
+    for job, given in parts.items():
+        try:
+            for block in fill_blocks(given, how.spec, how.engine):
+                job.take(block)
+                source.progress.show("filling", earlier + len(first.after), total)
+        except GapmendError as error:
+            raise type(error)(f"{shown(first.name)}: {error}") from None

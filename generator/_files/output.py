@@ -4,7 +4,7 @@ import filecmp
 import itertools
 import shutil
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from .._atomic import replacing
@@ -19,7 +19,18 @@ _KINDS: dict[str, type[Source]] = {
     **dict.fromkeys((".csv", ".tsv", ".txt"), Table),
     ".npy": Array,
 }
-_NEVER_WRITTEN = (".xlsx", ".xls", ".npz", ".json", ".parquet", ".gz", ".zip", ".m4a")
+_NEVER_WRITTEN = (
+    ".xlsx",
+    ".xls",
+    ".npz",
+    ".json",
+    ".parquet",
+    ".gz",
+    ".zip",
+    ".m4a",
+    ".edf",
+    ".bdf",
+)
 _USUAL = {Audio: ".wav", Table: ".csv", Array: ".npy"}
 
 
@@ -37,11 +48,19 @@ def check_output(target: Path, kind: type[Source], inputs: Iterable[Path]) -> No
 @contextmanager
 def keeping_old(target: Path, notes: list[str]) -> Iterator[Path]:
     """As `replacing`, but a file of that name with other contents is first copied aside."""
-    with replacing(target) as draft:
-        yield draft
-        if target.exists() and target.stat().st_size and not filecmp.cmp(target, draft, False):
-            names = (target.with_name(f"{target.name}.{n}.bak") for n in itertools.count(1))
-            backup = next(name for name in names if not name.exists() and not name.is_symlink())
-            with replacing(backup) as copy:
-                shutil.copy2(target, copy)
-            notes.append(f"the earlier {target} is kept as {backup}")
+    backup = None
+    try:
+        with replacing(target) as draft:
+            yield draft
+            if target.exists() and target.stat().st_size and not filecmp.cmp(target, draft, False):
+                names = (target.with_name(f"{target.name}.{n}.bak") for n in itertools.count(1))
+                backup = next(name for name in names if not name.exists() and not name.is_symlink())
+                with replacing(backup) as copy:
+                    shutil.copy2(target, copy)
+                notes.append(f"the earlier {target} is kept as {backup}")
+    except GapmendError:
+        if backup:  # the earlier file has not been replaced, so each try need not leave a copy
+            with suppress(OSError):
+                backup.chmod(0o600)
+                backup.unlink()
+        raise

@@ -20,6 +20,7 @@ class Outcome:
 
     name: str
     empty: bool = False
+    alone: bool = False  # it is no signal to fill; a note says why
     filled: int = 0
     gaps: int = 0
     longest: int = 0
@@ -29,7 +30,9 @@ class Outcome:
     chosen: str = ""  # how it was filled, where there was no spec
 
     def __str__(self) -> str:
-        parts = ["every sample is missing, so left alone"] * self.empty
+        parts = ["every sample is missing, so left alone"] * self.empty + [
+            "left alone"
+        ] * self.alone
         if self.gaps:
             parts.append(
                 f"filled {counted(self.filled, 'sample')} in {counted(self.gaps, 'gap')} "
@@ -59,8 +62,11 @@ class Summary:
     def __str__(self) -> str:
         size = f"{counted(len(self.outcomes), 'signal')} of {counted(self.length, 'sample')}"
         lines = [f"{self.source}: {size}", *(f"  {each}" for each in (*self.outcomes, *self.notes))]
-        if not any(each.gaps or each.gaps_left or each.empty for each in self.outcomes):
+        if not any(
+            each.gaps or each.gaps_left or each.empty or each.alone for each in self.outcomes
+        ):
             lines.append(_DECLARING)
         if self.suggest_joint:
             lines.append(_JOINING)
-        return "\n".join([*lines, f"Wrote {' and '.join(map(str, self.written))}"])
+        wrote = " and ".join(map(str, self.written)) or "nothing, as this was a dry run"
+        return "\n".join([*lines, f"Wrote {wrote}"])

@@ -129,15 +129,13 @@ def test_a_date_formatted_as_a_number(refusal):
 
 def test_a_stray_stamp(fill_text, refusal):
     source = table([*range(20), 1_000_000_020])
-    assert "line 22: the jump in 'time' implies 1,000,000,000 absent rows" in refusal(source)
+    assert fill_text(source)[0] == source
+    too_many = refusal(source, "--max-gap", 10**9)
+    assert "line 22: the jump in 'time' implies 1,000,000,000 absent rows" in too_many
     assert fill_text(source, "--time", "none")[0] == source
     result, summary = fill_text(source, "--max-gap", 10)
     assert result == source
     assert "left 1,000,000,000 samples in 1 gap" in summary
-
-
-def test_time_going_backwards(refusal):
-    assert "line 22: 'time' goes backwards" in refusal(table([*range(20), 3, 21, 22]))
 
 
 @pytest.mark.parametrize(
@@ -157,9 +155,12 @@ def test_a_counter(fill_text, counts, flags):
     assert fill_text("seq" + source[1:], *flags)[0] == "seq" + whole[1:]
 
 
-def test_a_counter_that_is_unclear(refusal):
-    assert "--wrap" in refusal(table([197, 198, 0, 1], name="c"), "--counter", "c")
-    assert "line 6" in refusal(table([254, 255, 0, 2, 1, 3], name="c"), "--counter", "c")
+def test_a_counter_that_is_unclear(fill_text, refusal):
+    source = table([197, 198, 0, 1], name="c")
+    result, summary = fill_text(source, "--counter", "c")
+    assert result == source
+    assert "(line 4); if it wraps there, give --wrap" in summary
+    assert "--wrap" in refusal(source, "--counter", "c", "--wrap", 100)
 
 
 @needs_data

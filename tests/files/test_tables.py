@@ -186,7 +186,7 @@ def test_noise_changes_received_cells(fill_text):
         ('a,b\n"x\ny",2\nz,4\nw,6,7\n', "line 5 has 3 cells"),
         ('a,b\n1,2\n3,"4\n5,6\n', "line 3 opens a quote"),
         ("x\nNaN\nNaN\n", "no column holds"),
-        (b"a,b\n1,2\n\0\0\n3,4\n", "NUL"),
+        (b"a,b\n1,2\n\0\1\2\n3,4\n", "NUL"),
         (b"PK\3\4 and so on", ".xlsx"),
         (b"1," * (1 << 20), "a line is over"),
         (b"1," * 2000, "2,001 channels"),

@@ -84,7 +84,6 @@ def test_pandas_and_scipy_are_not_needed():
     ("arguments", "reason"),
     [
         ({"y": [None, None]}, "every sample is missing"),
-        ({"y": pd.DataFrame({"a": [1.0], "b": [np.nan]})}, "column 'b'"),
         ({"y": 3.0}, "single value"),
         ({"y": ["a"]}, "real numbers"),
         ({"y": [[1], [1, 2]]}, "real numbers"),

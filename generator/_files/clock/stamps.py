@@ -2,20 +2,23 @@
 
 import re
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from decimal import Decimal
 from itertools import islice
+from typing import TypeVar
 
 import numpy as np
 
 from ..._errors import GapmendError, shown
+from ..._filling.spacing import Pace, find_pace
 from ..._signals import Signal
 from ..channel import BLOCK, Channel
 from ..text import dates, numbers
 from ..text.dates import DAY, SECOND
 from ..text.numbers import Notation, Spelling
+from ..text.parts import Parts
 from ..text.records import bare
-from . import steps
+from .cycles import Cycle, drops_of, find_cycle, find_period, overlapping
 
 _UNITS = {
     "ns|nano\\w*": 1e-9,
@@ -28,24 +31,35 @@ _UNITS = {
 
 #: Gives the text of the stamp for the nth row, from 1, of those inserted in a gap.
 Stamper = Callable[[int], str]
+_Number = TypeVar("_Number", Decimal, Signal)
 
 
 class Stamps(ABC):
-    """A stamp in two columns, a date and a clock, is their cells joined by NUL."""
+    """A stamp in several columns is their cells joined by NUL."""
 
     columns: tuple[int, ...]
     title: str
     named = False  # by the user, as the way to find absent rows
     rate: float | None = None
+    rows_each = 1.0  # rows that share a stamp
     spacing = ""  # for the summary
+
+    def cells(self, column: Callable[[int], list[str]]) -> list[str]:
+        if len(self.columns) == 1:
+            return column(self.columns[0])
+        return ["\0".join(map(bare, row)) for row in zip(*map(column, self.columns), strict=True)]
 
     @abstractmethod
     def read(self, cells: list[str]) -> tuple[Signal, list[int]]:
-        """Each row's place, NaN where it has none, and the rows that could not be read."""
+        """Each row's stamp as a number, NaN where it has none, and the rows that are unreadable."""
 
     @abstractmethod
-    def absent(self, places: Channel) -> Iterator[Signal] | None:
-        """Rows absent before each row, -1 at a step back; None if the steps are not regular."""
+    def learn(self, values: Channel) -> bool:
+        """Find how the stamps advance, and say whether they do so regularly."""
+
+    @abstractmethod
+    def ahead(self, before: Signal, after: Signal) -> Signal:
+        """How many stamps later one value is than another; negative if it is earlier."""
 
     @abstractmethod
     def between(
@@ -54,36 +68,82 @@ class Stamps(ABC):
         """Stamps for `count` rows between two others, or None if none would be right."""
 
 
-class _TimeStamps(Stamps):
-    period: float | None = None
+class Clock(Stamps):
+    pace = Pace(1)
+    guessed = False  # from its place and its even rise, whatever its name
+    period: float | None = None  # after which it starts again
+    _reach = 1 / 8  # of the period: the longest gap across its end that is not a restart
+    _digit = 0.0  # what the stamps are rounded to, where that could make them skip
 
-    def absent(self, places: Channel) -> Iterator[Signal] | None:
-        every = len(places) // BLOCK // 8 + 1  # the step is judged on up to 8 blocks, spread out
-        sample = np.concatenate(list(islice(steps.steps_of(places), 0, None, every)))
-        step = steps.usual_step(steps.past_midnight(sample, self.period))
-        if step is None:
-            return None
-        self.describe(abs(step))
-        return steps.absent_by_time(places, step, self.period)
+    def steps(self, before: Signal, after: Signal) -> Signal:
+        steps = after - before
+        if self.period is None:
+            return steps
+        return np.where(steps < (self._reach - 1) * self.period, steps + self.period, steps)
+
+    def ahead(self, before: Signal, after: Signal) -> Signal:
+        return self.steps(before, after) / self.pace.tick
+
+    def learn(self, values: Channel) -> bool:
+        every = len(values) // BLOCK // 4 + 1  # it is judged on up to 4 blocks, spread out
+        blocks = islice(overlapping(values), 0, None, every)
+        steps = np.concatenate([self.steps(block[:-1], block[1:]) for block in blocks])
+        pace = find_pace(steps, 0 if self.named else self._digit)
+        if pace is None:
+            return False
+        self.pace, self.rows_each = pace, pace.rows
+        self._describe(abs(pace.tick))
+        if pace.rows > 1:
+            self.spacing += f" with {pace.rows:.4g} rows to a stamp"
+        return True
+
+    def excused(self, values: Signal) -> Signal:
+        """1 at each step that is long only because the clock was put forward."""
+        return np.zeros(len(values) - 1)
+
+    def _share(self, nth: int, count: int) -> tuple[int, int]:
+        """How far through a gap its nth row is, as a fraction. A packet's rows share a stamp."""
+        rows = int(self.rows_each)
+        if not self.pace.steady or count % rows:
+            rows = 1
+        return (nth - 1) // rows + 1, count // rows + 1
 
     @abstractmethod
-    def describe(self, step: float) -> None:
+    def _describe(self, tick: float) -> None:
         """Set `rate` and `spacing`."""
 
 
-class NumberStamps(_TimeStamps):
-    def __init__(self, column: int, title: str, notation: Notation, label: str) -> None:
+class NumberStamps(Clock):
+    def __init__(self, column: int, title: str, notation: Notation, label: str, decimals: int):
         self.columns, self.title, self.notation = (column,), title, notation
         label += " " + notation.unit
         units = (size for unit, size in _UNITS.items() if re.search(rf"\b({unit})\b", label))
         self._seconds = next(units, None)
+        self._digit = 10.0**-decimals if decimals in (0, 3) else 0
+        self._as_digits = False  # 123459 is followed by 123500
 
     def read(self, cells: list[str]) -> tuple[Signal, list[int]]:
         return self.notation.read(cells)
 
-    def describe(self, step: float) -> None:
-        self.spacing = f"in steps of {step:.6g}"
-        self.rate = 1 / step / self._seconds if self._seconds else None
+    def steps(self, before: Signal, after: Signal) -> Signal:
+        return super().steps(self._counted(before), self._counted(after))
+
+    def _counted(self, values: Signal) -> Signal:
+        return _from_digits(values) if self._as_digits else values
+
+    def learn(self, values: Channel) -> bool:
+        self._as_digits = _is_clock_digits(values)
+        if not super().learn(values):
+            return False
+        if self.pace.tick > 0:
+            self.period = find_period(self._counted(np.array(drops_of(values))), self.pace.tick)
+        self.spacing += ", read as clock digits" * self._as_digits
+        self.spacing += f", wrapping at {self.period:.12g}" if self.period else ""
+        return True
+
+    def _describe(self, tick: float) -> None:
+        self.spacing = f"in steps of {tick:.6g}"
+        self.rate = self.rows_each / tick / self._seconds if self._seconds else None
 
     def between(
         self, before: str, after: str, count: int, spelling: Spelling | None
@@ -92,19 +152,59 @@ class NumberStamps(_TimeStamps):
         if not ends[0] or not ends[1] or not spelling:
             return None
         first, last = Decimal(ends[0]), Decimal(ends[1])  # a float cannot hold 19 digits of ns
-        return lambda nth: spelling.spell(first + (last - first) * nth / (count + 1))
+        if self._as_digits:
+            first, last = _from_digits(first), _from_digits(last)
+        period = Decimal(str(self.period or 0))
+        length = last - first + (period if last < first else 0)
+
+        def stamp(nth: int) -> str:
+            part, whole = self._share(nth, count)
+            value = first + length * part / whole
+            if period or self._as_digits:  # rounding must not reach the period, or 60 seconds
+                value = round(value, spelling.decimals)
+                value = value % period if period else value
+            if self._as_digits:
+                value += value // 60 * 40 + value // 3600 * 4000
+            return spelling.spell(value)
+
+        return stamp
 
 
-class DateStamps(_TimeStamps):
-    """Places are in seconds, or in months or working days if the first rows keep to those."""
+def _from_digits(value: _Number) -> _Number:
+    """hhmmss as seconds, or hhmm as minutes."""
+    return value - value // 100 * 40 - value // 10000 * 2400
 
-    def __init__(self, columns: tuple[int, ...], title: str, texts: Sequence[str], day_first: bool):
-        self.columns, self.title, self.day_first = columns, title, day_first
-        self.dates = dates.Dates([text for text in texts if dates.fields_of(text)], day_first)
-        self.period = None if self.dates.has_date else 86400
-        instants = [each for each in map(self.dates.read, texts) if each is not None]
-        self._origin = instants[0] if instants else 0
-        self._unit = _calendar_unit(instants) if self.dates.has_date else "second"
+
+def _is_clock_digits(values: Channel) -> bool:
+    """Whether the numbers all could be, and step more evenly when so read."""
+    wrong = gain = 0
+    for block in overlapping(values):
+        block = block[np.isfinite(block)]
+        wrong += int(
+            np.sum((block % 100 >= 60) | (block % 1e4 >= 6000) | (abs(block - 12e4) > 12e4))
+        )
+        if wrong > len(values) / 200:
+            return False
+        for sign, steps in (1, np.diff(block)), (-1, np.diff(_from_digits(block))):
+            if np.any(steps > 0):
+                gain += sign * int(np.sum(steps > 1.5 * np.quantile(steps[steps > 0], 0.25)))
+    return bool(gain > 0)
+
+
+class DateStamps(Clock):
+    """Values are in seconds, or in months or working days if the first rows keep to those."""
+
+    _reach = 1 / 2
+
+    def __init__(
+        self, columns: tuple[int, ...], title: str, form: dates.Dates | Parts, texts: Sequence[str]
+    ) -> None:
+        self.columns, self.title, self.dates = columns, title, form
+        self.period = 86400 if form.daily else None
+        instants = [each for each in map(form.read, texts) if each is not None]
+        self._origin = instants[len(instants) // 2] if instants else 0
+        self._unit = _calendar_unit(instants) if form.has_date else "second"
+        self._digit = form.digit / SECOND if self._unit == "second" else 0
 
     def _place(self, instant: int) -> float:
         if self._unit == "month":
@@ -124,10 +224,19 @@ class DateStamps(_TimeStamps):
                 unread.append(index)
         return places, unread
 
-    def describe(self, step: float) -> None:
+    def excused(self, values: Signal) -> Signal:
+        excused = super().excused(values)
+        if self.dates.local and self._unit == "second" and 0 < self.pace.tick <= 3600:
+            hour_long = abs(np.diff(values) - 3600 - self.pace.tick) < self.pace.tick / 2
+            for at in np.flatnonzero(hour_long):
+                ends = (self._origin + round(each * SECOND) for each in values[at : at + 2])
+                excused[at] = dates.skips_to_summer_time(*ends)
+        return excused
+
+    def _describe(self, step: float) -> None:
         unit = self._unit
         if unit == "second":
-            self.rate = 1 / step
+            self.rate = self.rows_each / step
             sizes = ("day", 86400), ("hour", 3600), ("minute", 60)
             unit, size = next((each for each in sizes if step >= each[1]), (unit, 1))
             step /= size
@@ -143,13 +252,14 @@ class DateStamps(_TimeStamps):
         ends = self._place(first), self._place(last)
 
         def stamp(nth: int) -> str:
-            place = round(ends[0] + (ends[1] - ends[0]) * nth / (count + 1))
+            part, whole = self._share(nth, count)
+            place = round(ends[0] + (ends[1] - ends[0]) * part / whole)
             if self._unit == "month":
                 instant = dates.in_month(place, (first, last))
             elif self._unit == "working day":
                 instant = (7 * (place // 5) + place % 5 + 1) * DAY + first % DAY
             else:
-                instant = first + length * nth // (count + 1)
+                instant = first + length * part // whole
             return self.dates.spell(instant, before)
 
         return stamp
@@ -167,39 +277,79 @@ def _calendar_unit(instants: list[int]) -> str:
 
 
 class CounterStamps(Stamps):
-    """A number that goes up by one for each packet, which may have several rows."""
+    """A number that goes up by the same stride for each packet, which may have several rows."""
+
+    #: How far it is believed. A row number is written by whatever saved the file, so shows
+    #: nothing by being unbroken. A ramp, known by its values alone, may be a signal.
+    trust: str
 
     def __init__(
-        self, column: int, title: str, notation: Notation, first: Signal, wrap: int | None
+        self,
+        column: int,
+        title: str,
+        notation: Notation,
+        first: Signal,
+        wrap: int | None,
+        trust: str,
     ):
+        self.trust = trust
         self.columns, self.title, self.notation, self._wrap = (column,), title, notation, wrap
         repeats = np.diff(np.flatnonzero(first[1:] != first[:-1]))
-        self._rows_each = int(np.bincount(repeats).argmax()) if len(repeats) else 1
-        self._cycle: steps.Cycle | None = None
+        self.rows_each = int(np.bincount(repeats).argmax()) if len(repeats) else 1
+        self.cycle = Cycle(stride_of(first) or 1)
 
     def read(self, cells: list[str]) -> tuple[Signal, list[int]]:
         values, unread = self.notation.read(cells)
         return values, sorted([*unread, *np.flatnonzero(values % 1 > 0).tolist()])
 
-    def absent(self, places: Channel) -> Iterator[Signal] | None:
-        self._cycle = steps.find_cycle(places.blocks, self._wrap)
-        if self._cycle is None:
+    def learn(self, values: Channel) -> bool:
+        cycle = find_cycle(values, self.cycle.stride, self._wrap)
+        if cycle is None:
             if self.named or self._wrap:
                 raise GapmendError(
-                    f"cannot tell where the counter {shown(self.title)} wraps; put the rows in "
-                    "order, and give --wrap the number of values it takes, such as 256"
+                    f"cannot tell where the counter {shown(self.title)} wraps; "
+                    "give --wrap the number of values it takes, such as 256"
                 )
-            return None
-        self.spacing = f"wrapping at {self._cycle.size}" if self._cycle.size else "counting up"
-        return steps.absent_by_counter(places, self._cycle, self._rows_each)
+            return False
+        self.cycle = cycle
+        wraps = bool(cycle.size) and cycle.shown
+        self.spacing = f"wrapping at {cycle.size}" if wraps else "counting up"
+        self.spacing += f" in steps of {cycle.stride}" * (cycle.stride > 1)
+        if self.trust == "ramp":
+            size = cycle.size or 0
+            if wraps and size >= 16 and size & (size - 1) == 0:
+                self.trust = "counter"
+        elif self.trust == "row number" and (
+            wraps or any(np.any(np.diff(block) > cycle.stride) for block in overlapping(values))
+        ):
+            self.trust = "counter"
+        return True
+
+    def ahead(self, before: Signal, after: Signal) -> Signal:
+        return self.cycle.ahead(after - before)
 
     def between(
         self, before: str, after: str, count: int, spelling: Spelling | None
     ) -> Stamper | None:
-        (first, last), cycle = self.notation.read([before, after])[0], self._cycle
-        if not cycle or not spelling or np.isnan([first, last]).any():
+        (first, last), cycle = self.notation.read([before, after])[0], self.cycle
+        if not spelling or np.isnan([first, last]).any():
             return None
-        packets, rest = divmod(count, self._rows_each)
+        rows = int(self.rows_each)
+        packets, rest = divmod(count, rows)
         if rest or cycle.after(int(first), packets + 1) != last:
-            return None  # the time column found this gap, and the counter did not count it
-        return lambda nth: spelling.spell(cycle.after(int(first), (nth - 1) // self._rows_each + 1))
+            return None  # a clock found this gap, and the counter did not count it
+        return lambda nth: spelling.spell(cycle.after(int(first), (nth - 1) // rows + 1))
+
+
+def stride_of(values: Signal, share: float = 1 / 3) -> int | None:
+    """The whole number by which these values go up, in more than `share` of their moves."""
+    steps = np.diff(values[np.isfinite(values)])
+    moves = steps[steps != 0]
+    if not np.any(moves > 0) or np.any(moves % 1) or np.sum(moves < 0) > len(moves) / 3:
+        return None
+    sizes, counts = np.unique(moves[moves > 0], return_counts=True)
+    often = sizes[counts > share * len(moves)]
+    if not len(often) or often[0] > 2**31:
+        return None
+    on_grid = np.mean(moves[moves > 0] % often[0] == 0)
+    return int(often[0]) if on_grid >= 0.95 else None

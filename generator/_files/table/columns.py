@@ -7,32 +7,42 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from ..._errors import GapmendError, shown
+from ..._filling.spacing import share_on_grid, usual_step
 from ..._signals import Signal
-from ..clock.stamps import CounterStamps, DateStamps, NumberStamps, Stamps
-from ..clock.steps import share_on_grid, usual_step
-from ..source import Reading, find_column
+from ..clock.intervals import Intervals, find_intervals
+from ..clock.stamps import Clock, CounterStamps, DateStamps, NumberStamps, Stamps, stride_of
+from ..source import Reading, find_column, words_of
 from ..text import dates, numbers
-from ..text.numbers import Notation
+from ..text.numbers import Notation, Spelling
 from ..text.outline import Outline
+from ..text.parts import find_parts
 from ..text.records import bare
 
 _TIME = re.compile(
     r"\btime|time\b|stamp|\b(date|epoch|elapsed|uptime|utc|unix|ticks?|zeit|datum|temps|tiempo|fecha"
+    r"|uhrzeit|tijd|tid|czas|tempo|heure|hora|clock|tow|hhmm(ss)?"
     r"|millis|micros|(milli|micro|nano)?sec(ond)?s?|minutes?|hours?|days?|weeks?|months?|years?)\b"
     r"|^(ts?|[mµμun]s)\b"
 )
+_TIME_UNIT = re.compile(r"\b([mµμun]?s|min|h)\b")
 _RATES = r"(/|\bper )(?!time).*"  # `rain, mm/hour` is no time
-_COUNTER = re.compile(
-    r"\b(counter|cnt|ctr|seq|sequence|seq(no|num)|packet|pkt|frame|sample|index|idx)\b|^n$"
+_COUNTER = re.compile(r"\b(counter|cnt|ctr|seq|sequence|seq(no|num)|packet|pkt|frame|sample)\b")
+_ROW_NUMBER = re.compile(r"\b(index|idx)\b|^n$")
+_PERHAPS_A_NUMBER = re.compile(r"\b(id|no|nr|num|number|count|row|record|line|scan|msg)\b")
+_MEASURED = re.compile(
+    r"temp|°[cf]|\b(deg ?[cf]|pressure|volt(s|age)?|current|force|load|weight|mass|level|humidity"
+    r"|speed|power|energy|charge|volume|strain|stress|total|[kmh]?pa|bar|psi|k?wh?|m?v|kg)\b"
 )
 
 
 @dataclass
 class Columns:
     titles: list[str]  # for messages
+    labels: list[str]  # all that is said of each, in lower case
     examples: list[list[str]]  # the first cells of each
     notations: dict[int, Notation] = field(default_factory=dict)  # of those that may be signals
-    stamps: list[Stamps] = field(default_factory=list)  # the likeliest to find absent rows first
+    stamps: list[Stamps] = field(default_factory=list)  # a ramp is among both, until it is known
+    intervals: Intervals | None = None
 
 
 def find_columns(
@@ -43,59 +53,126 @@ def find_columns(
 ) -> Columns:
     """`scan` gives a whole column, for what its first cells do not settle."""
     titles = [name or f"column {index + 1}" for index, name in enumerate(outline.names)]
-    result = Columns(titles, examples)
+    result = Columns(titles, list(map(words_of, outline.labels)), examples)
     markers = frozenset(word.strip() for word in reading.missing)
     texts = [
         [text for text in map(bare, cells) if text not in markers and not numbers.is_missing(text)]
         for cells in examples
     ]
-    chosen = {find_column(word, outline.names) for word in reading.columns}
+    signals = (*reading.columns, *reading.plain, *reading.angles)
+    chosen = {find_column(word, outline.names) for word in signals}
     time = find_column(reading.time, outline.names) if reading.time not in (None, "none") else None
     counter = find_column(reading.counter, outline.names) if reading.counter else None
     evidence = [_marks_shown(each) for each in texts]
     found: list[Stamps] = []
-    guessed: tuple[int, ...] = ()
-    for index, label in enumerate(outline.labels):
-        label = re.sub(r"(?<=[a-z])(?=[A-Z])|_", " ", label).casefold().strip()
+    numeric = []
+    for index, label in enumerate(result.labels):
+        title = titles[index]
         free = index == time or (len(titles) > 1 and index not in chosen and index != counter)
         named = index == time or bool(_TIME.search(re.sub(_RATES, "", label)))
         if free and _holds_dates(texts[index], named, first=index == 0):
-            day_first = _day_first(texts[index], reading, scan(index))
-            found.append(DateStamps((index,), titles[index], texts[index], day_first))
+            form = dates.Dates(
+                list(filter(dates.fields_of, texts[index])),
+                _day_first(texts[index], reading, scan(index)),
+            )
+            found.append(DateStamps((index,), title, form, texts[index]))
             continue
         if len(texts[index]) >= 20 and not any(map(numbers.decimal_marks, texts[index])):
             if index in (time, counter):
                 raise GapmendError(
-                    f"{shown(titles[index])} holds text such as {shown(texts[index][0])}; name a "
+                    f"{shown(title)} holds text such as {shown(texts[index][0])}; name a "
                     "column of numbers, or of dates such as 2024-01-31 12:00:00"
                 )
             continue
         mark, sure = _decimal_mark(texts[index], evidence[index], evidence, outline, reading)
         notation = Notation(mark, sure, numbers.unit_of(texts[index]), markers)
         values = notation.read(examples[index])[0]
-        # A first column may be a row number or a time, whatever it is called.
-        leads = free and index == 0 and not named and reading.time != "none"
+        numeric += [index] * free
+        # A first column may be a row number or a time, whatever it is called. So may one with no
+        # name after a clock, as where a serial monitor stamps what a board has stamped already.
+        after_clock = index == 1 and not label and any(isinstance(s, DateStamps) for s in found)
+        leads = (index == 0 or after_clock) and reading.time != "none"
+        digits = Spelling(notation, texts[index]).decimals
         with np.errstate(all="ignore"):
-            axis = leads and (_is_axis(values) or (not label and outline.header is not None))
-            by_name = free and not named and bool(_COUNTER.search(label))
-            counts = (axis or by_name) and _counts(values)
-            runs_on = free and (named or axis) and _runs_on(values)
-        if axis and not by_name:
-            guessed = (index,)
-        if index == counter or counts:
-            found.append(CounterStamps(index, titles[index], notation, values, reading.wrap))
-        elif index == time or runs_on:
+            if index in (time, counter):
+                role = "counter" if index == counter else "time"
+            elif not free:
+                role = ""
+            elif named:
+                role = "time" if _runs_on(values) else ""
+            else:
+                role = _role(label, values, digits, leads, headed=outline.header is not None)
+        if role in ("time", "axis"):
             _refuse_grouped_dates(texts[index], notation)
-            found.append(NumberStamps(index, titles[index], notation, label))
-        else:
+            found.append(clock := NumberStamps(index, title, notation, label, digits))
+            clock.guessed = role == "axis"
+        elif role:
+            found.append(CounterStamps(index, title, notation, values, reading.wrap, role))
+        if role in ("", "ramp"):
             result.notations[index] = notation
-    result.stamps = _join_date_and_clock(found, examples)
+    result.stamps = _join_parts(_join_date_and_clock(found, examples), result, numeric)
     for stamps in result.stamps:
         stamps.named = (time if counter is None else counter) in stamps.columns
-    result.stamps.sort(
-        key=lambda each: (not each.named, each.columns == guessed, isinstance(each, CounterStamps))
-    )
+    with np.errstate(all="ignore"):
+        result.intervals = next(filter(None, _intervals(result)), None)
     return result
+
+
+def _intervals(columns: Columns) -> Iterator[Intervals | None]:
+    for clock in [each for each in columns.stamps if isinstance(each, Clock)][:2]:
+        stamps = clock.read(clock.cells(columns.examples.__getitem__))[0]
+        for at, notation in columns.notations.items():
+            values = notation.read(columns.examples[at])[0]
+            yield find_intervals(clock, stamps, at, columns.labels[at], values)
+
+
+def _role(label: str, values: Signal, digits: int, leads: bool, headed: bool) -> str:
+    """Of a column that is not named for time: how far to trust it as a counter, "axis", or ""."""
+    if stride_of(values):
+        if _COUNTER.search(label):
+            return "counter"
+        if _ROW_NUMBER.search(label) or (leads and headed and not label):
+            return "row number"
+    steps = np.diff(values)
+    stride = stride_of(values, 0.7) if len(steps) >= 7 and not np.isnan(steps).any() else None
+    packets = np.diff(np.flatnonzero(steps))  # rows with each value
+    counts = bool(stride) and len(packets) > 5 and np.mean(packets == np.median(packets)) >= 0.95
+    if _MEASURED.search(label) and not _TIME_UNIT.search(label):
+        return ""
+    axis = leads and _is_axis(
+        values, 10.0**-digits if label and not _TIME_UNIT.search(label) else 0
+    )
+    single = counts and np.median(packets) == 1
+    if (axis and stride_of(values) == 1) or (counts and _PERHAPS_A_NUMBER.search(label)):
+        return "row number"
+    if leads and single and np.any(steps < 0):
+        return "row number"
+    if axis or (leads and headed and not label and _runs_on(values)):
+        return "axis"
+    return "ramp" if counts and (single or not label) else ""
+
+
+def _is_axis(values: Signal, digit: float) -> bool:
+    """Whether a first column rises so evenly that it must be time, whatever its name.
+
+    With a `digit`, its name says that it is something else. It must then be exact to that digit,
+    as an axis is and a measurement is not.
+    """
+    steps = np.diff(values)
+    if len(steps) < 7 or np.isnan(steps).sum() > 2:
+        return False
+    steps = steps[np.isfinite(steps)]
+    powers = np.log10(np.nanmedian(values))
+    if powers > 9 and 0.07 < powers % 3 < 0.4 and np.mean(steps >= 0) > 0.98 and steps.any():
+        return True  # from 2007 to 2049, in Unix time
+    step = usual_step(steps) if np.mean(steps > 0) >= 0.98 else None
+    if step is None or share_on_grid(steps, step, 0.05) < 0.9:
+        return False
+    usual = steps[abs(steps / step - 1) < 0.5]
+    if digit and np.ptp(usual) > max(1.5 * digit, 1e-4 * step):
+        return False
+    jumps = steps[(steps > 1.5 * step) & (steps < 50 * step)]
+    return not len(jumps) or share_on_grid(jumps, step, 0.1 + float(np.ptp(usual)) / step) >= 0.6
 
 
 def _holds_dates(texts: list[str], named: bool, first: bool) -> bool:
@@ -175,20 +252,6 @@ def _runs_on(values: Signal) -> bool:
     return bool(forward + backward and 4 * min(forward, backward) <= max(forward, backward))
 
 
-def _is_axis(values: Signal) -> bool:
-    """Whether a first column rises so evenly that it must be time, whatever its name."""
-    steps = np.diff(values)
-    step = usual_step(steps) if len(steps) >= 7 and np.all(steps > 0) else None
-    return step is not None and share_on_grid(steps, step, 0.05) >= 0.9
-
-
-def _counts(values: Signal) -> bool:
-    steps = np.diff(values[np.isfinite(values)])
-    moves = steps[steps != 0]
-    ups = np.sum(moves == 1) > len(moves) / 3 and np.sum(moves < 0) <= len(moves) / 3
-    return bool(ups and np.all(moves % 1 == 0))
-
-
 def _join_date_and_clock(found: list[Stamps], examples: list[list[str]]) -> list[Stamps]:
     """A column of dates and a column of clock times are one stamp."""
     dated = [stamps for stamps in found if isinstance(stamps, DateStamps)]
@@ -200,5 +263,28 @@ def _join_date_and_clock(found: list[Stamps], examples: list[list[str]]) -> list
     texts = [f"{bare(a)}\0{bare(b)}" for a, b in zip(*(examples[at] for at in pair), strict=True)]
     if not (texts := list(filter(dates.fields_of, texts))):
         return found
-    both = DateStamps(pair, f"{day.title} {clock.title}", texts, day.day_first)
+    assert isinstance(day.dates, dates.Dates)
+    form = dates.Dates(texts, day.dates.day_first)
+    both = DateStamps(pair, f"{day.title} {clock.title}", form, texts)
     return [both, *(stamps for stamps in found if stamps not in (day, clock))]
+
+
+def _join_parts(found: list[Stamps], columns: Columns, numeric: list[int]) -> list[Stamps]:
+    """So are a year, a month and a day, or seconds and nanoseconds."""
+    days = (
+        (each.columns[0], each.dates)
+        for each in found
+        if isinstance(each, DateStamps) and isinstance(each.dates, dates.Dates)
+        if each.dates.has_date and ":" not in "".join(columns.examples[each.columns[-1]])
+    )
+    day = next(days, None)
+    cells = {at: list(map(bare, columns.examples[at])) for at in numeric + [*(day or ())][:1]}
+    parts = find_parts(columns.labels, cells, day)
+    if parts is None:
+        return found
+    used, form, texts = parts
+    for index in used:
+        columns.notations.pop(index, None)
+    title = " ".join(columns.titles[at] for at in used)
+    rest = [each for each in found if not set(used) & set(each.columns)]
+    return [DateStamps(used, title, form, texts), *rest]

@@ -1,6 +1,6 @@
 """Writing a table again: changed cells and inserted rows in its style, and the rest as typed."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import cache
 from itertools import compress
 from typing import TextIO
@@ -12,7 +12,7 @@ from ..clock.stamps import CounterStamps, NumberStamps, Stamper
 from ..source import Patch
 from ..text.numbers import Notation, Spelling, is_missing
 from ..text.outline import Outline
-from ..text.records import NO_SEPARATOR, SPACES, bare, is_comment, line_end
+from ..text.records import LABELLED, NO_SEPARATOR, PADDING, SPACES, bare, is_comment, line_end
 from ..text.rows import Batch
 from .columns import Columns
 
@@ -36,7 +36,7 @@ class _Style:
             self._lead = " "
 
     def dress(self, text: str) -> str:
-        if self._separator == SPACES:
+        if self._separator in (SPACES, LABELLED):
             text = text or "NaN"  # an empty cell would not be seen
         if self._quoted or self._separator in text:
             text = '"' + text.replace('"', '""') + '"'
@@ -55,7 +55,10 @@ class Rewriter:
         patches: dict[int, Patch],
         absent: Channel | None,
         mark: bool,
+        copied: Sequence[int],
     ) -> None:
+        """An inserted row takes the `copied` columns from the row after it."""
+        self._copied = copied
         self._out, self._outline, self._columns = out, outline, columns
         self._patches, self._absent, self._mark = patches, absent, mark
         self._notations = dict(columns.notations)
@@ -63,17 +66,19 @@ class Rewriter:
             if isinstance(stamps, NumberStamps | CounterStamps):
                 self._notations[stamps.columns[0]] = stamps.notation
         self._length = len(next(iter(patches.values())).after)
+        written = [*patches, *(at for stamps in columns.stamps for at in stamps.columns)]
+        self._width = len(outline.names) if mark else max(outline.width, max(written) + 1)
         self._rows = self._places = 0  # written so far
-        self._previous: list[str] = []  # the last row of the batch before
+        self._previous: list[str] = []  # the last row with a place, of the batches before
         self._end = "\n"
         separator = outline.splitter.separator
-        if separator == NO_SEPARATOR:
-            separator = ";" if self._notations[0].mark == "," else ","
+        if separator in (NO_SEPARATOR, LABELLED):
+            separator = ";" if self._notations[next(iter(patches))].mark == "," else ","
         self._mark_joint = separator
 
     def write(self, batch: Batch) -> None:
         records = batch.records
-        self._end = line_end("".join(records[:1])) or self._end
+        self._end = line_end("".join(records[:1])).strip(PADDING) or self._end
         if batch.header is not None and self._mark:
             records[batch.header] = self._marked_header(records[batch.header])
         if self._absent is None:
@@ -83,9 +88,14 @@ class Rewriter:
         places = np.cumsum(absent + 1) - 1
         total = int(places[-1]) + 1 if len(places) else 0
         style = self._styles(batch)
+        sound = ~np.isin(np.arange(len(absent)), list(batch.damaged))
+        placed = np.flatnonzero(absent >= 0)
+        for row in np.flatnonzero(sound & (absent < 0)).tolist() if self._mark else ():
+            unfilled = (self._mark_joint + "0") * len(self._patches)
+            records[batch.data[row]] = self._edited(records[batch.data[row]], [], unfilled, style)
         done, gap = 0, -1
         for span in spans(total, batch.width):
-            touched, edits, marks = self._edits(span, style, places)
+            touched, edits, marks = self._edits(span, style, places[sound & (absent >= 0)])
             rows = np.searchsorted(places, touched)
             pieces = []
             for place, row, early in zip(
@@ -93,29 +103,44 @@ class Rewriter:
             ):
                 index = batch.data[row]
                 pieces += records[done:index]
-                if early:  # an absent row, that many places before `row`
-                    if gap != row:
-                        gap, count = row, int(absent[row])
-                        template, stampers = self._gap(batch, row, count, style)
-                    cells, end, done = template.copy(), self._end, index
-                    for columns, stamp in stampers:
-                        parts = stamp(count + 1 - early).split("\0")
-                        for column, text in zip(columns, parts, strict=True):
-                            cells[column] = style(column).dress(text)
-                else:
-                    cells = self._outline.splitter.split(records[index])
-                    if len(cells) < batch.width:
-                        cells += [style(at).dress("") for at in range(len(cells), batch.width)]
-                    end, done = line_end(records[index]), index + 1
-                for column, text in edits.get(place, ()):
+                changes, flags = edits.get(place, []), marks[place - span.start] if marks else ""
+                if not early:
+                    pieces.append(self._edited(records[index], changes, flags, style))
+                    done = index + 1
+                    continue
+                if gap != row:  # an absent row, `early` places before `row`
+                    gap, count = row, int(absent[row])
+                    earlier = placed[: np.searchsorted(placed, row)]
+                    before = batch.row(earlier[-1]) if len(earlier) else self._previous
+                    template, stampers = self._gap(before, batch.row(row), count, style)
+                cells, done = template.copy(), index
+                for columns, stamp in stampers:
+                    parts = stamp(count + 1 - early).split("\0")
+                    for column, text in zip(columns, parts, strict=True):
+                        cells[column] = style(column).dress(text)
+                for column, text in changes:
                     cells[column] = text
-                if self._mark:
-                    cells[batch.width - 1] += marks[place - span.start]
-                pieces.append(self._outline.splitter.joint.join(cells) + end)
+                pieces.append(self._outline.splitter.join(cells) + flags + self._end)
             self._out.write("".join(pieces))
         self._out.write("".join(records[done:]))
         self._rows, self._places = self._rows + len(places), self._places + total
-        self._previous = batch.row(len(places) - 1) if len(places) else self._previous
+        self._previous = batch.row(placed[-1]) if len(placed) else self._previous
+
+    def _edited(
+        self,
+        record: str,
+        changes: list[tuple[int, str]],
+        flags: str,
+        style: Callable[[int], _Style],
+    ) -> str:
+        cells, width = self._outline.splitter.split(record), len(self._outline.names)
+        cells += [style(at).dress("") for at in range(len(cells), self._width)]
+        for column, text in changes:
+            cells[column] = text
+        if len(cells) > width:  # separators trail
+            cells[width - 1], flags = cells[width - 1] + flags, ""
+        padding = record[: len(record) - len(record.lstrip(PADDING))]
+        return padding + self._outline.splitter.join(cells) + flags + line_end(record)
 
     def _styles(self, batch: Batch) -> Callable[[int], _Style]:
         @cache
@@ -158,18 +183,20 @@ class Rewriter:
         return np.union1d(touched, present), edits, marks
 
     def _gap(
-        self, batch: Batch, row: int, count: int, style: Callable[[int], _Style]
+        self, earlier: list[str], later: list[str], count: int, style: Callable[[int], _Style]
     ) -> tuple[list[str], list[tuple[tuple[int, ...], Stamper]]]:
-        """An empty row, and what stamps the `count` rows that are absent before `row`."""
-        neighbours = batch.row(row - 1) if row else self._previous, batch.row(row)
+        """An empty row, and what stamps the `count` rows that are absent between two others."""
         stampers = []
         for stamps in self._columns.stamps:
             before, after = (
-                "\0".join(bare(cells[at]) for at in stamps.columns) for cells in neighbours
+                "\0".join(bare(cells[at]) for at in stamps.columns) for cells in (earlier, later)
             )
             if stamp := stamps.between(before, after, count, style(stamps.columns[0]).spelling):
                 stampers.append((stamps.columns, stamp))
-        return [style(column).dress("") for column in range(batch.width)], stampers
+        cells = [
+            later[at] if at in self._copied else style(at).dress("") for at in range(self._width)
+        ]
+        return cells, stampers
 
     def _marked_header(self, record: str) -> str:
         splitter, names = self._outline.splitter, self._outline.names
@@ -183,4 +210,4 @@ class Rewriter:
         titles = [f"{typed[at] or f'column{at + 1}'}_filled" for at in self._patches]
         style = _Style([], None, self._mark_joint)
         added = "".join(self._mark_joint + style.dress(title) for title in titles)
-        return splitter.joint.join(cells + padding) + added + line_end(record)
+        return splitter.join(cells + padding) + added + line_end(record)

@@ -1,5 +1,6 @@
 """Reading CSV, TSV and the like."""
 
+import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -9,16 +10,20 @@ import numpy as np
 from ..._errors import GapmendError, shown
 from ..._signals import Signal
 from ..channel import Channel
-from ..clock.stamps import CounterStamps, NumberStamps, Stamps
-from ..source import Patch, Source, counted, find_column, listed
+from ..clock.placing import Evidence, place_rows, rank
+from ..clock.stamps import CounterStamps, Stamps
+from ..source import Layout, Patch, Remarks, Source, counted, find_column, listed
 from ..text.outline import find_outline
 from ..text.records import TextFile, bare, readable
 from ..text.rows import Batch, batches
 from .columns import find_columns
 from .rewrite import Rewriter
+from .sensors import find_sensors
 
 # No more rows are inserted than the larger of these allows.
 _INSERTED, _INSERTED_PER_ROW = 100_000, 10
+_DAMAGE = 0.1  # of the rows; with more, the table was probably misread
+_GARBLED = re.compile(r'[-+\d.eE"]+|.*[\x00-\x1f\udc80-\udcff].*')  # and not a word or a notation
 
 
 @dataclass
@@ -30,11 +35,10 @@ class _Parsed:
     words: int = 0
     first_word: tuple[int, str] = (0, "")  # its line and text
 
-    def add(self, batch: Batch, cells: list[str], values: Signal, words: list[int]) -> None:
+    def add(self, lines: Signal, cells: list[str], values: Signal, words: list[int]) -> None:
         if words and not self.words:
-            text = readable(bare(cells[words[0]]))
-            self.first_word = batch.line_of(words[0]), text
-        self.numbers += int(np.sum(~np.isnan(values)))
+            self.first_word = int(lines[words[0]]), readable(bare(cells[words[0]]))
+        self.numbers += int(np.sum(np.isfinite(values)))
         self.words += len(words)
         self.values.append(values)
 
@@ -44,32 +48,54 @@ class Table(Source):
         self._file, self._timed = TextFile(self.path), False
         self._outline = find_outline(self._file, self.reading)
         first = next((batch for batch in self._batches() if batch.data), None)
-        width = len(self._outline.names)
-        self.check_size(len(first.data) if first else 0, width)
+        names = self._all_names = self._outline.names
+        self.check_size(len(first.data) if first else 0, len(names))
         assert first
-        self._columns = find_columns(
+        sound = [row for row in range(min(len(first.data), 1000)) if row not in first.damaged]
+        self._columns = columns = find_columns(
             self._outline,
-            [first.column(index)[:1000] for index in range(width)],
+            [
+                [cells[row] for row in sound or [0]]
+                for cells in map(first.column, range(len(names)))
+            ],
             self.reading,
             lambda index: (batch.column(index) for batch in self._batches()),
         )
-        stamps = self._columns.stamps
-        if self.reading.wrap and not any(isinstance(each, CounterStamps) for each in stamps):
+        if self.reading.wrap and not any(isinstance(s, CounterStamps) for s in columns.stamps):
             raise GapmendError("--wrap is for a counter; name its column with --counter")
-        if self.reading.time == "none":
-            stamps = [each for each in stamps if each.named]
-        self._timed = bool(stamps)
-        asked = sorted({find_column(word, self._outline.names) for word in self.reading.columns})
-        candidates = [at for at in self._columns.notations if not asked or at in asked]
+        self._sensors = sensors = find_sensors(columns, names, self.reading, self.scratch.channel())
+        stamps = [each for each in columns.stamps if each.named or self.reading.time != "none"]
+        if sensors and sensors.mixed:
+            stamps = []
+            for index in sensors.columns:
+                columns.notations.pop(index, None)
+        self._timed = any(each.columns[0] not in columns.notations for each in stamps)
+        asked = sorted({find_column(word, names) for word in self.reading.columns})
+        timing = [columns.intervals.column] if columns.intervals else []
+        candidates = [at for at in columns.notations if not asked or at in asked + timing]
+        self._lines, self._remarks = self.scratch.channel(), Remarks()
         signals, places = self._parse(candidates, stamps)
-        self._keep_signals(signals, asked)
         with np.errstate(all="ignore"):
-            self._find_absent(dict(zip(stamps, places, strict=True)))
+            regular = self._learn(places, signals)
+            self._keep_signals(
+                {at: signals[at] for at in signals if not asked or at in asked}, asked
+            )
+            timed = columns.intervals
+            intervals = (
+                (timed, signals[timed.column].values) if timed and timed.column in signals else None
+            )
+            if witnesses := rank(regular):
+                heard = {each: places[each].values for each in witnesses}
+                self._find_absent(Evidence(heard, self.channels, intervals))
+        self._part_sensors()
+        self.notes += self._remarks.spelled(self._line_of)
 
     def write(self, draft: Path, patches: Sequence[Patch], mark: bool) -> None:
         by_column = dict(zip(self._chosen, patches, strict=True))
         with self._file.create(draft) as out:
-            rewriter = Rewriter(out, self._outline, self._columns, by_column, self.absent, mark)
+            rewriter = Rewriter(
+                out, self._outline, self._columns, by_column, self.layout.absent, mark, self._copied
+            )
             for batch in self._batches("writing"):
                 rewriter.write(batch)
 
@@ -79,38 +105,124 @@ class Table(Source):
             yield batch
             self.progress.show(task, self._file.position, size)
 
+    def _line_of(self, row: int) -> int:
+        return int(self._lines[row : row + 1][0])
+
     def _parse(
         self, candidates: list[int], stamps: list[Stamps]
-    ) -> tuple[dict[int, _Parsed], list[_Parsed]]:
+    ) -> tuple[dict[int, _Parsed], dict[Stamps, _Parsed]]:
         signals = {index: _Parsed(self.scratch.channel()) for index in candidates}
-        places = [_Parsed(self.scratch.channel()) for _ in stamps]
-        rows = length = asides = 0
+        places = {each: _Parsed(self.scratch.channel()) for each in stamps}
+        rows = length = asides = faults = 0
+        padded, first_fault = False, ""
         for batch in self._batches():
-            for index, parsed in signals.items():
-                cells = batch.column(index)
-                parsed.add(batch, cells, *self._columns.notations[index].read(cells))
-            for each, parsed in zip(stamps, places, strict=True):
-                cells = batch.column(each.columns[0])
-                if len(each.columns) > 1:
-                    pairs = zip(cells, batch.column(each.columns[1]), strict=True)
-                    cells = [f"{bare(day)}\0{bare(clock)}" for day, clock in pairs]
-                parsed.add(batch, cells, *each.read(cells))
+            damaged = self._parse_batch(batch, signals, places)
+            inner = [row for row in sorted(damaged) if rows + row and not batch.is_unended(row)]
+            if inner and not faults:
+                first_fault = f"line {self._line_of(rows + inner[0])} {damaged[inner[0]]}"
             for row in reversed(range(len(batch.data))):  # blank rows at the end are not samples
-                if any(cell.strip() for cell in batch.row(row)):
+                if row in damaged or any(cell.strip() for cell in batch.row(row)):
                     length = rows + row + 1
                     break
             rows, asides = rows + len(batch.data), asides + batch.asides
+            faults, padded = (
+                faults + len({batch.data[row] for row in inner}),
+                padded or batch.padded,
+            )
             self.check_size(max(length, 1), 1)
         self.check_size(length, 1)
-        for parsed in *signals.values(), *places:
+        if faults > _DAMAGE * length:
+            raise GapmendError(
+                f"{first_fault}, and {faults:,} of {length:,} rows are damaged; correct them, or "
+                "put quotes round a cell that holds the separator"
+            )
+        for parsed in *signals.values(), *places.values():
             parsed.values.truncate(length)
+        if self._sensors:
+            self._sensors.keys.truncate(length)
         if asides:
             self.notes.append(
                 f"passed over {counted(asides, 'row')} of comments, headings or totals"
             )
         if rows > length:
             self.notes.append(f"passed over {counted(rows - length, 'empty row')} at the end")
+        if padded:
+            self.notes.append("passed over padding, such as a power cut leaves")
         return signals, places
+
+    def _parse_batch(
+        self, batch: Batch, signals: dict[int, _Parsed], places: dict[Stamps, _Parsed]
+    ) -> dict[int, str]:
+        """Gives the damaged rows, with their faults. Their samples are infinite."""
+        damaged, titles = dict(batch.damaged), self._columns.titles
+        lines, done, read = batch.lines(), len(self._lines), []
+        for index, parsed in signals.items():
+            cells = batch.column(index)
+            values, words = self._columns.notations[index].read(cells)
+            if 2 * len(words) < np.sum(~np.isnan(values)) + parsed.numbers - parsed.words:
+                for row in words:
+                    if _GARBLED.fullmatch(bare(cells[row])) or batch.is_unended(row):
+                        word = shown(readable(bare(cells[row])))
+                        damaged[row] = f"has {word} in {shown(titles[index])}, which is no number"
+            read.append((parsed, cells, values, words, np.inf))
+        for each, parsed in places.items():
+            cells = each.cells(batch.column)
+            values, words = each.read(cells)
+            for row in () if each.columns[0] in self._columns.notations else words:
+                word = shown(readable(bare(cells[row])))
+                damaged[row] = f"has {word} in {shown(each.title)}, which is no time or count"
+            read.append((parsed, cells, values, words, np.nan))
+        for row, column in batch.clipped:
+            if column in signals and row not in damaged:
+                read[list(signals).index(column)][2][row] = np.inf
+                self._remarks.add("the last cell looks cut short, and was not used @", [done + row])
+        rows = sorted(damaged)
+        for parsed, cells, values, words, unknown in read:
+            values[rows] = unknown
+            parsed.add(lines, cells, values, [row for row in words if row not in damaged])
+        self._lines.append(lines)
+        once = {batch.data[row]: done + row for row in rows}
+        self._remarks.add("damaged lines were left as they are @", list(once.values()))
+        if self._sensors:
+            self._sensors.read(batch)
+        return damaged
+
+    def _learn(self, places: dict[Stamps, _Parsed], signals: dict[int, _Parsed]) -> list[Stamps]:
+        """The stamps that advance regularly. A ramp becomes either a counter or a signal."""
+        regular, irregular, columns = [], [], self._columns
+        for stamps, parsed in places.items():
+            steady, index = stamps.learn(parsed.values), stamps.columns[0]
+            if index in columns.notations:
+                assert isinstance(stamps, CounterStamps)
+                others = any(
+                    each.numbers > each.words for at, each in signals.items() if at != index
+                )
+                whole = parsed.numbers >= (1 - _DAMAGE) * len(parsed.values) and not parsed.words
+                if not (steady and stamps.trust == "counter" and others and whole):
+                    continue
+                del columns.notations[index]
+                signals.pop(index, None)
+            if stamps.named and not steady and parsed.numbers > 1:
+                raise GapmendError(
+                    f"{shown(stamps.title)} does not advance in regular steps, so absent rows "
+                    "cannot be counted; resample the file, or use --time none"
+                )
+            regular += [stamps] * steady
+            irregular += [stamps.title] * (not steady)
+            self.rate = self.rate or stamps.rate
+            some = next((each.values for each in signals.values()), parsed.values)
+            pairs = zip(parsed.values.blocks(), some.blocks(), strict=True)
+            if unstamped := sum(int(np.sum(np.isnan(a) & ~np.isinf(b))) for a, b in pairs):
+                self.notes.append(
+                    f"{stamps.title} was taken as time or a counter, so stays missing from "
+                    f"{counted(unstamped, 'row')}; if it is a signal, name it with --column"
+                )
+        columns.stamps = [s for s in columns.stamps if s.columns[0] not in columns.notations]
+        if irregular:
+            self.notes.append(
+                f"no regular step, so not used to find absent rows: {listed(irregular)}"
+            )
+        return regular
 
     def _keep_signals(self, parsed: dict[int, _Parsed], asked: list[int]) -> None:
         titles = self._columns.titles
@@ -125,6 +237,7 @@ class Table(Source):
                 "choose one with --column, or check that the file was saved in full"
             )
         stamped = {index for stamps in self._columns.stamps for index in stamps.columns}
+        stamped |= {*self._sensors.columns} if self._sensors and self._sensors.mixed else set()
         empty = [at for at, column in parsed.items() if not column.numbers + column.words]
         text = sorted(set(range(len(titles))) - {*self._chosen, *stamped, *empty})
         if self.reading.first_only:
@@ -142,78 +255,52 @@ class Table(Source):
             if indexes and not asked:
                 self.notes.append(f"{kind}: {listed([titles[at] for at in indexes])}")
         self.names = [titles[index] for index in self._chosen]
+        self.labels = [self._columns.labels[index] for index in self._chosen]
         self.channels = [parsed[index].values for index in self._chosen]
 
-    def _find_absent(self, places: dict[Stamps, _Parsed]) -> None:
-        """By the first column that steps regularly. The rest still learn their steps."""
-        irregular = []
-        # Of year, month and day, or seconds and microseconds, all but one start again.
-        parts = sum(isinstance(stamps, NumberStamps) for stamps in places) > 1
-        for stamps, parsed in places.items():
-            title = shown(stamps.title)
-            if parsed.words and self.absent is None:
-                line, word = parsed.first_word
-                raise GapmendError(
-                    f"line {line}: {shown(word)} in {title} is not a time or count like the "
-                    "others; correct it, or give `gapmend fill` --time none"
-                )
-            blocks = stamps.absent(parsed.values)
-            self.rate = self.rate or stamps.rate
-            if blocks is None and stamps.named and parsed.numbers > 1:
-                raise GapmendError(
-                    f"{title} does not advance in regular steps, so absent rows cannot be "
-                    "counted; resample the file, or use --time none"
-                )
-            if blocks is not None and parts and not stamps.named:
-                forward = all(block.min() >= 0 for block in blocks)
-                blocks = stamps.absent(parsed.values) if forward else None
-            if blocks is None:
-                irregular.append(stamps.title)
-            elif self.absent is None:
-                self._count_absent(blocks, stamps)
-            if unstamped := len(parsed.values) - parsed.numbers:
-                self.notes.append(
-                    f"{stamps.title} was taken as time or a counter, so stays missing from "
-                    f"{counted(unstamped, 'row')}; if it is a signal, name it with --column"
-                )
-        if irregular:
-            self.notes.append(
-                f"no regular step, so not used to find absent rows: {listed(irregular)}"
-            )
-
-    def _count_absent(self, blocks: Iterator[Signal], stamps: Stamps) -> None:
-        self.absent = self.scratch.channel()
-        longest = np.inf if self.reading.max_gap is None else self.reading.max_gap
-        total, gaps, widest = 0.0, 0, (0.0, 0)
-        for block in blocks:
-            if block.min() < 0:
-                raise GapmendError(
-                    f"line {self._line_of(len(self.absent) + int(np.argmax(block < 0)))}: "
-                    f"{shown(stamps.title)} goes backwards; correct or sort the rows, or give "
-                    "`gapmend fill` --time none"
-                )
+    def _find_absent(self, evidence: Evidence) -> None:
+        witnesses = evidence.witnesses
+        lead, max_gap = next(iter(witnesses)), self.reading.max_gap
+        absent = self.scratch.channel()
+        self.layout = place_rows(evidence, absent, self._remarks, max_gap)
+        longest = np.inf if max_gap is None else max_gap
+        total, gaps, widest, rows = 0.0, 0, (0.0, 0), 0
+        claimed, claims = np.unique(self.layout.claims[:, 0], return_counts=True)
+        for block in absent.blocks():
             kept = np.minimum(block, longest + 1)  # enough to show that the gap is too long
-            widest = max(widest, (block.max(), len(self.absent) + int(block.argmax())))
-            total, gaps = total + kept.sum(), gaps + int(np.count_nonzero(block))
-            self.omitted += int(np.sum(block - kept))
-            self.absent.append(kept)
-        rows = len(self.absent)
+            widest = max(widest, (block.max(), rows + int(block.argmax())))
+            if omitted := int(np.sum(block - kept)):
+                self.layout.omitted += omitted
+                absent.write(rows, kept)
+            here = (rows <= claimed) & (claimed < rows + len(block))
+            kept[claimed[here] - rows] -= claims[here]
+            total, gaps = total + kept[kept > 0].sum(), gaps + int(np.sum(kept > 0))
+            rows += len(block)
         limit = max(_INSERTED, _INSERTED_PER_ROW * rows)
         if total > limit:
             raise GapmendError(
-                f"line {self._line_of(widest[1])}: the jump in {shown(stamps.title)} implies "
+                f"line {self._line_of(widest[1])}: the jump in {shown(lead.title)} implies "
                 f"{widest[0]:,.0f} absent rows, and this file may gain {limit:,} in all; correct "
                 "it, or give `gapmend fill` --max-gap or --time none"
             )
         self.check_size(rows + int(total), 1)
-        found = f"{counted(int(total) + self.omitted, 'row')} absent in {counted(gaps, 'gap')}"
-        self.notes.insert(
-            0, f"by {stamps.title}, {stamps.spacing}: {found if gaps else 'no rows absent'}"
-        )
+        lost = counted(int(total) + self.layout.omitted, "row")
+        found = f"{lost} absent in {counted(gaps, 'gap')}" if gaps else "no rows absent"
+        checked = f", checked by {listed([s.title for s in witnesses][1:])}" * (len(witnesses) > 1)
+        self.notes.insert(0, f"by {lead.title}, {lead.spacing}{checked}: {found}")
 
-    def _line_of(self, row: int) -> int:
-        for batch in self._batches():
-            if row < len(batch.data):
-                return batch.line_of(row)
-            row -= len(batch.data)
-        raise GapmendError("it changed while it was being read; try again with a copy")
+    def _part_sensors(self) -> None:
+        self._copied: Sequence[int] = ()
+        if not (sensors := self._sensors):
+            return
+        if sensors.mixed:
+            self.layout = Layout(keys=sensors.keys, sensors=sensors.names)
+        elif starts := sensors.block_starts():
+            self.layout.starts = sorted({*self.layout.starts, *starts})
+            self._copied = sensors.columns
+        else:
+            return
+        self.notes.append(
+            f"{sensors.title} names {counted(len(sensors.names), 'sensor')}, which were filled "
+            f"apart{', and no rows were added' * sensors.mixed}; --by none takes them as one"
+        )

@@ -9,14 +9,16 @@ from functools import lru_cache
 from ..._errors import GapmendError, shown
 
 SECOND = 10**9  # instants are whole nanoseconds from the start of day 0, which was a Sunday
-DAY = 86400 * SECOND
+HOUR = 3600 * SECOND
+DAY = 24 * HOUR
 
 _MONTHS = "January February March April May June July August September October November December"
 _NAMES = _MONTHS.split()
 _NUMBERS = {name[:size].lower(): n for n, name in enumerate(_NAMES, 1) for size in (3, 4, 9)}
 _WEEKDAYS = ("Sunday", "Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday")
 
-_ZONE = r"(?: ?(?:Z|UTC|GMT))?(?: ?(?P<zone>[-+]\d\d(?::?\d\d)?))?(?: [A-Z]{3,4})?"
+_UTC = "Z|UTC|GMT"
+_ZONE = rf"(?: ?(?:{_UTC}))?(?: ?(?P<zone>[-+]\d\d(?::?\d\d)?))?(?: [A-Z]{{3,4}})?"
 _FRACTION = r"(?:(?P<point>[.,:])(?P<fraction>\d{1,9}))?"
 _CLOCK = (
     rf"(?P<hour>\d\d?):(?P<minute>\d\d)(?::(?P<second>\d\d){_FRACTION})?"
@@ -83,6 +85,7 @@ class Dates:
         self._day, self._month = ("one", "two") if day_first else ("two", "one")
         seen = [fields for text in examples if (fields := fields_of(text))]
         self.has_date = any("year" in fields for fields in seen)
+        self.day_first, self.daily = day_first, not self.has_date
 
         def values(*keys: str) -> list[str]:
             return [value for fields in seen for key in keys if (value := fields.get(key))]
@@ -99,6 +102,8 @@ class Dates:
         self._trims = not any(value.endswith("0") for value in values("fraction"))
         self._point = (*values("point"), ".")[0]
         self._fullest = max(examples, key=lambda text: text.count(":"))
+        self.local = self.has_date and not values("zone") and not re.search(_UTC, self._fullest)
+        self.digit = 10 ** (9 - self._most) if values("second") else 0  # in ns
 
     def read(self, text: str) -> int | None:
         """None if this is not a date, or there is no such day or time."""
@@ -175,6 +180,15 @@ def in_month(number: int, like: Sequence[int]) -> int:
 
 def ends_month(instant: int) -> bool:
     return (_date(instant) + timedelta(1)).day == 1
+
+
+def skips_to_summer_time(before: int, after: int) -> bool:
+    """Whether these local times span the hour that Europe or North America leaves out."""
+    day = _date(after)
+    hours = (2,) if 8 <= day.day <= 14 else (1, 2, 3) if day.day >= 25 else ()
+    starts = (after // DAY * DAY + hour * HOUR for hour in hours)
+    spring_sunday = day.month == 3 and day.isoweekday() == 7
+    return spring_sunday and any(before < start <= after - HOUR for start in starts)
 
 
 def _date(instant: int) -> date:

@@ -129,7 +129,9 @@ class Spelling:
         self._exponent = exponents[0][0] if 2 * len(exponents) > len(shapes) else ""
         self._significant = max(len(re.sub(r"\D", "", s["digits"]).lstrip("0")) for s in shapes)
         self._least = min(map(len, fractions))
-        self._most = max(len(each) - power for each, power in zip(fractions, powers, strict=True))
+        self.decimals = max(
+            len(each) - power for each, power in zip(fractions, powers, strict=True)
+        )
         self._zeros = max((len(each) for each in wholes if re.fullmatch(r"0\d+", each)), default=0)
         self._grouper = next((found[0] for each in wholes if (found := re.search(r"\D", each))), "")
         signs = [(shape["before"], shape["after"]) for shape in shapes]
@@ -142,11 +144,11 @@ class Spelling:
         if self._exponent:
             digits, _, power = f"{float(size):.{max(self._significant - 1, 0)}e}".partition("e")
             exponent = self._exponent + power
-        elif self._least >= self._most:
+        elif self._least >= self.decimals:
             digits = f"{size:.{self._least}f}"
         else:
             room = self._significant - 1 - Decimal(size).adjusted()
-            digits = f"{size:.{max(min(room, self._most), self._least)}f}"
+            digits = f"{size:.{max(min(room, self.decimals), self._least)}f}"
         whole, _, fraction = digits.partition(".")
         fraction = fraction.rstrip("0").ljust(self._least, "0")
         before, after = self._negative if value < 0 and digits.strip("0.") else self._positive

@@ -9,11 +9,13 @@ from functools import cache
 from ..._errors import GapmendError, shown
 from ..source import Reading
 from . import dates, numbers
-from .records import NO_SEPARATOR, SPACES, Splitter, TextFile, bare, is_comment, readable
+from .labels import Labelled, find_labels
+from .records import NO_SEPARATOR, SPACES, Splitter, TextFile, bare, is_comment, readable, trimmed
 
 _SEPARATORS = ("\t", ";", "|", ",", SPACES)  # the earlier wins a tie
 _SAMPLE = 1000  # records
 _UNITS = re.compile(r"|[(\[].*[)\]]|units?|[^\W\d]{1,3}|.*[%°/].*|-", re.IGNORECASE)
+_CUT_STAMP = re.compile(r'[-+/:.\d T]*\d[-+/:.\d TZ]*"?')
 
 Kind = Callable[[str], str]
 
@@ -25,6 +27,7 @@ class Outline:
     header: int | None  # which of them names the columns
     names: list[str]  # one for each column; empty where it has none
     labels: list[str]  # all that the rows above say of each column
+    width: int  # cells in most rows, which may leave out the last columns
 
 
 def find_outline(file: TextFile, reading: Reading) -> Outline:
@@ -36,7 +39,7 @@ def find_outline(file: TextFile, reading: Reading) -> Outline:
         return "value" if numbers.decimal_marks(text) or dates.fields_of(text) else "word"
 
     lines = next(file.lines(), [])[:_SAMPLE]
-    splitter = Splitter(_find_separator(lines, kind, reading.decimal))
+    splitter = _find_splitter([trimmed(line) for line in lines], kind, reading.decimal)
     records = next(splitter.records(file), (1, []))[1][:_SAMPLE]
     rows = [[] if is_comment(record) else splitter.split(record) for record in records]
     widths = Counter(len(row) for row in rows if "value" in map(kind, row))
@@ -60,12 +63,26 @@ def find_outline(file: TextFile, reading: Reading) -> Outline:
     names = [] if header is None else texts[header]
     if len(names) == width - 1 and all(bare(row[-1]) for row in rows[start:] if len(row) == width):
         names, texts = ["", *names], {}  # R gives its column of row names no name
+    if isinstance(splitter, Labelled):  # a heading's own prefix is no name
+        names = [name if kind(name) == "word" else "" for name in names] or splitter.names
+        texts = {}
     names += [""] * (width - len(names))
     labels = [
         " ".join([name, *(row[at] for row in texts.values() if row[at:] and row[at] != name)])
         for at, name in enumerate(names)
     ]
-    return Outline(splitter, start, header, names, labels)
+    return Outline(splitter, start, header, names, labels, width)
+
+
+def _find_splitter(lines: list[str], kind: Kind, decimal: str | None) -> Splitter:
+    plain = Splitter(_find_separator(lines, kind, decimal))
+    lines = [line for line in lines if line.strip() and not is_comment(line)]
+    labelled = find_labels(lines, decimal)
+    if labelled is None:
+        return plain
+    first, middle = (list(map(kind, plain.split(lines[at]))) for at in (0, len(lines) // 2))
+    headed = set(first) == {"word"} and len(first) == len(middle) and "value" in middle
+    return plain if headed and not labelled.prefixed else labelled
 
 
 def _find_separator(lines: list[str], kind: Kind, decimal: str | None) -> str:
@@ -82,6 +99,8 @@ def _find_separator(lines: list[str], kind: Kind, decimal: str | None) -> str:
         return sum(len(bare(cell)) for row in rows for cell in row if kind(cell) != "word")
 
     best = max(_SEPARATORS, key=score)
+    if not score(best) and not score(NO_SEPARATOR):
+        best = max(":=", key=score)  # a label and its value on each line
     if not score(best) or (best == SPACES and score(NO_SEPARATOR) > score(best)):
         return NO_SEPARATOR
     if best != "," or decimal == "point" or score(NO_SEPARATOR) <= score(best):
@@ -105,6 +124,15 @@ def _find_start(rows: list[list[str]], width: int, kind: Kind) -> int:
     """Data starts below the last heading that lies above the first clean row of values."""
     if _numbers_its_columns(rows):
         return 1
+    titled = [index for index, row in enumerate(rows) if row and bare(row[0])]
+    if titled and len(rows) > titled[-1] + 2:  # settings, and then rows that start with no cell
+        last, settings = (
+            rows[titled[-1]],
+            (row for row in rows[: titled[-1]] if any(map(bare, row))),
+        )
+        names = len(last) >= width and set(map(kind, last[:width])) == {"word"}
+        if names and all(kind(row[0]) == "word" for row in settings):
+            return titled[-1] + 1
     full = [row for row in rows if len(row) >= width and "value" in map(kind, row)]
     tallies = [Counter(kind(row[column]) for row in full) for column in range(width)]
     numeric = [at for at, tally in enumerate(tallies) if tally["value"] >= tally["word"]]
@@ -120,6 +148,7 @@ def _find_start(rows: list[list[str]], width: int, kind: Kind) -> int:
             heading = dashes and named and width > 1
         else:  # `rate,100` or `time,400,410`; but just below the names, this is faulty data
             heading = "value" not in kinds or (kinds[0] == "word" and not named)
+            heading &= not (index == 0 and _CUT_STAMP.fullmatch(row[0]) and "word" not in kinds[1:])
         named = len(row) >= width and kinds[:1] == ["word"] and "value" not in map(kind, row)
         if heading:
             start = index + 1

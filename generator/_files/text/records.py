@@ -6,7 +6,7 @@ The csv module drops quotes, padding and line ends, so it cannot leave a cell as
 import codecs
 import io
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import TextIO
 
@@ -15,6 +15,8 @@ from ..._errors import GapmendError
 MAX_RECORD = 1 << 20  # characters
 SPACES = " "  # as a separator: any run of blanks
 NO_SEPARATOR = "\0"  # as a separator: the table has one column
+LABELLED = "\n"  # as a separator: the cells lie among labels
+PADDING = "\0\x1a\udcff"  # left at the ends of lines by a power cut, or by erased flash
 
 _CHUNK = 1 << 19
 _MARKS = {
@@ -36,6 +38,7 @@ class TextFile:
             head = file.read(4096)
         self._mark = next((mark for mark in _MARKS if head.startswith(mark)), b"")
         self._encoding = _MARKS.get(self._mark, "utf-8")
+        head = re.sub(b"\0{4,}", b"", head)
         if not self._mark and 4 * head.count(0) > len(head):
             self._encoding = (
                 "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
@@ -51,12 +54,12 @@ class TextFile:
             try:
                 while text := file.read(_CHUNK):
                     rest = file.readline(MAX_RECORD)
-                    if "\0" in text or "\0" in rest:
+                    if "\0" in text and len(re.findall("[\1-\10]", text)) > len(text) / 200:
                         raise GapmendError(
-                            "it holds NUL bytes, so it is damaged or is not text; remove them, "
-                            "or save it as CSV, WAV or .npy"
+                            "it holds NUL bytes and control codes, so is not text; "
+                            "save it as CSV, WAV or .npy"
                         )
-                    if len(rest) == MAX_RECORD:
+                    if len(rest) == MAX_RECORD and rest[-1] not in PADDING:
                         raise GapmendError(
                             f"a line is over {MAX_RECORD:,} characters; put each sample on its own"
                         )
@@ -88,10 +91,13 @@ class Splitter:
         self._unclosed = re.compile(rf"(?:{whole}[{edge}])*+ *+{_QUOTED}\Z")
 
     def split(self, record: str) -> list[str]:
-        record = record.rstrip("\r\n")
+        record = trimmed(record)
         if self.joint and '"' not in record:
             return record.split(self.joint)
         return self._cell.findall(self.joint + record)
+
+    def join(self, cells: Sequence[str]) -> str:
+        return self.joint.join(cells)
 
     def records(self, file: TextFile) -> Iterator[tuple[int, list[str]]]:
         """Batches of records, each with its first line's number. Quotes may hold line ends."""
@@ -113,8 +119,10 @@ class Splitter:
                     raise _unclosed(number + count_lines(batch))
             yield number, batch
             number += count_lines(batch)
-        if held:
+        if count_lines([held]):
             raise _unclosed(number)
+        if held:  # the last line was cut off
+            yield number, [held]
 
 
 def _unclosed(line: int) -> GapmendError:
@@ -127,7 +135,12 @@ def count_lines(records: list[str]) -> int:
 
 
 def line_end(record: str) -> str:
-    return record[len(record.rstrip("\r\n")) :]
+    """With any padding next to it."""
+    return record[len(record.rstrip("\r\n" + PADDING)) :]
+
+
+def trimmed(record: str) -> str:
+    return record.rstrip("\r\n" + PADDING).lstrip(PADDING)
 
 
 def is_comment(record: str) -> bool:

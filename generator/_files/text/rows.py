@@ -1,27 +1,35 @@
-"""A table's rows in batches, with the data told apart from blank rows, comments and totals."""
+"""A table's rows in batches, with the data told apart from comments, totals and damaged lines."""
 
+import math
 import re
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
-from ..._errors import GapmendError
+import numpy as np
+
+from ..._signals import Signal
 from . import dates, numbers
+from .labels import Labelled
 from .outline import Outline
-from .records import TextFile, bare, count_lines, is_comment
+from .records import PADDING, TextFile, bare, count_lines, is_comment, line_end, trimmed
 
 _TOTAL = re.compile(r"(grand |sub)?(totals?|sum|mean|average|summe|gesamt):?", re.IGNORECASE)
 _LETTERS = re.compile(r"(?i)total|sum|mean|average|gesamt|[#%`]|//")
+_ENOUGH = 10  # whole rows, to show what a column's cells look like
 
 
 @dataclass
 class Batch:
     line: int  # the number of the first record's line
     records: list[str]
-    data: Sequence[int]  # which records are samples
+    data: Sequence[int]  # which records are samples; one that holds merged rows is repeated
     cells: list[str]  # theirs, row after row
     width: int
     header: int | None = None  # which record names the columns
     asides: int = 0  # records among the data that hold words instead
+    damaged: dict[int, str] = field(default_factory=dict)  # rows given no cells, and their faults
+    clipped: list[tuple[int, int]] = field(default_factory=list)  # cells that may be cut short
+    padded: bool = False
 
     def column(self, index: int) -> list[str]:
         return self.cells[index :: self.width]
@@ -29,8 +37,15 @@ class Batch:
     def row(self, index: int) -> list[str]:
         return self.cells[index * self.width : (index + 1) * self.width]
 
-    def line_of(self, row: int) -> int:
-        return self.line + count_lines(self.records[: self.data[row]])
+    def is_unended(self, row: int) -> bool:
+        return not line_end(self.records[self.data[row]]).strip(PADDING)
+
+    def lines(self) -> Signal:
+        """The number of each row's line."""
+        if count_lines(self.records[:-1]) == len(self.records) - 1:
+            return self.line + np.array(self.data, np.float64)
+        firsts = np.cumsum([self.line, *(count_lines([each]) for each in self.records)])
+        return firsts[list(self.data)].astype(np.float64)
 
 
 def batches(file: TextFile, outline: Outline, timed: bool) -> Iterator[Batch]:
@@ -42,15 +57,18 @@ def batches(file: TextFile, outline: Outline, timed: bool) -> Iterator[Batch]:
             heading = None if outline.header is None else records[outline.header].strip()
             line, records, above = line + count_lines(records[:above]), records[above:], 0
         batch = Batch(line, records, range(len(records)), [], width)
-        if not _split_at_once(batch, outline.splitter.joint, heading):
-            _split_each(batch, outline, timed, heading)
+        if _split_at_once(batch, outline.splitter.joint, heading):
+            short: dict[int, int] = {}
+        else:
+            short = _split_each(batch, outline, timed, heading)
+        _find_cuts(batch, short, outline.width)
         yield batch
 
 
 def _split_at_once(batch: Batch, joint: str, heading: str | None) -> bool:
     """The quick way, for a batch with nothing in it but whole rows of unquoted data."""
     text = "".join(batch.records).replace("\r\n", "\n").replace("\r", "\n").removesuffix("\n")
-    if not joint or '"' in text or (heading and heading in text):
+    if not joint or any(each in text for each in '"' + PADDING) or (heading and heading in text):
         return False
     if re.search(r"[a-zA-Z#%`/]", text) and _LETTERS.search(text):
         return False
@@ -62,31 +80,88 @@ def _split_at_once(batch: Batch, joint: str, heading: str | None) -> bool:
     return True
 
 
-def _split_each(batch: Batch, outline: Outline, timed: bool, heading: str | None) -> None:
+def _split_each(batch: Batch, outline: Outline, timed: bool, heading: str | None) -> dict[int, int]:
+    """Gives the rows that have too few cells, and how many they have."""
     data: list[int] = []
-    batch.data, width = data, batch.width
+    batch.data, width, splitter, short = data, batch.width, outline.splitter, {}
     for index, record in enumerate(batch.records):
-        cells = outline.splitter.split(record)
+        text, cells = trimmed(record), splitter.split(record)
+        padded = len(text) < len(record.rstrip("\r\n"))
+        batch.padded |= padded
         first = next(filter(None, map(bare, cells)), "")
-        if not first:
-            if width > 1 and (timed or len(cells) < width):
+        rows, fault = 1, ""
+        if isinstance(splitter, Labelled) and not cells:
+            rows, fault = splitter.rows_in(text), "is not laid out like the others"
+            batch.asides += bool(text.strip() and not rows)
+        elif not first:
+            if padded or (width > 1 and (timed or len(cells) < width)):
                 continue
         elif not first[0].isdigit() and (
-            is_comment(record)
-            or record.strip() == heading
+            is_comment(text)
+            or text.strip() == heading
             or (width > 1 and _TOTAL.fullmatch(first))
-            or (len(cells) == 1 < width and _is_prose(first))
+            or (width > 1 and len(cells) != width and _is_message(cells, record))
         ):
             batch.asides += 1
             continue
-        data.append(index)
-        if any(map(bare, cells[width:])):
-            raise GapmendError(
-                f"line {batch.line_of(-1)} has {len(cells)} cells, where the table has {width}; "
-                "correct it, or put quotes round a cell that holds the separator"
-            )
-        batch.cells += cells[:width] + [""] * (width - len(cells))
+        elif any(map(bare, cells[width:])):
+            rows = math.ceil((len(cells) - 1) / max(outline.width - 1, 1))
+            fault = f"has {len(cells)} cells, where the table has {width}"
+        elif "\0" in text:
+            fault = "holds NUL bytes"
+        if fault:
+            batch.damaged.update(dict.fromkeys(range(len(data), len(data) + rows), fault))
+            cells = []
+        elif len(cells) < outline.width and first:
+            short[len(data)] = len(cells)
+        data += [index] * rows
+        batch.cells += (cells[:width] + [""] * (width - len(cells))) * rows
+    return short
 
 
-def _is_prose(text: str) -> bool:
-    return not (numbers.is_missing(text) or numbers.decimal_marks(text) or dates.fields_of(text))
+def _is_message(cells: list[str], record: str) -> bool:
+    """Such as a board prints when it starts."""
+    if re.fullmatch(r'[-+."][^a-zA-Z]*', record):  # the start of a row
+        return False
+    texts = [text for text in map(bare, cells) if text]
+    prose = [not (numbers.is_missing(each) or _is_value(each)) for each in texts]
+    return all(prose) or (len(cells) > 3 and 4 * sum(prose[:8]) >= 3 * len(prose[:8]) > 9)
+
+
+def _is_value(text: str) -> bool:
+    return bool(numbers.decimal_marks(text) or dates.fields_of(text))
+
+
+def _find_cuts(batch: Batch, short: dict[int, int], width: int) -> None:
+    """A short row may only leave out its empty cells. One that was cut has an odd cell too."""
+    last = len(batch.data) - 1
+    unended = last >= 0 and batch.is_unended(last)
+    if not short and not unended:
+        return
+    whole = [row for row in range(last + 1 - unended) if row not in short]
+    whole = [
+        row for row in whole[:: len(whole) // 500 + 1] + whole[-20:] if row not in batch.damaged
+    ]
+    columns = zip(*map(batch.row, whole), strict=True)
+    shapes = [{_shape(text) for text in map(bare, cells) if _is_value(text)} for cells in columns]
+    known = len(set(whole)) >= _ENOUGH
+    for row, count in short.items():
+        texts = map(bare, batch.row(row)[:count])
+        odd = known and any(
+            seen and not numbers.is_missing(text) and _shape(text) not in seen
+            for text, seen in zip(texts, shapes, strict=False)
+        )
+        if odd or (unended and row == last):
+            batch.damaged[row] = f"has only {count} of the table's {width} cells"
+            batch.cells[row * batch.width : (row + 1) * batch.width] = [""] * batch.width
+    if unended and known and last not in batch.damaged:
+        text, seen = bare(batch.row(last)[width - 1]), shapes[width - 1]
+        shape = _shape(text)
+        if text and shape not in seen and any(each.startswith(shape) for each in seen):
+            pointed = all(re.search("[.,]", each) for each in seen)
+            if pointed or len(shape) < min(map(len, seen)):
+                batch.clipped.append((last, width - 1))
+
+
+def _shape(text: str) -> str:
+    return re.sub(r"\d", "0", text.lstrip("+-"))

@@ -1,0 +1,128 @@
+"""`fill` in Python: labels, axes and columns that could mislead it."""
+
+import numpy as np
+import pandas as pd
+import polars as pl
+import pytest
+import xarray as xr
+
+from gapmend import GapmendError, Spec, fill
+
+pytestmark = pytest.mark.filterwarnings("error::UserWarning")
+
+SPEC = Spec(4, delay=3, precision="float64")
+X = np.sin(0.1 * np.arange(400))
+Y = np.where(abs(np.arange(400) - 202) < 3, np.nan, X)
+FILLED = fill(Y, SPEC)
+TIMES = pd.date_range("2031-03-04", periods=400, freq="s")
+
+
+def test_channels_in_rows_need_an_axis():
+    rows = np.array([X, Y, -X])[:, 180:220]
+    with pytest.warns(UserWarning, match="pass axis=1") as caught:
+        across = fill(rows, SPEC)
+    assert caught[0].filename == __file__
+    np.testing.assert_array_equal(across, fill(rows, SPEC, axis=0))
+    with pytest.raises(GapmendError, match="pass axis=1"):
+        fill([list(Y), list(Y)])
+    with pytest.warns(UserWarning, match="pass axis=1"):
+        fill(xr.DataArray(rows[:, 18:22], dims=("lead", "time")), SPEC)
+
+
+@pytest.mark.parametrize(
+    "index",
+    [
+        TIMES,
+        TIMES.tz_localize("Asia/Tokyo"),
+        TIMES - TIMES[0],
+        TIMES.to_period(),
+        pd.Index(np.arange(400) / 8, name="time_s"),
+    ],
+    ids=["dates", "zoned", "durations", "periods", "numbers"],
+)
+def test_rows_are_filled_in_the_order_of_time_and_absent_ones_allowed_for(index):
+    shuffled = pd.Series(Y, index).sample(frac=1, random_state=0)
+    pd.testing.assert_series_equal(fill(shuffled, SPEC), pd.Series(FILLED, index)[shuffled.index])
+    holed = pd.Series(Y, index).drop(index[205:225])
+    with pytest.warns(UserWarning, match="20 rows are absent.*asfreq"):
+        result = fill(holed, SPEC)
+    pd.testing.assert_series_equal(result, fill(holed.reindex(index), SPEC)[holed.index])
+
+
+def test_a_column_of_dates_serves_as_the_index():
+    frame = pd.DataFrame({"when": TIMES, "y": np.where(abs(np.arange(400) - 200.5) < 1, np.nan, X)})
+    frame = frame.drop(range(202, 222))
+    for given in frame, pl.DataFrame({name: frame[name].to_numpy() for name in frame}):
+        with pytest.warns(UserWarning, match="column 'when' shows that 20 rows"):
+            assert abs(fill(given)["y"].to_numpy() - X[frame.index]).max() < 0.01
+
+
+@pytest.mark.parametrize(
+    "index",
+    [
+        *(pd.DatetimeIndex(list(pd.date_range("2001", periods=400, freq=f))) for f in ("B", "ME")),
+        pd.to_datetime(np.cumsum(np.random.default_rng(0).exponential(size=400)), unit="s"),
+        TIMES[::-1],
+        np.random.default_rng(0).permutation(400),
+    ],
+    ids=["working days", "months", "events", "descending", "mere labels"],
+)
+def test_labels_that_show_nothing_absent(index):
+    np.testing.assert_array_equal(fill(pd.Series(Y, index), SPEC), FILLED)
+
+
+def test_recordings_with_the_same_times_are_not_interleaved():
+    with pytest.warns(UserWarning, match="sort it"):
+        result = fill(pd.Series(Y, TIMES[:200].append(TIMES[:200])), SPEC)
+    np.testing.assert_array_equal(result, FILLED)
+
+
+def test_columns_of_objects_and_complex_numbers():
+    objects = pd.Series([None if np.isnan(y) else y for y in Y], dtype=object)
+    frame = pd.DataFrame({"a": objects, "digits": pd.Series(["1", None] * 200, dtype=object)})
+    pd.testing.assert_frame_equal(fill(frame, SPEC), frame.assign(a=FILLED))
+    with pytest.raises(GapmendError, match="column 'z' is complex"):
+        fill(frame.assign(z=Y * 1j))
+
+
+def test_polars():
+    counts = pl.Series(np.rint(1000 * Y), nan_to_null=True).cast(pl.Int16)
+    frame = pl.DataFrame({"t": TIMES.to_numpy(), "y": Y, "n": counts, "note": ["x"] * 400})
+    result, deviation = fill(frame, SPEC, return_std=True)
+    whole = pl.Series("n", np.rint(fill(np.rint(1000 * Y), SPEC))).cast(pl.Int16)
+    assert result.equals(frame.with_columns(pl.Series("y", FILLED), whole))
+    assert result.schema == frame.schema
+    np.testing.assert_array_equal(deviation["y"].to_numpy() > 0, np.isnan(Y))
+    assert fill(frame["y"], SPEC).equals(result["y"], check_names=True)
+    assert fill(frame, SPEC, max_gap=4).equals(frame)
+    with pytest.raises(GapmendError, match="collect"):
+        fill(frame.lazy())
+
+
+def test_xarray():
+    array = xr.DataArray(Y, {"time": TIMES}, "time", name="level", attrs={"units": "m"})
+    xr.testing.assert_identical(fill(array[::-1], SPEC), array[::-1].copy(data=fill(Y[::-1], SPEC)))
+    with pytest.raises(GapmendError, match=r"data\.map"):
+        fill(array.to_dataset())
+
+
+@pytest.mark.parametrize("spec", [None, SPEC])
+def test_an_empty_channel_is_left_and_named(spec):
+    frame = pd.DataFrame({"a": Y, "b": np.nan})
+    with pytest.warns(UserWarning, match="column 'b'"):
+        pd.testing.assert_frame_equal(fill(frame, spec), frame.assign(a=fill(Y, spec)))
+    with pytest.warns(UserWarning, match="channel 1"):
+        assert np.isnan(fill(frame.to_numpy(), spec)).sum(axis=0).tolist() == [0, 400]
+
+
+def test_max_gap():
+    y = np.where(np.isin(np.arange(400), [50, 51, 52]), np.nan, Y)
+    for result in fill(y, SPEC, max_gap=3, return_std=True):
+        np.testing.assert_array_equal(np.isnan(result), np.isnan(Y))
+    masked = np.ma.array(np.rint(100 * X).astype("i2"), mask=np.isnan(y))
+    np.testing.assert_array_equal(fill(masked, SPEC, max_gap=3).mask, np.isnan(Y))
+    counts = fill(pd.Series(np.rint(100 * y), dtype="Int32"), SPEC, max_gap=3)
+    assert (counts.dtype, counts.isna().sum()) == ("Int32", 5)
+    for wrong in 0, 2.5, True, "3":
+        with pytest.raises(GapmendError, match="whole number, 1 or more"):
+            fill(y, max_gap=wrong)
