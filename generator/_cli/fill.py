@@ -52,6 +52,13 @@ def arguments(parser: argparse.ArgumentParser) -> None:
         help="let the signals help to fill each other, which adds correlation between them",
     )
     add(
+        "--ahead",
+        type=int,
+        default=0,
+        metavar="N",
+        help="with a spec: bridge each gap with up to N of the samples after it",
+    )
+    add(
         "--plot",
         type=Path,
         metavar="FILE",
@@ -120,6 +127,7 @@ def run(options: argparse.Namespace) -> int:
         options.mark,
         joint=options.joint,
         plot=options.plot,
+        ahead=options.ahead,
         dry_run=options.dry_run,
     )
     print(summary)

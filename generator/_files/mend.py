@@ -10,7 +10,7 @@ import numpy as np
 
 from .._atomic import naming_faults
 from .._errors import GapmendError, shown
-from .._filling.fill import fill_blocks
+from .._filling.fill import check_ahead, fill_blocks
 from .._filling.offline import Chosen, check_joint, fill_offline, lose_different_samples
 from .._filling.streamed import alters_received
 from .._pictures import check_picture, drawing
@@ -36,6 +36,7 @@ class _How:
     spec: Spec | None
     engine: str
     joint: bool
+    ahead: int
     keep_deviation: bool
 
 
@@ -49,15 +50,17 @@ def fill_file(
     *,
     joint: bool = False,
     plot: Path | None = None,
+    ahead: int = 0,
     dry_run: bool = False,
 ) -> Summary:
     """A dry run needs no `target`, and writes nothing."""
     check_joint(joint, spec)
+    check_ahead(ahead, spec)
     kind = kind_of(path)
     written = _check_outputs(path, kind, target, reading, mark, plot)
     if dry_run:
         written, plot = [], None
-    how, backups = _How(spec, engine, joint, bool(plot)), list[str]()
+    how, backups = _How(spec, engine, joint, ahead, bool(plot)), list[str]()
     reading = replace(reading, counts=spec is not None and spec.precision == "fixed")
     with scratch_space() as scratch, showing_progress() as progress, ExitStack() as stack:
         drafts = [stack.enter_context(keeping_old(each, backups)) for each in written]
@@ -245,7 +248,7 @@ def _fill(group: Sequence[_Job], part: slice, jobs: list[_Job], source: Source, 
         return
     for job, given in parts.items():
         try:
-            for block in fill_blocks(given, how.spec, how.engine):
+            for block in fill_blocks(given, how.spec, how.engine, how.ahead):
                 job.take(block)
                 source.progress.show("filling", earlier + len(first.after), total)
         except GapmendError as error:

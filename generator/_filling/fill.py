@@ -32,18 +32,21 @@ def fill(
     return_std: bool = False,
     joint: bool = False,
     max_gap: int | None = None,
+    ahead: int = 0,
 ) -> Any:
     """Fill the NaN, None and masked entries of a list, array, Series or DataFrame, along `axis`.
 
     With a `spec`, the result is what its C gives, with the delay taken out. Without one, the
     whole signal is used, with settings chosen for it. `return_std` gives a pair: the result, and
     an estimate of each sample's standard deviation. With `joint`, the channels help to fill each
-    other; it takes no spec. Gaps of more than `max_gap` samples stay missing.
+    other; it takes no spec. Gaps of more than `max_gap` samples stay missing. With a spec,
+    each gap is bridged with up to `ahead` of the samples after it.
     """
     check_engine(engine)
     if spec is not None:
         check_spec(spec)
     check_joint(joint, spec)
+    check_ahead(ahead, spec)
     if max_gap is not None:
         _check_whole("max_gap", max_gap, 1)
     other = likelier_axis(y) if axis is _FIRST else None
@@ -69,7 +72,7 @@ def fill(
         if spec is None:
             results = fill_arrays(usable, engine, joint)
         else:
-            results = (run_whole(signal, spec, engine, return_std) for signal in usable)
+            results = (run_whole(signal, spec, engine, return_std, ahead) for signal in usable)
         pairs = zip(usable, results, strict=True)
         for signal, name, flag in zip(signals, names, empty, strict=True):
             if flag:
@@ -91,6 +94,15 @@ def fill(
     return (filled, deviation) if return_std else filled
 
 
+def check_ahead(ahead: int, spec: Spec | None) -> None:
+    _check_whole("ahead", ahead, 0)
+    if ahead and spec is None:
+        raise GapmendError(
+            "ahead needs a spec, since with none the whole signal is used already; give a spec, "
+            "or leave ahead out"
+        )
+
+
 def _check_whole(name: str, value: object, least: int) -> None:
     if isinstance(value, bool) or not isinstance(value, int | np.integer) or value < least:
         raise GapmendError(f"{name} is {shown(value)}; give a whole number, {least} or more")
@@ -103,9 +115,11 @@ def _in_long_gaps(signal: Signal, longest: int) -> Any:
     return flags
 
 
-def fill_blocks(signal: Sliceable, spec: Spec | None, engine: str = "auto") -> Iterator[Signal]:
+def fill_blocks(
+    signal: Sliceable, spec: Spec | None, engine: str = "auto", ahead: int = 0
+) -> Iterator[Signal]:
     """Fill one channel of any length in bounded memory, and yield it in consecutive blocks."""
     if spec is None:
         yield from (piece.filled for (piece,) in fill_offline([signal], engine))
     else:
-        yield from stream_blocks(signal, spec, engine)
+        yield from stream_blocks(signal, spec, engine, ahead)

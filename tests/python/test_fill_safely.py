@@ -126,3 +126,13 @@ def test_max_gap():
     for wrong in 0, 2.5, True, "3":
         with pytest.raises(GapmendError, match="whole number, 1 or more"):
             fill(y, max_gap=wrong)
+
+
+def test_ahead_needs_a_spec_and_a_count(cli, tmp_path):
+    np.save(tmp_path / "in.npy", Y)
+    command = "fill", tmp_path / "in.npy", "--dry-run", "--ahead"
+    assert "ahead needs a spec" in cli(*command, 8)[2]
+    assert "0 or more" in cli(*command, -1, "--order", 4)[2]
+    for wrong in -1, 2.5, None:
+        with pytest.raises(GapmendError, match="whole number, 0 or more"):
+            fill(Y, SPEC, ahead=wrong)
