@@ -178,13 +178,21 @@ def _shifts(ratios: Signal, least: float) -> Shifts:
         return shifts
     ratios = _at_own_rate(ratios, shifts.changes)
     long = np.flatnonzero(ratios > max(least, 1.501))
-    excess = sliding_window_view(np.pad(ratios - 1, _WINDOW - 1), 2 * _WINDOW - 1)[long]
-    lateness = np.cumsum(np.pad(excess, ((0, 0), (1, 0))), axis=1)
-    shift = np.median(lateness[:, _WINDOW:], axis=1) - np.median(lateness[:, :_WINDOW], axis=1)
     owed = _not_made_up(ratios, long)
-    shifts.lost[long] = np.maximum(np.rint(np.minimum(owed, shift)), 0)
+    shifts.lost[long] = np.maximum(np.rint(np.minimum(owed, _shift(ratios - 1, long))), 0)
+    # A stamp that is only late can seem to shift the rows after it, if a real gap is near.
+    slight = long[(owed < 0.8) & (shifts.lost[long] > 0)]
+    shifts.lost[slight[_shift(ratios - 1 - shifts.lost, slight) < -0.7]] = 0
     shifts.late[long] = ratios[long] - 1 - owed > 2
     return shifts
+
+
+def _shift(excess: Signal, steps: NDArray[np.intp]) -> Signal:
+    """How much later the rows after each of these steps are than the rows before it."""
+    nearby = sliding_window_view(np.pad(excess, _WINDOW - 1), 2 * _WINDOW - 1)[steps]
+    lateness = np.cumsum(np.pad(nearby, ((0, 0), (1, 0))), axis=1)
+    before, after = lateness[:, :_WINDOW], lateness[:, _WINDOW:]
+    return np.asarray(np.median(after, axis=1) - np.median(before, axis=1))
 
 
 def _at_own_rate(ratios: Signal, changes: Signal) -> Signal:

@@ -43,12 +43,18 @@ RESTORED = {
     "named id": ("msgId", [N % 128], LOST),
     "named otherwise": ("Zaehler", [N % 100], LOST),
     "no header": ("", [(N + 65000) % 65536], LOST),
-    "no header, not first": ("", [N * 0 + 7, N % 256], ()),
     "stride": ("pkt", [4 * N % 1024], LOST),
     "stride, no header": ("", [2 * N % 256], LOST),
     "four bits": ("seq", [N % 16], LOST),
     "whole cycles": ("t,cnt", [fixed(N / 50), N % 64], range(200, 328)),
     "nearly a cycle": ("time,seq", [dates("20ms", "%H:%M:%S.%f"), N % 128], range(200, 325)),
+    "round to the same count": ("t,seq", [fixed(N / 50), N % 64], range(200, 263)),
+    "a junk first count": (
+        "index,clock",
+        [np.where(N, 40 + N, 3) % 256, np.repeat(dates("s", "%T"), 50)[:900]],
+        (),
+    ),
+    "a cut first stamp": ("", [np.where(N, 5200 + 100 * N, 200)], LOST),
     "a clock that wraps": ("millis", [(60000 + 20 * N) % 65536], LOST),
     "micros overflow": ("micros", [(2**32 - 512_000 + 1000 * N) % 2**32], LOST),
     "clock digits": ("UTC", [dates("s", "%H%M%S.00")], (*LOST, 59, 60)),
@@ -84,6 +90,8 @@ BEATS = np.where(N % 200 == 99, 1.7, 0.85 + JITTER)
 #: Stamps that cannot be restored to the digit, or logs that have lost nothing.
 PLACED = {
     "a stall": ("time", [fixed(stalled((N + JITTER) / 100))], LOST),
+    "a stall with one stamp": ("time", [np.where(abs(N - 310) < 10, 320, N)], LOST),
+    "a late stamp by a gap": ("time", [fixed(N + 0.6 * (N == 98))], LOST),
     "a stall and a counter": ("time,seq", [fixed(stalled(N / 100)), N % 256], LOST),
     "a clock set forward": ("time,counter", [fixed(N / 100 + 0.5 * (N > 300)), N % 256], LOST),
     "a counter that is not first": ("", [N * 0 + 7, N % 256], LOST),

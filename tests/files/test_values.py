@@ -65,6 +65,8 @@ ORDINARY = {
     "dips_below_zero": 2 * abs(N - 200) - 5 + NOISE / 10,
     "whole_degrees": np.rint(20 + 2 * np.sin(N / 30)),
     "really_minus_99": np.rint(-60 + 39 * WAVE),
+    "bearing": 150 * np.sin(2 * N) + NOISE,
+    "az": 335 + 20 * WAVE,
     "event_rate": 5 + WAVE,
 }
 
@@ -134,6 +136,11 @@ def test_a_placeholder_is_kept_and_not_learnt_from(mend, mark):
     assert "kept in 4 cells" in summary
     flag = summary[summary.index("--missing=") :].split()[0]
     np.testing.assert_allclose(mend(columns, flag)[0].x, 20 + WAVE, rtol=0.03)
+
+
+@pytest.mark.parametrize(("mark", "top"), [(-999, 5000), (999, 360), (9999, 5000)])
+def test_nines_need_not_be_far_from_a_wide_signal(mend, mark, top):
+    assert "kept in 1 cell" in mend({"x": np.where(N == 196, mark, top * abs(WAVE))})[1]
 
 
 @pytest.mark.parametrize(

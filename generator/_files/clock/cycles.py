@@ -101,18 +101,28 @@ def find_cycle(values: Channel, stride: int, wrap: int | None) -> Cycle | None:
 
     def cycle(size: int, shown: bool = True) -> Cycle:
         start = max(-(size // 2), high + 1 - size) if low < 0 else max(high + 1 - size, 0)
-        return Cycle(stride, min(start, low), size, shown, bool(wrap))
+        return Cycle(stride, int(min(start, low)), size, shown, bool(wrap))
 
     if wrap:
         return cycle(wrap) if high - low < wrap else None
     drops = [(top, end) for top, end in drops if top - end > (high - low) / 2]
-    for size, count in Counter(int(top + stride - end) for top, end in drops).most_common():
-        if size > high - low and (count > 1 or size in _round_sizes(size)):
+    tops, ends = np.array(drops).reshape(-1, 2).T
+    high = int(tops[tops <= high + 16 * stride].max(initial=high))  # where losses hid the counting
+    low = int(ends[ends >= low - 16 * stride].min(initial=low))
+    sizes = Counter(
+        int(top + stride - end) for top, end in drops if top + stride - end > high - low
+    )
+    for size in sizes:
+        if size in _round_sizes(size):
+            return cycle(size)
+    for size, count in sizes.most_common(1):
+        if count > 1 and (count > 0.6 * len(drops) or size < 0.97 * _round_sizes(size)[0]):
             return cycle(size)
     for size in _round_sizes(high + 1) if drops else ():
         if high + 1 >= 0.9 * size and low >= -size:
             reset = any(end == 0 or (end == 1 and size - top > 2) for top, end in drops)
-            return cycle(2 * size) if low < 0 else cycle(size, not reset)
+            often = np.sum(tops >= 0.9 * size) > 1
+            return cycle(2 * size) if low < 0 else cycle(size, bool(often or not reset))
     return Cycle(stride)
 
 

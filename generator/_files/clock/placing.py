@@ -18,6 +18,7 @@ from .weighing import weigh
 
 _MARGIN = 2048  # rows of context on either side of a block
 _WAIT = 8  # steps of a clock
+_LONE = 16  # rows; a first stamp that is further from the second is not believed
 _MOST = 1_000_000  # rows out of line, restarts and long gaps; these are kept in memory
 
 
@@ -103,7 +104,9 @@ def place_rows(
             for text, flags in verdict.remarks:
                 remarks.add(text, rows[flags & inside])
             layout.starts += rows[verdict.apart & inside].tolist()
-            long = inside & (verdict.lost >= PAUSE / 2) & ~verdict.proven
+            long = (
+                inside & (verdict.lost >= np.where(rows == 1, _LONE, PAUSE / 2)) & ~verdict.proven
+            )
             long_gaps.append(np.column_stack([rows[long], verdict.lost[long]]))
             homeless = np.flatnonzero(strays | damaged)
             claims = find_places(lead, values, kept, verdict.lost, homeless)
@@ -126,13 +129,20 @@ def place_rows(
 def _part_at_pauses(
     layout: Layout, absent: Channel, gaps: Signal, title: str, remarks: Remarks
 ) -> None:
-    pauses = gaps[find_pauses(gaps[:, 0], gaps[:, 1], len(absent)) > 0]
+    lone = (gaps[:, 0] == 1) & (len(absent) > _LONE)
+    pauses = gaps[(find_pauses(gaps[:, 0], gaps[:, 1], len(absent)) > 0) | lone]
     rows = pauses[:, 0].astype(np.intp)
     absent.erase(rows, np.ones_like(rows), 0)
     layout.starts = sorted({*layout.starts, *rows.tolist()})
     layout.claims = layout.claims[~np.isin(layout.claims[:, 0], rows)]
+    edge = (rows == 1) | (rows == len(absent) - 1)
     remarks.add(
-        f"{title} pauses for up to {pauses[:, 1].max(initial=0):,.0f} rows, so the recordings on "
-        "either side were filled apart @; a --max-gap that long fills the pause",
-        rows,
+        f"a first or last stamp of {title} is far from the others, so no rows were added @; "
+        "a --max-gap that long adds them",
+        np.where(rows == 1, 0, rows)[edge],
+    )
+    remarks.add(
+        f"{title} pauses for up to {pauses[~edge, 1].max(initial=0):,.0f} rows, so the recordings "
+        "on either side were filled apart @; a --max-gap that long fills the pause",
+        rows[~edge],
     )

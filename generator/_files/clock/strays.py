@@ -17,6 +17,9 @@ def find_repeats(stamps: Stamps, values: Signal, contents: Callable[[], Signal])
     repeats = np.zeros(len(values), np.bool_)
     steps = stamps.ahead(values[:-1], values[1:])
     stalls = np.flatnonzero(steps < 0 if stamps.rows_each > 1 else steps <= 0) + 1
+    if not isinstance(stamps, CounterStamps):  # rows that a stall held up can share a stamp
+        unhurried = np.maximum.accumulate(np.where(abs(steps) < 0.5, 0, np.arange(len(steps))))
+        stalls = stalls[(steps[stalls - 1] < 0) | ~(steps[unhurried[stalls - 1]] > 1.5)]
     if not len(stalls):
         return repeats
     rows = values + 1j * contents()

@@ -32,11 +32,11 @@ def weigh(witnesses: Sequence[tuple[Stamps, Signal]], explained: Flags) -> Verdi
     `explained` steps are as long as their rows say that they should be.
     """
     lead, values = witnesses[0]
-    verdict = _hear(lead, values, explained)
+    verdict, still = _hear(lead, values, explained), np.diff(values) == 0
     for stamps, values in witnesses[1:]:
         assert isinstance(stamps, Clock)
         values = np.where(find_strays(stamps, values), np.nan, values)
-        _check(verdict, lead, _hear(stamps, values, explained), stamps)
+        _check(verdict, lead, still, _hear(stamps, values, explained), stamps)
     verdict.lost[verdict.unsure] = 0
     verdict.apart |= verdict.unsure
     if isinstance(lead, CounterStamps):
@@ -73,7 +73,8 @@ def _hear(stamps: Stamps, values: Signal, explained: Flags) -> Verdict:
     return Verdict(lost, shifts.changes > 0, silent, back, proven, remarks)
 
 
-def _check(verdict: Verdict, lead: Stamps, heard: Verdict, clock: Clock) -> None:
+def _check(verdict: Verdict, lead: Stamps, still: Flags, heard: Verdict, clock: Clock) -> None:
+    """`still` are the steps at which the lead does not move."""
     lost, timed = verdict.lost, heard.lost
     speaks = ~heard.silent & ~heard.unsure
     doubt = clock.pace.doubt + (lead.pace.doubt if isinstance(lead, Clock) else lead.rows_each - 1)
@@ -81,7 +82,8 @@ def _check(verdict: Verdict, lead: Stamps, heard: Verdict, clock: Clock) -> None
     overlong = np.zeros_like(speaks)
     if isinstance(lead, CounterStamps) and lead.cycle.size:
         cycle = lead.cycle.size / lead.cycle.stride * lead.rows_each
-        whole = lost + cycle * np.maximum(np.rint((timed - lost) / cycle), 0)
+        least = np.where(still, -lead.rows_each, lost)  # it may have come round to the same value
+        whole = np.maximum(least + cycle * np.maximum(np.rint((timed - least) / cycle), 0), 0)
         agree = speaks & ~verdict.silent & (timed > 0)
         agree &= abs(timed - whole) <= np.minimum(slack + 1, cycle / 4)
         lost[agree] = whole[agree]
@@ -91,7 +93,11 @@ def _check(verdict: Verdict, lead: Stamps, heard: Verdict, clock: Clock) -> None
     elif isinstance(lead, CounterStamps):
         verdict.proven |= speaks & (timed > 0) & (abs(timed - lost) <= slack + 1)
     if isinstance(lead, CounterStamps):  # its end is no break in the signal if no time passes
-        verdict.silent |= verdict.unsure & speaks & (timed == 0)
+        seamless = verdict.unsure & speaks & (timed == 0)
+        verdict.remarks.append(
+            (f"{lead.title} starts again, but {clock.title} shows no loss @", seamless)
+        )
+        verdict.silent |= seamless
         verdict.unsure &= ~verdict.silent
     settled = speaks & ~verdict.silent & ~verdict.unsure
 
@@ -99,6 +105,8 @@ def _check(verdict: Verdict, lead: Stamps, heard: Verdict, clock: Clock) -> None
     at = np.arange(len(lost))
     room = totals[np.minimum(at + _NEARBY, len(lost))] - totals[np.maximum(at - _NEARBY, 0)]
     denied = settled & (lost > 1.25 * np.maximum(room, timed) + slack) & (not lead.named)
+    ends = [0, -1]  # a first or last stamp may be junk, so the clock must bear it out
+    denied[ends] |= (settled & (lost > 1) & (timed == 0) & (not lead.named))[ends]
     denied |= overlong & settled & (lost > 0) & (not lead.named)
     passed = settled & (lost == 0) & (timed > (0 if clock.rows_each == 1 else clock.pace.doubt / 4))
     lost[denied] = 0

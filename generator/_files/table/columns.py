@@ -43,6 +43,7 @@ class Columns:
     notations: dict[int, Notation] = field(default_factory=dict)  # of those that may be signals
     stamps: list[Stamps] = field(default_factory=list)  # a ramp is among both, until it is known
     intervals: Intervals | None = None
+    doubted: bool = False  # the first column rises evenly, but seems to be a measurement
 
 
 def find_columns(
@@ -102,6 +103,7 @@ def find_columns(
                 role = "time" if _runs_on(values) else ""
             else:
                 role = _role(label, values, digits, leads, headed=outline.header is not None)
+                result.doubted |= leads and not role and _rises_evenly(np.diff(values), 0.12) > 0
         if role in ("time", "axis"):
             _refuse_grouped_dates(texts[index], notation)
             found.append(clock := NumberStamps(index, title, notation, label, digits))
@@ -165,14 +167,20 @@ def _is_axis(values: Signal, digit: float) -> bool:
     powers = np.log10(np.nanmedian(values))
     if powers > 9 and 0.07 < powers % 3 < 0.4 and np.mean(steps >= 0) > 0.98 and steps.any():
         return True  # from 2007 to 2049, in Unix time
-    step = usual_step(steps) if np.mean(steps > 0) >= 0.98 else None
-    if step is None or share_on_grid(steps, step, 0.05) < 0.9:
+    step = _rises_evenly(steps, 0.05 if digit else 0.12)
+    if not step:
         return False
     usual = steps[abs(steps / step - 1) < 0.5]
     if digit and np.ptp(usual) > max(1.5 * digit, 1e-4 * step):
         return False
     jumps = steps[(steps > 1.5 * step) & (steps < 50 * step)]
     return not len(jumps) or share_on_grid(jumps, step, 0.1 + float(np.ptp(usual)) / step) >= 0.6
+
+
+def _rises_evenly(steps: Signal, tolerance: float) -> float:
+    """The step, or 0."""
+    step = usual_step(steps) if len(steps) >= 7 and np.mean(steps > 0) >= 0.98 else None
+    return step if step and share_on_grid(steps, step, tolerance) >= 0.9 else 0
 
 
 def _holds_dates(texts: list[str], named: bool, first: bool) -> bool:

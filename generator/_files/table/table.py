@@ -87,6 +87,11 @@ class Table(Source):
             if witnesses := rank(regular):
                 heard = {each: places[each].values for each in witnesses}
                 self._find_absent(Evidence(heard, self.channels, intervals))
+            elif columns.doubted:
+                self.notes.append(
+                    f"{columns.titles[0]} rises evenly, but seems to be a measurement, so no rows "
+                    "were added by it; if it is time, name it with --time"
+                )
         self._part_sensors()
         self.notes += self._remarks.spelled(self._line_of)
 

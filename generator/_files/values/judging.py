@@ -22,18 +22,19 @@ _LEVELS = 16  # that a column of codes can have
 
 _NINES = [round(10**n - 10.0**-d, d) for n in range(2, 10) for d in range(5)]
 _REGISTERS = [2.0**bits - less for bits in (15, 16, 31, 32) for less in (0, 1)]
-_OTHERS = [127, 1000, 6999, 7777, 7999, 8888, 888.8, 327.67, 327.68, 3276.7, 3276.8, 655.35, 6553.5]
+_OTHERS = [255, 6999, 7777, 7999, 8888, 888.8, 327.67, 327.68, 3276.7, 3276.8, 655.35, 6553.5]
 _PLACEHOLDERS = np.array([*_NINES, *_REGISTERS, *_OTHERS])
+_NEGATIVE_PLACEHOLDERS = -1, -127, -1000
 
 _BEARING = re.compile(
-    r"\b(heading|hdg|yaw|bearing|azimuth|az|compass|course|cog|direction|dir|wd|wdir|winddir|lon"
+    r"\b(heading|hdg|yaw|bearing|azimuth|compass|course|cog|direction|dir|wd|wdir|winddir|lon"
     r"|lng|longitude|kurs|rumbo|\w*richtung)\b"
 )
 _ANGLE = re.compile(
     r"angle|winkel|°$|\b(phase|roll|theta|phi|psi|deg|degrees?|rad|radians?|encoder|hue)\b"
 )
 _NO_ANGLE = re.compile(
-    r"/|\b(rate|speed|vel\w*|acc\w*|gyro\w*|temp\w*|volt\w*|current|power|dps)\b"
+    r"/ ?s\b|\b(rate|vib\w*|load|speed|vel\w*|acc\w*|gyro\w*|temp\w*|volt\w*|current|power|dps)\b"
 )
 _TURNS = 2 * np.pi, 360.0
 _OTHER_TURNS = 1.0, 400.0, 3600.0, 6400.0, 36000.0, *(2.0**bits for bits in range(8, 17))
@@ -87,19 +88,17 @@ def withhold_placeholders(source: Source, tracks: Sequence[Track]) -> None:
     """A number such as -9999, far from the others, is neither used nor changed."""
     plain = source.indexes_of(source.reading.plain)
     for track in (each for each in tracks if each.index not in plain and source.judged):
-        suspects, low, high, count = np.empty(0), np.inf, -np.inf, 0
+        suspects, low, high, count, odd_count = np.empty(0), np.inf, -np.inf, 0, 0
         for block in track.before.blocks():
             block = block[np.isfinite(block)]
             odd = _is_placeholder(block, source)
             suspects = np.union1d(suspects, block[odd])[:100]
             low, high = block[~odd].min(initial=low), block[~odd].max(initial=high)
-            count += int(np.sum(~odd))
-        reach = 1.5 * (high - low)
-        far = suspects[(suspects < low - reach) | (suspects > high + reach)]
-        far = far[(far < 0) | (far > 3 * high) & (high > low)]  # 0 and 65535 may be off and on
-        far = far[(far != 127) & (far != 1000) & ((abs(far) > 200) | (abs(far) > 2 * abs(low)))]
+            count, odd_count = count + int(np.sum(~odd)), odd_count + int(odd.sum())
+        far = _far_off(suspects, low, high, rare=odd_count < count / 3)
+        far = far if count >= _ENOUGH / 2 else far[:0]
         total = 0
-        for span in spans(len(track.before)) if len(far) and count >= _ENOUGH / 2 else ():
+        for span in spans(len(track.before)) if len(far) else ():
             block = track.before[span]
             found = np.isin(block, far)
             total += int(found.sum())
@@ -115,7 +114,21 @@ def withhold_placeholders(source: Source, tracks: Sequence[Track]) -> None:
 
 def _is_placeholder(values: Signal, source: Source) -> np.ndarray:
     sizes = abs(values)
-    return np.asarray(np.isin(sizes, _PLACEHOLDERS.astype(source.stored)) | (sizes >= 1e20))
+    known = np.isin(sizes, _PLACEHOLDERS.astype(source.stored))
+    return np.asarray(known | np.isin(values, _NEGATIVE_PLACEHOLDERS) | (sizes >= 1e20))
+
+
+def _far_off(suspects: Signal, low: float, high: float, rare: bool) -> Signal:
+    """Those well outside the range of the other values. The more nines, the less far will do."""
+    nines = np.isin(suspects.round(4), _NINES) | np.isin(-suspects.round(4), _NINES)
+    nines &= abs(suspects) > 900
+    reach = np.where(nines, 0.25, 1.5) * (high - low)
+    below = (suspects < low - reach) | (nines & (low >= 0))
+    above = (suspects > high + 2 * reach) & (suspects > 1.5 * high)
+    # A switch has two levels, such as 0 and 65535, or 1 and -1.
+    plausible = (nines & (suspects < 0)) | (abs(suspects) >= 1e20) | (rare & (high > low))
+    plausible &= (suspects != -1) | (low > 0)
+    return np.asarray(suspects[plausible & np.where(suspects < 0, below, above)])
 
 
 def judge(source: Source, tracks: Sequence[Track]) -> list[Judgement]:
@@ -139,7 +152,7 @@ def judge(source: Source, tracks: Sequence[Track]) -> list[Judgement]:
         else:
             verdict = None if reading.columns else _unfit(seen, fullest[track.sensor])
             if not verdict and len(seen.values) >= _ENOUGH:
-                verdict = _count(seen) or _angle(seen) or _codes(seen) or _bounds(seen)
+                verdict = _angle(seen) or _count(seen) or _codes(seen) or _bounds(seen)
         if verdict:
             cure = "; --plain overrules this" * (track.index not in angles)
             found.append(Judgement(verdict[0], [track], f"{track.name} {verdict[1]}{cure}"))
@@ -242,8 +255,10 @@ def _angle(seen: _Seen, declared: bool = False) -> _Verdict:
         None,
     )
     usual = [each for each in fitting if each[1] == _TURNS[not radians]]
-    if not found and bearing and usual and (usual[0] in wide or seen.high > 180 or declared):
-        found = usual[0]
+    if not found and bearing and usual:  # on its name; but it cannot leap without nearing the ends
+        turn = usual[0][1]
+        sound = seen.high - seen.low > 0.93 * turn or np.all(abs(seen.steps) <= turn / 2)
+        found = usual[0] if declared or (sound and (usual[0] in wide or seen.high > 180)) else None
     if not found and declared:
         raise GapmendError(
             f"{shown(seen.track.name)} runs from {seen.low:g} to {seen.high:g}, which is not "
