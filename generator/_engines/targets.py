@@ -10,6 +10,7 @@ class Target(NamedTuple):
     model: str  # Unicorn's name for the core
     zig: str
     gcc: str
+    fpu: bool = True  # without one, each float operation is a call to a helper
 
 
 TARGETS = {
@@ -18,6 +19,14 @@ TARGETS = {
         "CORTEX_M0",
         "-target thumb-freestanding-eabi -mcpu=cortex_m0plus",
         "-mthumb -mcpu=cortex-m0plus -mfloat-abi=soft",
+        fpu=False,
+    ),
+    "cortex-m3": Target(
+        True,
+        "CORTEX_M3",
+        "-target thumb-freestanding-eabi -mcpu=cortex_m3",
+        "-mthumb -mcpu=cortex-m3 -mfloat-abi=soft",
+        fpu=False,
     ),
     "cortex-m4f": Target(
         True,
@@ -42,6 +51,7 @@ TARGETS = {
         "SIFIVE_E31",
         "-target riscv32-freestanding-none -mcpu=generic_rv32+m+a+c",
         "-march=rv32imac -mabi=ilp32",
+        fpu=False,
     ),
     "rv32imafc": Target(
         False,
