@@ -6,6 +6,9 @@ from .base import Member, Option, Part, Trial, sweep
 from .model import Modelling
 from .options import CONFIDENCE, DELAY, DROPOUT_RATE, FORGETTING, MODEL, NOISE
 
+# Under loss the step-up is half of the work, so it is unrolled for longer than the rest.
+_LONGEST_STEP_UP = 32
+
 CATCH_UP = Option(
     "catch_up",
     int,
@@ -29,10 +32,11 @@ class Lattice(Modelling):
         return "denoising.DenoisingMender" if self.denoises else "adaptive.LatticeMender"
 
     def parts(self) -> list[Part]:
+        unroll_step_up = self.optimize == "speed" and self.order <= _LONGEST_STEP_UP
         core = [
             self.ring_part(),
             self.kalman_part(),
-            Part("step_up"),
+            Part("step_up", holes={"unroll_step_up": unroll_step_up}),
             self.lattice_part(),
             self._catch_up_part(),
         ]

@@ -10,7 +10,7 @@ from gapmend.reference.step_down import step_down
 from .._errors import GapmendError
 from .base import FILLER, Member, Method, Part
 
-_LARGEST_UNROLLED = 16  # above this, the step-up no longer fits a Cortex-M's float registers
+_LARGEST_UNROLLED = 16  # above this, unrolling everything would take too much flash
 
 
 def reflection_of(coefficients: Sequence[float]) -> tuple[float, ...]:
