@@ -1,8 +1,7 @@
-"""Packet concealment beside spandsp (Debian's libspandsp2), zero fill and repeat-last."""
+"""Packet concealment beside Opus, spandsp, zero fill and repeating the last packet."""
 
-import ctypes
-import ctypes.util
 from concurrent.futures import ProcessPoolExecutor
+from typing import NamedTuple
 
 import numpy as np
 import soundfile
@@ -10,9 +9,11 @@ from pesq import pesq
 from pystoi import stoi
 from scipy.signal import resample_poly
 
-import gapmend
+from benchmarks import rivals
 from benchmarks.common import parser, table
+from gapmend import Spec
 from gapmend._evaluate.loss import Loss
+from gapmend._filling.streamed import run_whole
 from gapmend._signals import snr
 
 METRICS = {
@@ -20,80 +21,89 @@ METRICS = {
     "STOI": stoi,
     "SNR": lambda truth, heard, rate: snr(truth, heard),
 }
-#: preset, files, sample rate, packet lengths in ms, mean packets in a burst, metrics
-SUITES = [
-    ("voice-8k", "speech8k*", 8000, (2.5, 10, 20), None, list(METRICS)),
-    ("voice-8k", "speech8k*", 8000, (2.5, 10, 20), 3, list(METRICS)),
-    ("voice-16k", "speech16k*", 16000, (2.5, 10, 20), None, list(METRICS)),
-    ("music-48k", "music*", 48000, (1, 2.5, 10), None, ["SNR"]),
-]
+RIVALS = ["zero fill", "repeat last", "spandsp", "Opus SILK", "Opus CELT"]
+
+
+class Suite(NamedTuple):
+    files: str
+    rate: int
+    packets: tuple[int, ...]  # in samples
+    steady: str  # the preset of method `packet`
+    preset: str
+    burst: float | None = None  # mean packets in one
+    fixed: bool = False
+
+    @property
+    def ours(self):
+        """Each column's spec, and whether it is bridged."""
+        spec = Spec.preset(self.preset)
+        columns = {f"`{self.steady}`": (Spec.preset(self.steady), False)}
+        columns |= {f"`{self.preset}`": (spec, False), "bridged": (spec, True)}
+        if self.fixed:
+            fixed = Spec.preset(self.preset, precision="fixed")
+            columns |= {"fixed": (fixed, False), "fixed, bridged": (fixed, True)}
+        return columns
+
+
+SUITES = {
+    "8k": Suite("speech8k*", 8000, (20, 80, 160), "voice-8k", "speech-8k", fixed=True),
+    "bursts": Suite("speech8k*", 8000, (20, 80, 160), "voice-8k", "speech-8k", burst=3),
+    "16k": Suite("speech16k*", 16000, (40, 160, 320), "voice-16k", "speech-16k"),
+    "music": Suite("music*", 48000, (48, 128, 480), "music-48k", "audio-48k"),
+}
 
 
 def load(path, rate):
-    """In 16-bit units, which spandsp needs."""
+    """In 16-bit counts."""
     samples, native = soundfile.read(path, always_2d=True)
     return np.round(32768 * resample_poly(samples[:, 0], rate, native)).clip(-32768, 32767)
 
 
-def repeat_last(received, packet):
-    out = received.copy()
-    for start in range(packet, len(out), packet):
-        if np.isnan(out[start]):
-            block = out[start : start + packet]
-            block[:] = out[start - packet : start][: len(block)]
-    return out
-
-
-def spandsp(received, packet):
-    library = ctypes.CDLL(ctypes.util.find_library("spandsp") or "libspandsp.so.2")
-    library.plc_init.restype = ctypes.c_void_p
-    state = ctypes.c_void_p(library.plc_init(None))
-    buffer = np.zeros(packet + 512, np.int16)  # with slack, since it writes past short packets
-    out = np.nan_to_num(received)
-    for start in range(0, len(out), packet):
-        block = out[start : start + packet]
-        buffer[: len(block)] = block
-        call = library.plc_fillin if np.isnan(received[start]) else library.plc_rx
-        call(state, buffer.ctypes.data_as(ctypes.c_void_p), len(block))
-        block[:] = buffer[: len(block)]
-    library.plc_free(state)
-    return out
-
-
-def trial(spec, path, rate, loss, pattern, metrics):
+def trial(suite, path, loss, pattern, metrics, with_rivals):
     """Every concealer meets the same losses. Scores by [concealer, metric]."""
-    truth = load(path, rate)
+    truth, size = load(path, suite.rate), loss.packet
     lost = loss.lost(len(truth), pattern)
-    lost[: loss.packet] = False
+    lost[:size] = False
     received = np.where(lost, np.nan, truth)
-    heard = [
-        np.nan_to_num(received),
-        repeat_last(received, loss.packet),
-        spandsp(received, loss.packet),
-        gapmend.fill(received, spec),
+    heard = []
+    if with_rivals:
+        heard += [np.nan_to_num(received)]
+        heard += [conceal(received, size) for conceal in (rivals.repeat_last, rivals.spandsp)]
+        heard += [rivals.opus(truth, lost, size, suite.rate, mode) for mode in ("SILK", "CELT")]
+    for spec, bridged in suite.ours.values():
+        heard.append(run_whole(received, spec, "auto", ahead=size * bridged)[0])
+    return [
+        [np.nan if each is None else METRICS[name](truth, each, suite.rate) for name in metrics]
+        for each in heard
     ]
-    return [[METRICS[name](truth, each, rate) for name in metrics] for each in heard]
 
 
 def main():
     arguments = parser(__doc__)
-    arguments.add_argument("--patterns", type=int, default=16, help="loss patterns for each file")
+    add = arguments.add_argument
+    add("--patterns", type=int, default=8, help="loss patterns for each file")
+    add("--suite", nargs="+", choices=SUITES, default=list(SUITES))
+    add("--metric", nargs="+", choices=METRICS, default=list(METRICS), help="music has only SNR")
+    add("--no-rivals", dest="rivals", action="store_false")
     options = arguments.parse_args()
     with ProcessPoolExecutor() as pool:
-        for preset, pattern, rate, lengths, burst, metrics in SUITES:
-            paths = sorted(options.data.glob(f"{pattern}.wav"))
-            rows = []
-            for length in lengths if paths else ():
-                loss = Loss(0.1, round(rate * length / 1000), burst)
+        for suite in map(SUITES.get, options.suite):
+            paths = sorted(options.data.glob(f"{suite.files}.wav"))
+            metrics, rows = ["SNR"] if suite.rate > 16000 else options.metric, []
+            for size in suite.packets if paths else ():
+                loss = Loss(0.1, size, suite.burst)
                 jobs = [
-                    pool.submit(trial, gapmend.Spec.preset(preset), path, rate, loss, n, metrics)
+                    pool.submit(trial, suite, path, loss, n, metrics, options.rivals)
                     for index, path in enumerate(paths)
                     for n in range(index * options.patterns, (index + 1) * options.patterns)
                 ]
                 means = np.mean([job.result() for job in jobs], axis=0)
-                rows += [[f"{length} ms", *row] for row in zip(metrics, *means, strict=True)]
-            print(f"{len(paths)} files, 10% lost", f"in bursts of {burst}" if burst else "", "\n")
-            table(["packet", "metric", "zero fill", "repeat last", "spandsp", preset], rows, 3)
+                cells = np.where(np.isnan(means), "", means.astype(object))
+                length = f"{1000 * size / suite.rate:.3g} ms"
+                rows += [[length, *row] for row in zip(metrics, *cells, strict=True)]
+            bursts = f" in bursts of {suite.burst}" if suite.burst else ""
+            print(f"{len(paths)} files, 10% lost{bursts}\n")
+            table(["packet", "metric", *RIVALS * options.rivals, *suite.ours], rows, 3)
 
 
 if __name__ == "__main__":

@@ -7,9 +7,7 @@
 
 /* ---- numeric -------------------------------------------------------------------------------- */
 
-/* Energies: one clear of the subnormals, and one above which sums could overflow. */
-static const float call_tiny_ = 9.62965e-35f;
-static const float call_too_loud_ = 6.338253e+29f;
+static const float call_tiny_ = 9.62965e-35f; /* an energy clear of the subnormals */
 
 /* Does not compile where float is not the float32 that this code was generated for. */
 typedef char call_precision_check_[(sizeof(float) == sizeof(uint32_t)) ? 1 : -1];
@@ -73,6 +71,8 @@ static int16_t call_to_i16_(float value)
 }
 
 /* ---- level ---------------------------------------------------------------------------------- */
+
+static const float call_too_loud_ = 6.338253e+29f; /* an energy above which sums could overflow */
 
 /* A square whose running mean can neither overflow nor decay to a subnormal. */
 static float call_capped_(float square)

@@ -14,9 +14,7 @@
 #define VOICE_SHORT_LOOP
 #endif
 
-/* Energies: one clear of the subnormals, and one above which sums could overflow. */
-static const float voice_tiny_ = 9.62965e-35f;
-static const float voice_too_loud_ = 6.338253e+29f;
+static const float voice_tiny_ = 9.62965e-35f; /* an energy clear of the subnormals */
 
 /* Does not compile where float is not the float32 that this code was generated for. */
 typedef char voice_precision_check_[(sizeof(float) == sizeof(uint32_t)) ? 1 : -1];
@@ -80,6 +78,8 @@ static int16_t voice_to_i16_(float value)
 }
 
 /* ---- level ---------------------------------------------------------------------------------- */
+
+static const float voice_too_loud_ = 6.338253e+29f; /* an energy above which sums could overflow */
 
 /* A square whose running mean can neither overflow nor decay to a subnormal. */
 static float voice_capped_(float square)

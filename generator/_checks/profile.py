@@ -2,32 +2,32 @@
 
 import math
 import os
-from collections.abc import Iterator
+import re
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
-from gapmend.reference.level import RANGE_BLOCK
-
-from .._codegen.output import Library, find_libraries
-from .._engines.base import Flags
+from .._codegen.output import find_libraries
 from .._engines.c import CEngine
 from .._engines.cross import emulate
 from .._errors import GapmendError
 from .._files import load_signal
 from .._filling.stream import as_counts
-from .._signals import Signal, synthetic
-from .._spec import Spec
-from .cases import bursts
+from .._methods import FIXED
+from .._signals import check_count, synthetic
+from .._spec import Spec, resolve
+from .workloads import by_packet, by_sample, excerpt, made_up
 
-_LONGEST_RUN = 20_000
+_LONGEST_PACKET = 4096
+_SOFT_FLOAT = re.compile(r"__aeabi_[fd]mul|__mul[sd]f3")
 _DIVISION_CYCLES = 14  # a Cortex-M4's VDIV.F32
 
 
 @dataclass(frozen=True)
 class Profile:
-    """Counts are for one call of NAME_step. Instructions are not cycles."""
+    """A call is of NAME_step, or with `packet` of NAME_process_i16. Instructions are not cycles."""
 
     name: str
     target: str
@@ -37,14 +37,20 @@ class Profile:
     state_bytes: int
     stack_bytes: int
     loss: float
-    mean_instructions: float
+    mean_instructions: float  # a sample
     mean_divisions: float
-    worst_instructions: int
+    worst_instructions: int  # in one call
     worst_divisions: int
     mean_load: float | None  # a share of the CPU, given a clock and a rate
-    worst_load: float | None
+    worst_load: float | None  # of the time that one call's samples last
+    packet: int | None = None
+    mean_packet_instructions: float | None = None
+    worst_bridged_instructions: int | None = None  # where the method can use the next packet
+    worst_bridged_load: float | None = None
+    advice: str | None = None
 
     def __str__(self) -> str:
+        unit = "packet" if self.packet else "call"
         lines = [
             f"{self.name} on {self.target} ({self.compiler})",
             f"flash  {self.flash_bytes:7} bytes, and {self.runtime_bytes} of compiler helpers",
@@ -52,18 +58,25 @@ class Profile:
             f"stack  {self.stack_bytes:7} bytes",
             f"mean   {self.mean_instructions:7.0f} instructions a sample at {self.loss:.0%} loss,"
             f" with {self.mean_divisions:.1f} divisions",
-            f"worst  {self.worst_instructions:7} instructions in one call,"
+            f"worst  {self.worst_instructions:7} instructions in one {unit},"
             f" with {self.worst_divisions} divisions",
         ]
+        if self.packet:
+            mean = f"{self.mean_packet_instructions:7.0f} instructions a packet of {self.packet}"
+            lines.insert(-1, f"       {mean}")
+        if self.worst_bridged_instructions is not None:
+            lines.append(f"       {self.worst_bridged_instructions:7} in one that is bridged")
         if self.mean_load is not None:
+            bridged = self.worst_bridged_load
             lines.append(
-                f"load   {self.mean_load:7.1%} of the CPU or more; the worst call takes"
-                f" {self.worst_load:.0%} of a sample's time"
+                f"load   {self.mean_load:7.1%} of the CPU or more; the worst {unit} takes"
+                f" {self.worst_load:.0%} of a {'packet' if self.packet else 'sample'}'s time"
+                + (f", or {bridged:.0%} if bridged" if bridged else "")
             )
         lines.append(
             "Instructions are not cycles: loads, branches, divisions and wait states add more."
         )
-        return "\n".join(lines)
+        return "\n".join([*lines, self.advice] if self.advice else lines)
 
 
 def profile(
@@ -76,10 +89,13 @@ def profile(
     rate: float | None = None,
     cc: str | None = None,
     cflags: str | None = None,
+    packet: int | None = None,
 ) -> Profile:
     """Measure the C in `directory` on `target`, over `input` (samples or a path) or a test signal.
 
     `loss` defaults to 0.3, or to the input's own gaps if it has any. `clock` and `rate` are in Hz.
+    With `packet`, that many samples go in each call, and are lost together. A method that is made
+    for packets is always measured so.
     """
     library, *others = find_libraries(directory)
     if others:
@@ -90,52 +106,33 @@ def profile(
         raise GapmendError("the load needs both the clock and the sample rate; give both")
     if not all(0 < hertz < math.inf for hertz in (clock, rate) if hertz is not None):
         raise GapmendError("clock and rate must be positive, in Hz")
-    signal = _made_up(library.spec, synthetic(4000)) if input is None else load_signal(input)
-    signal = _excerpt(as_counts(signal) if library.spec.precision == "fixed" else signal)
-    present = np.isfinite(signal)
-    if loss is not None or present.all():
-        present &= np.random.default_rng(0).random(len(signal)) >= (0.3 if loss is None else loss)
-    share = rate / clock if clock and rate else None
-    return _measure(library, target, signal, present, share, cc, cflags)
+    if packet is not None and not 0 < check_count("packet", packet) <= _LONGEST_PACKET:
+        raise GapmendError(f"packet must be from 1 to {_LONGEST_PACKET} samples, not {packet}")
+    spec, method = library.spec, resolve(library.spec)
+    if packet is None and method.usual_packet > 1:
+        packet = spec.packet_size or method.usual_packet
+    if input is None:
+        signal = made_up(spec, synthetic(max(4000, 2 * method.memory, 20 * (packet or 1))))
+    else:
+        signal = load_signal(input)
+    signal = excerpt(as_counts(signal) if method.format.integer else signal)
 
-
-def _made_up(spec: Spec, signal: Signal) -> Signal:
-    return np.round(16_000 * signal) if spec.precision == "fixed" else signal
-
-
-def _excerpt(signal: Signal) -> Signal:
-    """A long recording is cut down to evenly spaced pieces, since emulation is slow."""
-    if not len(signal):
-        raise GapmendError("the input has no samples")
-    if len(signal) <= _LONGEST_RUN:
-        return signal
-    return np.concatenate([piece[: _LONGEST_RUN // 10] for piece in np.array_split(signal, 10)])
-
-
-def _measure(
-    library: Library,
-    target: str,
-    signal: Signal,
-    present: Flags,
-    share: float | None,
-    cc: str | None,
-    cflags: str | None,
-) -> Profile:
-    spec = library.spec
     emulator = emulate(spec, library.texts(), target, cc, cflags)
     from .counter import Counter
 
     engine = CEngine(spec, emulator)
     counter = Counter(emulator, engine)
-    usual = counter.count(signal.astype(engine.dtype), present)
-    hard = ((_made_up(spec, x), p) for x, p in _hard_cases(spec))
-    runs = [usual, *(counter.count(x.astype(engine.dtype), p) for x, p in hard)]
-    instructions, divisions = np.concatenate(runs, axis=1)
-    worst = np.argmax(instructions)
+    if packet is None:
+        runs = by_sample(counter, engine, signal, loss)
+    else:
+        runs = by_packet(counter, engine, signal, loss, packet)
+    size = packet or 1
 
     def load(instructions: float, divisions: float) -> float | None:
-        return share and float(share * (instructions + (_DIVISION_CYCLES - 1) * divisions))
+        cycles = instructions + (_DIVISION_CYCLES - 1) * divisions
+        return float(cycles * rate / clock / size) if clock and rate else None
 
+    mean, worst, bridged = runs.usual.mean(axis=1), _worst(runs.all), _worst(runs.bridged)
     return Profile(
         name=spec.name,
         target=target,
@@ -144,30 +141,35 @@ def _measure(
         runtime_bytes=emulator.image.runtime_size,
         state_bytes=engine.state_size,
         stack_bytes=counter.stack,
-        loss=float(1 - present.mean()),
-        mean_instructions=float(usual.instructions.mean()),
-        mean_divisions=float(usual.divisions.mean()),
-        worst_instructions=int(instructions[worst]),
-        worst_divisions=int(divisions[worst]),
-        mean_load=load(usual.instructions.mean(), usual.divisions.mean()),
-        worst_load=load(instructions[worst], divisions[worst]),
+        loss=runs.loss,
+        mean_instructions=float(mean[0] / size),
+        mean_divisions=float(mean[1] / size),
+        worst_instructions=worst[0],
+        worst_divisions=worst[1],
+        mean_load=load(*mean),
+        worst_load=load(*worst),
+        packet=packet,
+        mean_packet_instructions=float(mean[0]) if packet else None,
+        worst_bridged_instructions=bridged[0] if bridged else None,
+        worst_bridged_load=load(*bridged) if bridged else None,
+        advice=_advice(spec, emulator.image.functions),
     )
 
 
-def _hard_cases(spec: Spec) -> Iterator[tuple[Signal, Flags]]:
-    """Gaps that fill the covariance and the lattice's queue, and end as all else falls due."""
-    order = spec.order
-    scale = 50 * spec.noise if spec.noise else 1.0
+def _worst(runs: list[Any]) -> list[int]:
+    """The instructions and divisions of the longest call, if there was any."""
+    if not runs:
+        return []
+    calls = np.concatenate(runs, axis=1)
+    return [int(each) for each in calls[:, np.argmax(calls[0])]]
 
-    def rising(length: int) -> Signal:
-        return scale * synthetic(length) * np.linspace(0.1, 1, length) ** 2
 
-    for lost in {max(order - 1, 1), order, order + 1}:
-        length = 4 * (lost + 1) + 1
-        yield rising(length), bursts(length, lost, 1)
-    # One sample ends a full gap and a block of the range, sets a new peak and wraps the ring.
-    lost = order + -(RANGE_BLOCK - 1) % order
-    present = bursts(RANGE_BLOCK + lost + 2 * order, lost, RANGE_BLOCK - 1)
-    signal = rising(len(present))
-    signal[RANGE_BLOCK - 1 + lost] = 2 * scale
-    yield signal, present
+def _advice(spec: Spec, functions: Iterable[str]) -> str | None:
+    if not any(map(_SOFT_FLOAT.fullmatch, functions)):
+        return None
+    cures = []
+    if spec.precision == "float64":
+        cures.append('precision = "float32" suits an FPU of single precision')
+    takers = "" if spec.method in FIXED else f", with method {' or '.join(FIXED)},"
+    cures.append(f'precision = "fixed"{takers} needs no FPU, and is many times cheaper')
+    return f"The floats are in software here: {'; '.join(cures)}."

@@ -20,6 +20,9 @@ def arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--loss", type=float, metavar="Q", help="share lost (default: the input's gaps, or 0.3)"
     )
+    parser.add_argument(
+        "--packet", type=int, metavar="N", help="count by the packet, through the 16-bit calls"
+    )
     parser.add_argument("--clock", type=hertz, metavar="HZ", help="the core's clock, such as 64M")
     parser.add_argument("--rate", type=hertz, metavar="HZ", help="the sample rate, such as 8k")
     common.add_compiler_flags(parser)
@@ -36,6 +39,7 @@ def run(options: argparse.Namespace) -> int:
         loss=options.loss,
         clock=options.clock,
         rate=options.rate,
+        packet=options.packet,
         cc=options.cc,
         cflags=options.cflags,
     )

@@ -1,14 +1,15 @@
 """A spec in, the text of each file out."""
 
 import functools
-import importlib
+import importlib.util
 import textwrap
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 import jinja2
 import numpy as np
 
+from gapmend.reference import arithmetic, fixed_arithmetic
 from gapmend.reference.reorder import rules
 
 from .._methods import Method
@@ -40,7 +41,9 @@ def render(template: str, spec: Spec, **extra: Any) -> str:
 def _context(spec: Spec) -> dict[str, Any]:
     method = resolve(spec)
     parts = method.parts()
-    modules = (importlib.import_module(f"gapmend.reference.{part.name}") for part in parts)
+    # The arithmetic's long sums have templates of their own, and no module.
+    names = (f"gapmend.reference.{part.name}" for part in parts)
+    modules = map(importlib.import_module, filter(importlib.util.find_spec, names))
     return {
         "short_for": "for",
         "remarks": [],
@@ -49,6 +52,7 @@ def _context(spec: Spec) -> dict[str, Any]:
         **method.values,
         **{key: value for part in parts for key, value in part.holes.items()},
         **_receiver(method),
+        **_numbers(spec.precision),
         "sections": [part.name for part in parts] + _further_sections(method),
         "integer": method.format.integer,
         "bridges": method.bridges,
@@ -75,6 +79,19 @@ def _further_sections(method: Method) -> list[str]:
     return aliases + (["reorder", "receiver"] if method.packet_size else [])
 
 
+def _numbers(precision: str) -> dict[str, Any]:
+    """Constants as the concealers' arithmetic has them."""
+    integer = FORMATS[precision].integer
+    math = (fixed_arithmetic if integer else arithmetic).Arithmetic(precision)
+    spell: Any = str if integer else functools.partial(_literal, precision)
+    return {
+        "number": lambda value: spell(math.number(value)),
+        "waves": lambda values: _braced(map(spell, math.waves(values))),
+        "guard": spell(math.guard),
+        "whisper": spell(math.whisper),
+    }
+
+
 def _receiver(method: Method) -> dict[str, Any]:
     if not method.packet_size:
         return {}
@@ -98,7 +115,11 @@ def _literal(precision: str, value: float) -> str:
 
 def _table(precision: str, values: Sequence[float], length: int) -> str:
     padded = [*values, *[0.0] * (length - len(values))]
-    text = ", ".join(_literal(precision, value) for value in padded)
+    return _braced(_literal(precision, value) for value in padded)
+
+
+def _braced(literals: Iterable[str]) -> str:
+    text = ", ".join(literals)
     if len(text) < 50:
         return f"{{{text}}}"
     lines = textwrap.wrap(text, 92, break_on_hyphens=False)

@@ -1,6 +1,6 @@
 """The methods. All that one is, from its options to its C, is said in its file here."""
 
-from . import direct, lattice, packet, robust
+from . import audio, direct, lattice, packet, pattern, robust, speech
 from .base import Member, Method, Option, Part
 from .options import GENERAL
 from .receiver import RECEIVER
@@ -16,10 +16,16 @@ METHODS: dict[str, type[Method]] = {
     "tracker": direct.Tracker,
     "robust": robust.Robust,
     "packet": packet.Packet,
+    "speech": speech.Speech,
+    "audio": audio.Audio,
+    "pattern": pattern.Pattern,
 }
 
 #: The methods that work in integers, and the class that each then is.
-FIXED: dict[str, type[Method]] = {}
+FIXED: dict[str, type[Method]] = {
+    "speech": speech.Speech,
+    "pattern": pattern.Pattern,
+}
 
 #: Every field of a `Spec`.
 OPTIONS = {

@@ -49,6 +49,7 @@ class Spec:
     crossfade: int | None = None
     pitch: int | None = None
     fade: int | None = None
+    history: int | None = None
     packet_size: int | None = None
     channels: int = 1
     sequence_wrap: int = 256

@@ -1,14 +1,17 @@
 """The reference's own parts, and its two ways of running."""
 
 import ast
+from collections import defaultdict
 from dataclasses import replace
 
 import numpy as np
 import pytest
 
+from gapmend import Spec
 from gapmend._checks.cases import cases
 from gapmend._engines import reference
 from gapmend._engines.reference import ReferenceEngine
+from gapmend._spec import resolve
 from gapmend.reference.decay import decay
 from gapmend.reference.numeric import Precision
 from support import ROOT, every_method
@@ -55,3 +58,22 @@ def test_square_root_and_decay(name, tolerance):
     assert [precision.square_root(x) for x in (0.0, -1.0, np.nan, np.inf)] == [0] * 4
     exponents = np.linspace(0, 39, 200).astype(name)
     np.testing.assert_allclose([decay(x) for x in exponents], np.exp(-exponents), 0.01)
+
+
+def test_no_two_modules_define_one_name():
+    """The compiled reference joins the modules of one arithmetic end to end."""
+    homes = defaultdict(list)
+    for path in MODULES:
+        for node in ast.parse(path.read_text(encoding="utf-8")).body:
+            names = [each.id for each in getattr(node, "targets", [])]
+            for name in [node.name] if hasattr(node, "name") else names:
+                homes[name].append(path.stem)
+    concealers = (Spec(method=name, precision="fixed") for name in ("speech", "pattern"))
+    either = {part.name for spec in concealers for part in resolve(spec).parts()}
+    clashes = {
+        name: stems
+        for name, stems in homes.items()
+        if sum(not stem.startswith("fixed_") for stem in stems) > 1
+        or sum(stem.startswith("fixed_") or stem in either for stem in stems) > 1
+    }
+    assert clashes == {}

@@ -1,0 +1,57 @@
+"""`audio`: a long model with spaced taps and a short one, both fitted when a loss comes."""
+
+from collections.abc import Iterator
+
+from gapmend.reference.spaced import WIDE
+from gapmend.reference.steering import MOST_SEEN
+
+from .base import Member, Part, Trial
+from .concealing import HISTORY, Concealing
+from .options import CROSSFADE, FADE, ORDER, TRACK_OFFSET
+
+
+class Audio(Concealing):
+    options = {ORDER: None, TRACK_OFFSET: None, HISTORY: 1536, CROSSFADE: 16, FADE: 38400}  # noqa: RUF012
+    remark = "It lets music ring on. The coefficients are the short model's, at the last loss."
+    fitted = 96
+    most_bridged = 512
+    most_ahead = WIDE * MOST_SEEN
+    usual_packet = 128
+
+    def check(self) -> None:
+        super().check()
+        self.check_order(48)
+
+    @property
+    def kept(self) -> int:
+        return int(self.history)
+
+    @property
+    def taps(self) -> int:
+        return self.kept // (12 * WIDE) * 4  # a third of one phase
+
+    def reference(self) -> str:
+        return "audio.Audio"
+
+    def parts(self) -> list[Part]:
+        real = self.real
+        members = [
+            Member(real, "taps", "oldest first, twice over", 2 * self.taps),
+            Member(
+                real, "rows", "the fill before it fades: a ring for each phase", WIDE * self.taps
+            ),
+            Member("int", "spacing", "of the taps"),
+            Member("int", "phase", "the next sample's row"),
+            Member("int", "slot", "the oldest in that row"),
+        ]
+        return self.around(
+            *self.ringing_parts(self.fitted),
+            Part("spaced", members, {"taps": self.taps, "learnt": self.kept // WIDE}),
+            Part("steering"),
+            Part("audio", [Member(real, "unexplained", "the variance that the taps leave")]),
+        )
+
+    @classmethod
+    def trials(cls, packet: int) -> Iterator[Trial]:
+        if packet >= 32:
+            yield from ([dict(order=16, history=history)] for history in (768, 1536, 3072))

@@ -1,0 +1,113 @@
+"""What the methods that only keep a history share: their arithmetic, and their parts."""
+
+from abc import abstractmethod
+from typing import Any, ClassVar
+
+from gapmend.reference.ringing import taper
+
+from .._errors import GapmendError
+from .base import FILLER, Member, Method, Option, Part
+from .model import numeric
+
+HISTORY = Option("history", int, "samples kept", (256, 16384), "sizes its own memory")
+_LONGEST_CROSSFADE = 1024
+
+
+class Concealing(Method):
+    """`kept`, `most_bridged` and `most_ahead` size the history and a bridge."""
+
+    bridges = True
+    dear = False
+    remark: ClassVar[str]  # for the header
+
+    @property
+    @abstractmethod
+    def kept(self) -> int: ...
+
+    @property
+    @abstractmethod
+    def most_bridged(self) -> int: ...
+
+    @property
+    @abstractmethod
+    def most_ahead(self) -> int: ...
+
+    @property
+    def memory(self) -> int:
+        return self.kept
+
+    @property
+    def fades_in(self) -> int:
+        return int(self.crossfade or 0)
+
+    def check(self) -> None:
+        if self.fades_in > _LONGEST_CROSSFADE:
+            raise GapmendError(
+                f"method {self.method} cross-fades over at most {_LONGEST_CROSSFADE} samples;"
+                " lower crossfade"
+            )
+
+    def check_order(self, most: int) -> None:
+        if self.order > most:
+            raise GapmendError(
+                f"method {self.method} fits its short model to too few samples for order"
+                f" {self.order}; use at most {most}"
+            )
+
+    def tools(self) -> list[str]:
+        return [f"{self.twin('arithmetic')}.Arithmetic"]
+
+    def twin(self, part: str) -> str:
+        """The name of a part that each arithmetic has its own form of."""
+        return f"fixed_{part}" if self.format.integer else part
+
+    def around(self, *parts: Part) -> list[Part]:
+        """A method's own parts, between those that all of these have."""
+        real = self.real
+        members = [
+            Member("bool", "going", "a fill is under way, and can go on"),
+            Member("int", "blend", "samples of cross-fade to come"),
+            Member("int", "blend_length", "of the whole cross-fade"),
+            Member(real, "variance", "of the fill's error, on the waves' scale"),
+        ]
+        holes: dict[str, Any] = {
+            "most_bridged": self.most_bridged,
+            "most_ahead": self.most_ahead,
+            "remarks": [self.remark, "All its work is done in the call where a loss begins."],
+        }
+        return [
+            *([] if self.format.integer else [numeric(self)]),
+            Part(self.twin("arithmetic")),
+            self._history_part(),
+            Part("envelope", [Member(real, "loudness", "of the fill; over 1, it is held")]),
+            *parts,
+            Part("concealer", members, holes),
+            FILLER,
+        ]
+
+    def _history_part(self) -> Part:
+        real, full = self.real, None if self.track_offset else "true"
+        members = [
+            Member(self.format.sample_t, "history", "recent output: a ring", self.kept),
+            Member("int", "head", "its next slot"),
+            Member("bool", "full", "it has been all the way round", initial=full),
+            Member(real, "low", "least output allowed"),
+            Member(real, "high", "greatest output allowed"),
+            Member(real, "scale", "from waves to samples"),
+            Member(real, "inverse", "and back"),
+        ]
+        if self.track_offset:
+            members.append(Member(real, "offset", "the history's mean"))
+        return Part("history", members, {"kept": self.kept})
+
+    def ringing_parts(self, fitted: int) -> list[Part]:
+        """The short model, for a window of `fitted` samples."""
+        real, order = self.real, self.order
+        members = [
+            Member(real, "coefficients", "a: the short model", order),
+            Member(real, "reflection", "k: the same", order),
+            Member(real, "memory", "its output: a ring, stored twice over", 2 * order),
+            Member("int", "newest", "its newest slot"),
+        ]
+        holes = {"window": taper(fitted), "lags": order // 4 * 4 + 4}
+        return [Part(self.twin("products")), Part("ringing", members, holes)]

@@ -1,0 +1,81 @@
+"""`speech`: the pitch period and a short model, both found when a loss comes."""
+
+from collections.abc import Iterator
+
+from gapmend.reference.period import Sizes, forgetting, sizes
+
+from .._errors import GapmendError
+from .base import Member, Part, Trial
+from .concealing import Concealing
+from .options import CROSSFADE, FADE, ORDER, PITCH, TRACK_OFFSET
+
+
+class Speech(Concealing):
+    options = {ORDER: None, TRACK_OFFSET: None, CROSSFADE: 40, PITCH: 180, FADE: 3840}  # noqa: RUF012
+    remark = "It repeats the pitch of one voice. The coefficients are those of the last loss."
+
+    def check(self) -> None:
+        super().check()
+        self.check_order(48)
+        if not 40 <= self.pitch <= 1080:
+            raise GapmendError(
+                f"method speech needs a pitch from 40 to 1080 samples, not {self.pitch};"
+                " 22 ms of them suits any voice"
+            )
+
+    @property
+    def size(self) -> Sizes:
+        return sizes(self.pitch)
+
+    @property
+    def kept(self) -> int:
+        return self.size.length
+
+    @property
+    def fitted(self) -> int:
+        return 24 * self.size.cell
+
+    @property
+    def cycle(self) -> int:
+        return 1 << int(self.pitch + 1).bit_length()
+
+    @property
+    def most_bridged(self) -> int:
+        return 80 * self.size.cell
+
+    @property
+    def most_ahead(self) -> int:
+        return 40 * self.size.cell
+
+    @property
+    def usual_packet(self) -> int:
+        return 20 * self.size.cell
+
+    def reference(self) -> str:
+        return "speech.Speech"
+
+    def parts(self) -> list[Part]:
+        real = self.real
+        found = [
+            Member(real, "period", "in this gap"),
+            Member(real, "change", "of the period, in each sample"),
+        ]
+        members = [
+            Member(self.format.sample_t, "cycle", "the fill before it fades: a ring", self.cycle),
+            Member("int", "at", "its next slot"),
+            Member("int", "stretch", "a lag of several periods, or 0"),
+            Member(real, "gain", "from one period to the next, in the model"),
+            Member(real, "plain", "the share of plain repetition"),
+        ]
+        return self.around(
+            *self.ringing_parts(self.fitted),
+            Part("ranking"),
+            Part("period", found, {"size": self.size, "forgetting_of": forgetting}),
+            Part("speech", members, {"cycle": self.cycle}),
+        )
+
+    @classmethod
+    def trials(cls, packet: int) -> Iterator[Trial]:
+        if packet >= 8:
+            yield [dict(order=16, pitch=180)]
+            yield [dict(order=24, pitch=360, crossfade=80, fade=7680)]

@@ -1,0 +1,135 @@
+"""What the concealers compute with, in integers. `arithmetic` says what each call is for.
+
+A sample is a count in 16 bits. A wave has 14 fractional bits in 16, and a real has 20 in 32.
+"""
+
+from typing import Any
+
+import numpy as np
+
+REAL_BITS = 20
+WAVE_BITS = 14
+WIDEST_WAVE = 23000  # four products of these fit in 32 bits
+TAME = 64 << 20
+
+
+class Arithmetic:
+    def __init__(self, name: str) -> None:
+        self.zero = self.whisper = 0
+        self.half = self.number(0.5)
+        self.one = self.number(1)
+        self.guard = 4
+        self.loudest = 32768
+        self.certain = 65536
+
+    def number(self, value: float) -> int:
+        return round(value * (1 << REAL_BITS))
+
+    def waves(self, values: Any) -> Any:
+        return np.round(np.array(values) * 2**WAVE_BITS).astype(np.int64)
+
+    def zeros(self, length: int) -> Any:
+        return np.zeros(length, np.int64)
+
+    def times(self, first: int, second: int) -> int:
+        return (first * second) >> 20
+
+    def over(self, first: int, second: int) -> int:
+        """Long division, ten bits at a time, which needs no more than 32."""
+        size = abs(first)
+        while second >= 1 << 21:
+            size >>= 1
+            second >>= 1
+        quotient = min((size << 20) // second, TAME) if second > 0 else TAME
+        return quotient if first >= 0 else -quotient
+
+    def root(self, value: int) -> int:
+        if value <= 0:
+            return 0
+        short = 10  # bits that the root still lacks
+        while short > 0 and value < 1 << 29:
+            value <<= 2
+            short -= 1
+        root = value & 0
+        for bit in range(15, -1, -1):
+            trial = root + (1 << bit)
+            if trial * trial <= value:
+                root = trial
+        return root << short
+
+    def of(self, count: int) -> int:
+        return count * self.one
+
+    def nearest(self, value: int) -> int:
+        return int((value + self.half) >> 20)
+
+    def tame(self, value: int) -> int:
+        return min(max(value, -TAME), TAME)
+
+    def narrow(self, value: int) -> int:
+        return min(max((value + 32) >> 6, -WIDEST_WAVE), WIDEST_WAVE)
+
+    def widen(self, wave: int) -> int:
+        return wave * 64
+
+    def usable(self, sample: int) -> bool:
+        return True
+
+    def mean(self, samples: Any, count: int, low: int) -> int:
+        total = self.zero
+        for n in range(count):
+            total += samples[n] - low
+        return low + (total + count // 2) // count
+
+    def inverse(self, scale: int) -> int:
+        return (1 << 29) // scale if scale > 0 else 0
+
+    def normalised(self, centred: int, inverse: int) -> int:
+        return (centred * inverse + (1 << 14)) >> 15
+
+    def scaled(self, value: int, scale: int) -> int:
+        return (value * scale + self.half) >> 20
+
+    def published(self, value: int, scale: int) -> int:
+        return min((value * scale) >> 4, 2147483647)
+
+    def correlate(
+        self, first: Any, second: Any, start: int, length: int, lags: int, out: Any
+    ) -> None:
+        for lag in range(lags):
+            total = self.zero
+            for group in range(0, length, 4):
+                four = self.zero
+                for n in range(group, group + 4):
+                    four += first[n] * second[start + lag + n]
+                total += four >> 8
+            out[lag] = total
+
+    def weigh(self, first: Any, begin: int, second: Any, start: int, length: int) -> int:
+        total = self.zero
+        for n in range(length):
+            total += first[begin + n] * second[start + n]
+        return self.tame(total >> 20)
+
+    def moments(
+        self,
+        first: Any,
+        begin: int,
+        second: Any,
+        start: int,
+        weights: Any,
+        at: int,
+        length: int,
+        shift: int,
+        out: Any,
+    ) -> None:
+        level = slope = square = self.zero
+        for n in range(length):
+            difference = first[begin + n] - second[start + n] - shift
+            weighted = (weights[at + n] * difference + (1 << 13)) >> 14
+            level += weighted
+            slope += level
+            square += (weighted * (difference >> 2)) >> 6
+        out[0] = level * 64
+        out[1] = slope >> 1
+        out[2] = square
