@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from .block import BlockLattice
 from .lattice import Lattice
 from .numeric import ZERO, Precision, Vector
 from .ring import Ring
@@ -14,7 +15,11 @@ class CatchUp:
     def __init__(self, precision: Precision, spec: Any) -> None:
         self.order = spec.order
         self.budget = spec.catch_up or spec.order
-        self.lattice = Lattice(precision, spec.order, spec.forgetting, spec.prior, spec.confidence)
+        self.lattice = (
+            BlockLattice(precision, spec)
+            if spec.block > 1
+            else Lattice(precision, spec.order, spec.forgetting, spec.prior, spec.confidence)
+        )
         self.coefficients = precision.zeros(spec.order)
         self.stale = True
         self.pending = 0  # samples in the ring that the lattice has not seen
@@ -44,7 +49,7 @@ class CatchUp:
         error = ZERO
         while self.pending > waiting:
             self.pending -= 1
-            error = self.lattice.learn(ring.at(self.pending) - offset)
-        if gap == 0:
-            self.stale = True
+            error = self.lattice.feed(ring.at(self.pending) - offset)
+            if gap == 0 and self.lattice.moved:
+                self.stale = True
         return error

@@ -3,8 +3,9 @@ cdef real GUARD
 cdef class Lattice:
     cdef Precision precision
     cdef int order
-    cdef bint has_prior
+    cdef bint has_prior, moved
     cdef real forgetting, prior_weight, total_weight
     cdef real[::1] backward, correlation, energy, reflection, prior
+    cdef real feed(self, real sample) noexcept
     cdef real learn(self, real sample) noexcept
-    cdef real fade_prior(self) noexcept
+    cdef real fade_prior(self, real forgetting, real count) noexcept

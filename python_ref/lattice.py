@@ -25,6 +25,11 @@ class Lattice:
         self.prior = precision.padded(prior, order)
         self.prior_weight = precision.number(confidence)
         self.total_weight = self.prior_weight
+        self.moved = True  # the last sample that it was fed could change k
+
+    def feed(self, sample: float) -> float:
+        """Take the next sample, which a subclass may put off learning."""
+        return self.learn(sample)
 
     def learn(self, sample: float) -> float:
         """Run one sample through every stage, and return the last forward error."""
@@ -34,7 +39,7 @@ class Lattice:
         if not square < precision.huge or loudness < precision.quiet:
             return precision.whisper
 
-        share = self.fade_prior() if self.has_prior else ZERO
+        share = self.fade_prior(self.forgetting, ONE) if self.has_prior else ZERO
         guard = GUARD * loudness
         forward = sample  # (27a)
         backward = sample
@@ -53,10 +58,10 @@ class Lattice:
             forward = forward - k * delayed  # (28d)
         return forward
 
-    def fade_prior(self) -> float:
-        """The prior's share of all that is remembered, once this sample is counted."""
-        self.total_weight = self.forgetting * self.total_weight + ONE
-        self.prior_weight = self.forgetting * self.prior_weight
+    def fade_prior(self, forgetting: float, count: float) -> float:
+        """The prior's share of all that is remembered, once `count` more samples are counted."""
+        self.total_weight = forgetting * self.total_weight + count
+        self.prior_weight = forgetting * self.prior_weight
         if self.prior_weight < GUARD:
             self.prior_weight = ZERO
         return self.prior_weight / self.total_weight

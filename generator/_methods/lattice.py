@@ -1,7 +1,13 @@
 """`lattice`: the Burg lattice and Kalman filter of the 2008 paper, with or without denoising."""
 
+import math
 from collections.abc import Iterator
 
+import numpy as np
+
+from gapmend.reference.block import SINGLES
+
+from .._errors import GapmendError
 from .base import Member, Option, Part, Trial, sweep
 from .model import Modelling
 from .options import CONFIDENCE, DELAY, DROPOUT_RATE, FORGETTING, MODEL, NOISE
@@ -17,9 +23,20 @@ CATCH_UP = Option(
     "has nothing to catch up on after a gap",
 )
 
+BLOCK = Option(
+    "block",
+    int,
+    "samples learnt at once, to save work",
+    (1, 32),
+    "has no way to learn from several samples at once",
+    1,
+)
+
 
 class Lattice(Modelling):
-    options = MODEL | dict.fromkeys([FORGETTING, DELAY, CATCH_UP, CONFIDENCE, NOISE, DROPOUT_RATE])
+    options = MODEL | dict.fromkeys(
+        [FORGETTING, DELAY, CATCH_UP, BLOCK, CONFIDENCE, NOISE, DROPOUT_RATE]
+    )
     dear = False
     taps = (1.0,)
     excitation_ratio = 1.0  # where the denoiser's estimate of it starts
@@ -27,6 +44,36 @@ class Lattice(Modelling):
     def check(self) -> None:
         super().check()
         self.check_lattice()
+        if self.block > 1:
+            self._check_block()
+
+    def _check_block(self) -> None:
+        if self._budget:
+            raise GapmendError(
+                "block gathers the lattice's work into one call, and catch_up spreads it out;"
+                " leave one of them out"
+            )
+        if self.denoises:
+            raise GapmendError(
+                "block saves next to nothing with noise, whose filter is most of the work;"
+                " leave block out"
+            )
+        if not _remembers(self.forgetting, self.block):
+            raise GapmendError(
+                f"block {self.block} is over half the memory of forgetting {self.forgetting},"
+                f" {1 / (1 - self.forgetting):.3g} samples, so the model would always be out of"
+                " date; lower block or raise forgetting"
+            )
+
+    @property
+    def fading(self) -> float:
+        """Forgetting over a block. A product rounds alike everywhere, and a power does not."""
+        return float(math.prod([self.forgetting] * self.block))
+
+    @property
+    def almost_two(self) -> float:
+        """Less than 2 by more than a block's sums can be out."""
+        return float(2 - (4 * self.block + 16) * float(np.finfo(self.precision).eps))
 
     def reference(self) -> str:
         return "denoising.DenoisingMender" if self.denoises else "adaptive.LatticeMender"
@@ -38,6 +85,7 @@ class Lattice(Modelling):
             self.kalman_part(),
             Part("step_up", holes={"unroll_step_up": unroll_step_up}),
             self.lattice_part(),
+            *([self._block_part()] if self.block > 1 else []),
             self._catch_up_part(),
         ]
         if not self.denoises:
@@ -50,13 +98,23 @@ class Lattice(Modelling):
             *core, *decay, self.noisy_part(self.taps), Part("denoising", [excitation])
         )
 
+    def _block_part(self) -> Part:
+        members = [
+            Member(self.real, "queue", "samples, then the last block's errors", self.block),
+            Member("int", "queued", "the next place in it", initial=f"{self.block - 1}"),
+            Member("int", "singles", "still to be learnt alone", initial=f"{SINGLES * self.block}"),
+        ]
+        holes = {"fading": self.fading, "almost_two": self.almost_two, "unroll_correct": True}
+        return Part("block", members, holes)
+
     def _catch_up_part(self) -> Part:
         members = [
             Member(self.real, "coefficients", "a: the model in direct form", self.order),
             Member("bool", "fresh", "a is up to date"),
             Member("int", "pending", "samples that the lattice has not seen"),
         ]
-        return Part("catch_up", members, {"budget": self._budget})
+        feed = "enqueue" if self.block > 1 else "learn"
+        return Part("catch_up", members, {"budget": self._budget, "feed": feed})
 
     @property
     def _budget(self) -> int | None:
@@ -67,3 +125,7 @@ class Lattice(Modelling):
     def trials(cls, packet: int) -> Iterator[Trial]:
         orders = (1, 2, 3, 4, 6, 8, 10, 12, 16, 24, 32, 48, 64)
         return sweep(orders, FORGETTING, 0.95, 0.98, 0.99, 0.995, 0.998, 0.9995)
+
+
+def _remembers(forgetting: float, block: int) -> bool:
+    return block * (1 - forgetting) <= 0.5 + 1e-9

@@ -55,6 +55,7 @@ class Spec:
     sequence_wrap: int = 256
     depth: int = 2
     sample_type: str = "int16"
+    block: int = 1
 
     def __post_init__(self) -> None:
         for name, value in self._values().items():
