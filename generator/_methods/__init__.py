@@ -1,6 +1,6 @@
 """The methods. All that one is, from its options to its C, is said in its file here."""
 
-from . import audio, direct, lattice, packet, pattern, robust, speech
+from . import audio, direct, fixed_lattice, lattice, packet, pattern, robust, speech
 from .base import Member, Method, Option, Part
 from .options import GENERAL
 from .receiver import RECEIVER
@@ -23,6 +23,7 @@ METHODS: dict[str, type[Method]] = {
 
 #: The methods that work in integers, and the class that each then is.
 FIXED: dict[str, type[Method]] = {
+    "lattice": fixed_lattice.FixedLattice,
     "speech": speech.Speech,
     "pattern": pattern.Pattern,
 }

@@ -1,0 +1,137 @@
+"""`lattice` with `precision="fixed"`: the same algorithm in 32-bit integers."""
+
+import math
+import textwrap
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from .._errors import GapmendError
+from .base import FILLER, Member, Part
+from .lattice import Lattice
+
+_LARGEST_ORDER = 16
+_LONGEST_MEMORY = 1 << 16  # samples; a 32-bit sum cannot forget more slowly
+_FLOAT_ONLY = {
+    "noise": "the filter for noisy samples needs more range than 32 bits have",
+    "coefficients": "its sums have no scale until a signal arrives, so they cannot hold a model",
+}
+
+
+class _Fade(NamedTuple):
+    """What a sum forgets in one step: (sum >> before) * factor >> after."""
+
+    before: int
+    factor: int
+    after: int
+
+
+class FixedLattice(Lattice):
+    def check(self) -> None:
+        for option, reason in _FLOAT_ONLY.items():
+            if self.given[option] is not None:
+                raise GapmendError(
+                    f"the fixed lattice takes no {option}, since {reason};"
+                    " leave that out, or use a float precision"
+                )
+        if self.block > 1:
+            raise GapmendError(
+                "block saves divisions and loads by holding samples in an FPU's registers, and the"
+                " fixed lattice uses none; leave block out, or use a float precision"
+            )
+        if self.order > _LARGEST_ORDER:
+            raise GapmendError(
+                f"the fixed lattice takes orders up to {_LARGEST_ORDER}, not {self.order}: more"
+                " coefficients could overflow 32 bits; lower order, or use a float precision"
+            )
+        super().check()
+
+    def check_stable(self) -> None:
+        """It starts from no model."""
+
+    @property
+    def _rate(self) -> float:
+        return max(1 - float(self.forgetting), 1 / _LONGEST_MEMORY)
+
+    @property
+    def fade_steps(self) -> _Fade:
+        """1 - forgetting, to within 0.4%."""
+        mantissa, exponent = math.frexp(self._rate)
+        factor, places = round(256 * mantissa), 8 - exponent
+        while factor % 2 == 0:
+            factor, places = factor // 2, places - 1
+        before = places if places <= 12 else 8  # a second shift costs time, but keeps low bits
+        return _Fade(before, factor, places - before)
+
+    @property
+    def gain(self) -> int:
+        """Bits by which the lattice's input is raised, for a memory of 256 samples or less."""
+        return min(max(-self._fourfolds, 0), 3)
+
+    @property
+    def spare(self) -> int:
+        """Further steps that a stage's exponent can take, for a memory of over 1,024."""
+        return max(self._fourfolds, 0)
+
+    @property
+    def _fourfolds(self) -> int:
+        return (-math.frexp(self._rate)[1] - 8) // 2
+
+    def reference(self) -> str:
+        return "fixed_adaptive.FixedLatticeMender"
+
+    def parts(self) -> list[Part]:
+        order = self.order
+        level = [
+            Member("int", "left", "in this block; 0 before the first sample"),
+            Member("int32_t", "low", "least sample in this block"),
+            Member("int32_t", "high", "greatest sample in this block"),
+            Member("int32_t", "floor", "least output allowed"),
+            Member("int32_t", "ceiling", "greatest output allowed"),
+        ]
+        if self.track_offset:
+            level.append(Member("uint32_t", "mean", "of received samples"))
+        variance = [
+            Member("uint32_t", "variance", "running sum of squared errors"),
+            Member("uint32_t", "variance_exponent", "by which errors are shifted down"),
+        ]
+        lattice = [Member("uint32_t", "stages", "b, two sums, their exponent, and k", 5 * order)]
+        kalman = [
+            Member("int32_t", "ring", "recent samples, the newest first", order),
+            Member("int32_t", "covariance", "P: of uncertain samples", order * order),
+            Member("unsigned char", "ages", "of uncertain samples", order),
+            Member("int", "count", "of uncertain samples"),
+            Member("int", "scale", "P is multiplied by 4 to this power"),
+        ]
+        weights = [
+            Member("int32_t", "weights", "a: the model in direct form", order),
+            Member("int", "drop", "a has 15 - drop bits below the point"),
+        ]
+        adaptive = [
+            Member("bool", "fresh", "a is up to date"),
+            Member("int", "pending", "samples that the lattice has not seen"),
+        ]
+        unroll = self.optimize == "speed"
+        everywhere = {
+            "integers": _integers,
+            "unroll": unroll,
+            "short_for": f"{self.name.upper()}_SHORT_LOOP for" if unroll else "for",
+        }
+        return [
+            Part("fixed_bits", holes=everywhere),
+            Part("fixed_level", level),
+            Part("fixed_variance", variance),
+            Part(
+                "fixed_lattice",
+                lattice,
+                {"fade": self.fade_steps, "gain": self.gain, "spare": self.spare},
+            ),
+            Part("fixed_weights", weights),
+            Part("fixed_kalman", kalman),
+            Part("fixed_adaptive", adaptive, {"budget": self._budget}),
+            FILLER,
+        ]
+
+
+def _integers(values: Sequence[int]) -> str:
+    lines = textwrap.wrap(", ".join(f"{value}u" for value in values), 88)
+    return "{\n" + "".join(f"    {line}\n" for line in lines) + "}"
