@@ -42,6 +42,7 @@ static float call_smaller_(float first, float second)
     return (second < first) ? second : first;
 }
 
+/* A NaN in second place gives way to the first, so a limit goes first. */
 static float call_larger_(float first, float second)
 {
     return (second > first) ? second : first;
@@ -64,7 +65,7 @@ static float call_square_root_(float value)
 
 static int16_t call_to_i16_(float value)
 {
-    const float limited = call_smaller_(call_larger_(value, -32768.0f), 32767.0f);
+    const float limited = call_smaller_(call_larger_(-32768.0f, value), 32767.0f);
     const float twice = limited + limited;
     const int32_t doubled = (int32_t)twice; /* cut towards zero */
     return (int16_t)(doubled - (doubled / 2));
@@ -218,7 +219,7 @@ static float call_period_now_(const call_t *state)
 /* The sample of one period ago, from three points: two would dull a high tone. */
 static float call_repeat_(const call_t *state, float period)
 {
-    const float limited = call_smaller_(call_larger_(period, 2.0f), 180.0f);
+    const float limited = call_smaller_(call_larger_(2.0f, period), 180.0f);
     const float nudged = limited + 0.5f;
     const int lag = (int)nudged;
     const float part = limited - (float)lag;

@@ -49,6 +49,7 @@ static float voice_smaller_(float first, float second)
     return (second < first) ? second : first;
 }
 
+/* A NaN in second place gives way to the first, so a limit goes first. */
 static float voice_larger_(float first, float second)
 {
     return (second > first) ? second : first;
@@ -71,7 +72,7 @@ static float voice_square_root_(float value)
 
 static int16_t voice_to_i16_(float value)
 {
-    const float limited = voice_smaller_(voice_larger_(value, -32768.0f), 32767.0f);
+    const float limited = voice_smaller_(voice_larger_(-32768.0f, value), 32767.0f);
     const float twice = limited + limited;
     const int32_t doubled = (int32_t)twice; /* cut towards zero */
     return (int16_t)(doubled - (doubled / 2));
