@@ -4,7 +4,7 @@ EXTRAS ?= test
 BIN := $(VENV)/bin
 INSTALLED := $(VENV)/installed-$(EXTRAS)
 
-.PHONY: demo test lint typecheck examples
+.PHONY: demo test lint typecheck examples prove
 
 demo: $(INSTALLED)
 	$(BIN)/gapmend demo -o out
@@ -27,6 +27,10 @@ typecheck: $(INSTALLED)
 
 examples: $(INSTALLED)
 	for spec in c_out/*/*.toml; do $(BIN)/gapmend generate --config $$spec -o $$(dirname $$spec); done
+
+# Needs Frama-C. PROOF=--quick is what CI runs, and PROOF='--config FILE' proves your own spec.
+prove: $(INSTALLED)
+	$(BIN)/python -m proof $(PROOF)
 
 # An edit to the reference compiles it again.
 $(INSTALLED): pyproject.toml setup.py $(wildcard python_ref/*.py python_ref/*.pxd)

@@ -1,0 +1,1 @@
+"""Proves with Frama-C that the generated C has no run-time error."""

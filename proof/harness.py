@@ -1,0 +1,113 @@
+"""From a spec to the programs whose freedom from alarms is the proof."""
+
+import re
+from collections.abc import Callable, Iterator, Sequence
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import jinja2
+
+from gapmend import Spec
+from gapmend._codegen import render
+from gapmend._methods import Member
+from proof import source
+
+LONGEST = 4096  # the most samples in one call
+FEW = 2  # up to this many, buffers are of exactly the size promised
+
+#: Functions that keep a NaN from a conversion, and the argument that may be one.
+_NAN_GUARDS = {"gapmend_larger_": "second", "gapmend_rounded_": "value"}
+#: A function that has such a line, or calls one that has, keeps its cases apart.
+_DECISIVE = {"state": r"state->(count|blend) =", "receiver": r"receiver->used( =|\+\+)|return -1"}
+_TABLE = re.compile(r"(\w+) (\w+)\[(\d+)\]\[(\d+)\];")
+_TEMPLATES = jinja2.Environment(
+    loader=jinja2.FileSystemLoader(Path(__file__).parent),
+    undefined=jinja2.StrictUndefined,
+    trim_blocks=True,
+    lstrip_blocks=True,
+)
+
+
+class Obligation(NamedTuple):
+    name: str
+    files: dict[str, str]  # main.c, and what it includes
+    ends: int  # how many ends it must reach, or it might hold of nothing
+    unroll: int  # the longest loop to follow turn by turn
+    apart: list[str]  # the functions that must keep their cases apart
+    trusted: list[str]  # those that another obligation covers
+
+
+def obligations(spec: Spec, edit: Callable[[str], str] = str) -> Iterator[Obligation]:
+    """`edit` changes the source first."""
+    files = render.library(spec)
+    header, code = files["gapmend.h"], edit(files["gapmend.c"])
+    context = render._context(spec)
+    has_ages = any(member.name == "ages" for member in context["members"])
+    context |= {"longest": LONGEST, "few": FEW, "has_ages": has_ages}
+
+    everything = source.functions(header + code)
+    public = [x for x in everything if not x.is_private and "gapmend_t *state" in x.parameters]
+    wrappers = [x for x in public if x.only_passes_the_state_on()]
+    direct = [x for x in public if x not in wrappers and x.name != "gapmend_init"]
+    guards = [x.name for x in everything if x.name in _NAN_GUARDS]
+
+    def obligation(name: str, ends: int, unroll: int, header: str, **holes: Any) -> Obligation:
+        main = _TEMPLATES.get_template(f"{name}.c.j2").render(context | holes)
+        texts = {"main.c": main, "gapmend.h": _with_hints(header), "gapmend.c": _with_hints(code)}
+        trusted = [x.name for x in holes.get("trusted", ())]
+        if "rounded_(" in main and name != "rounding":
+            trusted.append("gapmend_rounded_")
+        own = [x.name for x in source.functions(main) if x.name != "main"]
+        decisive = source.leading_to(_DECISIVE[name], everything) if name in _DECISIVE else []
+        return Obligation(name, texts, ends, unroll, decisive + guards + own, trusted)
+
+    yield obligation("init", 1, context["state_size"], header)
+    cases, separated = _cases(direct), _with_separate_members(header, code, context["members"])
+    yield obligation("state", len(cases), spec.order + 1, separated, cases=cases)
+    cases = _cases(wrappers)
+    yield obligation("wrappers", len(cases), FEW + 1, header, cases=cases, trusted=direct)
+    if not context["integer"]:
+        yield obligation("rounding", 1, 0, header, edges=_edges())
+    if spec.packet_size:
+        trusted = [x for x in public if not x.result.startswith("static")]
+        yield obligation("receiver_init", 1, 2**20, header, trusted=trusted)
+        tables = [(name, c_type, int(n), int(m)) for c_type, name, n, m in _TABLE.findall(header)]
+        unroll = max(spec.packet_size * spec.channels, context["rules"].capacity + 2)
+        separated = _TABLE.sub(r"\1 *\2[\3];", header)
+        yield obligation("receiver", 4, unroll, separated, trusted=trusted, tables=tables)
+
+
+def _cases(calls: list[source.Function]) -> list[tuple[source.Function, int]]:
+    """Each call, and the most that its counts may be. Intervals cannot multiply two counts."""
+    blocks = [call for call in calls if "count" in call.names]
+    return [(call, FEW) for call in calls] + [(call, LONGEST) for call in blocks]
+
+
+def _with_hints(text: str) -> str:
+    """Lets Eva see that a comparison with NaN is false. The meaning of the C stays the same."""
+    for each in source.functions(text):
+        if name := _NAN_GUARDS.get(each.name):
+            cases = rf"/*@ assert \is_NaN({name}) || !\is_NaN({name}); */ ;"
+            body = re.sub(rf"\(({name} [<>] [^()]+)\)", r"SURELY(\1)", each.body)
+            start = each.declaration + "\n{"
+            text = text.replace(f"{start}\n{each.body}", f"{start}{cases}\n{body}")
+    return text
+
+
+def _with_separate_members(header: str, code: str, members: Sequence[Member]) -> str:
+    """Each array of the state becomes a pointer, which the C reads in the same way."""
+    if re.search(r"sizeof\W*state->", code):
+        raise ValueError("the size of a member would become that of a pointer")
+    for each in members:
+        if each.length:
+            header = header.replace(f" {each.declaration}", f" {each.c_type} *{each.name};", 1)
+    return header
+
+
+def _edges() -> list[int]:
+    """From 2**31 down towards 0, in steps of a quarter of the way already come."""
+    edges, room = [], 0
+    while room < 2**31:
+        edges.append(2**31 - room)
+        room += max(room // 4, 1)
+    return edges

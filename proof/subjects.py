@@ -1,0 +1,85 @@
+"""What `make prove` proves, and the faults that it must find."""
+
+from dataclasses import replace
+from typing import NamedTuple
+
+from gapmend import Spec
+
+STATE = ("init", "state")
+RECEIVER = ("receiver_init", "receiver")
+
+
+class Subject(NamedTuple):
+    spec: Spec
+    only: tuple[str, ...] = ()  # the obligations, where the others are as in an earlier subject
+    int_bits: int = 32
+
+
+_SMALL = Spec(4, delay=3)
+_LINK = Spec(2, delay=1, packet_size=4, channels=2, sample_type="int32", depth=1)
+_ROBUST = Spec(4, method="robust", coefficients=(1.5, -0.7), excitation=1, noise=0.3, delay=1)
+
+QUICK = {
+    "lattice": Subject(_SMALL),
+    "lattice, 16-bit int": Subject(replace(_SMALL, optimize="size", catch_up=1), STATE, 16),
+    "receiver": Subject(_LINK, RECEIVER),
+    "kalman-rls": Subject(Spec(3, method="kalman-rls", delay=1), STATE),
+    "rls": Subject(Spec(3, method="rls"), STATE),
+    "kalman-lms": Subject(Spec(3, method="kalman-lms", delay=1), STATE),
+    "lms": Subject(Spec(3, method="lms"), STATE),
+    "tracker": Subject(Spec(3, method="tracker", delay=1), STATE),
+    "denoising": Subject(Spec(3, noise=0.01, dropout_rate=0.1, delay=1), STATE),
+    "robust": Subject(replace(_ROBUST, order=3, moving_average=(0.4,), dropout_rate=0.1), STATE),
+    "voice-8k": Subject(Spec.preset("voice-8k"), STATE),
+}
+
+FULL = QUICK | {
+    "default": Subject(Spec()),
+    "sensor": Subject(Spec.preset("sensor"), STATE),
+    "float64": Subject(replace(_SMALL, precision="float64", coefficients=(0.5,))),
+    "16-bit int": Subject(_SMALL, int_bits=16),
+    "receiver, int16": Subject(Spec(2, packet_size=20), RECEIVER),
+    "receiver, float": Subject(
+        Spec(2, packet_size=5, channels=3, sample_type="float", sequence_wrap=2**32, depth=3),
+        RECEIVER,
+    ),
+    "receiver, 16-bit int": Subject(_LINK, RECEIVER, 16),
+    "voice-16k": Subject(Spec.preset("voice-16k"), STATE),
+    "music-48k": Subject(Spec.preset("music-48k"), STATE),
+}
+
+
+class Fault(NamedTuple):
+    subject: Subject
+    old: str
+    new: str
+    alarm: str  # words of the alarm that it must raise
+
+
+_TINY = Subject(Spec(2, delay=1), ("state",))
+FAULTS = {
+    "an age that outlives the ring": Fault(
+        _TINY, "(age == GAPMEND_ORDER)", "(age > GAPMEND_ORDER)", "the_invariant"
+    ),
+    "a pointer that strays into the next member": Fault(
+        _TINY, "int j = 0; j <= i; j++", "int j = 0; j <= (i + 2); j++", "out of bounds"
+    ),
+    "a counter that overflows": Fault(
+        _TINY, "state->left--;", "state->left *= 1 << 21;", "overflow"
+    ),
+    "a NaN that reaches a cast": Fault(
+        Subject(Spec(2, method="packet", pitch=40), ("state",)),
+        "(2.0f, period)",
+        "(period, 2.0f)",
+        "non-finite",
+    ),
+    "an init that leaves a byte": Fault(
+        _TINY._replace(only=("init",)), "i = 0u; i < sizeof", "i = 1u; i < sizeof", "assertion"
+    ),
+    "a receiver that overfills": Fault(
+        Subject(_LINK, ("receiver",)),
+        "if (receiver->used > ",
+        "if (receiver->used > 1 + ",
+        "the_invariant",
+    ),
+}
