@@ -11,14 +11,11 @@ from gapmend import Spec
 from gapmend._codegen import render
 from gapmend._methods import Member
 from proof import source
+from proof.hints import kept_apart, with_hints
 
 LONGEST = 4096  # the most samples in one call
 FEW = 2  # up to this many, buffers are of exactly the size promised
 
-#: Functions that keep a NaN from a conversion, and the argument that may be one.
-_NAN_GUARDS = {"gapmend_larger_": "second", "gapmend_rounded_": "value"}
-#: A function that has such a line, or calls one that has, keeps its cases apart.
-_DECISIVE = {"state": r"state->(count|blend) =", "receiver": r"receiver->used( =|\+\+)|return -1"}
 _TABLE = re.compile(r"(\w+) (\w+)\[(\d+)\]\[(\d+)\];")
 _TEMPLATES = jinja2.Environment(
     loader=jinja2.FileSystemLoader(Path(__file__).parent),
@@ -49,17 +46,15 @@ def obligations(spec: Spec, edit: Callable[[str], str] = str) -> Iterator[Obliga
     public = [x for x in everything if not x.is_private and "gapmend_t *state" in x.parameters]
     wrappers = [x for x in public if x.only_passes_the_state_on()]
     direct = [x for x in public if x not in wrappers and x.name != "gapmend_init"]
-    guards = [x.name for x in everything if x.name in _NAN_GUARDS]
 
     def obligation(name: str, ends: int, unroll: int, header: str, **holes: Any) -> Obligation:
         main = _TEMPLATES.get_template(f"{name}.c.j2").render(context | holes)
-        texts = {"main.c": main, "gapmend.h": _with_hints(header), "gapmend.c": _with_hints(code)}
+        texts = {"main.c": main, "gapmend.h": with_hints(header), "gapmend.c": with_hints(code)}
         trusted = [x.name for x in holes.get("trusted", ())]
         if "rounded_(" in main and name != "rounding":
             trusted.append("gapmend_rounded_")
         own = [x.name for x in source.functions(main) if x.name != "main"]
-        decisive = source.leading_to(_DECISIVE[name], everything) if name in _DECISIVE else []
-        return Obligation(name, texts, ends, unroll, decisive + guards + own, trusted)
+        return Obligation(name, texts, ends, unroll, kept_apart(name, everything) + own, trusted)
 
     yield obligation("init", 1, context["state_size"], header)
     cases, separated = _cases(direct), _with_separate_members(header, code, context["members"])
@@ -81,17 +76,6 @@ def _cases(calls: list[source.Function]) -> list[tuple[source.Function, int]]:
     """Each call, and the most that its counts may be. Intervals cannot multiply two counts."""
     blocks = [call for call in calls if "count" in call.names]
     return [(call, FEW) for call in calls] + [(call, LONGEST) for call in blocks]
-
-
-def _with_hints(text: str) -> str:
-    """Lets Eva see that a comparison with NaN is false. The meaning of the C stays the same."""
-    for each in source.functions(text):
-        if name := _NAN_GUARDS.get(each.name):
-            cases = rf"/*@ assert \is_NaN({name}) || !\is_NaN({name}); */ ;"
-            body = re.sub(rf"\(({name} [<>] [^()]+)\)", r"SURELY(\1)", each.body)
-            start = each.declaration + "\n{"
-            text = text.replace(f"{start}\n{each.body}", f"{start}{cases}\n{body}")
-    return text
 
 
 def _with_separate_members(header: str, code: str, members: Sequence[Member]) -> str:

@@ -32,6 +32,14 @@ class Function(NamedTuple):
         return f"{self.result} {self.name}({self.parameters})"
 
     @property
+    def code(self) -> str:
+        return _COMMENT.sub("", self.body)
+
+    @property
+    def opening(self) -> str:
+        return f"{self.name}({self.parameters})\n{{\n"
+
+    @property
     def is_private(self) -> bool:
         return self.name.endswith("_")
 
@@ -55,22 +63,22 @@ class Function(NamedTuple):
         ]
 
     def calls(self, names: set[str]) -> bool:
-        return not names.isdisjoint(re.findall(r"(\w+)\(", self.body))
+        return not names.isdisjoint(re.findall(r"(\w+)\(", self.code))
 
     def only_passes_the_state_on(self) -> bool:
         """Every mention of it is the first argument of a public call."""
-        rest = re.sub(r"\bgapmend_\w*[^\W_]\((state|&states\[channel\])[,)]", "", self.body)
-        return rest != self.body and not re.search(r"\bstates?\b", rest)
+        rest = re.sub(r"\bgapmend_\w*[^\W_]\((state|&states\[channel\])[,)]", "", self.code)
+        return rest != self.code and not re.search(r"\bstates?\b", rest)
 
 
 def functions(text: str) -> list[Function]:
-    found = _FUNCTION.findall(_COMMENT.sub("", text))
+    found = _FUNCTION.findall(text)
     return [Function(result.strip(), *rest) for result, *rest in found]
 
 
 def leading_to(pattern: str, among: list[Function]) -> list[str]:
     """The functions whose bodies match, and all that call them."""
-    names = {each.name for each in among if re.search(pattern, each.body)}
+    names = {each.name for each in among if re.search(pattern, each.code)}
     while more := {each.name for each in among if each.calls(names)} - names:
         names |= more
     return sorted(names)

@@ -22,6 +22,7 @@ _ROBUST = Spec(4, method="robust", coefficients=(1.5, -0.7), excitation=1, noise
 QUICK = {
     "lattice": Subject(_SMALL),
     "lattice, 16-bit int": Subject(replace(_SMALL, optimize="size", catch_up=1), STATE, 16),
+    "block": Subject(Spec(2, delay=1, block=4), STATE),
     "receiver": Subject(_LINK, RECEIVER),
     "kalman-rls": Subject(Spec(3, method="kalman-rls", delay=1), STATE),
     "rls": Subject(Spec(3, method="rls"), STATE),
@@ -35,6 +36,7 @@ QUICK = {
 
 FULL = QUICK | {
     "default": Subject(Spec()),
+    "block of 8": Subject(replace(_SMALL, block=8), STATE),
     "sensor": Subject(Spec.preset("sensor"), STATE),
     "float64": Subject(replace(_SMALL, precision="float64", coefficients=(0.5,))),
     "16-bit int": Subject(_SMALL, int_bits=16),

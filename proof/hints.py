@@ -1,0 +1,40 @@
+"""Tells Eva where to take cases. No hint can hide a fault: without one, there are only false alarms."""
+
+import re
+
+from proof import source
+
+#: Functions that keep a NaN from a conversion, and the argument that may be one.
+_NAN_GUARDS = {"gapmend_larger_": "second", "gapmend_rounded_": "value"}
+
+#: A function with such a line, or that calls one, keeps its cases apart.
+_DECISIVE = {
+    "state": r"state->(count|blend) =",
+    "receiver": r"receiver->used( =|\+\+)|return -1",
+}
+
+#: In a function, the start of a statement, and the annotation to put before it.
+_ANNOTATIONS = [
+    ("headroom", r"(\w+ )?for \(", "loop unroll 15;"),
+]
+
+
+def with_hints(text: str) -> str:
+    for each in source.functions(text):
+        body = each.body
+        if name := _NAN_GUARDS.get(each.name):
+            body = re.sub(rf"\(({name} [<>] [^()]+)\)", r"SURELY(\1)", body)
+            body = rf"/*@ assert \is_NaN({name}) || !\is_NaN({name}); */ ;{body}"
+        for name, start, annotation in _ANNOTATIONS:
+            if each.name == f"gapmend_{name}_":
+                comment = f"/*@ {annotation} */ {'' if annotation.startswith('loop') else '; '}"
+                body = re.sub(rf"(?m)^ *(?={start})", lambda _, x=comment: x, body)
+        text = text.replace(each.opening + each.body, each.opening + body)
+    return text
+
+
+def kept_apart(obligation: str, functions: list[source.Function]) -> list[str]:
+    guards = [each.name for each in functions if each.name in _NAN_GUARDS]
+    if obligation not in _DECISIVE:
+        return guards
+    return guards + source.leading_to(_DECISIVE[obligation], functions)
