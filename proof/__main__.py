@@ -18,7 +18,7 @@ from proof.subjects import FAULTS, FULL, QUICK, Fault, Subject
 def examine(subject: Subject, edit: Callable[[str], str] = str) -> Iterator[tuple[str, list[str]]]:
     for obligation in obligations(replace(subject.spec, name="gapmend"), edit):
         if obligation.name in subject.only or not subject.only:
-            yield obligation.name, doubts(obligation, subject.int_bits)
+            yield obligation.name, doubts(obligation, subject.int_bits, subject.define)
 
 
 def prove(name: str, subject: Subject) -> bool:

@@ -20,11 +20,12 @@ _COMPLAINT = re.compile(
 )
 
 
-def doubts(obligation: Obligation, int_bits: int = 32) -> list[str]:
+def doubts(obligation: Obligation, int_bits: int = 32, define: str = "") -> list[str]:
     """Every alarm, and anything else that leaves the obligation unproved."""
     apart = obligation.apart
     options = [
         *_OPTIONS.split(),
+        "-cpp-extra-args=-U__GNUC__" + (f" -D{define}" if define else ""),
         f"-machdep={MACHINES[int_bits]}",
         f"-eva-min-loop-unroll={obligation.unroll}",
         "-eva-slevel-function=" + ",".join(["main:1000000", *(f"{name}:300" for name in apart)]),

@@ -1,4 +1,4 @@
-"""Tells Eva where to take cases. No hint can hide a fault: without one, there are only false alarms."""
+"""Tells Eva where to take cases. No hint changes what the C means."""
 
 import re
 

@@ -13,9 +13,11 @@ class Subject(NamedTuple):
     spec: Spec
     only: tuple[str, ...] = ()  # the obligations, where the others are as in an earlier subject
     int_bits: int = 32
+    define: str = ""  # a macro
 
 
 _SMALL = Spec(4, delay=3)
+_FIXED = Spec(2, delay=1, precision="fixed")
 _LINK = Spec(2, delay=1, packet_size=4, channels=2, sample_type="int32", depth=1)
 _ROBUST = Spec(4, method="robust", coefficients=(1.5, -0.7), excitation=1, noise=0.3, delay=1)
 
@@ -23,6 +25,8 @@ QUICK = {
     "lattice": Subject(_SMALL),
     "lattice, 16-bit int": Subject(replace(_SMALL, optimize="size", catch_up=1), STATE, 16),
     "block": Subject(Spec(2, delay=1, block=4), STATE),
+    "fixed": Subject(_FIXED),
+    "fixed, long multiply": Subject(_FIXED, STATE, define="GAPMEND_LONG_MULTIPLY=1"),
     "receiver": Subject(_LINK, RECEIVER),
     "kalman-rls": Subject(Spec(3, method="kalman-rls", delay=1), STATE),
     "rls": Subject(Spec(3, method="rls"), STATE),
@@ -37,6 +41,11 @@ QUICK = {
 FULL = QUICK | {
     "default": Subject(Spec()),
     "block of 8": Subject(replace(_SMALL, block=8), STATE),
+    "fixed, order 6": Subject(replace(_FIXED, order=6, delay=5), STATE),
+    "fixed, 16-bit int": Subject(
+        Spec(3, 0.9999, precision="fixed", optimize="size", catch_up=1, track_offset=False),
+        int_bits=16,
+    ),
     "sensor": Subject(Spec.preset("sensor"), STATE),
     "float64": Subject(replace(_SMALL, precision="float64", coefficients=(0.5,))),
     "16-bit int": Subject(_SMALL, int_bits=16),
@@ -74,6 +83,12 @@ FAULTS = {
         "(2.0f, period)",
         "(period, 2.0f)",
         "non-finite",
+    ),
+    "a fixed-point sum that overflows": Fault(
+        Subject(Spec(1, precision="fixed"), ("state",)),
+        "high + margin",
+        "high * margin",
+        "overflow",
     ),
     "an init that leaves a byte": Fault(
         _TINY._replace(only=("init",)), "i = 0u; i < sizeof", "i = 1u; i < sizeof", "assertion"
