@@ -6,13 +6,14 @@ from ..._engines import engine_for_search
 from ..._signals import Signal
 from ..._spec import Spec
 from ..streamed import run_whole
-from .candidate import Candidate, Places, Record, trend, undecided
+from .candidate import Candidate, Kind, Places, Record, trend, undecided
 from .wording import Label
 
 _MEMORIES = 2.5  # of run-up before a gap
 _LEAST_RUN_UP = 512  # samples
 _WORTH_A_BUILD = 100_000  # samples
 _TREND_BLOCK = 1024
+_LONGEST_GAP = 4  # times a high order
 _SAMPLES_PER_TAP, _SAMPLES_PER_HIGH_TAP = 8, 64
 _MOST_WORK = 4e9  # order² for each sample that is in or near a gap
 
@@ -24,6 +25,9 @@ class Adaptive(Candidate):
         self.order, self.cost = order, 0.5 + order**2 / 1000
         self._spec = Spec(order, forgetting, order - 1, precision="float64")
         self._run_up = max(round(_MEMORIES / (1 - forgetting)), _LEAST_RUN_UP)
+
+    def suits(self, kind: Kind) -> bool:
+        return self in _LOW or bool(kind.lengths.min() <= _LONGEST_GAP * self.order)
 
     def estimate(self, record: Record, wanted: Places) -> Signal:
         result = undecided(wanted)

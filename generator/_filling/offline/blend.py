@@ -9,7 +9,7 @@ from . import adaptive, channels, long_model, patterns, seasons
 from .candidate import Candidate, Kind, Places, Record
 from .classic import LINES, SPLINE
 from .contest import Contest
-from .trials import rounds
+from .trials import ROUND, rounds
 from .wording import Chosen
 
 _KINDS = (4, 32, 256, 2048)  # gaps are sorted at these lengths
@@ -89,14 +89,14 @@ def _entrants(record: Record, kinds: Sequence[Kind]) -> list[list[Candidate]]:
 
 def _try_out(record: Record, kinds: Sequence[Kind], contests: Sequence[Contest]) -> None:
     for hidden in rounds(record, kinds):
-        for contest in contests:
-            contest.narrow()
         entrants = [contest.entrants for contest in contests]
         estimates = _estimate(hidden.record, hidden.places, hidden.sorts, entrants)
         for sort, (contest, estimate) in enumerate(zip(contests, estimates, strict=True)):
             here = hidden.sorts == sort
             estimate[:, 0] -= record.signal[hidden.places[here]]
             contest.score(estimate, hidden.gaps[here])
+        if all(contest.settled(len(record.known) <= ROUND) for contest in contests):
+            break
 
 
 def _estimate(
@@ -104,16 +104,19 @@ def _estimate(
 ) -> list[Signal]:
     """For each sort of place, the estimates of its team. A candidate runs once, for all its teams.
 
-    The first guess stands in for whatever a candidate cannot tell.
+    The first guess stands in for whatever a candidate cannot tell. A third row is 0 where it did
+    so for the value, and 1 elsewhere.
     """
-    results = [np.empty((len(team), 2, np.sum(sorts == sort))) for sort, team in enumerate(teams)]
+    results = [np.empty((len(team), 3, np.sum(sorts == sort))) for sort, team in enumerate(teams)]
     for candidate in dict.fromkeys(each for team in teams for each in team):
         entered = [sort for sort, team in enumerate(teams) if candidate in team]
         asked = np.isin(sorts, entered)
         estimate = candidate.estimate(record, places[asked])
+        answered = np.isfinite(estimate[0])
         open_ = ~np.isfinite(estimate).all(axis=0)
         guess = adaptive.first_guess(record, places[asked][open_])
         estimate[:, open_] = np.where(np.isfinite(estimate[:, open_]), estimate[:, open_], guess)
+        estimate = np.vstack([estimate, answered])
         for sort in entered:
             results[sort][teams[sort].index(candidate)] = estimate[:, sorts[asked] == sort]
     return results

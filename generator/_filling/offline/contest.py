@@ -6,9 +6,12 @@ import numpy as np
 
 from ..._signals import Signal
 from .candidate import Candidate, Places
-from .weights import moments, prune, weigh
+from .weights import prune, resampled, weigh
 
-_ENOUGH_GAPS = 8  # to drop a candidate on
+_TO_DROP, _TO_SETTLE = 8, 48  # hidden gaps
+_STEADY = 16  # telling gaps, short of which the cheap candidates stay
+_CHEAP = 1.6  # a cost
+_LEAST_PRICE = 0.01
 _TO_STAY = 0.03  # the least weight, between rounds
 _TO_COUNT = 0.05  # and at the end
 _COVERAGE = 0.9545  # of a normal distribution, within two standard deviations
@@ -29,8 +32,9 @@ class Mix:
             self._factor = float(np.quantile(np.abs(errors) / deviations, _COVERAGE)) / 2
 
     def combine(self, estimates: Signal) -> Signal:
-        """Values and deviations from each candidate's. Their disagreement adds to the doubt."""
-        weights = np.array(list(self.weights.values()))[:, None]
+        """Values and deviations from those that answered. Their disagreement adds to the doubt."""
+        weights = np.array(list(self.weights.values()))[:, None] * (estimates[:, 2] + 1e-9)
+        weights /= weights.sum(axis=0)
         variances = (self._scales * estimates[:, 1] + _TINY) ** 2
         values = np.sum(weights * estimates[:, 0], axis=0)
         variance = np.sum(weights * (variances + (estimates[:, 0] - values) ** 2), axis=0)
@@ -44,29 +48,43 @@ class Contest:
         `price` is the share of the error that a candidate must remove for each unit of its cost.
         """
         self.entrants, self._price = list(entrants), price
-        self._trials = np.empty((len(entrants), 2, 0))
+        self._trials = np.empty((len(entrants), 3, 0))
         self._gaps: Places = np.empty(0, np.intp)
+        self._count = 0
+        self._telling = 0.0  # how many gaps with equal errors would be worth as much
 
     def score(self, trials: Signal, gaps: Places) -> None:
-        """Take a round: each entrant's errors and deviations, and which gap each place is in."""
+        """Take a round's errors, and which gap each is in. Drop those that have no chance."""
         self._trials = np.concatenate([self._trials, trials], axis=2)
-        self._gaps = np.append(self._gaps, gaps)
+        self._gaps = np.append(self._gaps, self._count + np.unique(gaps, return_inverse=True)[1])
+        self._count += len(np.unique(gaps))
+        if self._count < _TO_DROP:
+            return
+        weights = self._weights(_TO_STAY)
+        sizes = np.bincount(self._gaps, (weights @ self._trials[:, 0]) ** 2)
+        self._telling = 1 / np.sum((sizes / sizes.sum()) ** 2) if sizes.any() else self._count
+        stay = (weights > 0) | (self._costs() <= (0 if self._telling >= _STEADY else _CHEAP))
+        self.entrants = [self.entrants[at] for at in np.flatnonzero(stay)]
+        self._trials = self._trials[stay]
 
-    def narrow(self) -> None:
-        """Spend no more time on those that have no chance."""
-        if len(np.unique(self._gaps)) >= _ENOUGH_GAPS:
-            weights = weigh(moments(self._trials[:, 0], self._gaps))
-            stay = (weights >= _TO_STAY) | [not each.cost for each in self.entrants]
-            self.entrants = [self.entrants[at] for at in np.flatnonzero(stay)]
-            self._trials = self._trials[stay]
+    def settled(self, seen_all: bool) -> bool:
+        """Whether another round would tell little. `seen_all` if each spans the whole record."""
+        alone = self._count >= _TO_SETTLE and np.count_nonzero(self._costs()) <= 1
+        return bool(alone or (seen_all and self._telling >= 2 * _STEADY))
 
     def winners(self) -> Mix:
-        if not len(self._gaps):
+        if not self._count:
             return Mix({self.entrants[0]: 1.0})
-        products = moments(self._trials[:, 0], self._gaps)
-        weights = weigh(products)
-        weights[weights < min(_TO_COUNT, weights.max())] = 0
-        prices = self._price * np.array([each.cost for each in self.entrants])
-        weights = prune(weights / weights.sum(), products, prices)
+        weights = self._weights(_TO_COUNT)
         used = np.flatnonzero(weights)
         return Mix({self.entrants[at]: weights[at] for at in used}, self._trials[used])
+
+    def _costs(self) -> Signal:
+        return np.array([each.cost for each in self.entrants])
+
+    def _weights(self, least: float) -> Signal:
+        grams = resampled(self._trials[:, 0], self._gaps)
+        weights = weigh(grams)
+        weights[weights < min(least, weights.max())] = 0
+        prices = np.where(self._costs(), _LEAST_PRICE + self._price * self._costs(), 0)
+        return prune(weights / weights.sum(), grams, prices)

@@ -15,6 +15,7 @@ _SAMPLES_PER_TAP = 8
 _LEAST_ORDER = 8
 _LONGEST_GAP = 8  # times the order
 _LEARNS_ACROSS = 8  # gaps of up to the order divided by this
+_REFRESH = 8  # stages
 _MOST_ENTRIES = 2_000_000  # in a band
 _FEW_GAPS, _LONG_GAP = 8, 200  # so few gaps of such a length are quicker solved apart
 
@@ -22,7 +23,7 @@ _FEW_GAPS, _LONG_GAP = 8, 200  # so few gaps of such a length are quicker solved
 class LongModel(Candidate):
     def __init__(self, order: int, reach: int, shortest: int) -> None:
         """It learns from `reach` samples on either side, and suits gaps from `shortest` up."""
-        self.label, self.cost = Label(f"model of order {order:,}"), 1 + order / 256
+        self.label, self.cost = Label(f"model of order {order:,}"), 2 + order / 256
         self.order, self._reach, self._shortest = order, reach, shortest
 
     def suits(self, kind: Kind) -> bool:
@@ -38,7 +39,7 @@ class LongModel(Candidate):
         able = np.flatnonzero(
             lengths[np.searchsorted(starts, wanted, "right") - 1] <= self._longest
         )
-        whole = len(record.known) <= 3 * self._reach
+        whole = len(record.known) <= 4 * self._reach
         for span, part in record.stretches(
             wanted[able], self._reach, None if whole else self._reach
         ):
@@ -81,7 +82,7 @@ def propose(record: Record) -> list[LongModel]:
 
 def burg(signal: Signal, starts: Places, lengths: Places, order: int) -> list[Signal]:
     """Error filters of a quarter, a half and all of `order`, fitted around the given gaps."""
-    from scipy.linalg.blas import ddot, drotm
+    from scipy.linalg.blas import daxpy, ddot
 
     pieces = np.split(signal, np.column_stack([starts, starts + lengths]).ravel())[::2]
     forward = np.concatenate(pieces)
@@ -92,7 +93,7 @@ def burg(signal: Signal, starts: Places, lengths: Places, order: int) -> list[Si
     model = np.zeros(order + 1)
     model[0] = 1
     models: list[Signal] = []
-    rotation = np.zeros(5)  # BLAS's form of [[1, k], [k, 1]]
+    reflection, scale = 0.0, 1.0  # the backward errors are `scale` times what is stored
     for stage in range(1, order + 1):
         ahead, behind = forward[stage:], backward[: size - stage]
         for join in joins:  # no error may draw on both sides of a gap
@@ -100,9 +101,13 @@ def burg(signal: Signal, starts: Places, lengths: Places, order: int) -> list[Si
                 ahead[join - 1] = behind[join - 1] = 0
             if join >= stage:
                 ahead[join - stage] = behind[join - stage] = 0
-        energy = ddot(ahead, ahead) + ddot(behind, behind) + floor
-        rotation[2] = rotation[3] = reflection = -2 * ddot(ahead, behind) / energy
-        drotm(ahead, behind, rotation, overwrite_x=True, overwrite_y=True)
+        # A late stage removes little energy. Too high a figure is safe, so an old one will do.
+        if stage % _REFRESH == 1 or abs(reflection) > 0.05:
+            energy = ddot(ahead, ahead) + scale**2 * ddot(behind, behind) + floor
+        reflection = -2 * scale * ddot(ahead, behind) / energy
+        daxpy(behind, ahead, a=reflection * scale)  # in place
+        scale *= max(1 - reflection**2, 1e-15)
+        daxpy(ahead, behind, a=reflection / scale)
         model[: stage + 1] += reflection * model[stage::-1]
         if stage in (order // 4, order // 2, order):
             models.append(model[: stage + 1].copy())

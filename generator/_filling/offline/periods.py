@@ -47,9 +47,27 @@ def find_periods(signal: Signal, lag: int) -> Periods | None:
     period, strength = _fundamental(unbiased, peak, first, chance)
     if strength < _WEAKEST:
         return None
+    steps[~known] = np.nan
+    if (longer := _better_multiple(steps, period)) > period:
+        return Periods(longer, period)
     shorter = correlation[first : period // 2 + 1]
     strong = len(shorter) and shorter.max() >= correlation[period] / 2
     return Periods(period, first + int(np.argmax(shorter)) if strong else 0)
+
+
+def _better_multiple(steps: Signal, period: int) -> int:
+    """The shortest multiple that repeats as well as any: the week, if its days are not alike."""
+    lags = np.arange(period, len(steps) // _FEWEST_CYCLES + 2, period)[:_MULTIPLES]
+    least, most = [], []
+    for lag in lags:
+        squares = (steps[lag:] - steps[:-lag]) ** 2
+        squares = squares[np.isfinite(squares)]
+        if len(squares) < _FEWEST_STEPS:
+            break
+        doubt = 2 * squares.std() / np.sqrt(len(squares))
+        least.append(0.95 * squares.mean() - doubt)
+        most.append(squares.mean() + doubt + 1e-20)
+    return int(lags[np.argmax(np.array(least) <= min(most))]) if most else period
 
 
 def _fundamental(correlation: Signal, peak: int, first: int, chance: float) -> tuple[int, float]:

@@ -21,10 +21,9 @@ _ROUNDS = 2
 
 
 class Season(Candidate):
-    cost = 2
-
     def __init__(self, periods: Periods) -> None:
         self.label, self._periods = Label("season", periods.main), periods
+        self.cost = 1.2 + periods.main / 1000
 
     def estimate(self, record: Record, wanted: Places) -> Signal:
         result = undecided(wanted)

@@ -56,7 +56,7 @@ def fill_arrays(
 
 def fill_offline(channels: Sequence[Sliceable], engine: str) -> Iterator[list[Piece]]:
     """Yield consecutive segments, as a piece of each channel. The channels help each other."""
-    if not channels or not len(channels[0]):
+    if not len(channels) or not len(channels[0]):
         return
     size = min(max(_MOST_AT_ONCE // len(channels), 4 * _MARGIN), _SEGMENT)
     starts = range(0, len(channels[0]), size)

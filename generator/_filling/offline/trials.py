@@ -9,7 +9,7 @@ from ..._signals import Signal
 from .candidate import Kind, Places, Record
 
 _SHARE = 0.08  # of a stretch that is hidden
-_ROUND = 12_000  # samples that a round spreads its gaps over, if they are short
+ROUND = 12_000  # samples that a round spreads its gaps over, if they are short
 _EXCERPT = 4_000  # in a long record, gaps come in groups that spread over so many
 _FEWEST_ROUNDS, _MOST_ROUNDS = 4, 12
 _FEWEST_GAPS = 8  # of a kind in a round, where there is room
@@ -33,7 +33,7 @@ def rounds(record: Record, kinds: Sequence[Kind]) -> Iterator[Hidden]:
     """
     random = np.random.default_rng(0)
     size = len(record.known)
-    for number in range(np.clip(_ROUND // size, _FEWEST_ROUNDS, _MOST_ROUNDS)):
+    for number in range(np.clip(ROUND // size, _FEWEST_ROUNDS, _MOST_ROUNDS)):
         lengths, sorts = _draw(kinds, size, random)
         slots = lengths * min(1 / _SHARE, size / lengths.sum())
         ranks = np.cumsum(slots) - slots  # among the known samples
@@ -70,7 +70,7 @@ def _draw(kinds: Sequence[Kind], size: int, random: np.random.Generator) -> tupl
     for kind in kinds:
         pool = np.minimum(kind.lengths, np.clip(size // 12, 1, _LONGEST))
         density = _SHARE / len(kinds) / pool.mean()
-        number = min(max(density * _ROUND, _FEWEST_GAPS), density * size)
+        number = min(max(density * ROUND, _FEWEST_GAPS), density * size)
         drawn.append(random.choice(pool, max(round(number), 1)))
     sorts = np.repeat(np.arange(len(kinds)), [len(each) for each in drawn])
     order = random.permutation(len(sorts))

@@ -6,28 +6,29 @@ from ..._signals import Signal
 from .candidate import Places
 
 _RESAMPLES = 32
+_SPREAD = 1.5  # wider than the bootstrap's 1, as real errors have heavier tails than a trial shows
 _PICKS = 8
+_SURE = 0.9  # of the resamplings
 
 
-def moments(errors: Signal, gaps: Places) -> Signal:
-    """For each hidden gap, the products of each candidate's errors with each other's.
+def resampled(errors: Signal, gaps: Places) -> Signal:
+    """Many sums over the gaps, with random weights, of each candidate's errors times each other's.
 
     A gap where most candidates do badly is scaled down, so that one accident cannot decide.
     """
     starts = np.flatnonzero(np.diff(gaps, prepend=-1))
     products = np.array([np.add.reduceat(row * errors, starts, axis=1) for row in errors]).T
     size = np.median(products.diagonal(0, 1, 2), axis=1)
-    return np.asarray(products / ((size + size.mean() + 1e-200) ** 0.5)[:, None, None])
+    draws = np.random.default_rng(0).exponential(size=(_RESAMPLES, len(size))) ** _SPREAD
+    return np.tensordot(draws / (size + size.mean() + 1e-200) ** 0.5, products, 1)
 
 
-def weigh(products: Signal) -> Signal:
-    """Weights that sum to one: the mean of greedy choices, each on a reweighting of the gaps.
+def weigh(grams: Signal) -> Signal:
+    """Weights that sum to one: the mean of a greedy choice, with repeats, from each resampling.
 
     Where the gaps are too few to tell candidates apart, the choices differ and share the weight.
     """
-    gaps, count, _ = products.shape
-    draws = np.random.default_rng(0).exponential(size=(_RESAMPLES, gaps))
-    grams = (draws @ products.reshape(gaps, -1)).reshape(_RESAMPLES, count, count)
+    count = grams.shape[1]
     picks = np.zeros((_RESAMPLES, count))
     best, least = picks.copy(), np.full(_RESAMPLES, np.inf)
     for step in range(1, _PICKS + 1):
@@ -40,13 +41,13 @@ def weigh(products: Signal) -> Signal:
     return np.asarray(best.mean(axis=0))
 
 
-def prune(weights: Signal, products: Signal, prices: Signal) -> Signal:
-    """Drop each candidate, dearest first, that cuts the error by a smaller share than its price."""
-    gram = products.sum(axis=0)
+def prune(weights: Signal, grams: Signal, prices: Signal) -> Signal:
+    """Drop each candidate, dearest first, that surely removes less of the error than its price."""
     for index in np.argsort(-prices, kind="stable"):
         rest = np.where(np.arange(len(weights)) == index, 0, weights)
         if prices[index] and weights[index] and rest.any():
             rest /= rest.sum()
-            if rest @ gram @ rest <= (1 + prices[index]) * (weights @ gram @ weights):
+            needless = grams @ rest @ rest <= (1 + prices[index]) * (grams @ weights @ weights)
+            if needless.mean() >= _SURE:
                 weights = rest
     return weights
