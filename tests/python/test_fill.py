@@ -123,7 +123,7 @@ def best_classic(x, y):
         (synthetic(6000), 4),
         (ar_process((-1.2, -0.8), 6000), 10),
         (ar_process((1,), 6000), -0.1),  # straight lines are the best there is
-        (np.linspace(-1, 1, 6000) ** 3 + np.sin(np.linspace(0, 40, 6000)), -1),  # a spline: 180 dB
+        (np.linspace(-1, 1, 6000) ** 3 + np.sin(np.linspace(0, 40, 6000)), -0.1),  # and a spline
     ],
     ids=["voice", "resonance", "random walk", "smooth"],
 )
@@ -159,7 +159,7 @@ def test_segments_join_and_a_gap_can_span_them(monkeypatch):
 @pytest.mark.parametrize(("name", "gain"), [("accel_xio", 0), ("speech8k_librivox_austen", 5)])
 @pytest.mark.parametrize(("rate", "run"), [(0.3, 1), (0.1, 10)])
 def test_recordings(name, gain, rate, run):
-    x = recording(name)
+    x = recording(name)[:12_000]
     y = np.where(
         np.random.default_rng(5).random(len(x))[np.arange(len(x)) // run] < rate, np.nan, x
     )

@@ -24,7 +24,7 @@ _TINY = 1e-20
 class Patterns(Candidate):
     """Averages the fills from several lengths of context, since each is misled in other places."""
 
-    label, cost = Label("repeating pattern"), 15
+    label, cost = Label("repeating pattern"), 25
 
     def __init__(self, contexts: list[int], shortest: int) -> None:
         self._contexts, self._shortest = contexts, shortest
@@ -139,11 +139,16 @@ class _Search:
     """Finds the windows of a signal most like the one around a gap, but for a straight line."""
 
     def __init__(self, signal: Signal, missing: Flags, length: int, context: int) -> None:
-        from scipy.fft import next_fast_len, rfft
+        from scipy.fft import rfft
 
         self._signal, self._gap = signal - signal.mean(), slice(context, context + length)
-        self._size = next_fast_len(len(signal), real=True)
-        self._spectrum, squares, filled = rfft([self._signal, self._signal**2, missing], self._size)
+        # Overlapping blocks are transformed once, so that a search costs only short inverses.
+        width = length + 2 * context
+        self._size = 1 << int(4 * width).bit_length()
+        self._hop = self._size - width + 1
+        rows = np.pad([self._signal, self._signal**2, missing], ((0, 0), (0, self._size)))
+        blocks = sliding_window_view(rows, self._size, axis=1)[:, :: self._hop]
+        self._spectrum, squares, filled = rfft(blocks)
         side = np.exp(-2 * np.arange(context) / context) / np.sqrt(np.arange(context) + 4)
         self._weights = weights = np.r_[side[::-1], np.zeros(length), side] / (2 * side.sum())
         ramp = np.linspace(-1, 1, len(weights))
@@ -207,4 +212,5 @@ class _Search:
         from scipy.fft import irfft, rfft
 
         product = spectrum * rfft(kernel, self._size).conj()
-        return np.asarray(irfft(product, self._size)[: len(self._signal) - len(kernel) + 1])
+        sums = irfft(product, overwrite_x=True)[:, : self._hop].ravel()
+        return np.asarray(sums[: len(self._signal) - len(kernel) + 1])

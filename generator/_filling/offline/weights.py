@@ -7,6 +7,7 @@ from .candidate import Places
 
 _RESAMPLES = 32
 _SPREAD = 1.5  # wider than the bootstrap's 1, as real errors have heavier tails than a trial shows
+_NEGLIGIBLE = 1e-7  # of the signal's range: no time is worth spending on a smaller error
 _PICKS = 8
 _SURE = 0.9  # of the resamplings
 
@@ -18,6 +19,7 @@ def resampled(errors: Signal, gaps: Places) -> Signal:
     """
     starts = np.flatnonzero(np.diff(gaps, prepend=-1))
     products = np.array([np.add.reduceat(row * errors, starts, axis=1) for row in errors]).T
+    products += _NEGLIGIBLE**2 * np.diff(starts, append=len(gaps))[:, None, None]
     size = np.median(products.diagonal(0, 1, 2), axis=1)
     draws = np.random.default_rng(0).exponential(size=(_RESAMPLES, len(size))) ** _SPREAD
     return np.tensordot(draws / (size + size.mean() + 1e-200) ** 0.5, products, 1)
