@@ -136,7 +136,9 @@ def _shared(steps: Signal) -> Pace | None:
             if tick and even and tick > 1.5 * apart and within < tick / 4:
                 steady = bool(np.mean(sizes[alike] == size) >= 0.85)
                 rows = float(size if steady else sizes[alike].mean())
-                return Pace(tick, rows, apart, steady, doubt=2 * rows)
+                # A few rows between the usual ones are no sign of bunches.
+                if steady or rows >= 3 or np.median(steps[steps <= apart]) == 0:
+                    return Pace(tick, rows, apart, steady, doubt=2 * rows)
         apart /= 2
     return None
 

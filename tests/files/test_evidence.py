@@ -99,6 +99,8 @@ PLACED = {
     "coarse stamps": ("millis", [(N * 1.25).astype(int)], ()),
     "heartbeats": ("t,ibi", [fixed(np.cumsum(BEATS), 3), fixed(1000 * BEATS, 0)], ()),
     "wandering intervals": ("time", [fixed(np.cumsum(RANDOM.lognormal(0, 0.25, 900)))], ()),
+    "quarters": ("year,quarter", [1800 + N // 4, 1 + N % 4], ()),
+    "weeks": ("year,week", [1990 + N // 52, 1 + N % 52], ()),
     "a slower rate": ("time", [fixed(np.cumsum(np.where(N < 700, 0.01, 0.02)))], ()),
     "a rate that returns": ("time", [np.cumsum(np.where(abs(N - 400) < 50, 60, 10))], ()),
     "a wrap at 200": ("sample", [(N[:300] + 20) % 200], ()),

@@ -287,7 +287,7 @@ def _join_parts(found: list[Stamps], columns: Columns, numeric: list[int]) -> li
     )
     day = next(days, None)
     cells = {at: list(map(bare, columns.examples[at])) for at in numeric + [*(day or ())][:1]}
-    parts = find_parts(columns.labels, cells, day)
+    parts = find_parts(list(map(words_of, columns.titles)), cells, day)
     if parts is None:
         return found
     used, form, texts = parts

@@ -21,6 +21,7 @@ _UNITS = {
     "nano": (r"(\w+ )*(ns|nsecs?|nanos|nanosec(ond)?s?)", 1),
 }
 _FRACTIONS = ("milli", "micro", "nano")
+_RANGES = {"month": 12, "day": 31, "day of year": 366, "hour": 24, "minute": 60, "second": 60}
 _NEXT = {
     "date": ("hour",),
     "year": ("month", "day of year"),
@@ -121,8 +122,10 @@ def find_parts(
     it running one way.
     """
 
+    names = [re.sub(r"[(\[].*", "", label).strip("# ") for label in labels]
+
     def named(unit: str) -> list[int]:
-        return [at for at in columns if re.fullmatch(_UNITS[unit][0], labels[at].strip("# "))]
+        return [at for at in columns if re.fullmatch(_UNITS[unit][0], names[at])]
 
     def joined(chain: dict[str, int]) -> tuple[Parts, list[str]]:
         texts = list(map("\0".join, zip(*(columns[at] for at in chain.values()), strict=True)))
@@ -155,11 +158,18 @@ def find_parts(
             if not found:
                 break
             chain, (unit, column) = found[0], list(found[0].items())[-1]
-            if found[1] > most or (best and column in named(unit)):
+            # One known only by its place must use its range: quarters are not months.
+            sure = column in named(unit) or _spread(columns[column]) > 0.45 * _RANGES.get(unit, 0)
+            if sure and (found[1] > most or (best and column in named(unit))):
                 best, most = chain, found[1]
         if best:
             return (tuple(best.values()), *joined(best))
     return None
+
+
+def _spread(cells: list[str]) -> int:
+    values = [int(whole[0]) for cell in cells if (whole := re.match(r"[0-9]{1,3}", cell))]
+    return max(values, default=0) - min(values, default=0)
 
 
 def _are_years(cells: list[str]) -> bool:
