@@ -38,6 +38,20 @@ def write_csv(path: Path, length: int) -> list[str]:
     return []
 
 
+def write_log(path: Path, length: int) -> list[str]:
+    """As `write_csv`, with an 8-bit counter and a heading, and in each piece some faults."""
+    with path.open("w") as file:
+        file.write("time,seq,heading\n")
+        for start, piece in pieces(length):
+            known = np.flatnonzero(~np.isnan(piece))
+            known = np.r_[known[:500], known[490:495], known[[501, 500]], known[502:]]
+            places = start + known
+            rows = np.column_stack([places / 1000, places % 256, 40 * piece[known] % 360])
+            np.savetxt(file, rows, "%.3f,%d,%.2f")
+            file.write("1.5,2,3.51.6,3,3.6\n")
+    return []
+
+
 def write_wav(path: Path, length: int) -> list[str]:
     """Lost samples are zeros."""
     with soundfile.SoundFile(path, "w", 8000, 1, "PCM_16") as file:
@@ -63,11 +77,11 @@ def measure(source: Path, flags: list[str]) -> tuple[float, float, int]:
 
 
 def rows(lengths: list[int], folder: Path) -> Iterator[list[object]]:
-    for kind, write in ("csv", write_csv), ("wav", write_wav):
+    for kind, write in ("csv", write_csv), ("log", write_log), ("wav", write_wav):
         source = folder / f"signal.{kind}"
-        for spec in [], ["--order", "12", "--delay", "11"]:
+        for spec in [[]] * (kind != "log") + [["--order", "12", "--delay", "11"]]:
             measure(source, write(source, _PIECE) + spec)  # so that the C is built already
-            for length in lengths:
+            for length in lengths if spec else lengths[:1]:  # choosing is slow
                 figures = measure(source, write(source, length) + spec)
                 yield [kind.upper(), " ".join(spec) or "none", f"{length:,}", *figures]
 

@@ -162,9 +162,12 @@ class Audio(Source):
 
     def _checksum(self, path: Path) -> int:
         checksum = 0
-        with _opened(path) as file:
-            for _, block in self._blocks(file):
-                checksum = zlib.crc32(block.tobytes(), checksum)
+        try:
+            with _opened(path) as file:
+                for _, block in self._blocks(file):
+                    checksum = zlib.crc32(block.tobytes(), checksum)
+        except GapmendError:  # libsndfile says nothing if the last of a file cannot be written
+            raise _no_room() from None
         return checksum
 
     def _copy_tags(self, file: Any, out: Any) -> None:

@@ -115,6 +115,25 @@ def test_arrays(fill, tmp_path, kind, arrange):
     np.testing.assert_array_equal(np.load(tmp_path / "out.npy"), arrange(expected), strict=True)
 
 
+def test_fixed_point_is_given_counts(cli, tmp_path):
+    counts = np.rint(32768 * TONES[:, 0]).astype(np.int16)
+    holed = np.ma.array(counts, mask=LOST[:, 0])
+    expected = gapmend.fill(holed, gapmend.Spec(precision="fixed")).data
+    assert expected.dtype == np.int16
+    assert snr(1.0 * counts[holed.mask], expected[holed.mask]) > 30
+    soundfile.write(tmp_path / "in.wav", holed.filled(0), 8000)
+    np.save(tmp_path / "in.npy", holed.filled(0))
+    np.savetxt(tmp_path / "in.csv", holed.filled(0), "%d")
+    readers = {"wav": lambda path: soundfile.read(path, dtype="int16")[0], "npy": np.load, "csv": np.loadtxt}
+    for suffix, read in readers.items():
+        target = tmp_path / f"out.{suffix}"
+        cli("fill", tmp_path / f"in.{suffix}", "-o", target, *ZEROS, "--precision", "fixed")
+        np.testing.assert_array_equal(read(target), expected)
+    soundfile.write(tmp_path / "in.wav", np.where(LOST, 0, TONES), 8000, "PCM_24")
+    error = cli("fill", tmp_path / "in.wav", "--dry-run", *ZEROS, "--precision", "fixed")[2]
+    assert "'channel 1': precision fixed takes whole counts" in error
+
+
 def test_integers_too_large_for_a_float_stay_exact(fill, tmp_path):
     np.save(tmp_path / "in.npy", np.array([2**60 + 1, -1, 2**60 + 3]))
     fill(tmp_path / "in.npy", tmp_path / "out.npy", "--missing", -1)

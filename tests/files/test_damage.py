@@ -72,6 +72,16 @@ def test_prefixes_and_labels(fill_text, form):
     assert "damaged lines were left as they are (line 52)" in summary
 
 
+def test_a_heading_and_a_message_with_a_prefix(fill_text):
+    cells = ["light", *["512"] * 30, "Ready", "nan", "512"]
+    source = "".join(
+        f"12:00:{max(n - (n > 31), 1):02}.000 -> {cell}\n" for n, cell in enumerate(cells)
+    )
+    result, summary = fill_text(source)
+    assert result == source.replace("nan", "512")
+    assert "light: filled 1 sample" in summary
+
+
 def test_labels_name_the_columns(fill_text):
     source = "x:1,50; y:2,00\n" * 3 + "x:nan; y:nan\n"
     assert fill_text(source, "--column", "y")[0] == source.replace("y:nan", "y:2,00")

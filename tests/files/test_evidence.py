@@ -65,6 +65,12 @@ RESTORED = {
     "calendar parts": ("YY,MM,DD,hh,mm", [dates("10min", "%Y,%m,%d,%H,%M")], LOST),
     "parts with no names": ("", [dates("h", "%Y,%-m,%-d,%-H")], (*LOST, 49, 50)),
     "day of year": ("Year,DOY,Hour", [dates("h", "%Y,%-j,%-H")], (49, 50)),
+    "day of year and digits": (
+        "Year,Day,Time",
+        [dates("30min", "%Y,%j,%H%M", "2031-01-02")],
+        range(44, 52),
+    ),
+    "date and digits": ("date,time", [dates("10s", "%Y%m%d,%H%M%S")], range(400, 412)),
     "day and hour": ("day,hour", [1 + N // 24, N % 24], (*LOST, 47, 48)),
     "date and hour": ("date,hour", [dates("h", "%F,%-H")], (49, 50)),
     "clock parts": ("h,m,s", [dates("s", "%-H,%-M,%-S")], (479, 480)),
@@ -100,7 +106,7 @@ PLACED = {
     "heartbeats": ("t,ibi", [fixed(np.cumsum(BEATS), 3), fixed(1000 * BEATS, 0)], ()),
     "wandering intervals": ("time", [fixed(np.cumsum(RANDOM.lognormal(0, 0.25, 900)))], ()),
     "quarters": ("year,quarter", [1800 + N // 4, 1 + N % 4], ()),
-    "weeks": ("year,week", [1990 + N // 52, 1 + N % 52], ()),
+    "weeks": ("year,week", [1990 + N[:884] // 52, 1 + N[:884] % 52], ()),
     "a slower rate": ("time", [fixed(np.cumsum(np.where(N < 700, 0.01, 0.02)))], ()),
     "a rate that returns": ("time", [np.cumsum(np.where(abs(N - 400) < 50, 60, 10))], ()),
     "a wrap at 200": ("sample", [(N[:300] + 20) % 200], ()),
@@ -179,6 +185,6 @@ def test_the_shared_cases(cli, tmp_path):
     check = runpy.run_path(str(folder / "check.py"))
     for name, case in tomllib.loads((folder / "cases.toml").read_text()).items():
         source, target = folder / case["file"], tmp_path / case["file"]
-        assert cli("fill", source, "-o", target)[0] == 0, name
+        assert cli("fill", source, "-o", target, "--order", 8, "--delay", 7)[0] == 0, name
         faults = check["audio_faults" if source.suffix == ".wav" else "table_faults"]
         assert list(faults(case, source, target)) == [], name

@@ -10,10 +10,13 @@ import sys
 import tempfile
 from pathlib import Path
 
+import numpy as np
 import pytest
+import soundfile
 
 from gapmend._cli import main
 from gapmend._files import progress
+from gapmend._files.audio import Audio
 
 HOLED, WHOLE = "x\n5\nNA\n5\n", "x\n5\n5\n5\n"
 
@@ -92,6 +95,25 @@ def test_a_full_disk_names_the_file(refusal, source, tmp_path, monkeypatch, plac
     message = refusal(source, target=tmp_path / "out.csv")
     assert "No space left" in message
     assert named in message
+
+
+@pytest.mark.parametrize("suffix", ["wav", "aiff", "flac"])
+def test_audio_that_does_not_fit_names_the_file(refusal, tmp_path, monkeypatch, suffix):
+    resource = pytest.importorskip("resource")
+    write, limits = Audio.write, resource.getrlimit(resource.RLIMIT_FSIZE)
+
+    def cramped(*arguments):
+        resource.setrlimit(resource.RLIMIT_FSIZE, (2500, limits[1]))
+        try:
+            write(*arguments)
+        finally:
+            resource.setrlimit(resource.RLIMIT_FSIZE, limits)
+
+    monkeypatch.setattr(Audio, "write", cramped)
+    noise = np.random.default_rng(0).uniform(-1, 1, 2000)
+    soundfile.write(tmp_path / "in.wav", np.r_[noise, 0], 8000)
+    target = tmp_path / f"out.{suffix}"
+    assert f"cannot write {target}" in refusal(tmp_path / "in.wav", "--missing", 0, target=target)
 
 
 @pytest.fixture

@@ -145,7 +145,7 @@ def test_nines_need_not_be_far_from_a_wide_signal(mend, mark, top):
 
 @pytest.mark.parametrize(
     ("title", "names"),
-    [("what", ["T", "p", "rh"]), ("node", [7, 8, 9]), ("topic", ["a/1", "a/2", "b"])],
+    [("what", ["T", "p", "rh"]), ("Fühler", [7, 8, 9]), ("topic", ["a/1", "a/2", "b"])],
 )
 @pytest.mark.parametrize("shared", [True, False])
 def test_rows_that_name_their_sensor(fill_text, title, names, shared):
@@ -170,7 +170,8 @@ def test_sensors_one_after_another(fill_text):
     assert fill_text(whole.replace("39,a,5", "39,a,").replace("\n7,b,85", ""))[0] == whole
 
 
-def test_a_column_of_remarks_names_no_sensors(mend):
-    result, summary = mend({"x": WAVE, "sky": np.where(NOISE > 0, "sun", "cloud")})
+def test_remarks_and_states_name_no_sensors(mend):
+    on = N // 25 % 2
+    result, summary = mend({"x": WAVE + 50 * on, "pump": np.where(on, "on", "off")})
     assert len(result) == 400
-    assert "sensors" not in summary
+    assert "sensors" not in summary + mend({"x": WAVE, "sky": np.where(NOISE > 0, "sun", "fog")})[1]

@@ -6,7 +6,9 @@ import polars as pl
 import pytest
 import xarray as xr
 
-from gapmend import GapmendError, Spec, fill
+from gapmend import GapmendError, Spec, Stream, fill
+from gapmend._signals import synthetic
+from support import snr
 
 pytestmark = pytest.mark.filterwarnings("error::UserWarning")
 
@@ -126,6 +128,21 @@ def test_max_gap():
     for wrong in 0, 2.5, True, "3":
         with pytest.raises(GapmendError, match="whole number, 1 or more"):
             fill(y, max_gap=wrong)
+
+
+def test_ahead_bridges_as_a_stream_does_and_the_command_agrees(cli, tmp_path):
+    spec, x = Spec.preset("speech-8k"), synthetic(4000)
+    y = np.where(np.arange(4000) % 900 >= 820, np.nan, x)
+    bridged = fill(y, spec, ahead=160)
+    assert snr(x, bridged) > snr(x, fill(y, spec)) + 1
+    stream = Stream(spec)
+    stream.process(y[:820])
+    np.testing.assert_array_equal(bridged[820:900], stream.bridge(80, y[900:1060]))
+    np.save(tmp_path / "in.npy", y)
+    cli(
+        "fill", tmp_path / "in.npy", "-o", tmp_path / "out.npy", "--ahead=160", "--preset=speech-8k"
+    )
+    np.testing.assert_array_equal(np.load(tmp_path / "out.npy"), bridged)
 
 
 def test_ahead_needs_a_spec_and_a_count(cli, tmp_path):

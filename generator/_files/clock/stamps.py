@@ -133,6 +133,7 @@ class NumberStamps(Clock):
 
     def learn(self, values: Channel) -> bool:
         self._as_digits = _is_clock_digits(values)
+        self._reach = 1 / 2 if self._as_digits else self._reach
         if not super().learn(values):
             return False
         if self.pace.tick > 0:

@@ -76,7 +76,7 @@ def find_sensors(
     for at in () if mixed else free:
         texts, label = list(map(bare, columns.examples[at])), columns.labels[at]
         number = at in signals or at in counted
-        if number and ((label and not _NUMBERED.search(label)) or not all(map(str.isdigit, texts))):
+        if number and not all(map(str.isdigit, texts)):
             continue
         codes = np.unique(texts, return_inverse=True)[1]
         turns = np.mean(codes[1:] != codes[:-1]) if len(codes) >= 6 else 0
@@ -87,9 +87,9 @@ def find_sensors(
         moments = list(zip(*stamps, strict=True))
         shared = len(set(moments)) < 0.7 * len(set(zip(moments, texts, strict=False)))
         distinct = shared and len(set(zip(moments, texts, strict=True))) > 0.95 * len(texts)
-        if gain > (10 if number and not label else 3) or (
-            (distinct and (named or not number)) or (named and not number and turns > 0.3)
-        ):
+        hinted, often = bool(_NUMBERED.search(label)), turns > 0.3  # a machine's state is neither
+        smoother = gain > (10 if number and not hinted else 3) and (hinted or often)
+        if smoother or (distinct and (named or not number)) or (named and often and not number):
             mixed.append(at)
     blocks = [at for at in free if at not in counted and _NAMES.search(columns.labels[at])]
     found = mixed or [at for at in blocks if at not in signals][:1]

@@ -42,6 +42,9 @@ def find_outline(file: TextFile, reading: Reading) -> Outline:
     splitter = _find_splitter([trimmed(line) for line in lines], kind, reading.decimal)
     records = next(splitter.records(file), (1, []))[1][:_SAMPLE]
     rows = [[] if is_comment(record) else splitter.split(record) for record in records]
+    for row in rows if isinstance(splitter, Labelled) and splitter.prefixed else ():
+        if {*map(kind, row[1:])} == {"word"}:  # a heading is stamped like any other line
+            row[0] = "time"
     widths = Counter(len(row) for row in rows if "value" in map(kind, row))
     widths = widths or Counter(
         len(row) for row in rows if any(map(bare, row)) and "word" not in map(kind, row)
@@ -63,9 +66,8 @@ def find_outline(file: TextFile, reading: Reading) -> Outline:
     names = [] if header is None else texts[header]
     if len(names) == width - 1 and all(bare(row[-1]) for row in rows[start:] if len(row) == width):
         names, texts = ["", *names], {}  # R gives its column of row names no name
-    if isinstance(splitter, Labelled):  # a heading's own prefix is no name
-        names = [name if kind(name) == "word" else "" for name in names] or splitter.names
-        texts = {}
+    if isinstance(splitter, Labelled) and (any(splitter.names) or not names):
+        names, texts, header = splitter.names, {}, None
     names += [""] * (width - len(names))
     labels = [
         " ".join([name, *(row[at] for row in texts.values() if row[at:] and row[at] != name)])

@@ -16,18 +16,21 @@ _UNITS = {
     "hour": ("hours?|hrs?|hh?|stunde|heure|hora|ora|uur", HOUR),
     "minute": ("minutes?|mins?|mi|mn|mm|m|minuto|minuut", 60 * SECOND),
     "second": (r"(\w+ )*(seconds?|secs?|ss?|sekunde|seconde|segundo)", SECOND),
+    "hhmm": ("hhmm|time|utc|hour minute|uhrzeit", 60 * SECOND),
+    "hhmmss": ("hhmmss|time|utc|uhrzeit", SECOND),
     "milli": (r"(\w+ )*(ms|msecs?|millis|milliseconds?)", 10**6),
     "micro": (r"(\w+ )*([uµμ]s|usecs?|micros|microseconds?)", 10**3),
     "nano": (r"(\w+ )*(ns|nsecs?|nanos|nanosec(ond)?s?)", 1),
 }
 _FRACTIONS = ("milli", "micro", "nano")
+_DIGITS = {"hhmm": (3, 4), "hhmmss": (5, 6)}  # in the longest cell of a clock without colons
 _RANGES = {"month": 12, "day": 31, "day of year": 366, "hour": 24, "minute": 60, "second": 60}
 _NEXT = {
-    "date": ("hour",),
+    "date": ("hour", *_DIGITS),
     "year": ("month", "day of year"),
     "month": ("day",),
-    "day": ("hour",),
-    "day of year": ("hour",),
+    "day": ("hour", *_DIGITS),
+    "day of year": ("hour", *_DIGITS),
     "hour": ("minute",),
     "minute": ("second",),
     "second": _FRACTIONS,
@@ -52,10 +55,12 @@ class Parts:
             for cells in columns
         ]
         self._decimals = max(len(cell.partition(".")[2]) for cell in columns[-1])
-        self._decimals = min(self._decimals, 9) if units[-1] == "second" else 0
-        self.digit = SECOND // 10**self._decimals if units[-1] == "second" else 0
+        in_seconds = units[-1] in ("second", "hhmmss")
+        self._decimals = min(self._decimals, 9) * in_seconds
+        self.digit = SECOND // 10**self._decimals * in_seconds
         # Some count hours from 1 to 24.
-        self._shift = HOUR if units[-1] == "hour" and "24" in columns[-1] and self.has_date else 0
+        late = {"hour": "24", "hhmm": "2400"}.get(units[-1]) in columns[-1] and self.has_date
+        self._shift = self._sizes[units[-1]] if late else 0
 
     def read(self, text: str) -> int | None:
         """None if a part is not a number in its range."""
@@ -69,6 +74,11 @@ class Parts:
                     instant, larger = day, DAY + HOUR
                 elif size := self._sizes[unit]:
                     part = round(float(cell) * size) if "." in cell else int(cell) * size
+                    if unit in _DIGITS:
+                        digits = part // size
+                        if digits % 100 >= 60 or digits % 10000 >= 6000:
+                            return None
+                        part -= (digits // 100 * 40 + digits // 10000 * 2400) * size
                     if not 0 <= part < (larger or 1 << 70):
                         return None
                     instant, larger = instant + part, size
@@ -105,6 +115,7 @@ class Parts:
                 continue
             if size := self._sizes[unit]:
                 value, rest = divmod(rest, size)
+                value += (value // 60 * 40 + value // 3600 * 4000) * (unit in _DIGITS)
             else:
                 value = calendar.get(unit, today.year % (100 if len(old) <= 2 else 10000))
             cells.append(f"{value:0{width}}")
@@ -125,7 +136,9 @@ def find_parts(
     names = [re.sub(r"[(\[].*", "", label).strip("# ") for label in labels]
 
     def named(unit: str) -> list[int]:
-        return [at for at in columns if re.fullmatch(_UNITS[unit][0], names[at])]
+        found = [at for at in columns if re.fullmatch(_UNITS[unit][0], names[at])]
+        longest = {at: max(len(cell.partition(".")[0]) for cell in columns[at]) for at in found}
+        return [at for at in found if unit not in _DIGITS or longest[at] in _DIGITS[unit]]
 
     def joined(chain: dict[str, int]) -> tuple[Parts, list[str]]:
         texts = list(map("\0".join, zip(*(columns[at] for at in chain.values()), strict=True)))
@@ -137,7 +150,7 @@ def find_parts(
         instants = [each for each in map(form.read, texts) if each is not None]
         steps = [b - a for a, b in pairwise(instants) if not (form.daily and a - b > DAY / 2)]
         back, forward = sorted([sum(step < 0 for step in steps), sum(step > 0 for step in steps)])
-        return forward if len(instants) >= 0.9 * len(texts) and back <= forward / 20 else -1
+        return forward if len(instants) >= 0.9 * len(texts) and back <= forward / 20 + 2 else -1
 
     years = [at for at, cells in columns.items() if _are_years(cells)]
     starts = [("date", day[0])] if day else []
@@ -151,8 +164,9 @@ def find_parts(
         chain, best, most = {unit: column}, dict[str, int](), moves({unit: column})
         while True:
             choices = [(each, at) for each in _NEXT.get(unit, ()) for at in named(each)]
-            if "year" in chain and unit not in ("second", *_FRACTIONS) and column + 1 in columns:
-                choices += [(each, column + 1) for each in _NEXT[unit]]
+            if "year" in chain and column + 1 in columns:
+                ruled_out = {*_DIGITS, *_FRACTIONS, *["month"] * (column + 1 in named("day"))}
+                choices += [(u, column + 1) for u in _NEXT.get(unit, ()) if u not in ruled_out]
             longer = [{**chain, each: at} for each, at in choices if at not in chain.values()]
             found = next(((each, n) for each in longer if (n := moves(each)) >= max(most, 0)), None)
             if not found:

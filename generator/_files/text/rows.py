@@ -93,6 +93,11 @@ def _split_each(batch: Batch, outline: Outline, timed: bool, heading: str | None
         if isinstance(splitter, Labelled) and not cells:
             rows, fault = splitter.rows_in(text), "is not laid out like the others"
             batch.asides += bool(text.strip() and not rows)
+        elif (
+            isinstance(splitter, Labelled) and splitter.prefixed and _is_message(cells[1:], record)
+        ):
+            batch.asides += 1
+            continue
         elif not first:
             if padded or (width > 1 and (timed or len(cells) < width)):
                 continue
@@ -125,7 +130,9 @@ def _is_message(cells: list[str], record: str) -> bool:
         return False
     texts = [text for text in map(bare, cells) if text]
     prose = [not (numbers.is_missing(each) or _is_value(each)) for each in texts]
-    return all(prose) or (len(cells) > 3 and 4 * sum(prose[:8]) >= 3 * len(prose[:8]) > 9)
+    return (any(prose) and all(prose)) or (
+        len(cells) > 3 and 4 * sum(prose[:8]) >= 3 * len(prose[:8]) > 9
+    )
 
 
 def _is_value(text: str) -> bool:

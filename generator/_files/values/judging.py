@@ -306,6 +306,7 @@ def _norm(four: Sequence[Track]) -> float | None:
     if rows.shape[1] < _ENOUGH:
         return None
     named = all(_QUATERNION.search(track.label) for track in four)
+    named |= sorted(track.label[-1:] for track in four) == list("wxyz")
     lengths = np.linalg.norm(rows, axis=0)
     scales = [1, 1e3, 1e4, 2**14, 2**15, 2**30] if named else [1]
     norm = min(scales, key=lambda each: abs(np.median(lengths) / each - 1))
@@ -313,5 +314,6 @@ def _norm(four: Sequence[Track]) -> float | None:
         return None
     # Three of them and an idle neighbour would pass too, as would a still accelerometer.
     spreads = np.ptp(rows, axis=1)
-    lively = spreads.max() > 0.2 and np.quantile(abs(lengths - 1), 0.95) < spreads.min() / 2
+    error = np.quantile(abs(lengths - 1), 0.95)
+    lively = np.sort(spreads)[-2] > 0.05 and error < max(spreads.min() / 2, 0.002)
     return norm if named or lively else None
