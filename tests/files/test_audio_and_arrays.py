@@ -124,7 +124,11 @@ def test_fixed_point_is_given_counts(cli, tmp_path):
     soundfile.write(tmp_path / "in.wav", holed.filled(0), 8000)
     np.save(tmp_path / "in.npy", holed.filled(0))
     np.savetxt(tmp_path / "in.csv", holed.filled(0), "%d")
-    readers = {"wav": lambda path: soundfile.read(path, dtype="int16")[0], "npy": np.load, "csv": np.loadtxt}
+    readers = {
+        "wav": lambda path: soundfile.read(path, dtype="int16")[0],
+        "npy": np.load,
+        "csv": np.loadtxt,
+    }
     for suffix, read in readers.items():
         target = tmp_path / f"out.{suffix}"
         cli("fill", tmp_path / f"in.{suffix}", "-o", target, *ZEROS, "--precision", "fixed")

@@ -31,7 +31,8 @@ def find_repeats(stamps: Stamps, values: Signal, contents: Callable[[], Signal])
         copy = rows[row : row + len(earlier) - matches[-1]]
         length = int(np.argmin(np.r_[copy == earlier[matches[-1] :][: len(copy)], False]))
         following = values[row + length : row + length + 1]
-        if np.all(stamps.ahead(values[row - 1 : row], following) >= 0):  # or it is a restart
+        resumes = np.all(stamps.ahead(values[row - 1 : row], following) >= 0)
+        if resumes and (len(following) or length <= _RUN * stamps.rows_each):  # or it is a restart
             repeats[row : row + length] = True
     return repeats
 
