@@ -1,3 +1,5 @@
+cdef int BLEND_LEAD
+
 cdef class Concealer(Filler):
     cdef Arithmetic math
     cdef History history

@@ -7,6 +7,8 @@ from .envelope import Envelope
 from .filler import Filler, Vector
 from .history import History
 
+BLEND_LEAD = 8  # a cross-fade is this much longer than its gap, up to the limit
+
 
 class Concealer(Filler):
     def __init__(self, spec: Any, arithmetic: Any) -> None:
@@ -60,12 +62,12 @@ class Concealer(Filler):
             return math.zero
         if not self.going:
             self.going = True
-            self.blend = 0
+            self.blend = BLEND_LEAD
             history.survey()
             history.rescale()
             self.begin()
         # After a short gap, a long cross-fade would spoil more than it hides.
-        self.blend = self.blend_length = min(self.blend + 2, self.crossfade)
+        self.blend = self.blend_length = min(self.blend + 1, self.crossfade)
         sample = history.restore(self.made_up())
         history.remember(sample)
         return sample

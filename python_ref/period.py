@@ -7,7 +7,7 @@ from .filler import Vector
 from .ranking import rank
 
 CANDIDATES = 3
-BIAS = 0.5  # against the longest period, so that a multiple does not win by chance
+BIAS = 0.75  # against the longest period, so that a multiple does not win by chance
 GLIDE = 0.7  # of the period's measured change, that is expected to go on
 
 

@@ -11,8 +11,9 @@ from .period import Period
 from .ringing import Ringing
 
 TONE = 0.002  # a signal that is periodic to within this is a tone, and is held for longer
-VOICED = 0.7  # below this periodicity, a short period would buzz, so several of it repeat
+VOICED = 0.6  # below this periodicity, a short period would buzz, so several of it repeat
 TAKE_OVER = 3.0  # plain repetition takes over from the model in the longest period over this
+DOUBT = 0.3  # in a bridge, each side has a weight of this plus its gain
 ONSET = 6  # times the history's peak
 
 
@@ -26,6 +27,7 @@ class Speech(Concealer):
         self.ringing = Ringing(math, spec.order, spec.fitted)
         self.steady = math.number(TONE)
         self.voiced = math.number(VOICED)
+        self.doubt = math.number(DOUBT)
         self.rate = math.number(TAKE_OVER / spec.pitch)
         self.x: Vector = math.zeros(self.length)
         self.cycle: Vector = math.zeros(spec.cycle)  # a ring of the fill, before it is faded
@@ -92,12 +94,15 @@ class Speech(Concealer):
         return self.envelope.faded(value)
 
     def before_onset(self, count: int, ahead: int) -> int:
-        """How many of the samples after the gap come before a sudden, far louder sound."""
+        """How many of the samples after the gap come before a sudden, far louder sound.
+
+        One that is loud almost at once has most likely begun in the gap, and is kept.
+        """
         history = self.history
         limit = self.math.scaled(self.math.of(ONSET), history.peak())
         for n in range(ahead):
             if not -limit <= self.span[count + n] - history.offset <= limit:
-                return max(n, 1)
+                return n if 8 * n > self.longest else ahead
         return ahead
 
     def join(self, count: int, ahead: int) -> None:
@@ -118,12 +123,16 @@ class Speech(Concealer):
         math, span = self.math, self.span
         for n in range(self.length):
             self.x[self.length - 1 - n] = span[count + n] if n < ahead else math.zero
+        early = self.doubt + self.gain
         self.analyse(False)
+        late = self.doubt + self.gain
         stride, share = math.over(math.one, math.of(count + 1)), math.one
         for n in range(count - 1, -1, -1):
             share -= stride
             forward = math.widen(span[n])
-            span[n] = math.narrow(forward + math.times(share, self.extrapolate() - forward))
+            weight = math.times(share, late)
+            weight = math.over(weight, weight + math.times(math.one - share, early))
+            span[n] = math.narrow(forward + math.times(weight, self.extrapolate() - forward))
 
     def steer(self, count: int, ahead: int) -> None:
         """Too little follows to find a pitch in. Let the fill's error there ring backwards."""
@@ -131,7 +140,7 @@ class Speech(Concealer):
         limit = math.zero
         for n in range(ahead):
             errors[n] = math.widen(span[count + n]) - self.extrapolate()
-            limit = max(limit, errors[n], -errors[n])
+            limit = max(limit, errors[n] + errors[n], -(errors[n] + errors[n]))
         for n in range(self.order - 1, -1, -1):
             self.ringing.push(errors[min(n, ahead - 1)])
         stride, share = math.over(math.one, math.of(count + 1)), math.one

@@ -11,7 +11,7 @@ from .spaced import CLOSE, WIDE, Spaced
 
 MOST_SEEN = 32  # errors in each phase
 LOADING = 0.001  # of the covariance's diagonal
-SURPRISE = 10.0  # errors that are larger than the model expects by this are an onset
+SURPRISE = 20.0  # errors that are larger than the model expects by this are an onset
 
 
 class Steering:
@@ -71,7 +71,7 @@ class Steering:
         self.factorise(lost, seen)
         found, allowed = self.standardise(span, count, seen), self.surprise * expected
         trust = allowed / found if found > allowed else math.one  # or it would smear backwards
-        reach = WIDE // 2 if spacing == WIDE else 0  # of a low-pass, against the phases' images
+        reach = WIDE // 4 if spacing == WIDE else 0  # of a low-pass, against the phases' images
         gain = trust / math.of(2 * reach + 1)
         edge = math.zero
         for phase in range(spacing):

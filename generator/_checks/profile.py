@@ -14,7 +14,7 @@ from .._engines.c import CEngine
 from .._engines.cross import emulate
 from .._errors import GapmendError
 from .._files import load_signal
-from .._filling.stream import as_counts
+from .._filling.counts import as_counts
 from .._methods import FIXED
 from .._signals import check_count, synthetic
 from .._spec import Spec, resolve

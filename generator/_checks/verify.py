@@ -13,7 +13,7 @@ from .._engines.compilers import find_compiler, host_compiler
 from .._engines.reference import ReferenceEngine
 from .._errors import BrokenCodeError
 from .._files import load_signal
-from .._filling.stream import as_counts
+from .._filling.counts import as_counts
 from .._signals import Signal, snr
 from .._spec import Spec
 from .cases import Case, cases

@@ -84,11 +84,19 @@ def add_loss_flags(parser: argparse.ArgumentParser, several: bool) -> None:
     group.add_argument(
         "--burst", type=float, metavar="X", help="Gilbert-Elliott: mean packets in a burst"
     )
+    group.add_argument(
+        "--ahead",
+        type=int,
+        default=0,
+        metavar="N",
+        help="samples in hand after a gap",
+    )
     group.add_argument("--seed", type=int, default=0, metavar="N", help="of the loss patterns")
 
 
 def loss_from(options: argparse.Namespace) -> dict[str, Any]:
-    return {key: getattr(options, key) for key in ("loss", "trace", "packet", "burst", "seed")}
+    keys = ("loss", "trace", "packet", "burst", "ahead", "seed")
+    return {key: getattr(options, key) for key in keys}
 
 
 def add_json_flag(parser: argparse.ArgumentParser) -> None:

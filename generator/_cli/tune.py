@@ -6,6 +6,7 @@ import sys
 from pathlib import Path
 
 from .._engines.targets import TARGETS
+from .._methods.formats import FORMATS
 from .._spec.storage import check_replaceable
 from . import common
 
@@ -15,7 +16,7 @@ def arguments(parser: argparse.ArgumentParser) -> None:
     common.add_column_flag(parser)
     parser.add_argument("-o", "--output", metavar="FILE", help="the spec file (default: NAME.toml)")
     parser.add_argument("--name", default="gapmend", help="prefix of the C files and functions")
-    parser.add_argument("--precision", default="float32", choices=("float32", "float64"))
+    parser.add_argument("--precision", default="float32", choices=FORMATS)
     common.add_json_flag(parser)
     limits = parser.add_argument_group("limits")
     limits.add_argument("--max-delay", type=int, metavar="N", help="in samples")

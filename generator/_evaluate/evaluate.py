@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 
+from .._filling.counts import as_counts
 from .._pictures import check_picture
 from .._signals import Signal
 from .._spec import Spec, check_spec
@@ -51,20 +52,24 @@ def evaluate(
     seed: int = 0,
     plot: str | os.PathLike[str] | None = None,
     executor: Executor | None = None,
+    ahead: int = 0,
 ) -> Evaluation:
     """Score `specs` and the classic fills on `signal` (samples or a path), under simulated loss.
 
     `packet` samples are lost together: independently, in bursts of `burst` packets on average, or
-    as in `trace` (1 for lost). `plot` is a picture's path.
+    as in `trace` (1 for lost). `plot` is a picture's path. A method that can bridge a gap is
+    given up to `ahead` of the samples after it.
     """
     if specs is None:
         specs = [Spec(), Spec(delay=11)]
     chosen = list(specs) if isinstance(specs, list | tuple) else [specs]
     fillers: list[Spec | str] = [*BASELINES, *dict.fromkeys(map(check_spec, chosen))]
-    models = losses(loss, packet, burst, trace, seed)
+    models = losses(loss, packet, burst, trace, seed, ahead)
     if plot is not None:
         check_picture(plot)
     truth = truth_from(signal)
+    if any(isinstance(each, Spec) and each.precision == "fixed" for each in fillers):
+        as_counts(truth)  # which refuses what would have to be rounded
     with workers(executor) as pool:
         scores = _scores(pool, truth, fillers, models)
         if plot is not None:

@@ -10,7 +10,7 @@ import numpy as np
 
 from .._engines.base import Flags
 from .._errors import GapmendError
-from .._signals import Signal
+from .._signals import Signal, check_count
 
 _LARGEST_TRACE = 64 << 20  # bytes
 
@@ -24,8 +24,10 @@ class Loss:
     burst: float | None = None
     trace: Flags | None = None
     seed: int = 0
+    ahead: int = 0  # samples after a gap that are in hand when it is filled
 
     def __post_init__(self) -> None:
+        check_count("ahead", self.ahead)
         if not isinstance(self.rate, numbers.Real) or not 0 < float(self.rate) < 1:
             raise GapmendError(f"loss must be between 0 and 1, as in 0.3, not {self.rate!r}")
         if not isinstance(self.packet, int | np.integer) or not 1 <= self.packet < 2**31:
@@ -41,9 +43,9 @@ class Loss:
 
     def __str__(self) -> str:
         unit = "samples" if self.packet == 1 else f"{self.packet}-sample packets"
-        if self.trace is not None:
-            return f"{unit} lost as in the trace"
-        return f"{unit} lost " + (f"in bursts of {self.burst:g}" if self.burst else "independently")
+        how = f"in bursts of {self.burst:g}" if self.burst else "independently"
+        bridged = f", and {self.ahead} samples in hand after a gap" if self.ahead else ""
+        return f"{unit} lost {how if self.trace is None else 'as in the trace'}{bridged}"
 
     def lost(self, length: int, pattern: int) -> Flags:
         """Each `pattern` number gives another draw. The first sample always arrives."""
@@ -66,16 +68,18 @@ class Loss:
         return np.where(self.lost(len(signal), pattern), np.nan, signal)
 
 
-def losses(rates: Any, packet: int, burst: float | None, trace: Any, seed: int) -> list[Loss]:
+def losses(
+    rates: Any, packet: int, burst: float | None, trace: Any, seed: int, ahead: int = 0
+) -> list[Loss]:
     if trace is None:
-        found = [Loss(rate, packet, burst, None, seed) for rate in np.ravel(rates).tolist()]
+        found = [Loss(rate, packet, burst, None, seed, ahead) for rate in np.ravel(rates).tolist()]
         if not found:
             raise GapmendError("no loss rate was given; try 0.3")
         return found
     flags = _read_trace(Path(trace)) if isinstance(trace, str | os.PathLike) else np.ravel(trace)
     if not np.isin(flags, (0, 1)).all() or len(np.unique(flags)) < 2:
         raise GapmendError("a trace must hold both 1 (lost) and 0 (received), and nothing else")
-    return [Loss(float(np.mean(flags)), packet, burst, flags.astype(bool), seed)]
+    return [Loss(float(np.mean(flags)), packet, burst, flags.astype(bool), seed, ahead)]
 
 
 def _read_trace(path: Path) -> Flags:

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from .._filling.counts import as_counts
 from .._filling.interpolate import linear
 from .._filling.stream import Stream
 from .._pictures import drawing
@@ -67,7 +68,7 @@ def _waveform(
         axes.axvspan(shown[start] - 0.5, shown[start] + length - 0.5, color="0.92", linewidth=0)
     axes.plot(shown, truth[shown], color="black", linewidth=1, label="original")
     for filler in fillers:
-        values = np.where(lost, mend(received, filler), np.nan)[shown]
+        values = np.where(lost, mend(received, filler, loss.ahead), np.nan)[shown]
         axes.plot(shown, values, ".", color=colours[str(filler)], label=str(filler))
     axes.set(title=f"Fills in the gaps (grey): {loss.rate:.0%} of {loss}", xlabel="sample")
     axes.margins(x=0.005, y=0.18)
@@ -76,6 +77,7 @@ def _waveform(
 
 def _tracks(axes: Any, received: Signal, spec: Spec) -> None:
     stream = Stream(spec)
+    received = as_counts(received) if spec.precision == "fixed" else received
     blocks = np.array_split(received, min(len(received), 300))
     tracks = []
     for block in blocks:

@@ -1,7 +1,7 @@
 """Scores many fills of one signal, in parallel."""
 
 from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import Executor, ProcessPoolExecutor
+from concurrent.futures import BrokenExecutor, Executor, ProcessPoolExecutor
 from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any, TypeVar
@@ -12,6 +12,7 @@ from .._engines import engine_for_search
 from .._errors import GapmendError
 from .._files import load_signal
 from .._filling import interpolate
+from .._filling.counts import exact_gain, gain_to_fit
 from .._filling.streamed import run_whole
 from .._signals import Signal, snr
 from .._spec import Spec
@@ -46,17 +47,21 @@ def truth_from(source: Any) -> Signal:
     return np.where(known, signal, np.nan)[np.argmax(known) :]
 
 
-def mend(received: Signal, filler: Spec | str) -> Signal:
+def mend(received: Signal, filler: Spec | str, ahead: int = 0) -> Signal:
     if isinstance(filler, str):
         return BASELINES[filler](received)
-    return run_whole(received, filler, engine_for_search())[0]
+    if filler.precision != "fixed":
+        return run_whole(received, filler, engine_for_search(), ahead=ahead)[0]
+    gain = exact_gain(received) or gain_to_fit(received)
+    return run_whole(np.round(gain * received), filler, engine_for_search(), ahead=ahead)[0] / gain
 
 
 def score(truth: Signal, filler: Spec | str, loss: Loss, patterns: Iterable[int]) -> list[float]:
     """The SNR under each loss pattern. Patterns that happen to lose nothing are left out."""
     trials = (loss.apply(truth, pattern) for pattern in patterns)
     gaps = np.isnan(truth).sum()
-    scores = [snr(truth, mend(each, filler)) for each in trials if np.isnan(each).sum() > gaps]
+    lossy = (each for each in trials if np.isnan(each).sum() > gaps)
+    scores = [snr(truth, mend(each, filler, loss.ahead)) for each in lossy]
     if not scores:
         raise GapmendError("the signal is too short to lose anything; raise loss or shorten packet")
     return scores
@@ -76,5 +81,10 @@ def workers(executor: Executor | None) -> Iterator[Executor]:
 
 
 def gather(executor: Executor, function: Callable[..., T], jobs: Iterable[Any]) -> list[T]:
-    futures = [executor.submit(function, *job) for job in jobs]
-    return [future.result() for future in futures]
+    try:
+        futures = [executor.submit(function, *job) for job in jobs]
+        return [future.result() for future in futures]
+    except BrokenExecutor:
+        raise GapmendError(
+            "a worker process was killed, most often for lack of memory; try a shorter recording"
+        ) from None

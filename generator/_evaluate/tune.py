@@ -1,6 +1,5 @@
 """`tune`: the best spec for a recording, within a chip's limits."""
 
-import itertools
 from collections.abc import Callable
 from concurrent.futures import Executor
 from dataclasses import dataclass, replace
@@ -10,11 +9,12 @@ import numpy as np
 
 from .._engines.targets import find_target
 from .._errors import GapmendError, require
+from .._filling.counts import exact_gain, gain_to_fit
 from .._signals import Signal
 from .._spec import Spec, resolve
 from .loss import Loss, losses
 from .scoring import BASELINES, gather, score, truth_from, workers
-from .search import count_instructions, state_bytes, trials
+from .search import count_instructions, family, state_bytes, trials
 
 _LONGEST_EXCERPT = 80_000
 _WORTHWHILE_DB = 0.1  # more cost or delay must gain this much
@@ -36,6 +36,7 @@ class Tuning:
     baselines: dict[str, float]
     pattern: str
     target: str | None
+    note: str | None = None
 
     def __str__(self) -> str:
         counted = "instructions  " if self.target else ""
@@ -47,7 +48,8 @@ class Tuning:
             count = f"{each.instructions:12.0f}  " if self.target else ""
             lines.append(f"{each.snr_db:7.1f}  {each.state_bytes:12}  {count}{each.spec}")
         classic = ", ".join(f"{name} {value:.1f} dB" for name, value in self.baselines.items())
-        return "\n".join([*lines, f"For comparison: {classic}.", f"Best: {self.spec}"])
+        lines += [f"For comparison: {classic}.", *filter(None, [self.note])]
+        return "\n".join([*lines, f"Best: {self.spec}"])
 
 
 def tune(
@@ -65,21 +67,24 @@ def tune(
     trace: Any = None,
     seed: int = 0,
     executor: Executor | None = None,
+    ahead: int = 0,
 ) -> Tuning:
     """Search method, order, forgetting and delay for `signal` (samples or a path).
 
     `max_ram` limits the state's bytes, and `max_instructions` the mean for a sample on `target`.
-    Loss is simulated as in `evaluate`.
+    On a core with no FPU, fixed point is tried too. Loss is simulated as in `evaluate`.
     """
     if max_instructions is not None and target is None:
         raise GapmendError("instructions are counted on a core; give a target too")
+    precisions = [precision]
     if target is not None:
-        find_target(target)
+        if not find_target(target).fpu and precision == "float32":
+            precisions.append("fixed")
         require("targets", "unicorn", "elftools", "ziglang")
-    model, *others = losses(loss, packet, burst, trace, seed)
+    model, *others = losses(loss, packet, burst, trace, seed, ahead)
     if others:
         raise GapmendError("tune takes one loss rate; pick the one that matters most")
-    groups = _allowed(Spec(name=name, precision=precision), max_delay, max_ram, model.packet)
+    groups = _allowed(name, precisions, max_delay, max_ram, model.packet)
     truth = _excerpt(truth_from(signal))
     patterns = min(_LONGEST_EXCERPT // len(truth), _MOST_PATTERNS)
 
@@ -107,15 +112,18 @@ def tune(
         unseen = scores([*front, *BASELINES], range(patterns, 2 * patterns + 1))
     choices = (Choice(s, unseen[s], state_bytes(s), cost[s] if target else None) for s in front)
     baselines = {each: unseen[each] for each in BASELINES}
-    return Tuning(chosen, tuple(choices), baselines, f"{model.rate:.0%} of {model}", target)
+    note = None
+    if any(spec.precision == "fixed" for spec in front) and not exact_gain(truth):
+        note = f"Fixed point takes counts; it was given np.round(y * {gain_to_fit(truth):g})."
+    return Tuning(chosen, tuple(choices), baselines, f"{model.rate:.0%} of {model}", target, note)
 
 
 def _allowed(
-    base: Spec, max_delay: int | None, max_ram: int | None, packet: int
+    name: str, precisions: list[str], max_delay: int | None, max_ram: int | None, packet: int
 ) -> list[list[Spec]]:
     if max_delay is not None and max_delay < 0:
         raise GapmendError(f"max_delay must be 0 or more, not {max_delay}")
-    groups = list(trials(base, max_delay, packet))
+    groups = list(trials(name, precisions, max_delay, packet))
     least = min(state_bytes(group[0]) for group in groups)
     if max_ram is not None and not max_ram >= least:
         raise GapmendError(f"nothing fits in {max_ram} bytes; the smallest state is {least}")
@@ -152,14 +160,17 @@ def _instructions(
     limit: float | None,
 ) -> dict[Spec, float]:
     """The counts of the specs that are within the limit, of those that could be worth it."""
-    usual = {spec.order: quality[spec] for spec in leaders if spec.method == Spec.method}
+    plain = family(leaders[0])
+    usual = {spec.order: quality[spec] for spec in leaders if family(spec) == plain}
     hopeful = [
         spec
         for spec in leaders
         if not resolve(spec).dear or quality[spec] > usual.get(spec.order, -np.inf)
     ]
-    methods = itertools.groupby(hopeful, lambda spec: spec.method)
-    ladders = [_front(list(group), state_bytes, quality) for _, group in methods]
+    families = (
+        [x for x in hopeful if family(x) == each] for each in dict.fromkeys(map(family, hopeful))
+    )
+    ladders = [_front(group, state_bytes, quality) for group in families]
     results = gather(pool, count_instructions, ((x, target, truth, loss, limit) for x in ladders))
     counts = {
         spec: count

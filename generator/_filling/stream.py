@@ -6,34 +6,9 @@ import numpy as np
 
 from .._engines import open_engine
 from .._engines.reference import ReferenceEngine
-from .._errors import GapmendError
 from .._signals import Signal, as_signal, check_count
 from .._spec import Spec
-
-
-def check_counts(signal: Signal) -> None:
-    """Refuse what fixed point cannot take as it is."""
-    known = signal[np.isfinite(signal)]
-    wrong = known[(known != np.round(known)) | (known < -32768) | (known > 32767)]
-    if len(wrong):
-        raise GapmendError(
-            f"precision fixed takes whole counts from -32768 to 32767, not {wrong[0]:g}; scale and"
-            f" round them first, as in np.round(y * {_scale_for(known):g})"
-        )
-
-
-def as_counts(signal: Signal) -> Signal:
-    """A recording to test fixed point on. 16-bit audio, read as fractions, gets its counts back."""
-    known = signal[np.isfinite(signal)].astype(np.float64) * 32768
-    fractions = np.all((known == np.round(known)) & (known >= -32768) & (known <= 32767))
-    counts = signal * 32768 if fractions and np.any(known % 32768) else signal
-    check_counts(counts)
-    return counts
-
-
-def _scale_for(known: Signal) -> float:
-    peak = float(np.abs(known).max())
-    return 32767 if 0.01 < peak <= 1 else float(10 ** np.floor(np.log10(32767 / peak)))
+from .counts import check_counts
 
 
 class Stream:

@@ -54,4 +54,4 @@ class Audio(Concealing):
     @classmethod
     def trials(cls, packet: int) -> Iterator[Trial]:
         if packet >= 32:
-            yield from ([dict(order=16, history=history)] for history in (768, 1536, 3072))
+            yield from ([dict(order=8, history=history)] for history in (768, 1536, 3072))

@@ -78,4 +78,4 @@ class Speech(Concealing):
     def trials(cls, packet: int) -> Iterator[Trial]:
         if packet >= 8:
             yield [dict(order=16, pitch=180)]
-            yield [dict(order=24, pitch=360, crossfade=80, fade=7680)]
+            yield [dict(order=24, pitch=360, crossfade=96, fade=7680)]

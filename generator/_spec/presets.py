@@ -11,7 +11,7 @@ PRESETS: dict[str, dict[str, Any]] = {
     "music-48k": _AUDIO | dict(order=128, forgetting=0.999, crossfade=16, pitch=0, fade=9600),
     "sensor": dict(order=12, forgetting=0.995, delay=11),
     "speech-8k": _SPEECH | dict(order=16, crossfade=40, pitch=180, fade=3840),
-    "speech-16k": _SPEECH | dict(order=24, crossfade=80, pitch=360, fade=7680),
-    "audio-48k": dict(method="audio", order=16, track_offset=False, history=1536),
+    "speech-16k": _SPEECH | dict(order=24, crossfade=96, pitch=360, fade=7680),
+    "audio-48k": dict(method="audio", order=8, track_offset=False, history=1536),
     "heartbeat": dict(method="pattern", history=2048),
 }
