@@ -21,12 +21,10 @@ def shifted(value: int, places: int) -> int:
 
 
 def rescale(value: int, places: int, bits: int) -> int:
-    """The same, but unless it is lowered, it is held within 2^bits of zero."""
-    if places < 0:
-        return shifted(value, places)
-    steps = min(places, bits)
+    """The same, held within 2^bits of zero."""
+    steps = min(max(places, 0), bits)
     room = 1 << (bits - steps)
-    return clamp(value, -room, room - 1) * (1 << steps)
+    return clamp(shifted(value, min(places, 0)), -room, room - 1) * (1 << steps)
 
 
 def product(first: int, second: int) -> int:

@@ -69,8 +69,7 @@ class FixedKalman:
             for j in range(i, 0, -1):
                 self.put(i, j, rescale(self.covariance[i - 1, j - 1], 2 * change, 28))
         for i in range(self.count):
-            entry = rescale(self.cross[i], 2 * change + self.drop, 28)
-            self.put(i + 1, 0, clamp(entry, -(1 << 28), (1 << 28) - 1))
+            self.put(i + 1, 0, rescale(self.cross[i], 2 * change + self.drop, 28))
         self.put(0, 0, shifted(self.spread, 2 * (change + self.drop)))
         self.ages[0] = 0
         self.scale += change

@@ -12,8 +12,8 @@ from .lattice import Lattice
 _LARGEST_ORDER = 16
 _LONGEST_MEMORY = 1 << 16  # samples; a 32-bit sum cannot forget more slowly
 _FLOAT_ONLY = {
-    "noise": "the filter for noisy samples needs more range than 32 bits have",
-    "coefficients": "its sums have no scale until a signal arrives, so they cannot hold a model",
+    **dict.fromkeys(["noise", "dropout_rate"], "the filter for noisy samples is in floats only"),
+    **dict.fromkeys(["coefficients", "confidence"], "it always starts from no model"),
 }
 
 
