@@ -9,7 +9,14 @@
 #define SETTLING 100000u
 #define PROBE 1000000u
 #define LOSS 0.1
-#define BOUND 40.0f /* the signal stays within 20 of zero, and a fill within twice its range */
+#define BOUND 40.0 /* the signal stays within 20 of zero, and a fill within twice its range */
+#ifdef COUNTS
+#define UNIT 500.0
+#define SAMPLE(x) ((int16_t)lrint((x) * UNIT))
+#else
+#define UNIT 1.0
+#define SAMPLE(x) ((float)(x))
+#endif
 
 typedef struct {
     uint64_t seed;
@@ -34,7 +41,7 @@ static double run(gapmend_t *state, source *s, uint64_t samples)
         s->last = x;
         s->truth[s->count % 256u] = x;
         const double truth = s->truth[(s->count - GAPMEND_DELAY) % 256u];
-        const double miss = truth - gapmend_step(state, (float)x, uniform(s) >= LOSS);
+        const double miss = truth - (gapmend_step(state, SAMPLE(x), uniform(s) >= LOSS) / UNIT);
         s->count++;
         signal += truth * truth;
         error += miss * miss;
@@ -63,7 +70,7 @@ static bool survives(gapmend_t *state, uint64_t gap)
             expected = state->gap = UINT32_MAX - (uint32_t)(gap / 4u);
         }
         expected += expected < UINT32_MAX;
-        ok &= fabsf(gapmend_step(state, 0.0f, false)) <= BOUND;
+        ok &= fabs(gapmend_step(state, 0, false) / UNIT) <= BOUND;
         ok &= gapmend_gap(state) == expected;
     }
     return ok;

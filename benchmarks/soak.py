@@ -1,4 +1,4 @@
-"""Runs float32 filters through a very long signal, and then a very long gap.
+"""Runs filters through a very long signal, and then a very long gap.
 
 Exits with 1 if one drifts from a new filter, leaves its bounds or miscounts the gap.
 """
@@ -17,6 +17,8 @@ from gapmend._engines.compilers import host_compiler
 TOLERANCE_DB = 0.01
 SPECS = {
     "lattice": Spec(),
+    "block": Spec(block=8),
+    "fixed": Spec(precision="fixed"),
     **{
         name: Spec(8, method=name) for name in ("kalman-rls", "rls", "kalman-lms", "lms", "tracker")
     },
@@ -43,6 +45,8 @@ def soak(folder: Path, samples: int, gap: int) -> Result:
     """Run the gapmend.c in `folder`."""
     program, driver = folder / "soak", Path(__file__).with_suffix(".c")
     compiler = [*host_compiler().command(), f"-I{folder}"]
+    if Spec.load(folder / "gapmend.toml").precision == "fixed":
+        compiler.append("-DCOUNTS")
     subprocess.run([*compiler, driver, folder / "gapmend.c", "-lm", "-o", program], check=True)
     printed = subprocess.check_output([program, str(samples), str(gap)])
     *tenths, aged, gap_ok, after_gap = map(float, printed.split())

@@ -32,9 +32,11 @@ def needs_tools(*names):
 
 ROBUST = Spec(2, method="robust", coefficients=(1.5, -0.7), excitation=1, noise=0.3)
 
-#: One spec for each method, and for the lattice's noisy forms.
+#: One spec for each method, and for the lattice's other forms.
 EVERY_METHOD = {
     "lattice": Spec(delay=5),
+    "block": Spec(6, delay=2, block=4),
+    "fixed": Spec(6, delay=2, precision="fixed"),
     "kalman-rls": Spec(8, method="kalman-rls", delay=3),
     "rls": Spec(8, method="rls"),
     "kalman-lms": Spec(8, method="kalman-lms", delay=3),
