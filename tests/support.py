@@ -47,6 +47,8 @@ EVERY_METHOD = {
     "packet": Spec(16, method="packet", pitch=60, fade=300),
 }
 every_method = pytest.mark.parametrize("spec", EVERY_METHOD.values(), ids=EVERY_METHOD)
+FLOATS = {name: spec for name, spec in EVERY_METHOD.items() if spec.precision != "fixed"}
+every_float_method = pytest.mark.parametrize("spec", FLOATS.values(), ids=FLOATS)
 
 
 def without_prefix(source, name="gapmend"):

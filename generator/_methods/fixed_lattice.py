@@ -2,12 +2,13 @@
 
 import math
 import textwrap
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from .._errors import GapmendError
-from .base import FILLER, Member, Part
-from .lattice import Lattice
+from .base import FILLER, Member, Part, Trial, sweep
+from .lattice import MEMORIES, ORDERS, Lattice
+from .options import FORGETTING
 
 _LARGEST_ORDER = 16
 _LONGEST_MEMORY = 1 << 16  # samples; a 32-bit sum cannot forget more slowly
@@ -130,6 +131,10 @@ class FixedLattice(Lattice):
             Part("fixed_adaptive", adaptive, {"budget": self._budget}),
             FILLER,
         ]
+
+    @classmethod
+    def trials(cls, packet: int) -> Iterator[Trial]:
+        return sweep([order for order in ORDERS if order <= _LARGEST_ORDER], FORGETTING, *MEMORIES)
 
 
 def _integers(values: Sequence[int]) -> str:

@@ -15,6 +15,10 @@ from .options import CONFIDENCE, DELAY, DROPOUT_RATE, FORGETTING, MODEL, NOISE
 # Under loss the step-up is half of the work, so it is unrolled for longer than the rest.
 _LONGEST_STEP_UP = 32
 
+#: What `tune` tries.
+ORDERS = (1, 2, 3, 4, 6, 8, 10, 12, 16, 24, 32, 48, 64)
+MEMORIES = (0.95, 0.98, 0.99, 0.995, 0.998, 0.9995)
+
 CATCH_UP = Option(
     "catch_up",
     int,
@@ -123,8 +127,9 @@ class Lattice(Modelling):
 
     @classmethod
     def trials(cls, packet: int) -> Iterator[Trial]:
-        orders = (1, 2, 3, 4, 6, 8, 10, 12, 16, 24, 32, 48, 64)
-        return sweep(orders, FORGETTING, 0.95, 0.98, 0.99, 0.995, 0.998, 0.9995)
+        yield from sweep(ORDERS, FORGETTING, *MEMORIES)
+        for trial in sweep((4, 8, 12, 16, 24, 32), FORGETTING, *MEMORIES[1:]):
+            yield [changes | {"block": 8} for changes in trial]
 
 
 def _remembers(forgetting: float, block: int) -> bool:

@@ -7,6 +7,7 @@ import pytest
 
 import gapmend
 from gapmend import GapmendError, Spec, Stream
+from gapmend._evaluate.search import family, trials
 from support import ar_process, lose, needs_data, needs_targets, recording, snr
 
 
@@ -96,3 +97,11 @@ def test_budgets(tmp_path):
 def test_refusals(changes, reason):
     with pytest.raises(GapmendError, match=reason):
         Spec(**{"block": 8} | changes)
+
+
+def test_tune_tries_it_and_counts_it_apart_from_the_plain_lattice():
+    groups = trials("gapmend", ["float32", "fixed"], 0, 1)
+    tried = {spec for group in groups for spec in group}
+    kinds = {Spec(), Spec(block=8), Spec(precision="fixed")}
+    assert kinds <= tried
+    assert len(set(map(family, kinds))) == 3

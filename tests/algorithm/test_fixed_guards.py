@@ -9,7 +9,6 @@ from collections import defaultdict
 from pathlib import Path
 
 import numpy as np
-import pytest
 
 import gapmend.reference
 from gapmend import Spec
@@ -94,7 +93,7 @@ class Pair:
         return self
 
     def plant(self, random):
-        """A model and a covariance that no signal is known to lead to, within their stated ranges."""
+        """A model and a covariance that no signal is known to lead to, but within their ranges."""
         order, twin = self.spec.order, self.twin._mender
         fields = [
             (each.name, each.c_type.removesuffix("_t"), (each.length or 1,))

@@ -46,6 +46,18 @@ def test_accuracy(name, spec, limit, peak):
     assert loss_db(counts(recording(name)[:40_000], peak), spec) < limit
 
 
+@pytest.mark.parametrize("forgetting", [0.5, 0.99])
+@pytest.mark.parametrize("upset", [[0], [np.nan], [32767, -32768], [-32768]], ids=str)
+def test_snr_comes_back(upset, forgetting):
+    spec = replace(FIXED, forgetting=forgetting)
+    signal = counts(ar_process([1.5, -0.7], 24_000), 300)
+    calm, shaken = (
+        gapmend.fill(np.r_[signal, middle, lose(signal, 0.3)], spec, engine="reference")[-8000:]
+        for middle in ([], upset * 10_000)
+    )
+    assert snr(signal[-8000:], shaken) > snr(signal[-8000:], calm) - 0.1
+
+
 def test_clean_tones():
     time = np.arange(8000)
     signal = counts(np.sin(0.05 * time) + np.sin(0.31 * time) + np.sin(1.7 * time), 32000)

@@ -10,14 +10,14 @@ from gapmend import Spec
 from gapmend._codegen.state import members
 from gapmend._engines import open_engine
 from gapmend._spec import resolve
-from support import EVERY_METHOD, ar_process, every_method, lose, snr
+from support import EVERY_METHOD, FLOATS, ar_process, every_float_method, lose, snr
 
 SIGNAL = ar_process((1.5, -0.7), 12_000)
-EXACT = {name: spec for name, spec in EVERY_METHOD.items() if spec.noise is None}
+EXACT = {name: spec for name, spec in FLOATS.items() if spec.noise is None}
 
 
 @pytest.mark.parametrize(
-    "spec", [Spec(), Spec(delay=11), Spec(32, delay=31), *EVERY_METHOD.values()], ids=str
+    "spec", [Spec(), Spec(delay=11), Spec(32, delay=31), *FLOATS.values()], ids=str
 )
 def test_clean_tones_with_long_gaps_stay_within_twice_the_peak(spec):
     time = np.arange(9000)
@@ -46,7 +46,7 @@ UPSETS = {
 }
 
 
-@every_method
+@every_float_method
 @pytest.mark.parametrize(("upset", "settling"), UPSETS.values(), ids=UPSETS)
 def test_snr_comes_back(spec, upset, settling):
     after = ar_process((1.5, -0.7), settling + 10_000, seed=2)
@@ -58,7 +58,7 @@ def test_snr_comes_back(spec, upset, settling):
     assert snr(after[last], shaken[last]) > snr(after[last], calm[last]) - 1
 
 
-@every_method
+@every_float_method
 @pytest.mark.parametrize("quiet", [0.0, np.nan], ids=["silence", "gap"])
 @pytest.mark.parametrize("track_offset", [True, False])
 def test_no_subnormal_lingers_in_the_state(spec, quiet, track_offset):

@@ -39,6 +39,8 @@ def test_orders(tmp_path, order, precision, level):
     ids=str,
 )
 def test_methods(tmp_path, spec, changes):
+    if spec.precision == "fixed" and "order" in changes:
+        changes = {"order": 14}  # it has no starting model, and no higher than 16
     check(replace(spec, **changes), tmp_path)
 
 

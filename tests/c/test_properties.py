@@ -33,18 +33,22 @@ OPTIONS = {
 @st.composite
 def specs(draw, base):
     taken = {option.name for option in METHODS[base.method].options}
-    order = draw(st.integers(3 if base.method == "robust" else 1, 20))
+    most = 16 if base.precision == "fixed" else 20
+    order = draw(st.integers(3 if base.method == "robust" else 1, most))
     fields = {key: draw(value) for key, value in OPTIONS.items() if key in taken}
     if "delay" in taken:
         fields["delay"] = draw(st.integers(0, order - 1 - len(base.moving_average or ())))
+    if base.block > 1:
+        fields |= {"catch_up": None, "forgetting": max(fields["forgetting"], 0.9)}
     if base.noise:
         fields["noise"] = draw(st.sampled_from([1e-5, 0.1, 100]))
         fields["dropout_rate"] = draw(st.none() | st.floats(0, 0.99))
+    if base.precision != "fixed":
+        fields["coefficients"] = base.coefficients or draw(st.sampled_from([None, (0.9,)]))
+        fields["precision"] = draw(st.sampled_from(["float32", "float64"]))
     return replace(
         base,
         order=order,
-        coefficients=base.coefficients or draw(st.sampled_from([None, (0.9,)])),
-        precision=draw(st.sampled_from(["float32", "float64"])),
         optimize=draw(st.sampled_from(["speed", "size"])),
         track_offset=draw(st.booleans()),
         **fields,
@@ -67,7 +71,11 @@ def passages(draw):
 
 
 def check_properties(spec, parts, random):
-    samples = np.concatenate([part[0] for part in parts]).astype(spec.precision)
+    samples = np.concatenate([part[0] for part in parts])
+    if spec.precision == "fixed":
+        samples = np.round(np.clip(600 * samples, -32768, 32767))
+    else:
+        samples = samples.astype(spec.precision)
     present = np.concatenate([part[1] for part in parts])
     c, reference = open_engine(spec, "c"), open_engine(spec, "reference")
     fresh = c.state.copy()

@@ -9,7 +9,7 @@ from firmware.tools import both_compilers, build_driver, drive, fma_flags, passe
 from gapmend import Spec
 from gapmend._checks.cases import Case, cases
 from gapmend._engines.reference import ReferenceEngine
-from support import DATA, EVERY_METHOD, every_method, needs_data, needs_tools, recording, snr
+from support import DATA, EVERY_METHOD, every_float_method, needs_data, needs_tools, recording, snr
 
 TOLERANCE_DB = 0.1
 
@@ -62,7 +62,7 @@ def measure(spec, driver):
 
 @both_compilers
 @pytest.mark.parametrize("flag", ["-ffp-contract=fast", "-ffast-math"])
-@every_method
+@every_float_method
 def test_only_the_selftest_notices(spec, flag, cc, tmp_path):
     driver = build_driver(spec, tmp_path, cc, "-O2", flag, *fma_flags())
     unbounded, change = measure(spec, driver)

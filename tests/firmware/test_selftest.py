@@ -19,6 +19,8 @@ def with_faults(spec, folder):
     sites = []
 
     def plant(match):
+        if match[2] == "lack":  # the fixed lattice's loop would never end
+            return match[0]
         sites.append(match[0])
         return f"{match[1]} FAULT({len(sites) - 1}, {match[2]});"
 
