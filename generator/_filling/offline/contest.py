@@ -10,10 +10,12 @@ from .weights import prune, resampled, weigh
 
 _TO_DROP, _TO_SETTLE = 8, 48  # hidden gaps
 _STEADY = 16  # telling gaps, short of which the cheap candidates stay
+_LONG_GAP = 512  # samples, from which a trial is dear for any candidate
 _CHEAP = 1.6  # a cost
 _LEAST_PRICE = 0.01
 _TO_STAY = 0.03  # the least weight, between rounds
 _TO_COUNT = 0.05  # and at the end
+_TILT = 0.3  # at each sample, a weight also falls with this power of its candidate's variance
 _COVERAGE = 0.9545  # of a normal distribution, within two standard deviations
 _TINY = 1e-100
 
@@ -34,8 +36,9 @@ class Mix:
     def combine(self, estimates: Signal) -> Signal:
         """Values and deviations from those that answered. Their disagreement adds to the doubt."""
         weights = np.array(list(self.weights.values()))[:, None] * (estimates[:, 2] + 1e-9)
-        weights /= weights.sum(axis=0)
         variances = (self._scales * estimates[:, 1] + _TINY) ** 2
+        weights *= (variances.min(axis=0) / variances) ** _TILT
+        weights /= weights.sum(axis=0)
         values = np.sum(weights * estimates[:, 0], axis=0)
         variance = np.sum(weights * (variances + (estimates[:, 0] - values) ** 2), axis=0)
         return np.array([values, self._factor * np.sqrt(variance)])
@@ -63,14 +66,16 @@ class Contest:
         weights = self._weights(_TO_STAY)
         sizes = np.bincount(self._gaps, (weights @ self._trials[:, 0]) ** 2)
         self._telling = 1 / np.sum((sizes / sizes.sum()) ** 2) if sizes.any() else self._count
-        stay = (weights > 0) | (self._costs() <= (0 if self._telling >= _STEADY else _CHEAP))
+        spared = self._telling < _STEADY and not self._long()
+        stay = (weights > 0) | (self._costs() <= (_CHEAP if spared else 0))
         self.entrants = [self.entrants[at] for at in np.flatnonzero(stay)]
         self._trials = self._trials[stay]
 
     def settled(self, seen_all: bool) -> bool:
         """Whether another round would tell little. `seen_all` if each spans the whole record."""
         alone = self._count >= _TO_SETTLE and np.count_nonzero(self._costs()) <= 1
-        return bool(alone or (seen_all and self._telling >= 2 * _STEADY))
+        dear = self._count >= _TO_SETTLE / 2 and self._long()
+        return bool(alone or dear or (seen_all and self._telling >= 2 * _STEADY))
 
     def winners(self) -> Mix:
         if not self._count:
@@ -78,6 +83,9 @@ class Contest:
         weights = self._weights(_TO_COUNT)
         used = np.flatnonzero(weights)
         return Mix({self.entrants[at]: weights[at] for at in used}, self._trials[used])
+
+    def _long(self) -> bool:
+        return len(self._gaps) >= _LONG_GAP * self._count
 
     def _costs(self) -> Signal:
         return np.array([each.cost for each in self.entrants])
