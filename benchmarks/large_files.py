@@ -81,7 +81,7 @@ def rows(lengths: list[int], folder: Path) -> Iterator[list[object]]:
         source = folder / f"signal.{kind}"
         for spec in [[]] * (kind != "log") + [["--order", "12", "--delay", "11"]]:
             measure(source, write(source, _PIECE) + spec)  # so that the C is built already
-            for length in lengths if spec else lengths[:1]:  # choosing is slow
+            for length in lengths:
                 figures = measure(source, write(source, length) + spec)
                 yield [kind.upper(), " ".join(spec) or "none", f"{length:,}", *figures]
 

@@ -113,13 +113,19 @@ def _by_index(index: Any) -> Timeline:
     if _is(index, "pandas", "PeriodIndex"):
         return find_timeline(np.where(index.isna(), np.nan, index.asi8), "the index")
     if index.dtype.kind in "mM":
-        daily = getattr(index, "tz", None) is not None and index.is_normalized
-        return find_timeline(
-            np.asarray((index.tz_localize(None) if daily else index).values), "the index"
-        )
+        return find_timeline(_times(index), "the index")
     if index.dtype.kind in "fiu" and _TIME.search(str(index.name)):
         return find_timeline(index.to_numpy(float, na_value=np.nan), "the index")
     return Timeline()
+
+
+def _times(labels: Any) -> Any:
+    """In UTC, unless they are whole days, which summer time would make uneven."""
+    pandas = sys.modules["pandas"]
+    index = (pandas.DatetimeIndex if labels.dtype.kind == "M" else pandas.TimedeltaIndex)(labels)
+    if getattr(index, "tz", None) is not None:
+        index = index.tz_localize(None) if index.is_normalized else index.tz_convert(None)
+    return index.to_numpy()
 
 
 def _series(series: Any, filled: Signal, deviation: Signal) -> tuple[Any, Any]:
@@ -161,7 +167,7 @@ def _frame(frame: Any, axis: int, mend: Mend) -> tuple[Any, Any]:
         return filled, deviation
     timeline, dates = _by_index(frame.index), [each for each in columns if each.dtype.kind == "M"]
     if len(dates) == 1 and frame.index.dtype.kind in "iu" and timeline.places is None:
-        timeline = find_timeline(np.asarray(dates[0].values), f"column {dates[0].name!r}", False)
+        timeline = find_timeline(_times(dates[0]), f"column {dates[0].name!r}", False)
     names = [f"column {frame.columns[i]!r}" for i in numeric]
     mended = mend([as_floats(columns[i]) for i in numeric], names, timeline)
     for i, pair in zip(numeric, mended, strict=True):

@@ -94,16 +94,15 @@ def find_columns(
         after_clock = index == 1 and not label and any(isinstance(s, DateStamps) for s in found)
         leads = (index == 0 or after_clock) and reading.time != "none"
         digits = Spelling(notation, texts[index]).decimals
-        with np.errstate(all="ignore"):
-            if index in (time, counter):
-                role = "counter" if index == counter else "time"
-            elif not free:
-                role = ""
-            elif named:
-                role = "time" if _runs_on(values) else ""
-            else:
-                role = _role(label, values, digits, leads, headed=outline.header is not None)
-                result.doubted |= leads and not role and _rises_evenly(np.diff(values), 0.12) > 0
+        if index in (time, counter):
+            role = "counter" if index == counter else "time"
+        elif not free:
+            role = ""
+        elif named:
+            role = "time" if _runs_on(values) else ""
+        else:
+            role = _role(label, values, digits, leads, headed=outline.header is not None)
+            result.doubted |= leads and not role and _rises_evenly(np.diff(values), 0.12) > 0
         if role in ("time", "axis"):
             _refuse_grouped_dates(texts[index], notation)
             found.append(clock := NumberStamps(index, title, notation, label, digits))
@@ -115,8 +114,7 @@ def find_columns(
     result.stamps = _join_parts(_join_date_and_clock(found, examples), result, numeric)
     for stamps in result.stamps:
         stamps.named = (time if counter is None else counter) in stamps.columns
-    with np.errstate(all="ignore"):
-        result.intervals = next(filter(None, _intervals(result)), None)
+    result.intervals = next(filter(None, _intervals(result)), None)
     return result
 
 

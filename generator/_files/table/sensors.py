@@ -8,6 +8,7 @@ import numpy as np
 from ..._errors import GapmendError, shown
 from ..._signals import Signal
 from ..channel import Channel
+from ..clock.stamps import Clock, CounterStamps
 from ..source import MAX_CHANNELS, Reading, find_column
 from ..text.records import bare, readable
 from ..text.rows import Batch
@@ -17,7 +18,7 @@ _NAMES = re.compile(
     r"\b(sensor|variable|channel|metric|param(eter)?|device|station|node|signal|series|topic"
     r"|entity|probe|measurement|quantity)(id)?\b"
 )
-_NUMBERED = re.compile(rf"{_NAMES.pattern}|\b(id|ch|chan|addr|address|tag|unit|type|site|pin)\b")
+_HINTS = re.compile(rf"{_NAMES.pattern}|\b(id|ch|chan|addr|address|tag|unit|type|site|pin)\b")
 
 
 class Sensors:
@@ -67,34 +68,52 @@ def find_sensors(
     values = {at: each.read(columns.examples[at]) for at, each in columns.notations.items()}
     signals = {at: each for at, (each, words) in values.items() if 2 * len(words) < len(each)}
     asked = {find_column(word, names) for word in (*reading.columns, *reading.plain)}
-    asked |= {each.columns[0] for each in columns.stamps if each.named}
-    timed = {at for each in columns.stamps if not hasattr(each, "cycle") for at in each.columns}
-    stamps = [columns.examples[at] for at in timed]
-    free = [at for at in range(len(names)) if at not in timed | asked]
-    counted = {at for each in columns.stamps for at in each.columns}
+    clocks = [each for each in columns.stamps if isinstance(each, Clock)]
+    counters = {each.columns[0]: each for each in columns.stamps if isinstance(each, CounterStamps)}
+    asked |= {at for each in clocks for at in each.columns}
+    asked |= {at for at, each in counters.items() if each.named or each.trust == "counter"}
+    free = [at for at in range(len(names)) if at not in asked]
+    moments = list(zip(*(each.cells(columns.examples.__getitem__) for each in clocks), strict=True))
     mixed = [find_column(reading.by, names)] if reading.by else []
     for at in () if mixed else free:
-        texts, label = list(map(bare, columns.examples[at])), columns.labels[at]
-        number = at in signals or at in counted
-        if number and not all(map(str.isdigit, texts)):
-            continue
-        codes = np.unique(texts, return_inverse=True)[1]
-        turns = np.mean(codes[1:] != codes[:-1]) if len(codes) >= 6 else 0
-        if not 1 <= codes.max() < len(codes) / 3 or turns * len(codes) < 2 * (codes.max() + 1):
-            continue
-        named = bool(_NAMES.search(label))
-        gain = max((_gain(each, codes) for i, each in signals.items() if i != at), default=0)
-        moments = list(zip(*stamps, strict=True))
-        shared = len(set(moments)) < 0.7 * len(set(zip(moments, texts, strict=False)))
-        distinct = shared and len(set(zip(moments, texts, strict=True))) > 0.95 * len(texts)
-        hinted, often = bool(_NUMBERED.search(label)), turns > 0.3  # a machine's state is neither
-        smoother = gain > (10 if number and not hinted else 3) and (hinted or often)
-        if smoother or (distinct and (named or not number)) or (named and often and not number):
+        others = [each for index, each in signals.items() if index != at]
+        texts, number = list(map(bare, columns.examples[at])), at in signals or at in counters
+        if _take_turns(texts, number, columns.labels[at], others, moments):
             mixed.append(at)
-    blocks = [at for at in free if at not in counted and _NAMES.search(columns.labels[at])]
-    found = mixed or [at for at in blocks if at not in signals][:1]
+    blocks = [at for at in free if _NAMES.search(columns.labels[at])]
+    found = mixed or [at for at in blocks if at not in signals and at not in counters][:1]
     title = " ".join(columns.titles[at] for at in found)
     return Sensors(found, title, bool(mixed), keys) if found else None
+
+
+def _take_turns(
+    texts: list[str],
+    number: bool,
+    label: str,
+    signals: list[Signal],
+    moments: list[tuple[str, ...]],
+) -> bool:
+    """Whether these are sensors' names. A state, a class of values or a counter can look alike."""
+    codes = np.unique(texts, return_inverse=True)[1]
+    count, changes = codes.max() + 1, codes[1:] != codes[:-1]
+    if not 2 <= count <= len(codes) / 3 or changes.sum() < 2 * count:
+        return False
+    if number and (count > 32 or not all(map(str.isdigit, texts))):
+        return False
+    pairs = len(set(zip(moments, texts, strict=False)))
+    distinct = pairs > 0.95 * len(texts) and len(set(moments)) < 0.7 * pairs  # within a stamp
+    named = bool(_NAMES.search(label))
+    if (distinct and (named or not number)) or (named and not number and changes.mean() > 0.3):
+        return True
+    followers = np.zeros((count, count))
+    np.add.at(followers, (codes[:-1][changes], codes[1:][changes]), 1)
+    in_rotation = followers.max(axis=1).sum() > 0.7 * len(changes)
+    gain = max((_gain(each, codes) for each in signals), default=0)
+    if _HINTS.search(label) and (named or count <= 8 or not number):
+        return gain > 3
+    if in_rotation or distinct:
+        return gain > (10 if number else 3)
+    return gain > 20 and not number and bool(changes.mean() > 0.3)
 
 
 def _gain(values: Signal, codes: np.ndarray) -> float:

@@ -44,6 +44,7 @@ class _Parsed:
 
 
 class Table(Source):
+    @np.errstate(all="ignore")  # a cell may hold any number at all
     def load(self) -> None:
         self._file, self._timed = TextFile(self.path), False
         self._outline = find_outline(self._file, self.reading)
@@ -75,23 +76,20 @@ class Table(Source):
         candidates = [at for at in columns.notations if not asked or at in asked + timing]
         self._lines, self._remarks = self.scratch.channel(), Remarks()
         signals, places = self._parse(candidates, stamps)
-        with np.errstate(all="ignore"):
-            regular = self._learn(places, signals)
-            self._keep_signals(
-                {at: signals[at] for at in signals if not asked or at in asked}, asked
+        regular = self._learn(places, signals)
+        self._keep_signals({at: signals[at] for at in signals if not asked or at in asked}, asked)
+        timed = columns.intervals
+        intervals = (
+            (timed, signals[timed.column].values) if timed and timed.column in signals else None
+        )
+        if witnesses := rank(regular):
+            heard = {each: places[each].values for each in witnesses}
+            self._find_absent(Evidence(heard, self.channels, intervals))
+        elif columns.doubted:
+            self.notes.append(
+                f"{columns.titles[0]} rises evenly, but seems to be a measurement, so no rows "
+                "were added by it; if it is time, name it with --time"
             )
-            timed = columns.intervals
-            intervals = (
-                (timed, signals[timed.column].values) if timed and timed.column in signals else None
-            )
-            if witnesses := rank(regular):
-                heard = {each: places[each].values for each in witnesses}
-                self._find_absent(Evidence(heard, self.channels, intervals))
-            elif columns.doubted:
-                self.notes.append(
-                    f"{columns.titles[0]} rises evenly, but seems to be a measurement, so no rows "
-                    "were added by it; if it is time, name it with --time"
-                )
         self._part_sensors()
         self.notes += self._remarks.spelled(self._line_of)
 
