@@ -50,10 +50,36 @@ def score(truth, spec, ahead, patterns):
     return np.mean(results, axis=0)
 
 
+def draw(truth, path):
+    """The first QRS complex after the history is full, lost."""
+    from matplotlib.figure import Figure
+
+    start = UNSCORED + int(np.argmax(truth[UNSCORED : UNSCORED + 300])) - PACKET // 2
+    received = truth[: start + 200].copy()
+    received[start : start + PACKET] = np.nan
+    fills = {"a line": linear(received)}
+    for label, key in ("the lattice", "`sensor`"), ("pattern, bridged", "bridged"):
+        fills[label] = run_whole(received, FILLERS[key][0], "auto", ahead=FILLERS[key][1])[0]
+    figure = Figure((8, 3), layout="constrained")
+    axes = figure.subplots()
+    shown, gap = np.arange(start - 80, start + 100), np.arange(start - 1, start + PACKET + 1)
+    axes.axvspan(start - 0.5, start + PACKET - 0.5, color="0.93")
+    axes.plot(shown, truth[shown], color="0.6", linewidth=3, label="sent")
+    for label, values in fills.items():
+        axes.plot(gap, values[gap], label=label)
+    axes.set(xlabel="sample", ylabel="counts", title="One lost packet of 20 samples")
+    axes.legend()
+    figure.savefig(path, dpi=90)
+
+
 def main():
     arguments = parser(__doc__)
     arguments.add_argument("--patterns", type=int, default=20, help="loss patterns for each file")
+    arguments.add_argument("--picture", metavar="FILE", help="only draw one gap in the first ECG")
     options = arguments.parse_args()
+    if options.picture:
+        draw(load(options.data, next(iter(RECORDINGS))), options.picture)
+        return
     scores = {
         name: [
             score(load(options.data, name), *each, options.patterns) for each in FILLERS.values()

@@ -11,9 +11,11 @@
 #define LOSS 0.1
 #define BOUND 40.0 /* the signal stays within 20 of zero, and a fill within twice its range */
 #ifdef COUNTS
+typedef int16_t sample;
 #define UNIT 500.0
 #define SAMPLE(x) ((int16_t)lrint((x) * UNIT))
 #else
+typedef float sample;
 #define UNIT 1.0
 #define SAMPLE(x) ((float)(x))
 #endif
@@ -31,20 +33,40 @@ static double uniform(source *s)
     return (double)(s->seed >> 11) * 0x1p-53;
 }
 
-/* The SNR in dB over the next samples of a resonance that never repeats, with scattered loss. */
+static double next_sample(source *s)
+{
+    const double x = (1.5 * s->last) - (0.7 * s->before) + (3.4641 * (uniform(s) - 0.5));
+    s->before = s->last;
+    s->last = x;
+    return x;
+}
+
+/* The SNR in dB over the next samples of a resonance that never repeats. Packets of PACKET samples
+ * are lost at random, and if they are longer than one, every other loss is bridged. */
 static double run(gapmend_t *state, source *s, uint64_t samples)
 {
     double signal = 0.0, error = 0.0;
-    for (uint64_t n = 0; n < samples; n++) {
-        const double x = (1.5 * s->last) - (0.7 * s->before) + (3.4641 * (uniform(s) - 0.5));
-        s->before = s->last;
-        s->last = x;
-        s->truth[s->count % 256u] = x;
-        const double truth = s->truth[(s->count - GAPMEND_DELAY) % 256u];
-        const double miss = truth - (gapmend_step(state, SAMPLE(x), uniform(s) >= LOSS) / UNIT);
-        s->count++;
-        signal += truth * truth;
-        error += miss * miss;
+    for (uint64_t n = 0; n < samples; n += PACKET) {
+        sample in[PACKET], out[PACKET];
+        for (int i = 0; i < PACKET; i++) {
+            s->truth[(s->count + i) % 256u] = next_sample(s);
+            in[i] = SAMPLE(s->last);
+        }
+        const double luck = uniform(s);
+        if ((PACKET > 1) && (luck < LOSS / 2)) {
+            source ahead = *s;
+            for (int i = 0; i < PACKET; i++) {
+                in[i] = SAMPLE(next_sample(&ahead));
+            }
+            gapmend_bridge(state, out, PACKET, in, PACKET);
+        } else {
+            gapmend_process(state, (luck < LOSS) ? NULL : in, NULL, out, PACKET);
+        }
+        for (int i = 0; i < PACKET; i++) {
+            const double truth = s->truth[(s->count++ - GAPMEND_DELAY) % 256u];
+            signal += truth * truth;
+            error += (truth - (out[i] / UNIT)) * (truth - (out[i] / UNIT));
+        }
     }
     return 10.0 * log10(signal / error);
 }

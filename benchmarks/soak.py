@@ -13,6 +13,7 @@ from typing import NamedTuple
 from benchmarks.common import table
 from gapmend import Spec, generate
 from gapmend._engines.compilers import host_compiler
+from gapmend._spec import resolve
 
 TOLERANCE_DB = 0.01
 SPECS = {
@@ -25,6 +26,11 @@ SPECS = {
     "denoising": Spec(8, noise=0.01, dropout_rate=0.1),
     "robust": Spec(4, method="robust", coefficients=(1.5, -0.7), excitation=1, noise=0.3),
     "packet": Spec(16, method="packet", pitch=60, fade=300),
+    "speech": Spec.preset("speech-8k"),
+    "audio": Spec.preset("audio-48k"),
+    "pattern": Spec.preset("heartbeat"),
+    "fixed-speech": Spec.preset("speech-8k", precision="fixed"),
+    "fixed-pattern": Spec.preset("heartbeat", precision="fixed"),
 }
 
 
@@ -45,8 +51,10 @@ def soak(folder: Path, samples: int, gap: int) -> Result:
     """Run the gapmend.c in `folder`."""
     program, driver = folder / "soak", Path(__file__).with_suffix(".c")
     compiler = [*host_compiler().command(), f"-I{folder}"]
-    if Spec.load(folder / "gapmend.toml").precision == "fixed":
+    spec = Spec.load(folder / "gapmend.toml")
+    if spec.precision == "fixed":
         compiler.append("-DCOUNTS")
+    compiler.append(f"-DPACKET={resolve(spec).usual_packet}")
     subprocess.run([*compiler, driver, folder / "gapmend.c", "-lm", "-o", program], check=True)
     printed = subprocess.check_output([program, str(samples), str(gap)])
     *tenths, aged, gap_ok, after_gap = map(float, printed.split())

@@ -58,9 +58,12 @@ class Audio(Concealer):
             span[n] = self.extrapolate()
         for n in range(count, count + max(seen * self.model.spacing, 1)):
             span[n] -= self.extrapolate()
-        step = span[count]
+        step, usual = span[count], math.zero
+        for n in range(count + 1, count + min(seen * self.model.spacing, WIDE)):
+            usual = max(usual, span[n] - span[n - 1], span[n - 1] - span[n])
         if seen > 0:
             step -= self.steering.correct(span, count, seen, self.unexplained)
+        step -= min(max(step, -usual), usual)  # one like those that follow is no click
         length = min(count, EDGE)
         for n in range(length):
             near = math.of(length - n) / math.of(length + 1)

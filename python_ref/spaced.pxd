@@ -3,7 +3,7 @@ cdef int WIDE, CLOSE
 cdef class Spaced:
     cdef Arithmetic math
     cdef int count, learnt, fitted, spacing, phase, slot
-    cdef real floor, steepest
+    cdef real floor, stale, steepest
     cdef real[::1] taps, rows, forward, backward
     @cython.locals(correlation=real, last=real, energy=real, k=real)
     cdef void learn(self, History history) noexcept

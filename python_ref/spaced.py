@@ -11,7 +11,8 @@ from .ringing import add_stage
 
 WIDE = 8  # the spacing for most sounds
 CLOSE = 2  # and for bright ones
-NOISE_FLOOR = 2e-5  # of the energy: what is under it is not learnt
+NOISE_FLOOR = 1e-10  # of the energy: what is under it is not learnt
+STALE = 0.001  # an energy that has fallen to this share of its last sum is summed again
 STEEPEST = 0.99999  # reflection coefficient
 
 
@@ -21,7 +22,7 @@ class Spaced:
         self.count = count  # of taps
         self.learnt = learnt  # samples of one phase
         self.fitted = fitted  # samples of what they leave unexplained
-        self.floor, self.steepest = math.number(NOISE_FLOOR), math.number(STEEPEST)
+        self.floor, self.stale, self.steepest = map(math.number, (NOISE_FLOOR, STALE, STEEPEST))
         self.taps: Vector = math.zeros(2 * count)  # oldest first, twice over
         self.rows: Vector = math.zeros(WIDE * count)  # a ring for each phase
         self.spacing = WIDE
@@ -38,10 +39,16 @@ class Spaced:
         energy = math.weigh(f, 0, f, 0, length)
         guard = self.floor * energy + math.guard
         energy += energy
+        least = self.stale * energy
         correlation = math.weigh(f, 1, b, 0, length - 1)
         for stage in range(self.count):
             pairs = length - 1 - stage
-            energy = max(energy - (f[stage] * f[stage] + b[pairs] * b[pairs]), math.zero)
+            energy -= f[stage] * f[stage] + b[pairs] * b[pairs]
+            if energy < least:
+                energy = math.weigh(f, stage + 1, f, stage + 1, pairs) + math.weigh(
+                    b, 0, b, 0, pairs
+                )
+                least = self.stale * energy
             twice = correlation + correlation
             k = min(max(twice / (energy + guard), -self.steepest), self.steepest)
             energy += k * (k * energy - (twice + twice))

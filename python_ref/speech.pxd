@@ -4,7 +4,7 @@ cdef class Speech(Concealer):
     cdef Period search
     cdef Ringing ringing
     cdef int longest, length, mask, at, stretch
-    cdef real steady, voiced, doubt, rate, period, change, gain, plain
+    cdef real steady, voiced, pure, hush, settle, doubt, rate, period, change, gain, plain
     cdef real[::1] x, cycle
     cdef real between(self, real newer, real middle, real older, real part) noexcept
     cdef real limited(self, real period) noexcept

@@ -13,8 +13,11 @@ from .ringing import Ringing
 TONE = 0.002  # a signal that is periodic to within this is a tone, and is held for longer
 VOICED = 0.6  # below this periodicity, a short period would buzz, so several of it repeat
 TAKE_OVER = 3.0  # plain repetition takes over from the model in the longest period over this
+PURE = 0.992  # the gain of such a tone
+HUSH = 1e-5  # a power below which there is no model to speak of
+SETTLE = 0.875  # so a step is smoothed by this pole
 DOUBT = 0.3  # in a bridge, each side has a weight of this plus its gain
-ONSET = 6  # times the history's peak
+ONSET = 6  # times the history's level: what is louder is a new sound
 
 
 class Speech(Concealer):
@@ -27,6 +30,7 @@ class Speech(Concealer):
         self.ringing = Ringing(math, spec.order, spec.fitted)
         self.steady = math.number(TONE)
         self.voiced = math.number(VOICED)
+        self.pure, self.hush, self.settle = map(math.number, (PURE, HUSH, SETTLE))
         self.doubt = math.number(DOUBT)
         self.rate = math.number(TAKE_OVER / spec.pitch)
         self.x: Vector = math.zeros(self.length)
@@ -113,7 +117,7 @@ class Speech(Concealer):
         self.begin()
         for n in range(count):
             span[n] = math.narrow(self.extrapolate())
-        if 3 * ahead > self.longest:
+        if 3 * ahead > self.longest and self.gain < self.pure:
             self.meet(count, ahead)
         else:
             self.steer(count, min(ahead, self.order))
@@ -135,7 +139,7 @@ class Speech(Concealer):
             span[n] = math.narrow(forward + math.times(weight, self.extrapolate() - forward))
 
     def steer(self, count: int, ahead: int) -> None:
-        """Too little follows to find a pitch in. Let the fill's error there ring backwards."""
+        """Let the fill's error ring backwards. This is for a tone, or where little follows."""
         math, span, errors = self.math, self.span, self.ringing.correlation
         limit = math.zero
         for n in range(ahead):
@@ -143,10 +147,15 @@ class Speech(Concealer):
             limit = max(limit, errors[n] + errors[n], -(errors[n] + errors[n]))
         for n in range(self.order - 1, -1, -1):
             self.ringing.push(errors[min(n, ahead - 1)])
+        error = errors[0]
+        limit = min(limit, math.times(math.of(ONSET), math.root(self.variance)))
         stride, share = math.over(math.one, math.of(count + 1)), math.one
         for n in range(count - 1, -1, -1):
             share -= stride
-            error = min(max(self.ringing.ring(), -limit), limit)
+            if self.variance < self.hush:
+                error = math.times(error, self.settle)
+            else:
+                error = min(max(self.ringing.ring(), -limit), limit)
             span[n] = math.narrow(math.widen(span[n]) + math.times(share, error))
 
     def coefficients(self, out: Vector) -> None:

@@ -102,3 +102,16 @@ def test_plot_replaces_only_its_own_picture(file, tmp_path, cli, suffix):
 def test_bad_input(arguments, reason):
     with pytest.raises(GapmendError, match=reason):
         gapmend.evaluate(**{"signal": X} | arguments)
+
+
+def test_ahead_bridges_and_fixed_point_wants_counts():
+    speech, fixed = (Spec.preset("speech-8k", precision=each) for each in ("float32", "fixed"))
+    audio = np.round(30_000 * synthetic(6000)) / 32768
+    blind, bridged = (
+        gapmend.evaluate(audio, [speech, fixed], loss=0.1, packet=80, ahead=ahead).scores[-2:]
+        for ahead in (0, 80)
+    )
+    assert bridged[0].snr_db > blind[0].snr_db + 1
+    assert bridged[1].snr_db == pytest.approx(bridged[0].snr_db, abs=0.1)
+    with pytest.raises(GapmendError, match="scale and round"):
+        gapmend.evaluate(synthetic(600), fixed)

@@ -1,7 +1,8 @@
 """`tune` keeps to its limits, and finds what is good within them."""
 
 import json
-from concurrent.futures import ThreadPoolExecutor
+import os
+from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 
 import numpy as np
 import pytest
@@ -9,7 +10,7 @@ import pytest
 import gapmend
 from gapmend import GapmendError, Spec
 from gapmend._signals import synthetic
-from support import ar_process, lose, needs_targets, snr
+from support import ar_process, lose, needs_data, needs_targets, recording, snr
 
 X = synthetic(3000)
 
@@ -79,3 +80,26 @@ def test_an_instruction_limit(tmp_path):
 def test_impossible_limits(limits, reason):
     with pytest.raises(GapmendError, match=reason):
         gapmend.tune(X, **limits)
+
+
+@needs_data
+@pytest.mark.parametrize(("name", "method"), [("ppg_heartpy", "pattern"), ("accel_xio", "lattice")])
+def test_packets_get_pattern_only_where_the_signal_repeats(name, method):
+    ahead = 20 * (method == "pattern")
+    result = gapmend.tune(recording(name)[:9000], loss=0.1, packet=20, ahead=ahead, max_ram=9000)
+    assert (result.spec.method == "pattern") == (method == "pattern")
+    assert ("in hand" in result.pattern) == bool(ahead)
+
+
+@needs_targets
+def test_a_core_with_no_fpu_gets_fixed_point():
+    result = gapmend.tune(X, max_instructions=1200, max_ram=300, target="rv32imac")
+    assert result.spec.precision == "fixed"
+    assert "np.round(y * 32767)" in str(result)
+
+
+def test_a_killed_worker_gives_a_message():
+    with ProcessPoolExecutor(1) as pool:
+        pool.submit(os._exit, 1)
+        with pytest.raises(GapmendError, match="a worker process was killed"):
+            gapmend.tune(X, max_ram=200, executor=pool)

@@ -14,11 +14,11 @@ EXAMPLES = sorted((ROOT / "c_out").glob("*/*.toml"))
 
 
 def contents(folder):
-    return {path.name: path.read_bytes() for path in folder.iterdir()}
+    return {path.name: path.read_bytes() for path in folder.iterdir() if path.name != "main.c"}
 
 
 def test_the_examples_are_fresh(tmp_path):
-    assert len(EXAMPLES) == 3
+    assert len(EXAMPLES) == 5
     for stored in EXAMPLES:
         gapmend.generate(Spec.load(stored), tmp_path / stored.stem)
         assert contents(stored.parent) == contents(tmp_path / stored.stem), "run `make examples`"

@@ -65,6 +65,33 @@ def test_budgets(tmp_path):
 
 
 @needs_targets
+@pytest.mark.parametrize(
+    ("preset", "precision", "packet", "worst", "bridged", "memory"),
+    [
+        ("speech-8k", "float32", 80, 60_000, 100_000, 10_000),
+        ("speech-16k", "float32", 160, 120_000, 220_000, 17_000),
+        ("audio-48k", "float32", 128, 250_000, 400_000, 20_000),
+        ("heartbeat", "float32", 20, 250_000, 250_000, 15_000),
+        ("speech-8k", "fixed", 80, 120_000, 180_000, 6000),
+        ("heartbeat", "fixed", 20, 400_000, 400_000, 8000),
+    ],
+)
+def test_packet_budgets(tmp_path, preset, precision, packet, worst, bridged, memory):
+    spec = Spec.preset(preset, precision=precision)
+    target = "rv32imac" if precision == "fixed" else "cortex-m4f"
+    result = profiled(tmp_path, spec, target, loss=0, clock=64e6, rate=8e3)
+    assert result.packet == packet
+    assert result.mean_packet_instructions == pytest.approx(packet * result.mean_instructions)
+    assert result.mean_instructions <= (12 if precision == "float32" else 16)
+    assert worst / 2 < result.worst_instructions <= worst
+    assert result.worst_instructions < result.worst_bridged_instructions <= bridged
+    assert result.state_bytes + result.stack_bytes <= memory
+    cycles = result.worst_instructions + 13 * result.worst_divisions
+    assert result.worst_load == pytest.approx(cycles / 64e6 / (packet / 8e3))
+    assert (result.advice, result.runtime_bytes < 100) == (None, True)
+
+
+@needs_targets
 @pytest.mark.parametrize("target", ["cortex-m0plus", "cortex-m4f", "rv32imafc"])
 def test_block_counts_agree_with_single_steps(tmp_path, target):
     import unicorn
@@ -97,6 +124,7 @@ def test_one_division_a_stage_is_counted(tmp_path, target):
     assert result.worst_divisions == 3 * 3 + 1
     assert 0 < result.stack_bytes < 400
     assert (result.runtime_bytes > 500) == (target in ("cortex-m0plus", "rv32imac"))
+    assert ('precision = "fixed"' in str(result)) == (result.runtime_bytes > 500)
 
 
 @needs_targets
@@ -109,6 +137,8 @@ def test_profile_command(tmp_path, cli):
     cycles = result["mean_instructions"] + 13 * result["mean_divisions"]
     assert result["mean_load"] == pytest.approx(cycles * 8e3 / 64e6)
     assert "Instructions are not cycles" in cli(*words)[1]
+    assert "instructions a packet of 5" in cli(*words, "--packet", 5)[1]
+    assert "packet must be" in cli(*words, "--packet", 0)[2]
     assert "give both" in cli(*words, "--clock", "1e6")[2]
     assert "loss must be" in cli(*words, "--loss", "30")[2]
 

@@ -1,0 +1,36 @@
+"""The programs in c_out/ build, run, and give back the whole signal."""
+
+import io
+import subprocess
+
+import numpy as np
+
+from support import ROOT, needs_tools, snr
+
+pytestmark = needs_tools("cc")
+
+
+def output_of(name, folder):
+    sources = (ROOT / "c_out" / name).glob("*.c")
+    flags = ["-std=c99", "-Wall", "-Wextra", "-Wconversion", "-Werror"]
+    subprocess.run(["cc", *flags, *sources, "-o", folder / name], check=True)
+    return subprocess.run([folder / name], capture_output=True, check=True)
+
+
+def test_the_logger(tmp_path):
+    rows = np.loadtxt(io.BytesIO(output_of("ecg_logger", tmp_path).stdout), delimiter=",", skiprows=1)
+    frame = np.arange(8000)
+    phase = frame % 290 - 145
+    beat = 4_000_000 // (16 + phase**2) + 40_000_000 // (900 + (phase + 60) ** 2)
+    truth, filled = np.outer(beat, [1, 2, 3]) - 300_000, frame // 20 % 13 == 12
+    assert rows[:, 3].tolist() == filled.tolist()
+    assert rows[~filled, :3].tolist() == truth[~filled].tolist()
+    assert np.abs(rows[:, :3] - truth)[2000:].max() < 0.01 * np.ptp(truth)
+
+
+def test_the_player(tmp_path):
+    done = output_of("voice_player", tmp_path)
+    heard = np.frombuffer(done.stdout, np.int16).astype(float)
+    phase = np.arange(198 * 80) % 64
+    assert done.stderr == b"176 received, 22 filled\n"
+    assert snr(phase * (phase - 32) * (phase - 64) / 2, heard) > 40
