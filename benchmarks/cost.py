@@ -9,13 +9,21 @@ import gapmend
 from benchmarks.common import parser, recordings, table
 from gapmend import Spec
 from gapmend._engines.targets import TARGETS
+from gapmend._spec import resolve
 from gapmend._spec.presets import PRESETS
 
 HEADER = ["no loss", "30% loss", "divisions", "worst call", "state", "stack", "flash", "helpers"]
 DENSE = Path(__file__).with_name("dense")
 
 
+def one_second(data):
+    """The second second of the first 8 kHz speech."""
+    return next(iter(recordings(data, "speech8k*").values()))[:16_000][-8000:]
+
+
 def row(speech, label, spec, target="cortex-m4f", cc=None):
+    if spec and spec.precision == "fixed":
+        speech = (32768 * speech).round()
     with tempfile.TemporaryDirectory() as folder:
         gapmend.generate(spec or Spec(), folder)
         if spec is None:
@@ -44,19 +52,18 @@ def tables():
     yield "order", [(order, Spec(order)) for order in (4, 8, 16, 32, 64)]
     methods = ("kalman-rls", "rls", "kalman-lms", "lms", "tracker")
     noisy = {"noise": 0.005, "dropout_rate": 0.1}
+    presets = [name for name in PRESETS if not resolve(Spec.preset(name)).bridges]
     robust = Spec(method="robust", coefficients=(0.9,), excitation=0.05, **noisy)
     yield (
         "method",
         [(f"`{method}`", Spec(method=method)) for method in methods]
         + [("`lattice` with `noise`", Spec(**noisy)), ("`robust`", robust)]
-        + [(f"preset `{name}`", Spec.preset(name)) for name in PRESETS],
+        + [(f"preset `{name}`", Spec.preset(name)) for name in presets],
     )
 
 
 def main():
-    options = parser(__doc__).parse_args()
-    speech = next(iter(recordings(options.data, "speech8k*").values()))
-    speech = speech[:16_000][-8000:]  # its second second
+    speech = one_second(parser(__doc__).parse_args().data)
     with ProcessPoolExecutor() as pool:
         for title, jobs in tables():
             futures = [pool.submit(row, speech, *job) for job in jobs]
