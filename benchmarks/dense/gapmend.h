@@ -22,5 +22,7 @@ float gapmend_step(gapmend_t *s, float sample, bool present);
 #define gapmend_deviation(s) 0.0f
 #define gapmend_dropout(s) 0.0f
 #define gapmend_gap(s) 0u
+#define gapmend_process(...)
+#define gapmend_process_i16(...)
 #define gapmend_process_frames(...)
 #define gapmend_process_frames_i16(...)

@@ -95,7 +95,10 @@ class FixedLattice(Lattice):
             Member("uint32_t", "variance", "running sum of squared errors"),
             Member("uint32_t", "variance_exponent", "by which errors are shifted down"),
         ]
-        lattice = [Member("uint32_t", "stages", "b, two sums, their exponent, and k", 5 * order)]
+        lattice = [
+            Member("uint32_t", "stages", "b, two sums, their exponent, and k", 5 * order),
+            Member("uint32_t", "factor", "of 1 - forgetting", initial=f"{self.fade_steps.factor}u"),
+        ]
         kalman = [
             Member("int32_t", "ring", "recent samples, the newest first", order),
             Member("int32_t", "covariance", "P: of uncertain samples", order * order),

@@ -22,6 +22,9 @@ SPECS = {
     "order-32": Spec(32, delay=31),
     "small-float64": Spec(5, delay=4, catch_up=1, optimize="size", precision="float64"),
     "primed": Spec(3, coefficients=(1.5, -0.7), confidence=20, track_offset=False),
+    "block": Spec(delay=3, block=8),
+    "fixed": Spec(precision="fixed"),
+    "fixed-16": Spec(16, 0.9995, 15, precision="fixed", track_offset=False),
     "plain-lms": Spec(method="kalman-lms", delay=2, step_size=1e-8, normalised=False),
 }
 DIGESTS = dict(map(str.split, Path(__file__).with_name("digests.txt").read_text().splitlines()))
