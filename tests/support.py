@@ -1,6 +1,7 @@
 """What many tests share."""
 
 import importlib.util
+import os
 import re
 import shutil
 from dataclasses import replace
@@ -17,6 +18,8 @@ from gapmend._signals import synthetic
 
 ROOT = Path(__file__).resolve().parent.parent
 DATA = ROOT.parent / "shared" / "data"
+#: Every method on every core, board and compiler. That takes about three times as long.
+EVERY_PAIR = bool(os.environ.get("EVERY_PAIR"))
 
 needs_data = pytest.mark.skipif(not DATA.is_dir(), reason="the recordings are not here")
 needs_targets = pytest.mark.skipif(
@@ -69,6 +72,22 @@ def plant(path, old, new, count=-1):
         text = without_prefix(text, path.stem)
     assert old in text
     path.write_text(text.replace(old, new, count))
+
+
+def some_pairs(names, firsts, seconds, each):
+    """Runs each of `firsts` with `each` of `seconds`, in rotation, or with all under EVERY_PAIR.
+
+    `firsts` may be a dictionary from ids to values, and `seconds` may hold `pytest.param`s.
+    """
+    firsts = firsts if isinstance(firsts, dict) else {str(x): x for x in firsts}
+    seconds = [x if hasattr(x, "marks") else pytest.param(x) for x in seconds]
+    each = len(seconds) if EVERY_PAIR else each
+    cases = [
+        pytest.param(first, *second.values, id=f"{name}-{second.values[0]}", marks=second.marks)
+        for n, (name, first) in enumerate(firsts.items())
+        for second in (seconds[(n * each + i) % len(seconds)] for i in range(each))
+    ]
+    return pytest.mark.parametrize(names, cases)
 
 
 def recording(name):

@@ -230,7 +230,7 @@ static void player_recall_(const player_t *state, int age, int stride, int count
 /* NaN gives the highest. */
 static float player_restore_(const player_t *state, float value)
 {
-    const float sample = 0.0f + player_scaled_(value, state->scale);
+    const float sample = player_scaled_(value, state->scale);
     return (float)((sample <= state->high) ? player_larger_(sample, state->low) : state->high);
 }
 

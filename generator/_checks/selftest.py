@@ -42,7 +42,7 @@ def known_answer(spec: Spec) -> KnownAnswer:
     method = resolve(spec)
     lead = 100 + method.memory
     gap = range(lead, lead + spec.order + 4 + method.usual_packet)
-    mask, packet = (7, 2) if method.usual_packet == 1 else (1023, 48)
+    mask, packet = (7, 2) if method.usual_packet == 1 else (1023, method.usual_packet)
     scale = 1.0 if spec.noise is None else spec.noise / 50  # so that the noise matters
     test = KnownAnswer(gap.stop + 100, gap, mask, packet, 8 if method.format.integer else scale)
     values, kinds = _run(spec, test)
@@ -75,8 +75,10 @@ def _run(spec: Spec, test: KnownAnswer, nudge: int = 0) -> tuple[NDArray[Any], N
 
     unit = np.array([1, form.unit], engine.dtype)
     parts = [(engine.trace(signal[:length], present[:length])[:, :2] * unit).ravel()]
-    for after in signal[length:].reshape(2, 2, packet)[:, 1]:
-        parts += [engine.bridge(packet, after), engine.process(after, np.ones(packet, bool))]
+    packets = signal[length:].reshape(2, 2, packet)[:, 1]
+    for after, ahead in zip(packets, (packet, packet // 4), strict=True):
+        parts.append(engine.bridge(packet, after[:ahead]))
+        parts.append(engine.process(after, np.ones(packet, bool)))
     parts.append(engine.coefficients() * unit[1])
     kinds = np.array([0, 1] * length + [0] * 4 * packet + [2] * len(parts[-1]))
     return np.concatenate(parts).astype(form.real_dtype), kinds

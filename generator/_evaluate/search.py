@@ -57,8 +57,9 @@ def count_instructions(
         emulator = emulate(spec, files, target, None, None)
         engine = CEngine(spec, emulator)
         counter, method = Counter(emulator, engine), resolve(spec)
+        guess = 1 if emulator.image.target.fpu or method.format.integer else 10_000
         # Emulation is slow, so a costly spec gets a short run, with a typical share lost.
-        length = max(min(int(3e6 / (counts[-1] if counts else 1)), 4000), 200, 4 * loss.packet)
+        length = max(min(int(3e6 / (counts[-1] if counts else guess)), 4000), 200, 4 * loss.packet)
         length = loss.packet * int(2 / loss.rate) if method.bridges else length
         draws = [loss.lost(length, pattern) for pattern in range(50)]
         lost = min(draws, key=lambda draw: abs(draw.mean() - loss.rate))

@@ -53,5 +53,5 @@ class Audio(Concealing):
 
     @classmethod
     def trials(cls, packet: int) -> Iterator[Trial]:
-        if packet >= 32:
+        if packet >= 40:
             yield from ([dict(order=8, history=history)] for history in (768, 1536, 3072))

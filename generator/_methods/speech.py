@@ -76,6 +76,6 @@ class Speech(Concealing):
 
     @classmethod
     def trials(cls, packet: int) -> Iterator[Trial]:
-        if packet >= 8:
+        if packet >= 40:  # shorter ones are a sensor's, whose received samples must not be faded
             yield [dict(order=16, pitch=180)]
             yield [dict(order=24, pitch=360, crossfade=96, fade=7680)]

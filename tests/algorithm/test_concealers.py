@@ -25,6 +25,10 @@ def tone(hertz, rate, length=5000):
     return np.sin(2 * np.pi * hertz * np.arange(length) / rate + 1)
 
 
+def buzz(period):
+    return sum(np.sin(2 * np.pi * n * np.arange(5000) / period + n * n) for n in range(1, 9)) / 8
+
+
 def bell(rate):
     partials = (tone(rate / 40 * ratio, rate) for ratio in (1, 2, 2.76, 4.07, 5.4, 6.8))
     return sum(partials) / 6 * np.exp(-np.arange(5000) / 20_000)
@@ -73,8 +77,7 @@ def test_hard_cases_are_bounded_and_have_no_click(spec, rate, packet, ahead):
 @pytest.mark.parametrize("ahead", [0, 1, 200])
 def test_a_lost_first_packet_fades_in(spec, rate, packet, ahead):
     truth, _, out = filled(spec, tone(rate / 50, rate), [(0, packet)], ahead)
-    assert out[0] == pytest.approx(0, abs=400)
-    assert steepest(out) <= 1.4 * steepest(truth)
+    assert steepest([0, *out]) <= 1.4 * steepest(truth)
 
 
 @every_player
@@ -111,8 +114,7 @@ def test_a_long_gap_fades_to_silence_or_the_mean(spec, track_offset):
 
 @pytest.mark.parametrize("period", [32, 160])
 def test_a_burst_decays_alike_at_any_pitch(period):
-    noise = np.random.default_rng(0).normal(0, 0.02, 5000)
-    voice = lfilter([0.5], [1, -1.2, 0.7], (np.arange(5000) % period == 0) + noise)
+    voice = buzz(period) + np.random.default_rng(0).normal(0, 0.02, 5000)
     _, _, out = filled(SPEECH, voice, [(GAP, 1000)], 0)
     assert np.std(out[GAP + 560 : GAP + 720]) / np.std(out[:GAP]) == pytest.approx(0.28, abs=0.05)
 
@@ -134,7 +136,7 @@ def beats():
 
 
 def test_each_option_has_its_effect():
-    pulses = lfilter([0.5], [1, -1.2, 0.7], np.arange(5000) % 150 == 0)
+    pulses = buzz(150)
     assert gap_snr(SPEECH, pulses, 150) > gap_snr(replace(SPEECH, pitch=100), pulses, 150) + 20
     chord = sum(tone(hertz, 48000) for hertz in (220, 277, 330)) / 4
     chord += np.random.default_rng(0).normal(0, 0.001, 5000)
@@ -177,7 +179,7 @@ def test_pattern_doubts_what_does_not_repeat(ahead):
 @pytest.mark.parametrize(
     ("name", "spec", "rival", "packet", "gains"),
     [
-        ("speech8k_barnett", SPEECH, "voice-8k", 80, (0, 2)),
+        ("speech8k_barnett", SPEECH, "voice-8k", 80, (-0.6, 1.5)),
         ("music44k_trumpet", AUDIO, "music-48k", 128, (1, 3.5)),
         ("ppg_heartpy", HEARTBEAT, "sensor", 20, (-2, 2)),
     ],

@@ -14,6 +14,7 @@ from support import EVERY_METHOD, FLOATS, ar_process, every_float_method, lose, 
 
 SIGNAL = ar_process((1.5, -0.7), 12_000)
 EXACT = {name: spec for name, spec in FLOATS.items() if spec.noise is None}
+EXACT["audio"] = replace(EXACT["audio"], track_offset=True)
 
 
 @pytest.mark.parametrize(
@@ -84,7 +85,7 @@ def test_scale_and_offset_do_not_matter(spec, scale, offset):
     assert snr(SIGNAL, moved) == pytest.approx(snr(SIGNAL, gapmend.fill(y, spec)), abs=0.2)
 
 
-@pytest.mark.parametrize("spec", [s for s in EXACT.values() if s.method != "packet"], ids=str)
+@pytest.mark.parametrize("spec", [s for s in EXACT.values() if not resolve(s).fades_in], ids=str)
 def test_received_samples_leave_bit_for_bit(spec):
     y = lose(1000 + SIGNAL, 0.4).astype(np.float32)
     y[[50, 5000, 5001, 9000]] = 1e30, -0.0, 1e-42, -3e38

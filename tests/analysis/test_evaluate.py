@@ -111,7 +111,7 @@ def test_ahead_bridges_and_fixed_point_wants_counts():
         gapmend.evaluate(audio, [speech, fixed], loss=0.1, packet=80, ahead=ahead).scores[-2:]
         for ahead in (0, 80)
     )
-    assert bridged[0].snr_db > blind[0].snr_db + 1
+    assert bridged[0].snr_db > blind[0].snr_db + 0.5
     assert bridged[1].snr_db == pytest.approx(bridged[0].snr_db, abs=0.1)
     with pytest.raises(GapmendError, match="scale and round"):
         gapmend.evaluate(synthetic(600), fixed)

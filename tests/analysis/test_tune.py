@@ -83,17 +83,16 @@ def test_impossible_limits(limits, reason):
 
 
 @needs_data
-@pytest.mark.parametrize(("name", "method"), [("ppg_heartpy", "pattern"), ("accel_xio", "lattice")])
-def test_packets_get_pattern_only_where_the_signal_repeats(name, method):
-    ahead = 20 * (method == "pattern")
-    result = gapmend.tune(recording(name)[:9000], loss=0.1, packet=20, ahead=ahead, max_ram=9000)
-    assert (result.spec.method == "pattern") == (method == "pattern")
-    assert ("in hand" in result.pattern) == bool(ahead)
+@pytest.mark.parametrize(("name", "repeats"), [("packets/ppg_a103l", True), ("accel_xio", False)])
+def test_packets_get_pattern_only_where_the_signal_repeats(name, repeats):
+    ahead = 20 * repeats
+    result = gapmend.tune(recording(name)[:6000], loss=0.1, packet=20, ahead=ahead, max_ram=4500)
+    assert (result.spec.method == "pattern") == ("in hand" in result.pattern) == repeats
 
 
 @needs_targets
 def test_a_core_with_no_fpu_gets_fixed_point():
-    result = gapmend.tune(X, max_instructions=1200, max_ram=300, target="rv32imac")
+    result = gapmend.tune(X, max_instructions=1200, max_ram=160, target="rv32imac")
     assert result.spec.precision == "fixed"
     assert "np.round(y * 32767)" in str(result)
 

@@ -18,7 +18,8 @@ def output_of(name, folder):
 
 
 def test_the_logger(tmp_path):
-    rows = np.loadtxt(io.BytesIO(output_of("ecg_logger", tmp_path).stdout), delimiter=",", skiprows=1)
+    text = io.BytesIO(output_of("ecg_logger", tmp_path).stdout)
+    rows = np.loadtxt(text, delimiter=",", skiprows=1)
     frame = np.arange(8000)
     phase = frame % 290 - 145
     beat = 4_000_000 // (16 + phase**2) + 40_000_000 // (900 + (phase + 60) ** 2)

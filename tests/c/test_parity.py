@@ -6,8 +6,9 @@ import pytest
 
 import gapmend
 from gapmend import Spec
+from gapmend._spec import resolve
 from gapmend._spec.presets import PRESETS
-from support import DATA, EVERY_METHOD, every_method, needs_data, needs_tools
+from support import DATA, EVERY_METHOD, every_method, needs_data, needs_tools, some_pairs
 
 
 def check(spec, folder, **how):
@@ -19,9 +20,8 @@ def check(spec, folder, **how):
     return result
 
 
-@pytest.mark.parametrize("level", ["-O0", "-O2", "-O3"])
+@some_pairs("order, level", [1, 2, 12, 13, 32, 128], ["-O0", "-O2", "-O3"], each=1)
 @pytest.mark.parametrize("precision", ["float32", "float64"])
-@pytest.mark.parametrize("order", [1, 2, 12, 13, 32, 128])
 def test_orders(tmp_path, order, precision, level):
     result = check(Spec(order, delay=order // 2, precision=precision), tmp_path, cflags=level)
     assert level in result.compiler
@@ -31,7 +31,6 @@ def test_orders(tmp_path, order, precision, level):
 @pytest.mark.parametrize(
     "changes",
     [
-        {},
         {"precision": "float64"},
         {"optimize": "size", "track_offset": False},
         {"order": 20, "coefficients": (0.9, -0.4, 0.1)},
@@ -39,8 +38,8 @@ def test_orders(tmp_path, order, precision, level):
     ids=str,
 )
 def test_methods(tmp_path, spec, changes):
-    if spec.precision == "fixed" and "order" in changes:
-        changes = {"order": 14}  # it has no starting model, and no higher than 16
+    if "order" in changes and (spec.precision == "fixed" or resolve(spec).bridges):
+        changes = {"history": 300} if spec.history else {"order": 14}  # with no starting model
     check(replace(spec, **changes), tmp_path)
 
 

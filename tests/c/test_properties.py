@@ -9,10 +9,10 @@ from hypothesis import strategies as st
 
 from gapmend._engines import open_engine
 from gapmend._methods import METHODS
-from support import EVERY_METHOD
+from support import EVERY_METHOD, EVERY_PAIR
 
 seeded = settings(
-    max_examples=10,
+    max_examples=12 if EVERY_PAIR else 4,
     derandomize=True,
     deadline=None,
     database=None,
@@ -26,6 +26,7 @@ OPTIONS = {
     "crossfade": st.integers(0, 60),
     "pitch": st.sampled_from([0, 16, 45]),
     "fade": st.integers(1, 400),
+    "history": st.sampled_from([256, 301, 700]),
     "gate": st.floats(1, 10),
 }
 
@@ -43,12 +44,16 @@ def specs(draw, base):
     if base.noise:
         fields["noise"] = draw(st.sampled_from([1e-5, 0.1, 100]))
         fields["dropout_rate"] = draw(st.none() | st.floats(0, 0.99))
+    if base.method == "speech":
+        fields["pitch"] = draw(st.sampled_from([40, 77, 300]))
+    if "order" in taken:
+        fields["order"] = order
     if base.precision != "fixed":
-        fields["coefficients"] = base.coefficients or draw(st.sampled_from([None, (0.9,)]))
+        if "coefficients" in taken:
+            fields["coefficients"] = base.coefficients or draw(st.sampled_from([None, (0.9,)]))
         fields["precision"] = draw(st.sampled_from(["float32", "float64"]))
     return replace(
         base,
-        order=order,
         optimize=draw(st.sampled_from(["speed", "size"])),
         track_offset=draw(st.booleans()),
         **fields,
@@ -88,6 +93,11 @@ def check_properties(spec, parts, random):
     received = np.where(present & np.isfinite(samples), samples, 0).astype(float)
     assert np.isfinite(whole).all(), "finite"
     assert np.all(np.abs(whole[:, 0]) <= 2 * np.maximum.accumulate(np.abs(received))), "bounded"
+
+    gap, following = random.integers(1, 700), samples[random.integers(len(samples)) :][:300]
+    bridged = [engine.bridge(int(gap), following) for engine in (c, reference)]
+    assert bridged[0].tobytes() == bridged[1].tobytes(), "parity of a bridge"
+    assert np.isfinite(bridged[0]).all(), "finite in a bridge"
 
     c.state[:] = random.integers(0, 256, len(c.state))
     c.reset()

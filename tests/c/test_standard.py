@@ -7,9 +7,10 @@ from dataclasses import replace
 import pytest
 
 import gapmend
+from firmware.tools import COMPILERS
 from gapmend import Spec
 from gapmend._engines import open_engine
-from support import EVERY_METHOD, every_method, needs_tools
+from support import EVERY_METHOD, EVERY_PAIR, every_method, needs_tools, some_pairs
 
 STRICT = "-std=c99 -pedantic -Wall -Wextra -Wconversion -Wdouble-promotion -Wvla -Wshadow -Werror"
 SPECS = [
@@ -20,6 +21,8 @@ SPECS = [
     *(Spec(1, method=method) for method in ("kalman-rls", "tracker", "lms", "packet")),
     Spec(method="packet", pitch=0),
     Spec(1, noise=1),
+    Spec(2, packet_size=3, channels=2, sample_type="int32", sequence_wrap=2**32),
+    Spec(2, packet_size=3, precision="fixed"),
 ]
 
 
@@ -30,11 +33,11 @@ def run(folder, command):
 
 
 @needs_tools("nm")
-@pytest.mark.parametrize("cc", [pytest.param(x, marks=needs_tools(x)) for x in ("gcc", "clang")])
-@pytest.mark.parametrize("spec", SPECS, ids=str)
+@some_pairs("spec, cc", SPECS, COMPILERS, each=1)
 def test_no_warning_no_library_and_no_variables(tmp_path, spec, cc):
     gapmend.generate(spec, tmp_path, selftest=True)
-    for level in ("-O0", "-O2", "-O3", "-Os"):
+    usual = "-Os" if spec.optimize == "size" else "-O3"
+    for level in ("-O0", "-O2", "-O3", "-Os") if EVERY_PAIR else [usual]:
         run(tmp_path, f"{cc} {STRICT} {level} -ffreestanding -fno-stack-protector -c gapmend.c")
         for line in run(tmp_path, "nm gapmend.o").splitlines():
             kind, name = line.split()[-2:]

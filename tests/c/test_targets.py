@@ -9,7 +9,7 @@ import pytest
 import gapmend
 from gapmend import GapmendError, Spec
 from gapmend._engines.targets import TARGETS
-from support import EVERY_METHOD, needs_targets, needs_tools
+from support import EVERY_METHOD, needs_targets, needs_tools, some_pairs
 
 
 def profiled(folder, spec, target="cortex-m4f", **how):
@@ -18,11 +18,11 @@ def profiled(folder, spec, target="cortex-m4f", **how):
 
 
 @needs_targets
-@pytest.mark.parametrize("target", TARGETS)
-@pytest.mark.parametrize(
-    "spec",
-    [*EVERY_METHOD.values(), Spec(3, precision="float64", optimize="size")],
-    ids=[*EVERY_METHOD, "float64"],
+@some_pairs(
+    "spec, target",
+    EVERY_METHOD | {"float64": Spec(3, precision="float64", optimize="size")},
+    TARGETS,
+    each=2,
 )
 def test_bit_exact(tmp_path, spec, target):
     gapmend.generate(spec, tmp_path)

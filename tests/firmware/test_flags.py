@@ -5,11 +5,27 @@ import functools
 import numpy as np
 import pytest
 
-from firmware.tools import both_compilers, build_driver, drive, fma_flags, passes_selftest
+from firmware.tools import (
+    COMPILERS,
+    build_driver,
+    drive,
+    fma_flags,
+    passes_selftest,
+)
 from gapmend import Spec
 from gapmend._checks.cases import Case, cases
 from gapmend._engines.reference import ReferenceEngine
-from support import DATA, EVERY_METHOD, every_float_method, needs_data, needs_tools, recording, snr
+from gapmend._spec import resolve
+from support import (
+    DATA,
+    EVERY_METHOD,
+    FLOATS,
+    needs_data,
+    needs_tools,
+    recording,
+    snr,
+    some_pairs,
+)
 
 TOLERANCE_DB = 0.1
 
@@ -25,7 +41,8 @@ def in_packets(case, length=40):
 
 @functools.cache
 def reference(spec):
-    runs = [*cases(spec, None), *(recorded(0.3) if DATA.is_dir() else [])]
+    real = list(recorded(0.3)) if DATA.is_dir() else []
+    runs = [*cases(spec, None), *(map(in_packets, real) if resolve(spec).bridges else real)]
     # Where a method is sensitive to any rounding (see below), only the bounds are checked.
     if spec.method in ("rls", "kalman-rls"):
         runs = [c._replace(ordinary=False) if c.name == "85% loss" else c for c in runs]
@@ -60,9 +77,8 @@ def measure(spec, driver):
     return unbounded, np.max([change_db(spec, *each) for each in results if each[0].ordinary])
 
 
-@both_compilers
+@some_pairs("spec, cc", FLOATS, COMPILERS, each=1)
 @pytest.mark.parametrize("flag", ["-ffp-contract=fast", "-ffast-math"])
-@every_float_method
 def test_only_the_selftest_notices(spec, flag, cc, tmp_path):
     driver = build_driver(spec, tmp_path, cc, "-O2", flag, *fma_flags())
     unbounded, change = measure(spec, driver)

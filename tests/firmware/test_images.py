@@ -7,7 +7,7 @@ import pytest
 
 from firmware.tools import HERE, run, write_library
 from gapmend import Spec
-from support import EVERY_METHOD, every_method, needs_tools
+from support import EVERY_METHOD, every_method, needs_tools, some_pairs
 
 BOARDS = HERE / "boards"
 STRICT = ["-std=c99", "-Wall", "-Wextra", "-Wdouble-promotion", "-Werror"]
@@ -18,10 +18,8 @@ ARM = {
 }
 needs_arm = needs_tools("arm-none-eabi-gcc", "qemu-system-arm")
 needs_avr = needs_tools("avr-gcc", "simavr")
-every_board = pytest.mark.parametrize(
-    "board",
-    [*(pytest.param(b, marks=needs_arm) for b in ARM), pytest.param("avr", marks=needs_avr)],
-)
+ARM_BOARDS = [pytest.param(board, marks=needs_arm) for board in ARM]
+every_board = pytest.mark.parametrize("board", [*ARM_BOARDS, pytest.param("avr", marks=needs_avr)])
 
 
 def passes(board, source, *flags):
@@ -41,10 +39,15 @@ def passes(board, source, *flags):
     return verdict[1] == "passed"
 
 
-@every_board
-@every_method
+@some_pairs("spec, board", EVERY_METHOD, ARM_BOARDS, each=1)
 def test_image_passes(spec, board, tmp_path):
     assert passes(board, write_library(spec, tmp_path))
+
+
+@needs_avr
+@every_method
+def test_image_passes_with_a_16_bit_int(spec, tmp_path):
+    assert passes("avr", write_library(spec, tmp_path))
 
 
 @needs_arm

@@ -1,10 +1,11 @@
 """cppcheck's MISRA addon finds only the deviations that the manual lists."""
 
 import re
+from contextlib import suppress
 from dataclasses import replace
 
 from firmware.tools import every_variant, run, write_library
-from gapmend import Spec
+from gapmend import GapmendError, Spec
 from support import ROOT, needs_tools, without_prefix
 
 pytestmark = needs_tools("cppcheck")
@@ -36,7 +37,8 @@ def undocumented(source):
 
 @every_variant
 def test_only_documented_deviations(spec, tmp_path):
-    spec = replace(spec, order=min(spec.order, 6))  # more only repeats the unrolled lines
+    with suppress(GapmendError):  # `pattern` has no order
+        spec = replace(spec, order=min(spec.order, 4))  # more only repeats the unrolled lines
     assert undocumented(write_library(spec, tmp_path)) == []
 
 

@@ -7,9 +7,18 @@ from pathlib import Path
 
 import pytest
 
-from firmware.tools import both_compilers, build_driver, drive, every_variant, passes_selftest, run
+from firmware.tools import (
+    COMPILERS,
+    VARIANTS,
+    both_compilers,
+    build_driver,
+    drive,
+    passes_selftest,
+    run,
+)
 from gapmend import Spec
 from gapmend._checks.cases import cases
+from support import EVERY_METHOD, some_pairs
 
 FLAGS = [
     "-O0",
@@ -40,8 +49,7 @@ def no_leak_check(monkeypatch):
     monkeypatch.setenv("ASAN_OPTIONS", "detect_leaks=0")
 
 
-@both_compilers
-@every_variant
+@some_pairs("spec, cc", EVERY_METHOD | VARIANTS, COMPILERS, each=1)
 def test_clean(spec, cc, tmp_path):
     assert passes_selftest(sanitize(spec, tmp_path, cc))
 

@@ -3,6 +3,7 @@
 import re
 
 from firmware.tools import HERE, run, write_library
+from gapmend._spec import resolve
 from support import every_method, needs_tools
 
 #: Statements whose sign may be wrong unnoticed, as patterns.
@@ -19,7 +20,7 @@ def with_faults(spec, folder):
     sites = []
 
     def plant(match):
-        if match[2] == "lack":  # the fixed lattice's loop would never end
+        if match[2] == "lack" or match[2].isdigit():  # a loop's count, which would never end
             return match[0]
         sites.append(match[0])
         return f"{match[1]} FAULT({len(sites) - 1}, {match[2]});"
@@ -41,6 +42,9 @@ def test_passes_and_catches_wrong_signs(spec, tmp_path):
     assert passed
     assert len(faults) > 10
     assert roughly >= 0.8 * caught
+    if resolve(spec).bridges:  # one short signal takes only some of a concealer's paths
+        assert caught >= 0.7 * len(faults)
+        return
 
     excused = GUARDS + (ROBUST_ONLY if spec.method == "robust" else ())
     missed = [site for site in missed if not any(re.match(each, site) for each in excused)]

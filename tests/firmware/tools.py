@@ -33,9 +33,8 @@ VARIANTS = {
 every_variant = pytest.mark.parametrize(
     "spec", (EVERY_METHOD | VARIANTS).values(), ids=EVERY_METHOD | VARIANTS
 )
-both_compilers = pytest.mark.parametrize(
-    "cc", [pytest.param(cc, marks=needs_tools(cc)) for cc in ("gcc", "clang")]
-)
+COMPILERS = [pytest.param(cc, marks=needs_tools(cc)) for cc in ("gcc", "clang")]
+both_compilers = pytest.mark.parametrize("cc", COMPILERS)
 
 
 def fma_flags():

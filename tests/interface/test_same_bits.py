@@ -8,14 +8,19 @@ import numpy as np
 import pytest
 
 from gapmend import Spec, Stream
+from gapmend._spec import resolve
 
 ROBUST = Spec(4, method="robust", coefficients=(1.5, -0.7), excitation=70, noise=20)
+CONCEALERS = ("speech-8k", "speech-16k", "heartbeat", "audio-48k")
 SPECS = {
     **{name: Spec.preset(name) for name in ("voice-8k", "voice-16k", "music-48k", "sensor")},
     **{
         name: Spec(method=name)
         for name in ("lattice", "kalman-rls", "rls", "kalman-lms", "lms", "tracker", "packet")
     },
+    **{name: Spec.preset(name) for name in CONCEALERS},
+    **{f"{name}-fixed": Spec.preset(name, precision="fixed") for name in CONCEALERS[::2]},
+    **{name: Spec(method=name) for name in ("speech", "audio")},
     "robust": ROBUST,
     "robust-arma": replace(ROBUST, moving_average=(0.4,), dropout_rate=0.1, delay=1, gate=2),
     "denoising": Spec(8, noise=20, dropout_rate=0.1, delay=3),
@@ -47,6 +52,10 @@ def digest(spec, engine):
     stream, parts = Stream(spec, engine), []
     for block in np.array_split(seeded_signal(), 100):
         parts += [stream.process(block), [stream.deviation, stream.dropout], stream.coefficients]
+    if resolve(spec).bridges:
+        for count, ahead in (80, 200), (20, 20), (600, 3):
+            after = seeded_signal()[1600 : 1600 + ahead]
+            parts += [stream.bridge(count, after), [stream.deviation], stream.process(after)]
     return hashlib.sha256(np.concatenate(parts).astype("<f8").tobytes()).hexdigest()[:24]
 
 
