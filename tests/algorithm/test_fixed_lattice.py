@@ -46,7 +46,7 @@ def test_accuracy(name, spec, limit, peak):
     assert loss_db(counts(recording(name)[:40_000], peak), spec) < limit
 
 
-@pytest.mark.parametrize("forgetting", [0.5, 0.99])
+@pytest.mark.parametrize("forgetting", [0.95, 0.99])
 @pytest.mark.parametrize("upset", [[0], [np.nan], [32767, -32768], [-32768]], ids=str)
 def test_snr_comes_back(upset, forgetting):
     spec = replace(FIXED, forgetting=forgetting)
