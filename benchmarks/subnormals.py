@@ -12,11 +12,12 @@ import numpy as np
 
 from benchmarks.common import table
 from benchmarks.soak import SPECS
-from gapmend import generate
+from gapmend import Spec, generate
 from gapmend._engines.compilers import host_compiler
 from gapmend._signals import synthetic
 
 PACKET = 40
+PRESETS = ("speech-8k", "speech-16k", "audio-48k", "heartbeat")
 
 
 def signals(length: int) -> dict[str, np.ndarray]:
@@ -33,7 +34,7 @@ def signals(length: int) -> dict[str, np.ndarray]:
     }
 
 
-def shares(folder: Path, length: int = 100_000) -> dict[str, float]:
+def shares(folder: Path, length: int = 100_000, settling: int = 0) -> dict[str, float]:
     """Run the gapmend.c in `folder`. For each signal, the share of its last `length` steps."""
     program, driver = folder / "subnormals", Path(__file__).with_suffix(".c")
     flags = [f"-I{folder}", f"-DPACKET={PACKET}", "-o", program]
@@ -43,13 +44,13 @@ def shares(folder: Path, length: int = 100_000) -> dict[str, float]:
         met = subprocess.check_output([program, *words], input=signal.astype(np.float32).tobytes())
         return met[-length:].count(1) / length
 
-    inputs = signals(length)
+    inputs = signals(settling + length)
     bridged = share(inputs["silence, 10% lost"], "bridge")
     return {name: share(signal) for name, signal in inputs.items()} | {"bridged": bridged}
 
 
 def rows() -> Iterator[list[object]]:
-    for name, spec in SPECS.items():
+    for name, spec in (SPECS | {name: Spec.preset(name) for name in PRESETS}).items():
         if spec.precision != "float32":
             continue
         with tempfile.TemporaryDirectory() as folder:
@@ -58,4 +59,4 @@ def rows() -> Iterator[list[object]]:
 
 
 if __name__ == "__main__":
-    table(["% of steps", *signals(1), "silence, bridged"], rows(), digits=1)
+    table(["% of steps", *signals(1), "silence, bridged"], rows(), digits=3)

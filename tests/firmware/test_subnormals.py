@@ -5,13 +5,14 @@ import platform
 import numpy as np
 import pytest
 
-from benchmarks.subnormals import shares, signals
+from benchmarks.subnormals import PRESETS, shares, signals
 from firmware.tools import write_library
 from gapmend import Spec
 from gapmend._engines import open_engine
 from support import EVERY_METHOD, needs_tools, plant
 
 FLOATS = {name: spec for name, spec in EVERY_METHOD.items() if spec.precision == "float32"}
+FLOATS |= {name: Spec.preset(name) for name in PRESETS}
 ALLOWED = {"lattice": 0.1, "packet": 0.01}  # while their errors pass through that range
 
 on_x86 = pytest.mark.skipif(platform.machine() != "x86_64", reason="only x86 has the flag")
@@ -22,7 +23,8 @@ on_x86 = pytest.mark.skipif(platform.machine() != "x86_64", reason="only x86 has
 @pytest.mark.parametrize("spec", FLOATS.values(), ids=FLOATS)
 def test_few_or_none(spec, tmp_path):
     write_library(spec, tmp_path)
-    assert max(shares(tmp_path, 50_000).values()) <= ALLOWED.get(spec.method, 0)
+    settling = 12_000 * (spec.method in ("speech", "audio"))  # while the last fills die away
+    assert max(shares(tmp_path, 50_000, settling).values()) <= ALLOWED.get(spec.method, 0)
 
 
 @on_x86
