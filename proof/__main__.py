@@ -6,31 +6,39 @@ Exits with 1 if it cannot.
 import argparse
 import os
 import shutil
+import sys
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 
 from gapmend import GapmendError, Spec
 from proof.eva import MACHINES, doubts
-from proof.harness import obligations
+from proof.harness import Obligation, obligations
 from proof.subjects import FAULTS, FULL, QUICK, Fault, Subject
 
 
-def examine(subject: Subject, edit: Callable[[str], str] = str) -> Iterator[tuple[str, list[str]]]:
+def examine(
+    subject: Subject, edit: Callable[[str], str] = str
+) -> Iterator[tuple[Obligation, list[str]]]:
     for obligation in obligations(replace(subject.spec, name="gapmend"), edit):
         if obligation.name in subject.only or not subject.only:
-            yield obligation.name, doubts(obligation, subject.int_bits, subject.define)
+            yield obligation, doubts(obligation, subject.int_bits, subject.define)
 
 
 def prove(name: str, subject: Subject) -> bool:
     start = os.times().children_user
-    results = dict(examine(subject))
-    failed = {key: found for key, found in results.items() if found}
+    results = list(examine(subject))
     seconds = os.times().children_user - start
-    verdict = "NOT PROVED" if failed or not results else "proved"
-    print(f"{verdict}: {name} ({', '.join(results)}; {seconds:.0f} s)", flush=True)
-    for key, found in failed.items():
-        print(*(f"    {key}: {each}" for each in found), sep="\n")
-    return verdict == "proved"
+    proved = bool(results) and not any(found for _, found in results)
+    names = ", ".join(obligation.name for obligation, _ in results)
+    verdict = "proved in part" if any(each.left_out for each, _ in results) else "proved"
+    print(f"{verdict if proved else 'NOT PROVED'}: {name} ({names}; {seconds:.0f} s)")
+    for obligation, found in results:
+        for each in found:
+            print(f"    {obligation.name}: {each}")
+        if obligation.left_out:
+            print(f"    but not {', '.join(obligation.left_out)}, or the calls that use them")
+    sys.stdout.flush()
+    return proved
 
 
 def find(name: str, fault: Fault) -> bool:

@@ -32,6 +32,7 @@ class Obligation(NamedTuple):
     unroll: int  # the longest loop to follow turn by turn
     apart: list[str]  # the functions that must keep their cases apart
     trusted: list[str]  # those that another obligation covers
+    left_out: Sequence[str] = ()  # calls that it should cover, and cannot
 
 
 def obligations(spec: Spec, edit: Callable[[str], str] = str) -> Iterator[Obligation]:
@@ -57,8 +58,16 @@ def obligations(spec: Spec, edit: Callable[[str], str] = str) -> Iterator[Obliga
         return Obligation(name, texts, ends, unroll, kept_apart(name, everything) + own, trusted)
 
     yield obligation("init", 1, context["state_size"], header)
-    cases, separated = _cases(direct), _with_separate_members(header, code, context["members"])
-    yield obligation("state", len(cases), spec.order + 1, separated, cases=cases)
+    # Block calls that work on the state themselves tie their indices to each other in more ways
+    # than cases can follow. All that is built on them is then unproved too.
+    blocks = [x for x in direct if "count" in x.names]
+    cases = _cases([x for x in direct if x not in blocks])
+    separated = _with_separate_members(header, code, context["members"])
+    unroll = max(spec.order, context.get("kept", 0)) + 1
+    state = obligation("state", len(cases), unroll, separated, cases=cases)
+    yield state._replace(left_out=[x.name.removeprefix("gapmend_") for x in blocks])
+    if blocks:
+        return
     cases = _cases(wrappers)
     yield obligation("wrappers", len(cases), FEW + 1, header, cases=cases, trusted=direct)
     if not context["integer"]:

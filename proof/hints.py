@@ -7,15 +7,21 @@ from proof import source
 #: Functions that keep a NaN from a conversion, and the argument that may be one.
 _NAN_GUARDS = {"gapmend_larger_": "second", "gapmend_rounded_": "value"}
 
+#: Functions that return how much of a list they have filled.
+_LISTING = ("gapmend_rank_", "gapmend_shortlist_", "gapmend_find_period_")
+
 #: A function with such a line, or that calls one, keeps its cases apart.
 _DECISIVE = {
-    "state": r"state->(count|blend) =",
+    "state": r"state->(count|blend|spacing) =",
     "receiver": r"receiver->used( =|\+\+)|return -1",
 }
 
 #: In a function, the start of a statement, and the annotation to put before it.
 _ANNOTATIONS = [
     ("headroom", r"(\w+ )?for \(", "loop unroll 15;"),
+    ("recall", r"int slot =", "split state->head;"),
+    ("recall", r"int n = 0;", "split state->full;"),
+    ("shortlist", r"for \(int n = 1", "dynamic_split count;"),
 ]
 
 
@@ -34,7 +40,7 @@ def with_hints(text: str) -> str:
 
 
 def kept_apart(obligation: str, functions: list[source.Function]) -> list[str]:
-    guards = [each.name for each in functions if each.name in _NAN_GUARDS]
+    guards = [each.name for each in functions if each.name in (*_NAN_GUARDS, *_LISTING)]
     if obligation not in _DECISIVE:
         return guards
     return guards + source.leading_to(_DECISIVE[obligation], functions)

@@ -55,6 +55,7 @@ FULL = QUICK | {
         RECEIVER,
     ),
     "receiver, 16-bit int": Subject(_LINK, RECEIVER, 16),
+    "speech": Subject(Spec(4, method="speech", pitch=40, track_offset=False)),
     "voice-16k": Subject(Spec.preset("voice-16k"), STATE),
     "music-48k": Subject(Spec.preset("music-48k"), STATE),
 }
