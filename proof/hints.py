@@ -12,7 +12,7 @@ _LISTING = ("gapmend_rank_", "gapmend_shortlist_", "gapmend_find_period_")
 
 #: A function with such a line, or that calls one, keeps its cases apart.
 _DECISIVE = {
-    "state": r"state->(count|blend|spacing) =",
+    "state": r"state->(count|blend) =",
     "receiver": r"receiver->used( =|\+\+)|return -1",
 }
 

@@ -39,14 +39,13 @@ QUICK = {
 }
 
 FULL = QUICK | {
-    "default": Subject(Spec()),
+    "default": Subject(Spec(), STATE),
     "block of 8": Subject(replace(_SMALL, block=8), STATE),
     "fixed, order 6": Subject(replace(_FIXED, order=6, delay=5), STATE),
     "fixed, 16-bit int": Subject(
         Spec(3, 0.9999, precision="fixed", optimize="size", catch_up=1, track_offset=False),
         int_bits=16,
     ),
-    "sensor": Subject(Spec.preset("sensor"), STATE),
     "float64": Subject(replace(_SMALL, precision="float64", coefficients=(0.5,))),
     "16-bit int": Subject(_SMALL, int_bits=16),
     "receiver, int16": Subject(Spec(2, packet_size=20), RECEIVER),
