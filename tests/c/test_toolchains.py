@@ -138,7 +138,7 @@ def check_exports(path):
     else:
         listed = run("llvm-objdump", "--macho", "--exports-trie", path).stdout.decode()
     (library,) = find_libraries("out")
-    Path("out", PROBE).write_bytes(with_probe(SMALL, {})[PROBE])
+    Path("out", PROBE).write_bytes(with_probe(SMALL, library.texts())[PROBE])
     run("cc", "-c", library.source, f"out/{PROBE}")
     wanted = re.findall(r" T _?(\w+)", run("llvm-nm", "gapmend.o", "_probe.o").stdout.decode())
     assert len(wanted) > 10
