@@ -8,11 +8,10 @@ from .ranking import rank
 
 SIDE = 128  # samples compared on each side of the gap
 CELL = 4  # samples in one of the coarse copy
-CELLS_BEFORE = 28
-CELLS_AFTER = 4
+CELLS = SIDE // CELL
 LONGLIST = 18
 SHORTLIST = 6
-MATCHES = 4
+MATCHES = 5
 NEAREST = 16  # lag, where the gap's length is not known
 
 
@@ -21,7 +20,7 @@ class Matches:
         self.math = math
         self.history = history
         self.fine = Surroundings(math, SIDE, 1)
-        self.coarse = Surroundings(math, CELLS_BEFORE, CELL)
+        self.coarse = Surroundings(math, CELLS, CELL)
         self.share = math.number(1.0 / CELL)
         self.cells: Vector = math.zeros(history.length // CELL)
         self.other: Vector = math.zeros(2 * (SIDE + CELL))
@@ -50,11 +49,12 @@ class Matches:
             self.cells[n] = self.cell(self.other, 0)
         across = (gap + CELL - 1) // CELL
         skipped = CELL * across - gap
-        before = min(fine.before // CELL, CELLS_BEFORE)
-        after = min(max(fine.after - skipped, 0) // CELL, CELLS_AFTER)
+        after = max(fine.after - skipped, 0) // CELL
+        after -= after % 4 if after > 4 else 0  # which is quicker
+        before = min(fine.before // CELL, CELLS - min(after, 4))  # so a bridge costs little more
         for n in range(-before, after):
             start = SIDE + CELL * n + (skipped if n >= 0 else 0)
-            coarse.waves[CELLS_BEFORE + n] = self.cell(fine.waves, start)
+            coarse.waves[CELLS + n] = self.cell(fine.waves, start)
         coarse.shape(before, across, after)
 
         listed = 0

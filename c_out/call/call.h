@@ -52,11 +52,11 @@ typedef struct {
     float high;                        /* greatest sample in this block */
     float floor;                       /* least output allowed */
     float ceiling;                     /* greatest output allowed */
-    float synthesis[24];               /* b, of the synthesis filter */
     float backward[24];                /* b: last backward error into each stage */
     float correlation[24];             /* C: numerator of k */
     float energy[24];                  /* D: denominator of k */
     float reflection[24];              /* k: the model */
+    float synthesis[24];               /* b, of the synthesis filter */
     float history[364];                /* recent output: a ring, stored twice over */
     float mismatch[182];               /* of the output with itself, by lag */
 } call_t;

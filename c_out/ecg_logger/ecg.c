@@ -386,16 +386,18 @@ static float ecg_cell_(const float *x)
 /* List the lowest minima of a search in cells of 4 samples, and say how many there are. */
 static int ecg_shortlist_(const ecg_t *state, const ecg_surroundings_ *fine, int gap, int *lags)
 {
-    static const float weights[56] = {
-        0.020141602f, 0.021911621f, 0.023803711f, 0.025939941f, 0.028198242f, 0.030700684f,
-        0.03338623f, 0.036315918f, 0.039489746f, 0.04296875f, 0.04675293f, 0.050842285f,
-        0.05529785f, 0.060180664f, 0.06549072f, 0.07122803f, 0.07751465f, 0.084350586f,
-        0.091918945f, 0.10028076f, 0.109802246f, 0.12109375f, 0.13580322f, 0.15777588f, 0.19598389f,
-        0.2727661f, 0.4420166f, 0.83569336f, 0.83569336f, 0.4420166f, 0.2727661f, 0.19598389f,
-        0.15777588f, 0.13580322f, 0.12109375f, 0.109802246f, 0.10028076f, 0.091918945f,
-        0.084350586f, 0.07751465f, 0.07122803f, 0.06549072f, 0.060180664f, 0.05529785f,
-        0.050842285f, 0.04675293f, 0.04296875f, 0.039489746f, 0.036315918f, 0.03338623f,
-        0.030700684f, 0.028198242f, 0.025939941f, 0.023803711f, 0.021911621f, 0.020141602f
+    static const float weights[64] = {
+        0.014343262f, 0.015625f, 0.016967773f, 0.018493652f, 0.020141602f, 0.021911621f,
+        0.023803711f, 0.025939941f, 0.028198242f, 0.030700684f, 0.03338623f, 0.036315918f,
+        0.039489746f, 0.04296875f, 0.04675293f, 0.050842285f, 0.05529785f, 0.060180664f,
+        0.06549072f, 0.07122803f, 0.07751465f, 0.084350586f, 0.091918945f, 0.10028076f,
+        0.109802246f, 0.12109375f, 0.13580322f, 0.15777588f, 0.19598389f, 0.2727661f, 0.4420166f,
+        0.83569336f, 0.83569336f, 0.4420166f, 0.2727661f, 0.19598389f, 0.15777588f, 0.13580322f,
+        0.12109375f, 0.109802246f, 0.10028076f, 0.091918945f, 0.084350586f, 0.07751465f,
+        0.07122803f, 0.06549072f, 0.060180664f, 0.05529785f, 0.050842285f, 0.04675293f, 0.04296875f,
+        0.039489746f, 0.036315918f, 0.03338623f, 0.030700684f, 0.028198242f, 0.025939941f,
+        0.023803711f, 0.021911621f, 0.020141602f, 0.018493652f, 0.016967773f, 0.015625f,
+        0.014343262f
     };
     float cells[512];
     float waves[64];
@@ -412,15 +414,16 @@ static int ecg_shortlist_(const ecg_t *state, const ecg_surroundings_ *fine, int
 
     const int across = (gap + 3) / 4;
     const int skipped = (4 * across) - gap;
-    const int before = (fine->before < 112) ? (fine->before / 4) : 28;
-    const int whole = (fine->after - skipped) / 4;
-    const int after = (whole < 4) ? whole : 4;
+    int after = (fine->after - skipped) / 4;
+    after -= (after > 4) ? (after % 4) : 0; /* which is quicker */
+    const int most = 32 - ((after < 4) ? after : 4); /* so a bridge costs little more */
+    const int before = ((fine->before / 4) < most) ? (fine->before / 4) : most;
     for (int n = -before; n < after; n++) {
-        waves[28 + n] = ecg_cell_(&fine->waves[(4 * n) + ((n >= 0) ? skipped : 0)]);
+        waves[32 + n] = ecg_cell_(&fine->waves[(4 * n) + ((n >= 0) ? skipped : 0)]);
     }
     ecg_surroundings_ coarse;
-    coarse.waves = &waves[28];
-    coarse.weights = &weights[28];
+    coarse.waves = &waves[32];
+    coarse.weights = &weights[32];
     ecg_shape_(&coarse, before, across, after);
 
     const int nearest = ((gap + fine->after) > 16) ? (gap + fine->after) : 16;
@@ -475,7 +478,7 @@ static void ecg_refine_(ecg_t *state, const ecg_surroundings_ *fine, int gap, in
             move += way;
         }
     }
-    state->matches = ecg_rank_(state->shares, state->lags, state->matches, 4, least, centre - best);
+    state->matches = ecg_rank_(state->shares, state->lags, state->matches, 5, least, centre - best);
 }
 
 /* span has ahead waves from gap on. If there are none, gap is not known, and is 0. */

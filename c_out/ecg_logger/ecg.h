@@ -10,7 +10,7 @@
  *         play(ecg_step(&state, sample, present));
  *     }
  *
- * The state is 8288 bytes where int has 32 bits. It holds no pointers, so a copy is a
+ * The state is 8296 bytes where int has 32 bits. It holds no pointers, so a copy is a
  * checkpoint. The code has no other variables, and calls no library.
  *
  * Method pattern, order 12, float32.
@@ -44,8 +44,8 @@ typedef struct {
     float residual;                    /* to add to the matches */
     float doubt;                       /* the error's variance, were they to agree */
     int matches;                       /* how many were found */
-    int lags[4];                       /* how far back each is */
-    float shares[4];                   /* of each in the fill */
+    int lags[5];                       /* how far back each is */
+    float shares[5];                   /* of each in the fill */
     float misfit;                      /* their mean squared difference from the surroundings */
     float loudness;                    /* of the fill; over 1, it is held */
     int head;                          /* its next slot */

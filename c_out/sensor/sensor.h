@@ -33,15 +33,15 @@ extern "C" {
 
 /* The members are private. */
 typedef struct {
+    float backward[4];                 /* b: last backward error into each stage */
+    float correlation[4];              /* C: numerator of k */
+    float energy[4];                   /* D: denominator of k */
+    float reflection[4];               /* k: the model */
     bool fresh;                        /* a is up to date */
     unsigned char ages[4];             /* of uncertain samples */
     uint32_t gap;                      /* samples lost in a row */
     float coefficients[4];             /* a: the model in direct form */
     int pending;                       /* samples that the lattice has not seen */
-    float backward[4];                 /* b: last backward error into each stage */
-    float correlation[4];              /* C: numerator of k */
-    float energy[4];                   /* D: denominator of k */
-    float reflection[4];               /* k: the model */
     int count;                         /* of uncertain samples */
     float ring[4];                     /* recent samples */
     float variance;                    /* running mean of squared errors */

@@ -46,11 +46,11 @@ typedef struct {
     float floor;                       /* least output allowed */
     float ceiling;                     /* greatest output allowed */
     float offset;                      /* running mean of received samples */
-    float coefficients[12];            /* a: the model in direct form */
     float backward[12];                /* b: last backward error into each stage */
     float correlation[12];             /* C: numerator of k */
     float energy[12];                  /* D: denominator of k */
     float reflection[12];              /* k: the model */
+    float coefficients[12];            /* a: the model in direct form */
     float covariance[78];              /* P: of uncertain samples, packed */
     float ring[23];                    /* recent samples, and a spare half */
 } voice_t;

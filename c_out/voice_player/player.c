@@ -514,7 +514,7 @@ static float player_refine_(const player_stretch_ *end, int lag, float *likeness
     const float bend = (scores[best] - scores[best - 1]) + (scores[best] - scores[best + 1]);
     float part = 0.0f;
     if (bend > 9.313226e-10f) {
-        part = player_smaller_(player_larger_(player_over_(slope, bend), -1.0f), 1.0f);
+        part = player_smaller_(player_larger_(-1.0f, player_over_(slope, bend)), 1.0f);
     }
     const float peak = scores[best] + player_times_(0.5f, player_times_(slope, part));
     *likeness = player_smaller_(player_larger_(peak, 0.0f), 1.0f);
@@ -593,7 +593,7 @@ static float player_between_(float newer, float middle, float older, float part)
 
 static float player_limited_(float period)
 {
-    return player_smaller_(player_larger_(period, 2.0f), 180.0f);
+    return player_smaller_(player_larger_(2.0f, period), 180.0f);
 }
 
 /* Get ready to go on from the end of 320 waves, as y[n] = gain y[n - period] + rest[n]. */

@@ -9,9 +9,9 @@ _SIZES |= {f"{sign}int{bits}_t": bits // 8 for sign in ("", "u") for bits in (8,
 def members(method: Method) -> list[Member]:
     """Scalars first, where short offsets reach them, and then arrays from small to large."""
 
-    def place(member: Member) -> tuple[bool, bool, int]:
+    def place(member: Member) -> tuple[bool, bool, bool, int]:
         each = _SIZES[member.c_type]
-        return member.length * each > 32, member.length > method.order, each
+        return member.length * each > 32, member.length > method.order, not member.busy, each
 
     outer_first = reversed(method.parts())  # every call reads those
     return sorted((member for part in outer_first for member in part.members), key=place)

@@ -32,6 +32,7 @@ def draw_gaps(
     deviations: Sequence[Channel | None],
     spec: Spec | None,
     engine: str,
+    ahead: int,
 ) -> None:
     """The bands come from `deviations`, or where there is a `spec`, from running it again."""
     gaps = _longest(patches)
@@ -44,7 +45,7 @@ def draw_gaps(
         patch, stored = patches[gap.channel], deviations[gap.channel]
         places = _shown(gap, len(patch.before))
         if spec is not None:
-            deviation = _streamed_deviation(patch.before, places, spec, engine)
+            deviation = _streamed_deviation(patch.before, places, spec, engine, ahead)
         else:
             assert stored is not None
             deviation = _pick(stored, places)
@@ -85,16 +86,18 @@ def _pick(channel: Channel, places: Any) -> Signal:
     return values
 
 
-def _streamed_deviation(channel: Channel, places: Any, spec: Spec, engine: str) -> Signal:
+def _streamed_deviation(
+    channel: Channel, places: Any, spec: Spec, engine: str, ahead: int
+) -> Signal:
     """A block at a time, each after a run-up. Where that holds no sample, there is no estimate."""
     values = np.full(len(places), np.nan)
     blocks = (places - places[0]) // BLOCK
     for block in np.unique(blocks):
         here = places[blocks == block]
         first = max(here[0] - BLOCK, 0)
-        excerpt = channel[first : here[-1] + 1 + spec.delay]
+        excerpt = channel[first : here[-1] + 1 + spec.delay + ahead]
         if np.isfinite(excerpt).any():
-            _, deviation = run_whole(excerpt, spec, engine, True)
+            _, deviation = run_whole(excerpt, spec, engine, True, ahead)
             if deviation is not None:
                 values[blocks == block] = deviation[here - first]
     return values

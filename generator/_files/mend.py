@@ -93,7 +93,9 @@ def fill_file(
                 [Patch(t.before, t.after) for t in tracks],
             )
             with drawing(plot) as figure:
-                draw_gaps(figure, names, shown, [job.deviation for job in jobs], spec, engine)
+                draw_gaps(
+                    figure, names, shown, [job.deviation for job in jobs], spec, engine, ahead
+                )
             written.append(plot)
     length = max(track.rows for track in tracks)
     return Summary(path, length, outcomes, source.notes + backups, written, suggest_joint)

@@ -26,6 +26,7 @@ class Member(NamedTuple):
     comment: str
     length: int = 0  # 0 for a scalar
     initial: float | str | None = None  # a value, or C for element i; otherwise zero
+    busy: bool = False  # an array that every call reads, which goes where short offsets reach
 
     @property
     def declaration(self) -> str:

@@ -114,6 +114,7 @@ class Modelling(Method):
             Member(real, "energy", "D: denominator of k", order),
             Member(real, "reflection", "k: the model", order, "prior[i]" if self.prior else None),
         ]
+        members = [member._replace(busy=True) for member in members]
         if self.prior:
             members += [
                 Member(real, "prior_weight", "of the starting model", initial=self.confidence),
