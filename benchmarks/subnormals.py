@@ -34,8 +34,8 @@ def signals(length: int) -> dict[str, np.ndarray]:
     }
 
 
-def shares(folder: Path, length: int = 100_000, settling: int = 0) -> dict[str, float]:
-    """Run the gapmend.c in `folder`. For each signal, the share of its last `length` steps."""
+def shares(folder: Path, length: int = 100_000) -> dict[str, float]:
+    """Run the gapmend.c in `folder`. For each signal, the share of its steps."""
     program, driver = folder / "subnormals", Path(__file__).with_suffix(".c")
     flags = [f"-I{folder}", f"-DPACKET={PACKET}", "-o", program]
     subprocess.run([*host_compiler().command(), *flags, driver, folder / "gapmend.c"], check=True)
@@ -44,7 +44,7 @@ def shares(folder: Path, length: int = 100_000, settling: int = 0) -> dict[str, 
         met = subprocess.check_output([program, *words], input=signal.astype(np.float32).tobytes())
         return met[-length:].count(1) / length
 
-    inputs = signals(settling + length)
+    inputs = signals(length)
     bridged = share(inputs["silence, 10% lost"], "bridge")
     return {name: share(signal) for name, signal in inputs.items()} | {"bridged": bridged}
 

@@ -3,8 +3,9 @@
 from typing import Any
 
 from .catch_up import CatchUp
+from .filler import Vector
 from .held import HeldMender
-from .numeric import ONE, Vector
+from .numeric import ONE
 
 
 class LatticeMender(HeldMender):

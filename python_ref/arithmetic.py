@@ -59,6 +59,10 @@ class Arithmetic:
         """A real that is fed back, kept from overflowing."""
         return value
 
+    def tidy(self, value: float) -> float:
+        """Drops what is too small to count beside 1, since products of such are subnormal."""
+        return (value + self.one) - self.one
+
     def narrow(self, value: float) -> float:
         """From a real to a wave."""
         return value

@@ -3,8 +3,9 @@
 from typing import Any
 
 from .block import BlockLattice
+from .filler import Vector
 from .lattice import Lattice
-from .numeric import ZERO, Precision, Vector
+from .numeric import ZERO, Precision
 from .ring import Ring
 from .step_up import step_up
 

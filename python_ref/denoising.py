@@ -3,8 +3,9 @@
 from typing import Any
 
 from .catch_up import CatchUp
+from .filler import Vector
 from .noisy import NoisyMender
-from .numeric import ONE, Vector
+from .numeric import ONE
 
 EXCITATION_RATE = 1.0 / 8
 LEAST_EXCITATION = 0.1

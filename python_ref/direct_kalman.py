@@ -3,9 +3,10 @@
 from typing import Any
 
 from .direct import Direct
+from .filler import Vector
 from .held import HeldMender
 from .lms import Lms
-from .numeric import ONE, Precision, Vector
+from .numeric import ONE, Precision
 from .rls import Rls
 from .tracker import Tracker
 

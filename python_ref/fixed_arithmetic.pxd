@@ -12,6 +12,7 @@ cdef class Arithmetic:
     cdef real of(self, int count) noexcept
     cdef int nearest(self, real value) noexcept
     cdef real tame(self, real value) noexcept
+    cdef real tidy(self, real value) noexcept
     cdef real narrow(self, real value) noexcept
     cdef real widen(self, real wave) noexcept
     cdef bint usable(self, real sample) noexcept

@@ -66,6 +66,9 @@ class Arithmetic:
     def tame(self, value: int) -> int:
         return min(max(value, -TAME), TAME)
 
+    def tidy(self, value: int) -> int:
+        return value
+
     def narrow(self, value: int) -> int:
         return min(max((value + 32) >> 6, -WIDEST_WAVE), WIDEST_WAVE)
 

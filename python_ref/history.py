@@ -76,7 +76,7 @@ class History:
 
     def restore(self, value: float) -> float:
         """From a real to a sample."""
-        sample = self.math.scaled(value, self.scale)
+        sample = self.math.scaled(self.math.tidy(value), self.scale)
         if self.track_offset:
             sample += self.offset
         return max(sample, self.low) if sample <= self.high else self.high

@@ -6,7 +6,8 @@ uncertain samples are kept, newest first, and of those only the lower triangle.
 
 import numpy as np
 
-from .numeric import HALF, ZERO, Precision, Vector
+from .filler import Vector
+from .numeric import HALF, ZERO, Precision
 from .ring import Ring
 
 SPREAD_LIMIT = 2.0**65

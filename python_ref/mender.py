@@ -2,9 +2,9 @@
 
 from typing import Any
 
-from .filler import Filler
+from .filler import Filler, Vector
 from .level import Level
-from .numeric import ZERO, Precision, Vector
+from .numeric import ZERO, Precision
 from .step_down import step_down
 from .variance import track_variance
 

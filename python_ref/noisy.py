@@ -7,8 +7,9 @@ noise's variance.
 from typing import Any
 
 from .decay import decay
+from .filler import Vector
 from .held import HeldMender
-from .numeric import HALF, ONE, ZERO, Vector
+from .numeric import HALF, ONE, ZERO
 
 CLEAR_OF_NOISE = 16.0  # four standard deviations, squared
 LONGEST_DOUBT = (

@@ -4,7 +4,7 @@ from typing import Any, cast
 
 import numpy as np
 
-from .filler import Vector as Vector
+from .filler import Vector
 
 ZERO = 0.0
 QUARTER = 0.25

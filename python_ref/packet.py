@@ -8,8 +8,9 @@ as a synthesis filter, so that the remainder rings out and hides the join.
 from typing import Any
 
 from .exact import ExactMender
+from .filler import Vector
 from .lattice import Lattice
-from .numeric import ONE, ZERO, Vector
+from .numeric import ONE, ZERO
 from .pitch import Pitch
 from .step_up import step_up
 

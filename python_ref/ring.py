@@ -1,6 +1,7 @@
 """The last L samples, received or estimated: the Kalman state and the lattice's queue."""
 
-from .numeric import Precision, Vector
+from .filler import Vector
+from .numeric import Precision
 
 
 class Ring:

@@ -50,8 +50,8 @@ class Ringing:
             peak = max(peak, rest[n], -rest[n])
         inverse = math.inverse(peak)  # integers need the bits
         for n in range(self.length):
-            wave = math.normalised(rest[n], inverse)
-            rest[n] = math.narrow(math.times(math.widen(wave), math.widen(self.window[n])))
+            value = math.tidy(math.widen(math.normalised(rest[n], inverse)))
+            rest[n] = math.narrow(math.times(value, math.widen(self.window[n])))
         math.correlate(rest, rest, 0, self.length, self.lags, self.correlation)
         self.solve()
 

@@ -3,8 +3,9 @@
 from typing import Any
 
 from .decay import decay
+from .filler import Vector
 from .noisy import NoisyMender
-from .numeric import ONE, QUARTER, Vector
+from .numeric import ONE, QUARTER
 
 
 class RobustMender(NoisyMender):

@@ -50,7 +50,7 @@ class Spaced:
                 )
                 least = self.stale * energy
             twice = correlation + correlation
-            k = min(max(twice / (energy + guard), -self.steepest), self.steepest)
+            k = min(max(math.tidy(twice / (energy + guard)), -self.steepest), self.steepest)
             energy += k * (k * energy - (twice + twice))
             correlation = last = math.zero
             for n in range(pairs):

@@ -1,6 +1,7 @@
 """From direct-form coefficients a to reflection coefficients k."""
 
-from .numeric import ONE, ZERO, Vector
+from .filler import Vector
+from .numeric import ONE, ZERO
 
 
 def step_down(values: Vector) -> None:

@@ -1,6 +1,6 @@
 """From reflection coefficients k to direct-form coefficients a."""
 
-from .numeric import Vector
+from .filler import Vector
 
 
 def step_up(reflection: Vector, coefficients: Vector) -> None:

@@ -74,18 +74,19 @@ def plant(path, old, new, count=-1):
     path.write_text(text.replace(old, new, count))
 
 
-def some_pairs(names, firsts, seconds, each):
+def some_pairs(names, firsts, seconds, each, always=()):
     """Runs each of `firsts` with `each` of `seconds`, in rotation, or with all under EVERY_PAIR.
 
     `firsts` may be a dictionary from ids to values, and `seconds` may hold `pytest.param`s.
+    The ids in `always` meet all.
     """
     firsts = firsts if isinstance(firsts, dict) else {str(x): x for x in firsts}
     seconds = [x if hasattr(x, "marks") else pytest.param(x) for x in seconds]
-    each = len(seconds) if EVERY_PAIR else each
     cases = [
         pytest.param(first, *second.values, id=f"{name}-{second.values[0]}", marks=second.marks)
         for n, (name, first) in enumerate(firsts.items())
-        for second in (seconds[(n * each + i) % len(seconds)] for i in range(each))
+        for i, second in enumerate(seconds)
+        if EVERY_PAIR or name in always or (i - n * each) % len(seconds) < each
     ]
     return pytest.mark.parametrize(names, cases)
 

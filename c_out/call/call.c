@@ -16,11 +16,11 @@ typedef char call_precision_check_[(sizeof(float) == sizeof(uint32_t)) ? 1 : -1]
 typedef union {
     float value;
     uint32_t bits;
-} call_number_;
+} call_float_bits_;
 
 static uint32_t call_bits_of_(float value)
 {
-    call_number_ view;
+    call_float_bits_ view;
     view.value = value;
     return view.bits;
 }
@@ -54,7 +54,7 @@ static float call_square_root_(float value)
     if (call_below_(value, call_tiny_) || (call_bits_of_(value) >= 0x7F800000u)) {
         return 0.0f;
     }
-    call_number_ guess;
+    call_float_bits_ guess;
     guess.bits = (call_bits_of_(value) >> 1u) + (call_bits_of_(1.0f) >> 1u);
     float root = guess.value;
     for (int i = 0; i < 3; i++) {

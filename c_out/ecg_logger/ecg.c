@@ -23,11 +23,11 @@ typedef char ecg_precision_check_[(sizeof(float) == sizeof(uint32_t)) ? 1 : -1];
 typedef union {
     float value;
     uint32_t bits;
-} ecg_number_;
+} ecg_float_bits_;
 
 static uint32_t ecg_bits_of_(float value)
 {
-    ecg_number_ view;
+    ecg_float_bits_ view;
     view.value = value;
     return view.bits;
 }
@@ -61,7 +61,7 @@ static float ecg_square_root_(float value)
     if (ecg_below_(value, ecg_tiny_) || (ecg_bits_of_(value) >= 0x7F800000u)) {
         return 0.0f;
     }
-    ecg_number_ guess;
+    ecg_float_bits_ guess;
     guess.bits = (ecg_bits_of_(value) >> 1u) + (ecg_bits_of_(1.0f) >> 1u);
     float root = guess.value;
     for (int i = 0; i < 3; i++) {
@@ -96,6 +96,12 @@ static float ecg_over_(float first, float second)
 static float ecg_real_of_(int count)
 {
     return (float)count;
+}
+
+/* Drops what is too small to count beside 1, since products of such are subnormal. */
+static float ecg_tidy_(float value)
+{
+    return (value + 1.0f) - 1.0f;
 }
 
 static float ecg_narrow_(float value)
@@ -241,7 +247,7 @@ static void ecg_recall_(const ecg_t *state, int age, int stride, int count, floa
 /* NaN gives the highest. */
 static float ecg_restore_(const ecg_t *state, float value)
 {
-    const float sample = state->offset + ecg_scaled_(value, state->scale);
+    const float sample = state->offset + ecg_scaled_(ecg_tidy_(value), state->scale);
     return (float)((sample <= state->high) ? ecg_larger_(sample, state->low) : state->high);
 }
 
@@ -903,12 +909,12 @@ static void ecg_believe_(ecg_receiver_t *receiver, int slot, uint32_t position)
 
 static void ecg_extend_(ecg_receiver_t *receiver, int slot)
 {
-    const uint32_t ecg_number_ = receiver->slots[slot].number;
-    const uint32_t stride = ecg_distance_(receiver->expected, ecg_number_) + 1u;
+    const uint32_t number = receiver->slots[slot].number;
+    const uint32_t stride = ecg_distance_(receiver->expected, number) + 1u;
     const uint32_t open = receiver->open + stride;
     receiver->end += stride;
     receiver->open = (open < 128u) ? open : 128u;
-    receiver->expected = ecg_distance_(255u, ecg_number_);
+    receiver->expected = ecg_distance_(255u, number);
     ecg_believe_(receiver, slot, receiver->end - 1u);
 }
 
@@ -950,7 +956,7 @@ static bool ecg_persists_(ecg_receiver_t *receiver, int slot, uint32_t ecg_past_
 /* A packet does not fit. Do those that came before it show that the stream has jumped? */
 static bool ecg_judge_(ecg_receiver_t *receiver, int slot, uint32_t ecg_past_)
 {
-    const uint32_t ecg_number_ = receiver->slots[slot].number;
+    const uint32_t number = receiver->slots[slot].number;
     uint32_t lead = 0u; /* over the first packet of a new stream */
     if (ecg_past_ <= 32u) {
         if (!ecg_persists_(receiver, slot, ecg_past_)) {
@@ -959,14 +965,14 @@ static bool ecg_judge_(ecg_receiver_t *receiver, int slot, uint32_t ecg_past_)
     } else {
         uint32_t alike = 0u;
         for (int i = 0; i < receiver->used; i++) {
-            const uint32_t lag = ecg_distance_(receiver->slots[i].number, ecg_number_);
-            const bool near = (lag <= 10u) || (ecg_distance_(ecg_number_, receiver->slots[i].number) <= 10u);
+            const uint32_t lag = ecg_distance_(receiver->slots[i].number, number);
+            const bool near = (lag <= 10u) || (ecg_distance_(number, receiver->slots[i].number) <= 10u);
             if (near && !receiver->slots[i].believed) {
                 alike++;
                 lead = ((lag <= 10u) && (lag > lead)) ? lag : lead;
             }
         }
-        if (ecg_distance_(receiver->expected, ecg_number_) <= 128u) {
+        if (ecg_distance_(receiver->expected, number) <= 128u) {
             if (alike > 1u) {
                 ecg_extend_(receiver, slot);
             }
@@ -977,7 +983,7 @@ static bool ecg_judge_(ecg_receiver_t *receiver, int slot, uint32_t ecg_past_)
         }
     }
     receiver->counts.restarts++;
-    receiver->expected = ecg_distance_(lead, ecg_number_);
+    receiver->expected = ecg_distance_(lead, number);
     receiver->open = 0u;
     ecg_extend_(receiver, slot);
     return true;
@@ -990,11 +996,11 @@ static void ecg_settle_(ecg_receiver_t *receiver)
     while (slot < receiver->used) {
         const int used = receiver->used;
         if (!receiver->slots[slot].believed) {
-            const uint32_t ecg_number_ = receiver->slots[slot].number;
+            const uint32_t number = receiver->slots[slot].number;
             if (!ecg_place_(receiver, slot)) {
                 receiver->slots[slot].age++;
-                if ((ecg_distance_(receiver->expected, ecg_number_) > 128u) || (receiver->slots[slot].age > 2u)) {
-                    const bool late = ecg_distance_(ecg_number_, receiver->expected) <= 128u;
+                if ((ecg_distance_(receiver->expected, number) > 128u) || (receiver->slots[slot].age > 2u)) {
+                    const bool late = ecg_distance_(number, receiver->expected) <= 128u;
                     ecg_discard_(receiver, slot, late ? &receiver->counts.late : &receiver->counts.dropped);
                 }
             }
@@ -1035,14 +1041,14 @@ static void ecg_make_room_(ecg_receiver_t *receiver)
 
 void ecg_push(ecg_receiver_t *receiver, uint32_t sequence, const int32_t *packet)
 {
-    const uint32_t ecg_number_ = sequence % 256u;
+    const uint32_t number = sequence % 256u;
     const int slot = receiver->used;
     if (!receiver->started) {
         receiver->started = true;
-        receiver->expected = ecg_number_;
+        receiver->expected = number;
     }
     for (int i = 0; i < slot; i++) {
-        if (!receiver->slots[i].believed && (receiver->slots[i].number == ecg_number_)) {
+        if (!receiver->slots[i].believed && (receiver->slots[i].number == number)) {
             receiver->counts.duplicated++;
             return;
         }
@@ -1051,12 +1057,12 @@ void ecg_push(ecg_receiver_t *receiver, uint32_t sequence, const int32_t *packet
     for (size_t n = 0u; n < 60u; n++) {
         copy[n] = packet[n];
     }
-    receiver->slots[slot].number = ecg_number_;
+    receiver->slots[slot].number = number;
     receiver->slots[slot].age = 0u;
     receiver->slots[slot].believed = false;
     receiver->used++;
 
-    const uint32_t behind = ecg_distance_(ecg_number_, receiver->expected);
+    const uint32_t behind = ecg_distance_(number, receiver->expected);
     const uint32_t ecg_past_ = behind - receiver->open;
     const bool whole = !receiver->pulled && (receiver->open == (receiver->end - receiver->next));
     if (whole && (behind > receiver->open) && (ecg_past_ <= 2u) && (behind <= 10u)) {

@@ -16,11 +16,11 @@ typedef char sensor_precision_check_[(sizeof(float) == sizeof(uint32_t)) ? 1 : -
 typedef union {
     float value;
     uint32_t bits;
-} sensor_number_;
+} sensor_float_bits_;
 
 static uint32_t sensor_bits_of_(float value)
 {
-    sensor_number_ view;
+    sensor_float_bits_ view;
     view.value = value;
     return view.bits;
 }
@@ -54,7 +54,7 @@ static float sensor_square_root_(float value)
     if (sensor_below_(value, sensor_tiny_) || (sensor_bits_of_(value) >= 0x7F800000u)) {
         return 0.0f;
     }
-    sensor_number_ guess;
+    sensor_float_bits_ guess;
     guess.bits = (sensor_bits_of_(value) >> 1u) + (sensor_bits_of_(1.0f) >> 1u);
     float root = guess.value;
     for (int i = 0; i < 3; i++) {

@@ -23,11 +23,11 @@ typedef char voice_precision_check_[(sizeof(float) == sizeof(uint32_t)) ? 1 : -1
 typedef union {
     float value;
     uint32_t bits;
-} voice_number_;
+} voice_float_bits_;
 
 static uint32_t voice_bits_of_(float value)
 {
-    voice_number_ view;
+    voice_float_bits_ view;
     view.value = value;
     return view.bits;
 }
@@ -61,7 +61,7 @@ static float voice_square_root_(float value)
     if (voice_below_(value, voice_tiny_) || (voice_bits_of_(value) >= 0x7F800000u)) {
         return 0.0f;
     }
-    voice_number_ guess;
+    voice_float_bits_ guess;
     guess.bits = (voice_bits_of_(value) >> 1u) + (voice_bits_of_(1.0f) >> 1u);
     float root = guess.value;
     for (int i = 0; i < 3; i++) {

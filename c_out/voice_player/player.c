@@ -23,11 +23,11 @@ typedef char player_precision_check_[(sizeof(float) == sizeof(uint32_t)) ? 1 : -
 typedef union {
     float value;
     uint32_t bits;
-} player_number_;
+} player_float_bits_;
 
 static uint32_t player_bits_of_(float value)
 {
-    player_number_ view;
+    player_float_bits_ view;
     view.value = value;
     return view.bits;
 }
@@ -61,7 +61,7 @@ static float player_square_root_(float value)
     if (player_below_(value, player_tiny_) || (player_bits_of_(value) >= 0x7F800000u)) {
         return 0.0f;
     }
-    player_number_ guess;
+    player_float_bits_ guess;
     guess.bits = (player_bits_of_(value) >> 1u) + (player_bits_of_(1.0f) >> 1u);
     float root = guess.value;
     for (int i = 0; i < 3; i++) {
@@ -96,6 +96,12 @@ static float player_over_(float first, float second)
 static float player_real_of_(int count)
 {
     return (float)count;
+}
+
+/* Drops what is too small to count beside 1, since products of such are subnormal. */
+static float player_tidy_(float value)
+{
+    return (value + 1.0f) - 1.0f;
 }
 
 static float player_narrow_(float value)
@@ -230,7 +236,7 @@ static void player_recall_(const player_t *state, int age, int stride, int count
 /* NaN gives the highest. */
 static float player_restore_(const player_t *state, float value)
 {
-    const float sample = player_scaled_(value, state->scale);
+    const float sample = player_scaled_(player_tidy_(value), state->scale);
     return (float)((sample <= state->high) ? player_larger_(sample, state->low) : state->high);
 }
 
@@ -396,7 +402,7 @@ static void player_fit_(player_t *state, float *rest)
     }
     const float inverse = player_inverse_of_(peak);
     for (int n = 0; n < 96; n++) {
-        rest[n] = player_narrow_(player_times_(player_widen_(player_normalised_(rest[n], inverse)), player_widen_(window[n])));
+        rest[n] = player_narrow_(player_times_(player_tidy_(player_widen_(player_normalised_(rest[n], inverse))), player_widen_(window[n])));
     }
     for (int n = 0; n < 20; n++) {
         rest[96 + n] = 0.0f;
@@ -991,12 +997,12 @@ static void player_believe_(player_receiver_t *receiver, int slot, uint32_t posi
 
 static void player_extend_(player_receiver_t *receiver, int slot)
 {
-    const uint32_t player_number_ = receiver->slots[slot].number;
-    const uint32_t stride = player_distance_(receiver->expected, player_number_) + 1u;
+    const uint32_t number = receiver->slots[slot].number;
+    const uint32_t stride = player_distance_(receiver->expected, number) + 1u;
     const uint32_t open = receiver->open + stride;
     receiver->end += stride;
     receiver->open = (open < 32768u) ? open : 32768u;
-    receiver->expected = player_distance_(65535u, player_number_);
+    receiver->expected = player_distance_(65535u, number);
     player_believe_(receiver, slot, receiver->end - 1u);
 }
 
@@ -1038,7 +1044,7 @@ static bool player_persists_(player_receiver_t *receiver, int slot, uint32_t pas
 /* A packet does not fit. Do those that came before it show that the stream has jumped? */
 static bool player_judge_(player_receiver_t *receiver, int slot, uint32_t past)
 {
-    const uint32_t player_number_ = receiver->slots[slot].number;
+    const uint32_t number = receiver->slots[slot].number;
     uint32_t lead = 0u; /* over the first packet of a new stream */
     if (past <= 32u) {
         if (!player_persists_(receiver, slot, past)) {
@@ -1047,14 +1053,14 @@ static bool player_judge_(player_receiver_t *receiver, int slot, uint32_t past)
     } else {
         uint32_t alike = 0u;
         for (int i = 0; i < receiver->used; i++) {
-            const uint32_t lag = player_distance_(receiver->slots[i].number, player_number_);
-            const bool near = (lag <= 10u) || (player_distance_(player_number_, receiver->slots[i].number) <= 10u);
+            const uint32_t lag = player_distance_(receiver->slots[i].number, number);
+            const bool near = (lag <= 10u) || (player_distance_(number, receiver->slots[i].number) <= 10u);
             if (near && !receiver->slots[i].believed) {
                 alike++;
                 lead = ((lag <= 10u) && (lag > lead)) ? lag : lead;
             }
         }
-        if (player_distance_(receiver->expected, player_number_) <= 3000u) {
+        if (player_distance_(receiver->expected, number) <= 3000u) {
             if (alike > 1u) {
                 player_extend_(receiver, slot);
             }
@@ -1065,7 +1071,7 @@ static bool player_judge_(player_receiver_t *receiver, int slot, uint32_t past)
         }
     }
     receiver->counts.restarts++;
-    receiver->expected = player_distance_(lead, player_number_);
+    receiver->expected = player_distance_(lead, number);
     receiver->open = 0u;
     player_extend_(receiver, slot);
     return true;
@@ -1078,11 +1084,11 @@ static void player_settle_(player_receiver_t *receiver)
     while (slot < receiver->used) {
         const int used = receiver->used;
         if (!receiver->slots[slot].believed) {
-            const uint32_t player_number_ = receiver->slots[slot].number;
+            const uint32_t number = receiver->slots[slot].number;
             if (!player_place_(receiver, slot)) {
                 receiver->slots[slot].age++;
-                if ((player_distance_(receiver->expected, player_number_) > 3000u) || (receiver->slots[slot].age > 2u)) {
-                    const bool late = player_distance_(player_number_, receiver->expected) <= 3000u;
+                if ((player_distance_(receiver->expected, number) > 3000u) || (receiver->slots[slot].age > 2u)) {
+                    const bool late = player_distance_(number, receiver->expected) <= 3000u;
                     player_discard_(receiver, slot, late ? &receiver->counts.late : &receiver->counts.dropped);
                 }
             }
@@ -1123,14 +1129,14 @@ static void player_make_room_(player_receiver_t *receiver)
 
 void player_push(player_receiver_t *receiver, uint32_t sequence, const int16_t *packet)
 {
-    const uint32_t player_number_ = sequence % 65536u;
+    const uint32_t number = sequence % 65536u;
     const int slot = receiver->used;
     if (!receiver->started) {
         receiver->started = true;
-        receiver->expected = player_number_;
+        receiver->expected = number;
     }
     for (int i = 0; i < slot; i++) {
-        if (!receiver->slots[i].believed && (receiver->slots[i].number == player_number_)) {
+        if (!receiver->slots[i].believed && (receiver->slots[i].number == number)) {
             receiver->counts.duplicated++;
             return;
         }
@@ -1139,12 +1145,12 @@ void player_push(player_receiver_t *receiver, uint32_t sequence, const int16_t *
     for (size_t n = 0u; n < 80u; n++) {
         copy[n] = packet[n];
     }
-    receiver->slots[slot].number = player_number_;
+    receiver->slots[slot].number = number;
     receiver->slots[slot].age = 0u;
     receiver->slots[slot].believed = false;
     receiver->used++;
 
-    const uint32_t behind = player_distance_(player_number_, receiver->expected);
+    const uint32_t behind = player_distance_(number, receiver->expected);
     const uint32_t past = behind - receiver->open;
     const bool whole = !receiver->pulled && (receiver->open == (receiver->end - receiver->next));
     if (whole && (behind > receiver->open) && (past <= 2u) && (behind <= 10u)) {

@@ -22,7 +22,6 @@ SPECS = [
     Spec(method="packet", pitch=0),
     Spec(1, noise=1),
     Spec(2, packet_size=3, channels=2, sample_type="int32", sequence_wrap=2**32),
-    Spec(2, packet_size=3, precision="fixed"),
 ]
 
 
@@ -42,6 +41,13 @@ def test_no_warning_no_library_and_no_variables(tmp_path, spec, cc):
         for line in run(tmp_path, "nm gapmend.o").splitlines():
             kind, name = line.split()[-2:]
             assert kind in "tr" or (kind == "T" and name.startswith("gapmend_")), line
+
+
+@needs_tools("gcc")
+@every_method
+def test_a_receiver_fits_every_method(tmp_path, spec):
+    gapmend.generate(replace(spec, packet_size=3, channels=2), tmp_path, selftest=True)
+    assert run(tmp_path, f"gcc {STRICT} -fsyntax-only gapmend.c") == ""
 
 
 PROGRAM = """

@@ -23,6 +23,7 @@ def profiled(folder, spec, target="cortex-m4f", **how):
     EVERY_METHOD | {"float64": Spec(3, precision="float64", optimize="size")},
     TARGETS,
     each=2,
+    always=("speech", "audio", "pattern"),
 )
 def test_bit_exact(tmp_path, spec, target):
     gapmend.generate(spec, tmp_path)

@@ -23,8 +23,7 @@ on_x86 = pytest.mark.skipif(platform.machine() != "x86_64", reason="only x86 has
 @pytest.mark.parametrize("spec", FLOATS.values(), ids=FLOATS)
 def test_few_or_none(spec, tmp_path):
     write_library(spec, tmp_path)
-    settling = 12_000 * (spec.method in ("speech", "audio"))  # while the last fills die away
-    assert max(shares(tmp_path, 50_000, settling).values()) <= ALLOWED.get(spec.method, 0)
+    assert max(shares(tmp_path, 50_000).values()) <= ALLOWED.get(spec.method, 0)
 
 
 @on_x86

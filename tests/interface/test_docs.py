@@ -57,9 +57,9 @@ int main(void)
     start();
     for (int n = 0; n < 40; n++) {
         int16_t block[32];
-        for (int i = 0; i < 32; i++) block[i] = 1000;
+        for (int i = 0; i < 32; i++) block[i] = n == 39 ? 0 : i % 8 * 100;
         on_packet(n == 39 ? NULL : block, block, 32);
-        if (n == 39 && block[31] != 1000) return 1;
+        if (n == 39 && (block[31] < 680 || block[31] > 700)) return 1;
     }
     return 0;
 }
@@ -69,7 +69,9 @@ int main(void)
 @needs_tools("cc")
 def test_the_readmes_c(desk, cli):
     (code,) = (code for language, code in blocks(PAGES[0]) if language == "c")
-    cli("generate", "--name", "voice", "--delay", 11, "-o", ".")
+    cli("generate", "--preset", "speech-8k", "--name", "voice", "-o", ".")
+    assert "The state is 2632 bytes" in (desk / "voice.h").read_text()
+    assert "2,632 bytes" in code
     (desk / "main.c").write_text(code + DRIVER)
     subprocess.run(["cc", "-Wall", "-Werror", "main.c", "voice.c", "-o", "main"], check=True)
     assert subprocess.run(["./main"]).returncode == 0
