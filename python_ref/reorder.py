@@ -93,7 +93,7 @@ class Reorder:
         if whole and 0 < past <= min(self.depth, self.rules.reach - self.open):
             self.next -= past  # the first packet to come was not the first
             self.open += past
-        if self.place(slot) or self.judge(slot, past):
+        if self.place(slot) or self.has_jumped(slot, past):
             self.run = 0
             self.settle()
         if len(self.slots) > self.rules.capacity:
@@ -119,7 +119,7 @@ class Reorder:
         self.expected = (slot.number + 1) % self.wrap
         slot.position = self.end - 1
 
-    def judge(self, slot: Slot, past: int) -> bool:
+    def has_jumped(self, slot: Slot, past: int) -> bool:
         """A packet does not fit. Do those that came before it show that the stream has jumped?"""
         first = slot.number
         if past <= self.rules.memory:

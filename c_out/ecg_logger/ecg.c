@@ -954,7 +954,7 @@ static bool ecg_persists_(ecg_receiver_t *receiver, int slot, uint32_t ecg_past_
 }
 
 /* A packet does not fit. Do those that came before it show that the stream has jumped? */
-static bool ecg_judge_(ecg_receiver_t *receiver, int slot, uint32_t ecg_past_)
+static bool ecg_has_jumped_(ecg_receiver_t *receiver, int slot, uint32_t ecg_past_)
 {
     const uint32_t number = receiver->slots[slot].number;
     uint32_t lead = 0u; /* over the first packet of a new stream */
@@ -1071,7 +1071,7 @@ void ecg_push(ecg_receiver_t *receiver, uint32_t sequence, const int32_t *packet
     }
     bool goes_on = ecg_place_(receiver, slot);
     if (!goes_on) {
-        goes_on = ecg_judge_(receiver, slot, ecg_past_);
+        goes_on = ecg_has_jumped_(receiver, slot, ecg_past_);
     }
     if (goes_on) {
         receiver->run = 0u;

@@ -1042,7 +1042,7 @@ static bool player_persists_(player_receiver_t *receiver, int slot, uint32_t pas
 }
 
 /* A packet does not fit. Do those that came before it show that the stream has jumped? */
-static bool player_judge_(player_receiver_t *receiver, int slot, uint32_t past)
+static bool player_has_jumped_(player_receiver_t *receiver, int slot, uint32_t past)
 {
     const uint32_t number = receiver->slots[slot].number;
     uint32_t lead = 0u; /* over the first packet of a new stream */
@@ -1159,7 +1159,7 @@ void player_push(player_receiver_t *receiver, uint32_t sequence, const int16_t *
     }
     bool goes_on = player_place_(receiver, slot);
     if (!goes_on) {
-        goes_on = player_judge_(receiver, slot, past);
+        goes_on = player_has_jumped_(receiver, slot, past);
     }
     if (goes_on) {
         receiver->run = 0u;
