@@ -18,7 +18,7 @@ from gapmend._signals import synthetic
 
 ROOT = Path(__file__).resolve().parent.parent
 DATA = ROOT.parent / "shared" / "data"
-#: Every method on every core, board and compiler. That takes about three times as long.
+#: Every method on every core, board and compiler.
 EVERY_PAIR = bool(os.environ.get("EVERY_PAIR"))
 
 needs_data = pytest.mark.skipif(not DATA.is_dir(), reason="the recordings are not here")

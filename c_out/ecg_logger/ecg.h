@@ -13,7 +13,7 @@
  * The state is 8296 bytes where int has 32 bits. It holds no pointers, so a copy is a
  * checkpoint. The code has no other variables, and calls no library.
  *
- * Method pattern, order 12, float32.
+ * Method pattern, float32.
  * Received samples leave unchanged.
  * A fill is a copy of earlier ones: never diagnose from it. Coefficients are all zero.
  * All its work is done in the call where a loss begins.
@@ -36,23 +36,23 @@ extern "C" {
 /* The members are private. */
 typedef struct {
     bool going;                        /* a fill is under way, and can go on */
-    bool full;                         /* it has been all the way round */
+    bool full;                         /* the history has been all the way round */
     uint32_t gap;                      /* samples lost in a row */
     int blend;                         /* samples of cross-fade to come */
     int blend_length;                  /* of the whole cross-fade */
     float variance;                    /* of the fill's error, on the waves' scale */
     float residual;                    /* to add to the matches */
-    float doubt;                       /* the error's variance, were they to agree */
-    int matches;                       /* how many were found */
-    int lags[5];                       /* how far back each is */
-    float shares[5];                   /* of each in the fill */
-    float misfit;                      /* their mean squared difference from the surroundings */
+    float doubt;                       /* the error's variance, were the matches to agree */
+    int matches;                       /* how many stretches were found */
+    int lags[5];                       /* how far back each match is */
+    float shares[5];                   /* of each match in the fill */
+    float misfit;                      /* the matches' mean squared difference */
     float loudness;                    /* of the fill; over 1, it is held */
-    int head;                          /* its next slot */
+    int head;                          /* the history's next slot */
     float low;                         /* least output allowed */
     float high;                        /* greatest output allowed */
     float scale;                       /* from waves to samples */
-    float inverse;                     /* and back */
+    float inverse;                     /* from samples to waves */
     float offset;                      /* the history's mean */
     float history[2048];               /* recent output: a ring */
 } ecg_t;

@@ -36,28 +36,28 @@ extern "C" {
 /* The members are private. */
 typedef struct {
     bool going;                        /* a fill is under way, and can go on */
-    bool full;                         /* it has been all the way round */
+    bool full;                         /* the history has been all the way round */
     uint32_t gap;                      /* samples lost in a row */
     int blend;                         /* samples of cross-fade to come */
     int blend_length;                  /* of the whole cross-fade */
     float variance;                    /* of the fill's error, on the waves' scale */
-    int at;                            /* its next slot */
+    int at;                            /* the cycle's next slot */
     int stretch;                       /* a lag of several periods, or 0 */
     float gain;                        /* from one period to the next, in the model */
     float plain;                       /* the share of plain repetition */
     float period;                      /* in this gap */
     float change;                      /* of the period, in each sample */
-    int newest;                        /* its newest slot */
+    int newest;                        /* the memory's newest slot */
     float loudness;                    /* of the fill; over 1, it is held */
-    int head;                          /* its next slot */
+    int head;                          /* the history's next slot */
     float low;                         /* least output allowed */
     float high;                        /* greatest output allowed */
     float scale;                       /* from waves to samples */
-    float inverse;                     /* and back */
+    float inverse;                     /* from samples to waves */
     float coefficients[16];            /* a: the short model */
-    float reflection[16];              /* k: the same */
+    float reflection[16];              /* k: the short model */
     float cycle[256];                  /* the fill before it fades: a ring */
-    float memory[32];                  /* its output: a ring, stored twice over */
+    float memory[32];                  /* the short model's output: a ring, stored twice */
     float history[320];                /* recent output: a ring */
 } player_t;
 

@@ -14,6 +14,7 @@ from gapmend.reference.reorder import rules
 
 from .._methods import Method
 from .._methods.formats import FORMATS
+from .._methods.options import ORDER
 from .._methods.receiver import SAMPLE_TYPES
 from .._spec import Spec, resolve
 from .._spec.storage import to_text
@@ -55,6 +56,7 @@ def _context(spec: Spec) -> dict[str, Any]:
         **_numbers(spec.precision),
         "sections": [part.name for part in parts] + _further_sections(method),
         "integer": method.format.integer,
+        "takes_order": ORDER in method.options,
         "bridges": method.bridges,
         "sample_t": method.format.sample_t,
         "denoises": method.denoises,

@@ -89,12 +89,12 @@ class Concealing(Method):
         real, full = self.real, None if self.track_offset else "true"
         members = [
             Member(self.format.sample_t, "history", "recent output: a ring", self.kept),
-            Member("int", "head", "its next slot"),
-            Member("bool", "full", "it has been all the way round", initial=full),
+            Member("int", "head", "the history's next slot"),
+            Member("bool", "full", "the history has been all the way round", initial=full),
             Member(real, "low", "least output allowed"),
             Member(real, "high", "greatest output allowed"),
             Member(real, "scale", "from waves to samples"),
-            Member(real, "inverse", "and back"),
+            Member(real, "inverse", "from samples to waves"),
         ]
         if self.track_offset:
             members.append(Member(real, "offset", "the history's mean"))
@@ -105,9 +105,9 @@ class Concealing(Method):
         real, order = self.real, self.order
         members = [
             Member(real, "coefficients", "a: the short model", order),
-            Member(real, "reflection", "k: the same", order),
-            Member(real, "memory", "its output: a ring, stored twice over", 2 * order),
-            Member("int", "newest", "its newest slot"),
+            Member(real, "reflection", "k: the short model", order),
+            Member(real, "memory", "the short model's output: a ring, stored twice", 2 * order),
+            Member("int", "newest", "the memory's newest slot"),
         ]
         holes = {"window": taper(fitted), "lags": order // 4 * 4 + 4}
         return [Part(self.twin("products")), Part("ringing", members, holes)]

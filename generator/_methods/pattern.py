@@ -27,14 +27,14 @@ class Pattern(Concealing):
     def parts(self) -> list[Part]:
         real = self.real
         found = [
-            Member("int", "matches", "how many were found"),
-            Member("int", "lags", "how far back each is", MATCHES),
-            Member(real, "shares", "of each in the fill", MATCHES),
-            Member(real, "misfit", "their mean squared difference from the surroundings"),
+            Member("int", "matches", "how many stretches were found"),
+            Member("int", "lags", "how far back each match is", MATCHES),
+            Member(real, "shares", "of each match in the fill", MATCHES),
+            Member(real, "misfit", "the matches' mean squared difference"),
         ]
         members = [
             Member(real, "residual", "to add to the matches"),
-            Member(real, "doubt", "the error's variance, were they to agree"),
+            Member(real, "doubt", "the error's variance, were the matches to agree"),
         ]
         return self.around(
             Part(self.twin("moments")),

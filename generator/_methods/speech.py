@@ -62,7 +62,7 @@ class Speech(Concealing):
         ]
         members = [
             Member(self.format.sample_t, "cycle", "the fill before it fades: a ring", self.cycle),
-            Member("int", "at", "its next slot"),
+            Member("int", "at", "the cycle's next slot"),
             Member("int", "stretch", "a lag of several periods, or 0"),
             Member(real, "gain", "from one period to the next, in the model"),
             Member(real, "plain", "the share of plain repetition"),

@@ -30,6 +30,9 @@ STORED = {
     "robust": Spec(3, method="robust", coefficients=(1.5, -0.7), moving_average=(0.5,),
                    excitation=2, noise=0.3, gate=3),
     "packet": Spec(24, method="packet", crossfade=16, pitch=100, fade=900),
+    "receiver": Spec(method="pattern", precision="fixed", history=1024, packet_size=20, channels=3,
+                     sequence_wrap=200, depth=3),
+    "block": Spec(block=8, packet_size=4, sample_type="int32"),
 }  # fmt: skip
 
 
@@ -46,6 +49,9 @@ def test_format_1_opens_whole(name):
         (Spec(coefficients=(0.5,)), {"confidence": 100}),
         (replace(STORED["robust"], gate=None), {"gate": 4, "dropout_rate": 0}),
         (Spec(method="packet"), {"crossfade": 48, "pitch": 180, "fade": 600}),
+        (Spec(method="speech"), {"crossfade": 40, "pitch": 180, "fade": 3840}),
+        (Spec(method="audio"), {"crossfade": 16, "history": 1536, "fade": 38400}),
+        (Spec(method="pattern"), {"history": 2048, "fade": 4096}),
     ],
 )
 def test_what_a_file_leaves_out_keeps_its_meaning(base, implied):
