@@ -13,6 +13,7 @@ import soundfile
 from scipy.signal import lfilter
 
 from gapmend import Spec
+from gapmend._checks.workloads import made_up
 from gapmend._codegen.prefix import private_names
 from gapmend._signals import synthetic
 
@@ -102,7 +103,7 @@ def ar_process(coefficients, length, seed=0, moving_average=()):
 
 def signal_for(spec, length):
     """Something like a voice, in counts if the spec needs them."""
-    return np.round(16_000 * synthetic(length)) if spec.precision == "fixed" else synthetic(length)
+    return made_up(spec, synthetic(length))
 
 
 def lose(signal, rate, seed=1):

@@ -12,7 +12,7 @@ from .._engines import engine_for_search
 from .._errors import GapmendError
 from .._files import load_signal
 from .._filling import interpolate
-from .._filling.counts import exact_gain, gain_to_fit
+from .._filling.counts import best_gain
 from .._filling.streamed import run_whole
 from .._signals import Signal, snr
 from .._spec import Spec
@@ -52,7 +52,7 @@ def mend(received: Signal, filler: Spec | str, ahead: int = 0) -> Signal:
         return BASELINES[filler](received)
     if filler.precision != "fixed":
         return run_whole(received, filler, engine_for_search(), ahead=ahead)[0]
-    gain = exact_gain(received) or gain_to_fit(received)
+    gain = best_gain(received)
     return run_whole(np.round(gain * received), filler, engine_for_search(), ahead=ahead)[0] / gain
 
 

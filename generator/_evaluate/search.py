@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from .._codegen.state import state_size
-from .._filling.counts import exact_gain, gain_to_fit
+from .._filling.counts import best_gain
 from .._methods import FIXED, METHODS
 from .._methods.options import DELAY
 from .._signals import Signal
@@ -50,7 +50,7 @@ def count_instructions(
     from .._engines.cross import emulate
 
     known = truth[np.isfinite(truth)]
-    whole = np.round(known * (exact_gain(known) or gain_to_fit(known)))
+    whole = np.round(known * best_gain(known))
     counts: list[float] = []
     for spec in specs:
         files = {name: text.encode() for name, text in library(spec).items()}

@@ -32,6 +32,11 @@ def gain_to_fit(signal: Signal) -> float:
     return 32767 if 0.1 < peak <= 1 else float(10 ** np.floor(np.log10(32767 / peak)))
 
 
+def best_gain(signal: Signal) -> float:
+    """One that rounds nothing, if there is one, and otherwise one that fits."""
+    return exact_gain(signal) or gain_to_fit(signal)
+
+
 def as_counts(signal: Signal) -> Signal:
     """A recording to try fixed point on, with nothing rounded."""
     counts = signal * (exact_gain(signal) or 1)

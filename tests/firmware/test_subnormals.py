@@ -9,10 +9,9 @@ from benchmarks.subnormals import PRESETS, shares, signals
 from firmware.tools import write_library
 from gapmend import Spec
 from gapmend._engines import open_engine
-from support import EVERY_METHOD, needs_tools, plant
+from support import FLOATS, needs_tools, plant
 
-FLOATS = {name: spec for name, spec in EVERY_METHOD.items() if spec.precision == "float32"}
-FLOATS |= {name: Spec.preset(name) for name in PRESETS}
+SPECS = FLOATS | {name: Spec.preset(name) for name in PRESETS}
 ALLOWED = {"lattice": 0.1, "packet": 0.01}  # while their errors pass through that range
 
 on_x86 = pytest.mark.skipif(platform.machine() != "x86_64", reason="only x86 has the flag")
@@ -20,7 +19,7 @@ on_x86 = pytest.mark.skipif(platform.machine() != "x86_64", reason="only x86 has
 
 @on_x86
 @needs_tools("cc")
-@pytest.mark.parametrize("spec", FLOATS.values(), ids=FLOATS)
+@pytest.mark.parametrize("spec", SPECS.values(), ids=SPECS)
 def test_few_or_none(spec, tmp_path):
     write_library(spec, tmp_path)
     assert max(shares(tmp_path, 50_000).values()) <= ALLOWED.get(spec.method, 0)
