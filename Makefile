@@ -33,7 +33,7 @@ prove: $(INSTALLED)
 	$(BIN)/python -m proof $(PROOF)
 
 # An edit to the reference compiles it again.
-$(INSTALLED): pyproject.toml setup.py $(wildcard python_ref/*.py python_ref/*.pxd)
+$(INSTALLED): pyproject.toml setup.py $(wildcard python_ref/*/*.py python_ref/*/*.pxd)
 	$(PYTHON) -m venv $(VENV)
 	$(BIN)/python -m pip install --quiet --disable-pip-version-check -e '.[$(EXTRAS)]'
 	touch $@

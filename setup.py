@@ -13,11 +13,11 @@ from Cython.Build import cythonize
 from setuptools import Extension, setup
 from setuptools.command.build_ext import build_ext
 
-SOURCES = sorted(Path("python_ref").glob("[a-z]*.py"))
+SOURCES = {path.stem: path for path in sorted(Path("python_ref").glob("*/[a-z]*.py"))}
 #: Written once for both. In the integer build, an import of NAME takes fixed_NAME if there is one.
 EITHER_ARITHMETIC = ("filler", "speech", "pattern")
 JOINED = Path("build", "cython")
-SIBLING_IMPORT = re.compile(r"^from \.(\w+) import (?:\([^)]*\)|.*)$", re.MULTILINE)
+SIBLING_IMPORT = re.compile(r"^from \.(?:\.\w+\.)?(\w+) import (?:\([^)]*\)|.*)$", re.MULTILINE)
 # The square root reads a float's bits through a second view of one array, hence the aliasing flag.
 GCC_FLAGS = ["-O2", "-g0", "-ffp-contract=off", "-fno-strict-aliasing"]
 MSVC_FLAGS = ["/fp:strict"]
@@ -35,7 +35,7 @@ DIRECTIVES = {
 
 def modules(precision: str, texts: dict[str, str]) -> list[str]:
     """Those of one precision that have types, each after those that it imports."""
-    typed = [name for name in texts if Path("python_ref", name + ".pxd").exists()]
+    typed = [name for name in texts if SOURCES[name].with_suffix(".pxd").exists()]
     integer = [name for name in typed if name.startswith("fixed_")]
     if precision == "fixed":
         wanted = integer + [name for name in typed if name in EITHER_ARITHMETIC]
@@ -50,12 +50,12 @@ def modules(precision: str, texts: dict[str, str]) -> list[str]:
 
 
 def extension(precision: str, real: str, whole: str) -> Extension:
-    texts = {path.stem: path.read_text(encoding="utf-8") for path in SOURCES}
+    texts = {name: path.read_text(encoding="utf-8") for name, path in SOURCES.items()}
     order = modules(precision, texts)
     # The loader compares this with the files beside it, so that an old build hides no edit.
     digest = hashlib.sha256("".join(texts.values()).encode()).hexdigest()
     code = [SIBLING_IMPORT.sub("", texts[name]) for name in order]
-    types = [Path("python_ref", name + ".pxd").read_text(encoding="utf-8") for name in order]
+    types = [SOURCES[name].with_suffix(".pxd").read_text(encoding="utf-8") for name in order]
     names = f"ctypedef {real} real\nctypedef {whole} whole"  # of the same width
 
     joined = JOINED / "gapmend" / "reference" / f"_{precision}.py"

@@ -8,8 +8,9 @@ from typing import Any, NamedTuple
 import jinja2
 
 from gapmend import Spec
-from gapmend._codegen import render
+from gapmend._codegen import inputs, render
 from gapmend._methods import Member
+from gapmend._spec import resolve
 from proof import source
 from proof.hints import kept_apart, with_hints
 
@@ -39,7 +40,10 @@ def obligations(spec: Spec, edit: Callable[[str], str] = str) -> Iterator[Obliga
     """`edit` changes the source first."""
     files = render.library(spec)
     header, code = files["gapmend.h"], edit(files["gapmend.c"])
-    context = render._context(spec)
+    method = resolve(spec)
+    context = inputs.common(method) | {"sections": [x.name for x in inputs.sections(method)]}
+    for part in inputs.sections(method):  # the invariant speaks of them all
+        context = inputs.own(part) | context
     has_ages = any(member.name == "ages" for member in context["members"])
     context |= {"longest": LONGEST, "few": FEW, "has_ages": has_ages}
 

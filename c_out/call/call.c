@@ -209,7 +209,7 @@ void call_reflection(const call_t *state, float *k)
     }
 }
 
-/* ---- pitch ---------------------------------------------------------------------------------- */
+/* ---- pitch_tracker -------------------------------------------------------------------------- */
 
 static float call_period_now_(const call_t *state)
 {

@@ -310,7 +310,7 @@ static void ecg_moments_(const float *first, const float *second, const float *w
     out[2] = square;
 }
 
-/* ---- likeness ------------------------------------------------------------------------------- */
+/* ---- distance ------------------------------------------------------------------------------- */
 
 /* The waves around a gap. Those before it end where both pointers point, and those after start there. */
 typedef struct {

@@ -323,7 +323,7 @@ static void player_correlate_(const float *first, const float *second, int lengt
     }
 }
 
-/* ---- ringing -------------------------------------------------------------------------------- */
+/* ---- lpc ------------------------------------------------------------------------------------ */
 
 static void player_push_(player_t *state, float value)
 {
@@ -445,7 +445,7 @@ static int player_rank_(float *costs, int *lags, int count, int most, float cost
     return (count < most) ? (count + 1) : most;
 }
 
-/* ---- period --------------------------------------------------------------------------------- */
+/* ---- pitch_search --------------------------------------------------------------------------- */
 
 /* The end of a signal, ready to be compared with earlier stretches of it. */
 typedef struct {

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gapmend.reference.level import RANGE_BLOCK
+from gapmend.reference.common.level import RANGE_BLOCK
 
 from .._engines.base import Flags
 from .._signals import Signal, synthetic

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from gapmend.reference.reorder import rules
+from gapmend.reference.link.reorder import rules
 
 from .._engines.c import Machine
 from .._filling.receiver import Receiver

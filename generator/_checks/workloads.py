@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from gapmend.reference.level import RANGE_BLOCK
+from gapmend.reference.common.level import RANGE_BLOCK
 
 from .._engines.base import Flags
 from .._engines.c import CEngine

@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 
 import gapmend.reference
 
+from .._methods import locate
 from .._spec import Spec, resolve
 from .base import Engine, Flags, Samples
 
@@ -23,7 +24,7 @@ def compiled_module(precision: str) -> ModuleType | None:
         module = importlib.import_module(f"gapmend.reference._{precision}")
     except ImportError:
         return None
-    sources = sorted(Path(gapmend.reference.__file__).parent.glob("[a-z]*.py"))
+    sources = sorted(Path(gapmend.reference.__file__).parent.glob("*/[a-z]*.py"))
     text = "".join(path.read_text(encoding="utf-8") for path in sources)
     if hashlib.sha256(text.encode()).hexdigest() != module.SOURCE_DIGEST:
         warnings.warn(
@@ -44,7 +45,8 @@ class ReferenceEngine(Engine):
 
         def find(path: str) -> Any:
             source, name = path.split(".")
-            return getattr(module or importlib.import_module(f"gapmend.reference.{source}"), name)
+            source = "gapmend.reference." + locate(source).replace("/", ".")
+            return getattr(module or importlib.import_module(source), name)
 
         self._kind, *self._tools = map(find, [self._settings.reference(), *self._settings.tools()])
         self.reset()

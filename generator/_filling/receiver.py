@@ -1,11 +1,11 @@
-"""`Receiver`: the generated receiver's calls, from Python. Its twin is templates/receiver.c.j2."""
+"""`Receiver`: the generated receiver's calls, from Python. Its twin is link/receiver.c.j2."""
 
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from gapmend.reference.reorder import Reorder
+from gapmend.reference.link.reorder import Reorder
 
 from .._errors import GapmendError
 from .._signals import as_floats, check_count, to_whole

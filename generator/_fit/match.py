@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gapmend.reference.step_down import step_down
+from gapmend.reference.common.step_down import step_down
 
 from .search import Array
 

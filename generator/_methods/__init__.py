@@ -2,10 +2,11 @@
 
 from . import audio, direct, fixed_lattice, lattice, packet, pattern, robust, speech
 from .base import Member, Method, Option, Part
+from .families import locate
 from .options import GENERAL
 from .receiver import RECEIVER
 
-__all__ = ["FIXED", "METHODS", "OPTIONS", "Member", "Method", "Option", "Part"]
+__all__ = ["FIXED", "METHODS", "OPTIONS", "Member", "Method", "Option", "Part", "locate"]
 
 METHODS: dict[str, type[Method]] = {
     "lattice": lattice.Lattice,

@@ -2,8 +2,8 @@
 
 from collections.abc import Iterator
 
-from gapmend.reference.spaced import WIDE
-from gapmend.reference.steering import MOST_SEEN
+from gapmend.reference.concealers.spaced_lpc import WIDE
+from gapmend.reference.concealers.steering import MOST_SEEN
 
 from .base import Member, Part, Trial
 from .concealing import HISTORY, Concealing
@@ -46,7 +46,7 @@ class Audio(Concealing):
         ]
         return self.around(
             *self.ringing_parts(self.fitted),
-            Part("spaced", members, {"taps": self.taps, "learnt": self.kept // WIDE}),
+            Part("spaced_lpc", members, exports={"taps": self.taps, "learnt": self.kept // WIDE}),
             Part("steering"),
             Part("audio", [Member(real, "unexplained", "the variance that the taps leave")]),
         )

@@ -38,7 +38,8 @@ class Part(NamedTuple):
 
     name: str
     members: Sequence[Member] = ()
-    holes: Mapping[str, Any] = {}  # for the templates, beyond the options and the constants
+    holes: Mapping[str, Any] = {}  # values for its own template
+    exports: Mapping[str, Any] = {}  # values for every template
 
 
 #: Changes to a spec that `tune` tries. They cost the same, so only the best of them is kept.
@@ -75,7 +76,7 @@ class Method(ABC):
 
     @abstractmethod
     def reference(self) -> str:
-        """The class that defines it, as "module.Class" in gapmend.reference."""
+        """The class that defines it, as "part.Class"."""
 
     def tools(self) -> list[str]:
         """Further classes, named likewise, which that one takes after the spec."""

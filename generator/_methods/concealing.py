@@ -3,7 +3,7 @@
 from abc import abstractmethod
 from typing import Any, ClassVar
 
-from gapmend.reference.ringing import taper
+from gapmend.reference.concealers.lpc import taper
 
 from .._errors import GapmendError
 from .base import FILLER, Member, Method, Option, Part
@@ -70,7 +70,7 @@ class Concealing(Method):
             Member("int", "blend_length", "of the whole cross-fade"),
             Member(real, "variance", "of the fill's error, on the waves' scale"),
         ]
-        holes: dict[str, Any] = {
+        exports: dict[str, Any] = {
             "most_bridged": self.most_bridged,
             "most_ahead": self.most_ahead,
             "remarks": [self.remark, "All its work is done in the call where a loss begins."],
@@ -81,7 +81,7 @@ class Concealing(Method):
             self._history_part(),
             Part("envelope", [Member(real, "loudness", "of the fill; over 1, it is held")]),
             *parts,
-            Part("concealer", members, holes),
+            Part("concealer", members, exports=exports),
             FILLER,
         ]
 
@@ -98,7 +98,7 @@ class Concealing(Method):
         ]
         if self.track_offset:
             members.append(Member(real, "offset", "the history's mean"))
-        return Part("history", members, {"kept": self.kept})
+        return Part("history", members, exports={"kept": self.kept})
 
     def ringing_parts(self, fitted: int) -> list[Part]:
         """The short model, for a window of `fitted` samples."""
@@ -109,5 +109,5 @@ class Concealing(Method):
             Member(real, "memory", "the short model's output: a ring, stored twice", 2 * order),
             Member("int", "newest", "the memory's newest slot"),
         ]
-        holes = {"window": taper(fitted), "lags": order // 4 * 4 + 4}
-        return [Part(self.twin("products")), Part("ringing", members, holes)]
+        exports = {"window": taper(fitted), "lags": order // 4 * 4 + 4}
+        return [Part(self.twin("products")), Part("lpc", members, exports=exports)]

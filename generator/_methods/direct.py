@@ -55,7 +55,7 @@ class Direct(Modelling):
             Member(self.real, "diagonal", "D, of the uncertainty of a", self.order),
             Member(self.real, "upper", "U, of the same, packed", packed),
         ]
-        return Part("factored", members, {"confidence": self.confidence})
+        return Part("factored", members, exports={"first_confidence": self.confidence})
 
 
 class Rls(Direct):

@@ -5,6 +5,8 @@ import textwrap
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
+from gapmend.reference.fixed.fixed_level import FULL_SCALE
+
 from .._errors import GapmendError
 from .base import FILLER, Member, Part, Trial, sweep
 from .lattice import MEMORIES, ORDERS, Lattice
@@ -121,17 +123,17 @@ class FixedLattice(Lattice):
             "short_for": f"{self.name.upper()}_SHORT_LOOP for" if unroll else "for",
         }
         return [
-            Part("fixed_bits", holes=everywhere),
+            Part("fixed_bits", exports=everywhere),
             Part("fixed_level", level),
             Part("fixed_variance", variance),
             Part(
                 "fixed_lattice",
                 lattice,
-                {"fade": self.fade_steps, "gain": self.gain, "spare": self.spare},
+                {"fade_steps": self.fade_steps, "gain": self.gain, "spare": self.spare},
             ),
             Part("fixed_weights", weights),
             Part("fixed_kalman", kalman),
-            Part("fixed_adaptive", adaptive, {"budget": self._budget}),
+            Part("fixed_adaptive", adaptive, {"budget": self._budget, "full_scale": FULL_SCALE}),
             FILLER,
         ]
 

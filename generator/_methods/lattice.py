@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from gapmend.reference.block import SINGLES
+from gapmend.reference.lattice.block import SINGLES
 
 from .._errors import GapmendError
 from .base import Member, Option, Part, Trial, sweep
@@ -108,8 +108,8 @@ class Lattice(Modelling):
             Member("int", "queued", "the next place in it", initial=f"{self.block - 1}"),
             Member("int", "singles", "still to be learnt alone", initial=f"{SINGLES * self.block}"),
         ]
-        holes = {"fading": self.fading, "almost_two": self.almost_two, "unroll_correct": True}
-        return Part("block", members, holes)
+        holes = {"fading": self.fading, "almost_two": self.almost_two}
+        return Part("block", members, holes, {"unroll_correct": True})
 
     def _catch_up_part(self) -> Part:
         members = [
@@ -118,7 +118,7 @@ class Lattice(Modelling):
             Member("int", "pending", "samples that the lattice has not seen"),
         ]
         feed = "enqueue" if self.block > 1 else "learn"
-        return Part("catch_up", members, {"budget": self._budget, "feed": feed})
+        return Part("catch_up", members, {"budget": self._budget}, {"feed": feed})
 
     @property
     def _budget(self) -> int | None:

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from gapmend.reference.numeric import Precision
-from gapmend.reference.step_down import step_down
+from gapmend.reference.common.numeric import Precision
+from gapmend.reference.common.step_down import step_down
 
 from .._errors import GapmendError
 from .base import FILLER, Member, Method, Part
@@ -68,7 +68,7 @@ class Modelling(Method):
 
     def around(self, *parts: Part) -> list[Part]:
         """A method's own parts, between those that all of these have."""
-        mender = Part("mender", holes={"inline_bridge": self.optimize == "size"})
+        mender = Part("mender", exports={"inline_bridge": self.optimize == "size"})
         return [numeric(self), self._level(), *parts, mender, FILLER]
 
     def _level(self) -> Part:
@@ -88,14 +88,16 @@ class Modelling(Method):
 
     def ring_part(self) -> Part:
         if self.optimize == "size":
-            holes = {"sliding": False, "newest": "state->ring", "head": ""}
-            return Part("ring", [Member(self.real, "ring", "recent samples", self.order)], holes)
+            exports = {"sliding": False, "newest": "state->ring", "head": ""}
+            return Part(
+                "ring", [Member(self.real, "ring", "recent samples", self.order)], exports=exports
+            )
         members = [
             Member(self.real, "ring", "recent samples, and a spare half", 2 * self.order - 1),
             Member("int", "head", "where the newest is"),
         ]
-        holes = {"sliding": True, "newest": "&state->ring[state->head]", "head": "state->head + "}
-        return Part("ring", members, holes)
+        exports = {"sliding": True, "newest": "&state->ring[state->head]", "head": "state->head + "}
+        return Part("ring", members, exports=exports)
 
     def kalman_part(self) -> Part:
         packed = self.order * (self.order + 1) // 2
@@ -120,7 +122,7 @@ class Modelling(Method):
                 Member(real, "prior_weight", "of the starting model", initial=self.confidence),
                 Member(real, "total_weight", "of all that is remembered", initial=self.confidence),
             ]
-        return Part("lattice", members, {"prior": self.prior})
+        return Part("lattice", members, exports={"prior": self.prior})
 
     def noisy_part(self, taps: Sequence[float]) -> Part:
         members = [
@@ -133,11 +135,11 @@ class Modelling(Method):
 def numeric(method: Method) -> Part:
     single = method.precision == "float32"
     unroll = method.optimize == "speed" and method.order <= _LARGEST_UNROLLED
-    holes = {
+    exports = {
         "bits_t": "uint32_t" if single else "uint64_t",
         "exponent_mask": "0x7F800000u" if single else "0x7FF0000000000000u",
         "limits": Precision(method.precision),
         "unroll": unroll,
         "short_for": f"{method.name.upper()}_SHORT_LOOP for" if unroll else "for",
     }
-    return Part("numeric", holes=holes)
+    return Part("numeric", exports=exports)

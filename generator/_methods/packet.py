@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from gapmend.reference.pitch import SHORTEST_SHARE
+from gapmend.reference.concealers.pitch_tracker import SHORTEST_SHARE
 
 from .._errors import GapmendError
 from .base import Member, Part, Trial
@@ -61,7 +61,7 @@ class Packet(Modelling):
             Member(real, "periodicity", "from 0 to 1"),
             Member(real, "glide", "the period's relative change in a sample"),
         ]
-        return Part("pitch", members)
+        return Part("pitch_tracker", members)
 
     @classmethod
     def trials(cls, packet: int) -> Iterator[Trial]:

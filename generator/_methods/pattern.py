@@ -2,8 +2,8 @@
 
 from collections.abc import Iterator
 
-from gapmend.reference.likeness import tent
-from gapmend.reference.matches import MATCHES, SIDE
+from gapmend.reference.concealers.distance import tent
+from gapmend.reference.concealers.matches import MATCHES, SIDE
 
 from .base import Member, Part, Trial
 from .concealing import HISTORY, Concealing
@@ -38,9 +38,9 @@ class Pattern(Concealing):
         ]
         return self.around(
             Part(self.twin("moments")),
-            Part("likeness", holes={"tent": tent}),
+            Part("distance"),
             Part("ranking"),
-            Part("matches", found),
+            Part("matches", found, {"tent": tent}),
             Part("pattern", members),
         )
 

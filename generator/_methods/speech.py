@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from gapmend.reference.period import Sizes, forgetting, sizes
+from gapmend.reference.concealers.pitch_search import Sizes, forgetting, sizes
 
 from .._errors import GapmendError
 from .base import Member, Part, Trial
@@ -70,7 +70,7 @@ class Speech(Concealing):
         return self.around(
             *self.ringing_parts(self.fitted),
             Part("ranking"),
-            Part("period", found, {"size": self.size, "forgetting_of": forgetting}),
+            Part("pitch_search", found, {"size": self.size, "forgetting_of": forgetting}),
             Part("speech", members, {"cycle": self.cycle}),
         )
 

@@ -24,7 +24,7 @@ from support import needs_tools
 pytestmark = needs_tools("gcc")
 
 PARTS = [part.name for part in resolve(Spec(precision="fixed")).parts() if part.name != "filler"]
-SOURCES = {str(Path(gapmend.reference.__file__).with_name(f"{name}.py")) for name in PARTS}
+SOURCES = {str(Path(gapmend.reference.__file__).parent / "fixed" / f"{name}.py") for name in PARTS}
 
 
 class Watch:

@@ -8,7 +8,7 @@ import pytest
 import gapmend
 from gapmend import GapmendError, Spec, Stream
 from gapmend._spec import resolve
-from gapmend.reference.fixed_bits import inverse_root
+from gapmend.reference.fixed.fixed_bits import inverse_root
 from support import ar_process, lose, needs_data, needs_targets, recording, snr
 
 FIXED = Spec(precision="fixed")

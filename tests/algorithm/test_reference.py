@@ -12,11 +12,11 @@ from gapmend._checks.cases import cases
 from gapmend._engines import reference
 from gapmend._engines.reference import ReferenceEngine
 from gapmend._spec import resolve
-from gapmend.reference.decay import decay
-from gapmend.reference.numeric import Precision
+from gapmend.reference.common.numeric import Precision
+from gapmend.reference.noise.decay import decay
 from support import ROOT, every_method
 
-MODULES = sorted((ROOT / "python_ref").glob("[a-z]*.py"))
+MODULES = sorted((ROOT / "python_ref").glob("*/[a-z]*.py"))
 
 
 @every_method
@@ -46,7 +46,7 @@ def test_each_module_stands_alone_and_has_its_twins(path):
     imported |= {name.name for x in nodes if isinstance(x, ast.Import) for name in x.names}
     assert imported <= {"numpy", "typing"}
     assert path.with_suffix(".pxd").exists() or path.stem == "reorder"  # which runs once a packet
-    assert (ROOT / "templates" / f"{path.stem}.c.j2").exists()
+    assert (ROOT / "templates" / path.parent.name / f"{path.stem}.c.j2").exists()
 
 
 @pytest.mark.parametrize(("name", "tolerance"), [("float32", 2e-7), ("float64", 1e-11)])

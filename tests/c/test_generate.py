@@ -8,6 +8,10 @@ import pytest
 
 import gapmend
 from gapmend import GapmendError, Spec
+from gapmend._codegen import inputs
+from gapmend._codegen.render import library
+from gapmend._methods import Part
+from gapmend._spec import resolve
 from support import ROOT
 
 EXAMPLES = sorted((ROOT / "c_out").glob("*/*.toml"))
@@ -80,3 +84,12 @@ def test_an_output_that_is_a_file(tmp_path, cli):
     assert status == 2
     assert "cannot write" in error
     assert contents(tmp_path) == {"file": b"mine"}
+
+
+def test_an_input_with_two_sources_is_an_error(monkeypatch):
+    """Else a part's value could silently stand for an option of the same name."""
+    parts = inputs.sections(resolve(Spec()))
+    for clash in (Part("level", holes={"order": 3}), Part("level", exports={"order": 3})):
+        monkeypatch.setattr(inputs, "sections", lambda _, last=clash: [*parts, last])
+        with pytest.raises(ValueError, match="two sources: order"):
+            library(Spec())

@@ -1,0 +1,76 @@
+"""Concealment for music and other wide-band sound: a long, spaced model and a short one ring on."""
+
+from typing import Any
+
+from ..common.filler import Vector
+from .concealer import Concealer
+from .lpc import Ringing
+from .spaced_lpc import CLOSE, WIDE, Spaced
+from .steering import MOST_SEEN, Steering
+
+HOLD = 1.25  # the loudness to start from
+EDGE = 32  # samples over which a bridge closes any step that is left
+
+
+class Audio(Concealer):
+    def __init__(self, spec: Any, arithmetic: Any) -> None:
+        super().__init__(spec, arithmetic)
+        math = self.math
+        self.ringing = Ringing(math, spec.order, spec.fitted)
+        self.model = Spaced(math, spec.taps, spec.kept // WIDE, spec.fitted)
+        self.steering = Steering(math, self.model, spec.most_bridged)
+        self.hold = math.number(HOLD)
+        self.unexplained = math.zero  # the variance that the spaced model leaves
+
+    def begin(self) -> None:
+        math, x, length = self.math, self.ringing.rest, self.ringing.length
+        self.history.recall(length, 1, length, x, 0)
+        energy, low = math.weigh(x, 0, x, 0, length), math.zero
+        for cell in range(0, length, WIDE):
+            total = math.zero
+            for n in range(cell, cell + WIDE):
+                total += x[n]
+            low += total * total
+        self.variance = energy / math.of(length)
+        # Wide taps cannot tell high notes apart, so they need half the energy to be low.
+        self.model.spacing = CLOSE if low < energy * math.of(WIDE // 2) else WIDE
+        self.model.learn(self.history)
+        self.model.take_up(self.history, x)
+        self.unexplained = math.weigh(x, 0, x, 0, length) / math.of(length) + math.guard
+        self.ringing.fit()
+        self.envelope.loudness = self.hold
+
+    def extrapolate(self) -> float:
+        return self.envelope.faded(self.model.go_on(self.ringing.ring()))
+
+    def join(self, count: int, ahead: int) -> None:
+        math, span, history = self.math, self.span, self.history
+        if self.going and self.envelope.loudness > 0 and history.scale > 0:
+            history.cover(span, count, ahead)  # the models know more than their own fill shows
+            for n in range(count, count + ahead):
+                span[n] = history.wave(span[n])
+        else:
+            history.survey()
+            history.scale_with(span, count, ahead)
+            self.begin()
+        seen = min(ahead // WIDE, MOST_SEEN)
+        for n in range(count):
+            span[n] = self.extrapolate()
+        for n in range(count, count + max(seen * self.model.spacing, 1)):
+            span[n] -= self.extrapolate()
+        step, usual = span[count], math.zero
+        for n in range(count + 1, count + min(seen * self.model.spacing, WIDE)):
+            usual = max(usual, span[n] - span[n - 1], span[n - 1] - span[n])
+        if seen > 0:
+            step -= self.steering.correct(span, count, seen, self.unexplained)
+        step -= min(max(step, -usual), usual)  # one like those that follow is no click
+        length = min(count, EDGE)
+        for n in range(length):
+            near = math.of(length - n) / math.of(length + 1)
+            span[count - 1 - n] += step * near * near
+
+    def coefficients(self, out: Vector) -> None:
+        self.ringing.publish(self.ringing.coefficients, out)
+
+    def reflection(self, out: Vector) -> None:
+        self.ringing.publish(self.ringing.reflection, out)

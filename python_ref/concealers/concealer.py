@@ -1,0 +1,103 @@
+"""What the methods that only keep a history do with a sample. Their work starts at a loss."""
+
+from typing import Any
+
+from ..common.filler import Filler, Vector
+from .arithmetic import Arithmetic
+from .envelope import Envelope
+from .history import History
+
+BLEND_LEAD = 8  # a cross-fade is this much longer than its gap, up to the limit
+
+
+class Concealer(Filler):
+    def __init__(self, spec: Any, arithmetic: Any) -> None:
+        super().__init__(spec)
+        self.math: Arithmetic = arithmetic(spec.precision)
+        self.history = History(self.math, spec.kept, spec.track_offset)
+        self.envelope = Envelope(self.math, spec.fade)
+        self.crossfade = spec.fades_in
+        self.most_bridged = spec.most_bridged
+        self.most_ahead = spec.most_ahead
+        self.span: Vector = self.math.zeros(spec.most_bridged + spec.most_ahead)
+        self.going = False  # a fill is under way, and can go on
+        self.blend = 0  # samples of cross-fade to come
+        self.blend_length = 0
+        self.variance = self.math.zero  # of the last made-up sample's error, on the waves' scale
+
+    # Each method provides these.
+
+    def begin(self) -> None:
+        """Get ready to fill, from a history that has been surveyed and scaled."""
+        raise NotImplementedError
+
+    def extrapolate(self) -> float:
+        """The next made-up sample, as a real."""
+        raise NotImplementedError
+
+    def join(self, count: int, ahead: int) -> None:
+        """`span` has room for `count` waves to fill, and then `ahead` samples that follow them."""
+        raise NotImplementedError
+
+    def made_up(self) -> float:
+        return self.extrapolate() if self.envelope.loudness > 0 else self.math.zero
+
+    def step(self, sample: float, present: bool) -> float:
+        math, history = self.math, self.history
+        if present and math.usable(sample):
+            self.gap = 0
+            self.going = False
+            kept = min(max(sample, -math.loudest), math.loudest)
+            if self.blend > 0:  # a cubic lets go quickly, and lands softly
+                left = math.over(math.of(self.blend), math.of(self.blend_length + 1))
+                share = math.times(math.times(left, left), left)
+                kept += math.scaled(share, history.restore(self.made_up()) - kept)
+                sample = kept
+                self.blend -= 1
+            history.remember(kept)
+            return sample
+
+        self.count_loss()
+        if history.known() == 0:
+            return math.zero
+        if not self.going:
+            self.going = True
+            self.blend = BLEND_LEAD
+            history.survey()
+            history.rescale()
+            self.begin()
+        # After a short gap, a long cross-fade would spoil more than it hides.
+        self.blend = self.blend_length = min(self.blend + 1, self.crossfade)
+        sample = history.restore(self.made_up())
+        history.remember(sample)
+        return sample
+
+    def bridge(self, following: Vector, out: Vector) -> None:
+        count = min(len(out), self.most_bridged)
+        ahead = 0
+        while ahead < min(len(following), self.most_ahead):
+            if not -self.math.loudest <= following[ahead] <= self.math.loudest:
+                break
+            self.span[count + ahead] = following[ahead]
+            ahead += 1
+        if ahead == 0 or self.history.known() == 0:
+            count = 0
+        first = len(out) - count
+        for n in range(first):
+            out[n] = self.step(self.math.zero, False)
+        if count > 0:
+            self.join(count, ahead)
+            self.going = False
+            self.blend = 0
+        for n in range(count):
+            out[first + n] = self.history.restore(self.math.widen(self.span[n]))
+            self.history.remember(out[first + n])
+            self.count_loss()
+
+    def deviation(self) -> float:
+        if self.gap == 0:
+            return self.math.zero
+        return self.math.published(self.math.root(self.variance), self.history.scale)
+
+    def dropout(self) -> float:
+        return self.math.certain if self.gap > 0 else self.math.zero

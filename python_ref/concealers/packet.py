@@ -1,0 +1,134 @@
+"""Concealment of whole lost packets, with no delay, no covariance and no step-up.
+
+The model is y[n] = gain * y[n - period] + remainder[n]. A running search finds the period, and
+the lattice learns the remainder. In a gap the last period repeats, and the lattice runs backwards,
+as a synthesis filter, so that the remainder rings out and hides the join.
+"""
+
+from typing import Any
+
+from ..common.exact import ExactMender
+from ..common.filler import Vector
+from ..common.numeric import ONE, ZERO
+from ..lattice.lattice import Lattice
+from ..lattice.step_up import step_up
+from .pitch_tracker import Pitch
+
+STEADY = 0.002  # a signal that is periodic to within this is a tone, and is held for longer
+GAIN_MEMORIES = 6.0  # in a gap, the gain nears 1 in the longest period over this
+
+
+class PacketMender(ExactMender):
+    def __init__(self, spec: Any) -> None:
+        super().__init__(spec)
+        precision = self.precision
+        self.lattice = Lattice(precision, spec.order, spec.forgetting, spec.prior, spec.confidence)
+        self.synthesis = precision.zeros(spec.order)  # the synthesis filter's backward errors
+        self.crossfade = spec.crossfade
+        self.fade = precision.number(spec.fade)
+        self.blend = 0  # samples of cross-fade to come
+        self.blend_length = 0
+        zero = precision.number(ZERO)
+        self.life = zero  # samples until silence
+        self.last = zero
+        self.longest = spec.pitch
+        if self.longest:
+            self.pitch = Pitch(precision, spec.pitch)
+            self.gain_rate = precision.number(GAIN_MEMORIES / spec.pitch)
+            self.period = self.period_change = self.gain = zero  # in this gap
+
+    def advance(self, sample: float, present: bool) -> None:
+        if present:
+            self.level.observe(sample)
+        else:
+            if self.gap == 1:
+                self.begin_loss()
+            # After a short gap, a long cross-fade would spoil more than it hides.
+            self.blend = self.blend_length = min(self.blend + 2, self.crossfade)
+
+        out = sample
+        if not present or self.blend > 0:
+            out = self.extrapolate()
+            if present:  # a cubic lets go quickly, and lands softly
+                length = self.precision.number(self.blend_length + 1)
+                left = self.precision.number(self.blend) / length
+                out = self.level.bound(sample + left * left * left * (out - sample))
+                self.blend -= 1
+        self.last = out
+
+        # The lattice and the search follow the output, which has no step at either end of a gap.
+        centred = out - self.level.offset
+        if not centred * centred < self.precision.huge:
+            centred = ZERO
+        remainder = centred
+        if self.longest:
+            pitch = self.pitch
+            remainder -= pitch.periodicity * pitch.periodicity * pitch.repeat(pitch.period())
+            pitch.follow(centred, present)
+        if present:
+            self.lattice.learn(remainder)
+            self.note_error(self.precision.capped(centred * centred))
+        else:
+            self.coast(remainder)
+
+    def begin_loss(self) -> None:
+        for stage in range(self.order):
+            self.synthesis[stage] = self.lattice.backward[stage]
+        self.blend = 0
+        self.life = self.fade
+        if self.longest:
+            pitch = self.pitch
+            self.period = pitch.period()
+            self.period_change = pitch.glide * self.period
+            self.gain = pitch.periodicity * pitch.periodicity
+            self.life *= ONE + STEADY / (STEADY + (ONE - pitch.periodicity))
+
+    def extrapolate(self) -> float:
+        """The next made-up sample, in a gap or in the cross-fade after it."""
+        if not self.life > ZERO:
+            return self.level.offset
+        loudness = min(self.life / self.fade, ONE)
+        self.life -= ONE
+        value = self.ring_out()
+        if self.longest:
+            self.period += self.period_change
+            self.gain += self.gain_rate * (ONE - self.gain)  # repetition takes over from ringing
+            value += self.gain * self.pitch.repeat(self.period)
+        return self.level.restore(loudness * value)
+
+    def ring_out(self) -> float:
+        """The lattice's inverse, with next to no input."""
+        forward = self.precision.whisper
+        for stage in range(self.order - 1, -1, -1):
+            k = self.lattice.reflection[stage]
+            delayed = self.synthesis[stage]
+            forward += k * delayed
+            if stage + 1 < self.order:
+                self.synthesis[stage + 1] = delayed - k * forward
+        self.synthesis[0] = forward
+        return forward
+
+    def coast(self, sample: float) -> None:
+        """Carry the lattice's errors through a lost sample, and learn nothing from it."""
+        forward = sample
+        backward = sample
+        for stage in range(self.order):
+            k = self.lattice.reflection[stage]
+            delayed = self.lattice.backward[stage]
+            self.lattice.backward[stage] = backward
+            backward = delayed - k * forward
+            forward -= k * delayed
+
+    def output(self, age: int) -> float:
+        return self.last
+
+    def output_variance(self) -> float:
+        """With no covariance, this is the signal's own: what a long gap's error comes to."""
+        return self.variance if self.gap > 0 else ZERO
+
+    def coefficients(self, out: Vector) -> None:
+        step_up(self.lattice.reflection, out)
+
+    def reflection(self, out: Vector) -> None:
+        for i in range(self.order):
+            out[i] = self.lattice.reflection[i]

@@ -1,0 +1,105 @@
+"""`adaptive` in integers: what `precision="fixed"` computes for the lattice, bit for bit."""
+
+from typing import Any
+
+import numpy as np
+
+from ..common.filler import Filler, Vector
+from .fixed_bits import clamp, rescale
+from .fixed_kalman import FixedKalman
+from .fixed_lattice import FixedLattice
+from .fixed_level import GUARD_BITS, FixedLevel
+from .fixed_variance import FixedVariance
+from .fixed_weights import make_weights, weighed
+
+
+class FixedLatticeMender(Filler):
+    def __init__(self, spec: Any) -> None:
+        super().__init__(spec)
+        self.level = FixedLevel(spec.track_offset)
+        self.lattice = FixedLattice(spec)
+        self.kalman = FixedKalman(spec.order)
+        self.variance = FixedVariance()
+        self.ring = np.zeros(spec.order, np.int64)  # the newest first
+        self.weights = np.zeros(spec.order, np.int64)
+        self.budget = spec.catch_up or spec.order
+        self.drop = 0
+        self.pending = 0  # samples in the ring that the lattice has not seen
+        self.fresh = False  # the weights are up to date
+        self.started = False
+
+    def step(self, sample: Any, present: bool) -> int:
+        value = sample * (1 << GUARD_BITS)
+        if present:
+            self.gap = 0
+            if not self.started:
+                self.started = True
+                self.level.start(value)
+                for i in range(self.order):
+                    self.ring[i] = self.level.offset()
+            self.level.observe(value)
+        else:
+            self.count_loss()
+        if self.started:
+            self.advance(value, present)
+        return self.output(self.delay)
+
+    def advance(self, value: int, present: bool) -> None:
+        offset = self.level.offset()
+        if present and self.kalman.count == 0:  # nothing to predict and nothing to correct
+            self.push(value)
+            self.variance.track(self.follow(offset))
+            return
+
+        if not self.fresh:  # a gap keeps the model from before it (29d)
+            self.drop = make_weights(self.lattice.reflection, self.weights)
+            self.fresh = True
+        total = 0
+        for i in range(self.order):  # (25)
+            total += (self.ring[i] - offset) * self.weights[i]
+        prediction = offset + rescale(weighed(total), self.drop, 27)
+        self.kalman.project(self.weights, self.drop)
+        if present:  # (26)
+            self.push(value)
+            self.variance.track(self.kalman.correct(self.ring, value - prediction))
+        else:  # (29)
+            self.push(self.level.bound(prediction))
+            self.kalman.insert()
+        self.follow(offset)  # (27), (28)
+
+    def push(self, value: int) -> None:
+        for i in range(self.order - 1, 0, -1):
+            self.ring[i] = self.ring[i - 1]
+        self.ring[0] = value
+
+    def follow(self, offset: int) -> int:
+        """As `CatchUp.follow`: an open gap waits, but for the sample about to leave."""
+        self.pending += 1
+        waiting = max(min(self.gap, self.order - 1), self.pending - self.budget)
+        error = 0
+        while self.pending > waiting:
+            self.pending -= 1
+            error = self.lattice.learn(self.ring[self.pending] - offset)
+        if self.gap == 0:
+            self.fresh = False
+        return error
+
+    def output(self, age: int) -> int:
+        held = self.level.bound(self.ring[age]) if self.delay else self.ring[age]
+        return clamp((held + (1 << (GUARD_BITS - 1))) >> GUARD_BITS, -32768, 32767)
+
+    def deviation(self) -> int:
+        return self.variance.deviation(self.kalman.share(self.delay), self.kalman.scale)
+
+    def dropout(self) -> int:
+        return 65536 if self.gap > 0 else 0
+
+    def coefficients(self, out: Vector) -> None:
+        """The weights that the next prediction would use."""
+        drop = self.drop if self.fresh else make_weights(self.lattice.reflection, out)
+        for i in range(self.order):
+            out[i] = (self.weights[i] if self.fresh else out[i]) * (2 << drop)
+
+    def reflection(self, out: Vector) -> None:
+        for i in range(self.order):
+            out[i] = self.lattice.reflection[i]
