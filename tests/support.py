@@ -24,7 +24,7 @@ EVERY_PAIR = bool(os.environ.get("EVERY_PAIR"))
 
 needs_data = pytest.mark.skipif(not DATA.is_dir(), reason="the recordings are not here")
 needs_targets = pytest.mark.skipif(
-    not all(map(importlib.util.find_spec, ("ziglang", "unicorn", "elftools"))),
+    not all(map(importlib.util.find_spec, ("ziglang", "unicorn", "capstone", "elftools"))),
     reason="the `targets` extra is not installed",
 )
 

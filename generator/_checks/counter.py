@@ -1,4 +1,4 @@
-"""Counts the instructions of each call, by the sample or by the packet, on an emulated core."""
+"""Counts the instructions and cycles of each call on an emulated core."""
 
 import re
 from collections.abc import Iterator
@@ -12,15 +12,19 @@ from numpy.typing import NDArray
 from .._engines.base import Flags, Samples
 from .._engines.c import CEngine
 from .._engines.emulator import Emulator
+from .._engines.targets import TARGETS
 from .._signals import to_whole
+from .cycles import TIMINGS, count_cycles, count_divisions, decode
 
-_SOFT_DIVISION = re.compile(r"__aeabi_[fd]div|__div[sd]f3")
+_SOFT_DIVISION = re.compile(r"__aeabi_([fd]|u?[il])div(mod)?|__u?(div|mod|divmod)[sd][fi][34]")
 _CHUNK = 250  # samples a call, which bounds the list of blocks
+_ONE_CALL = np.zeros(1, np.intp)
 
 
 class Counts(NamedTuple):
     instructions: NDArray[np.int64]  # for each call
-    divisions: NDArray[np.int64]
+    divisions: NDArray[np.int64]  # of floats and of integers
+    cycles: NDArray[np.int64]  # by the pipeline that `TIMINGS` gives the core
 
 
 class Counter:
@@ -35,9 +39,13 @@ class Counter:
         functions = emulator.image.functions
         self._entry = functions[f"{engine.spec.name}_step"].start
         self._driver = functions["gapmend__steps"]
-        self._dividers = {v.start for k, v in functions.items() if _SOFT_DIVISION.fullmatch(k)}
+        self._dividers = [v.start for k, v in functions.items() if _SOFT_DIVISION.fullmatch(k)]
+        self._helpers = [v for k, v in functions.items() if re.match(r"_|compiler_rt\.", k)]
+        (target,) = (name for name, each in TARGETS.items() if each == emulator.image.target)
+        self._pipeline = TIMINGS[target].pipeline
+        self._longest = np.zeros(0, np.int64), np.zeros(0, np.int64)  # its blocks, and their cycles
         self._entry_stack = 0
-        self._costs: dict[int, tuple[int, int]] = {}
+        self._costs: dict[int, tuple[int, int, int, bool]] = {}
         emulator.paint_stack()
 
     @property
@@ -72,7 +80,7 @@ class Counter:
                 given = (self._engine.state, chunk, flags, np.empty_like(chunk), len(chunk))
                 self._emulator.call("gapmend__steps", *given)
                 calls = np.flatnonzero(np.array(blocks) >> 16 == self._entry)
-                parts.append(np.add.reduceat(self._taken(blocks), calls))
+                parts.append(self._taken(blocks, calls))
         return Counts(*np.concatenate(parts).T)
 
     def count_packets(self, packets: Samples, arrived: Flags, bridged: bool = False) -> Counts:
@@ -90,31 +98,45 @@ class Counter:
                     self._engine.call(
                         "process_i16", packet if arrived[n] else None, None, out, size
                     )
-                totals.append(self._taken(blocks).sum(axis=0))
+                totals.append(self._taken(blocks)[0])
         return Counts(*np.array(totals).T)
 
-    def _taken(self, blocks: list[int]) -> NDArray[np.int64]:
-        """The instructions and divisions of each block. Empties the list."""
-        distinct, index = np.unique(blocks, return_inverse=True)
+    def hot_spots(self) -> dict[str, int]:
+        """The cycles of each function in the longest call so far, most first."""
+        addresses, cycles = self._longest
+        spent = {
+            name: int(cycles[(addresses >= each.start) & (addresses < each.stop)].sum())
+            for name, each in self._emulator.image.functions.items()
+        }
+        return {name: spent[name] for name in sorted(spent, key=lambda x: -spent[x]) if spent[name]}
+
+    def _taken(self, blocks: list[int], calls: NDArray[np.intp] = _ONE_CALL) -> NDArray[np.int64]:
+        """A row of `Counts` for each call, given the index of its first block. Empties the list."""
+        run = np.array(blocks)
         blocks.clear()
+        distinct, index = np.unique(run, return_inverse=True)
         for block in set(distinct.tolist()) - self._costs.keys():
             self._costs[block] = self._cost(block >> 16, block & 0xFFFF)
-        return np.asarray(np.array([self._costs[block] for block in distinct.tolist()])[index])
+        costs = np.array([self._costs[block] for block in distinct.tolist()])[index]
+        instructions, divisions, cycles, in_helper = costs.T
+        addresses, following = run >> 16, np.append(run[1:] >> 16, 0)
+        branches = (following != addresses + (run & 0xFFFF)) & (instructions > 0)
+        cycles += self._pipeline.refill * branches
+        divisions += np.isin(following, self._dividers) & (in_helper == 0)
 
-    def _cost(self, address: int, size: int) -> tuple[int, int]:
+        totals: NDArray[np.int64] = np.add.reduceat(costs[:, :3], calls)
+        longest = int(np.argmax(totals[:, 2]))
+        if totals[longest, 2] > self._longest[1].sum():
+            part = slice(*np.append(calls, len(run))[longest : longest + 2])
+            self._longest = addresses[part], cycles[part]
+        return totals
+
+    def _cost(self, address: int, size: int) -> tuple[int, int, int, bool]:
+        """A block's instructions, divisions and cycles, and whether a compiler's helper has it."""
         if address in self._driver:
-            return 0, 0
-        code = np.frombuffer(self._emulator.core.mem_read(address, size + 2), "<u2").tolist()
-        instructions, divisions, at = 0, int(address in self._dividers), 0
-        while at < size // 2:
-            first, second = code[at], code[at + 1]
-            if self._emulator.image.target.arm:
-                wide = first >= 0xE800
-                divides = first & 0xFFB0 == 0xEE80 and second & 0x0E50 == 0x0A00  # VDIV
-            else:
-                wide = first & 3 == 3
-                divides = first & 0x7F == 0x53 and second >> 11 == 3  # FDIV
-            instructions += 1
-            divisions += divides
-            at += 1 + wide
-        return instructions, divisions
+            return 0, 0, 0, False
+        code = bytes(self._emulator.core.mem_read(address, size))
+        block = list(decode(code, self._emulator.image.target.arm))
+        in_helper = any(address in each for each in self._helpers)
+        divisions = 0 if in_helper else count_divisions(block)  # there, the call is what counts
+        return len(block), divisions, count_cycles(block, self._pipeline), in_helper

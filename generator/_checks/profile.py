@@ -48,6 +48,9 @@ class Profile:
     worst_bridged_instructions: int | None = None  # where the method can use the next packet
     worst_bridged_load: float | None = None
     advice: str | None = None
+    mean_cycles: float = 0.0  # a sample
+    worst_cycles: int = 0  # in one call
+    worst_bridged_cycles: int | None = None
 
     def __str__(self) -> str:
         unit = "packet" if self.packet else "call"
@@ -119,6 +122,7 @@ def profile(
 
     emulator = emulate(spec, library.texts(), target, cc, cflags)
     from .counter import Counter
+    from .cycles import TIMINGS
 
     engine = CEngine(spec, emulator)
     counter = Counter(emulator, engine)
@@ -126,7 +130,7 @@ def profile(
         runs = by_sample(counter, engine, signal, loss)
     else:
         runs = by_packet(counter, engine, signal, loss, packet)
-    size = packet or 1
+    size, high = packet or 1, TIMINGS[target].high
 
     def load(instructions: float, divisions: float) -> float | None:
         cycles = instructions + (_DIVISION_CYCLES - 1) * divisions
@@ -146,22 +150,25 @@ def profile(
         mean_divisions=float(mean[1] / size),
         worst_instructions=worst[0],
         worst_divisions=worst[1],
-        mean_load=load(*mean),
-        worst_load=load(*worst),
+        mean_load=load(*mean[:2]),
+        worst_load=load(*worst[:2]),
         packet=packet,
         mean_packet_instructions=float(mean[0]) if packet else None,
         worst_bridged_instructions=bridged[0] if bridged else None,
-        worst_bridged_load=load(*bridged) if bridged else None,
+        worst_bridged_load=load(*bridged[:2]) if bridged else None,
         advice=_advice(spec, emulator.image.functions),
+        mean_cycles=float(high * mean[2] / size),
+        worst_cycles=math.ceil(high * worst[2]),
+        worst_bridged_cycles=math.ceil(high * bridged[2]) if bridged else None,
     )
 
 
 def _worst(runs: list[Any]) -> list[int]:
-    """The instructions and divisions of the longest call, if there was any."""
+    """The instructions and divisions of the longest call, if there was any, and the most cycles."""
     if not runs:
         return []
     calls = np.concatenate(runs, axis=1)
-    return [int(each) for each in calls[:, np.argmax(calls[0])]]
+    return [*calls[:2, np.argmax(calls[0])].tolist(), int(calls[2].max())]
 
 
 def _advice(spec: Spec, functions: Iterable[str]) -> str | None:

@@ -35,7 +35,7 @@ def excerpt(signal: Signal) -> Signal:
 
 
 class Runs(NamedTuple):
-    """Each run has a row of instructions and a row of divisions, with a column for each call."""
+    """Each run has a row for each field of `Counts`, with a column for each call."""
 
     loss: float
     usual: NDArray[np.int64]

@@ -40,7 +40,7 @@ def cross_compile(
     spec: Spec, files: Mapping[str, bytes], name: str, cc: str | None, cflags: str
 ) -> Image:
     target = find_target(name)
-    require("targets", "unicorn", "elftools", *([] if cc else ["ziglang"]))
+    require("targets", "unicorn", "capstone", "elftools", *([] if cc else ["ziglang"]))
     compiler = (find_compiler(cc) if cc else ZIG).with_flags(cflags)
     level = "-Os" if spec.optimize == "size" else "-O2"
     family = _family(compiler)

@@ -9,15 +9,15 @@ from .c import Argument
 from .image import FLASH, Image
 
 _RETURN = FLASH - 0x100  # a call ends when it comes back here
-_RAM = 0x20000000
-_RAM_SIZE = 16 << 20
-_STACK_SIZE = 64 << 10
-_STACK_TOP = _RAM + _STACK_SIZE - 64  # room above for arguments
+_STACK = 0x20000000  # its lowest address. Nothing is mapped below, so an overflow is a crash.
+STACK_SIZE = 4 << 20  # more than any legal spec needs
+_DATA = 0x30000000  # the arrays that a call is given
+_PAGE = 4096
 _PAINT = 0xC5
 
 
 class Emulator:
-    def __init__(self, image: Image) -> None:
+    def __init__(self, image: Image, stack_size: int = STACK_SIZE) -> None:
         self.image = image
         self.description = image.description
         if image.target.arm:
@@ -35,16 +35,27 @@ class Emulator:
             self._arguments = [riscv_const.UC_RISCV_REG_A0 + i for i in range(8)]
             self._stack, self._link = riscv_const.UC_RISCV_REG_SP, riscv_const.UC_RISCV_REG_RA
         self.core.mem_map(0x1000, 4 << 20, unicorn.UC_PROT_READ | unicorn.UC_PROT_EXEC)
-        self.core.mem_map(_RAM, _RAM_SIZE, unicorn.UC_PROT_READ | unicorn.UC_PROT_WRITE)
+        self._stack_top = _STACK + stack_size
+        self._map_ram(_STACK, stack_size + _PAGE)  # with room above for arguments
+        self._data_size = self._map_ram(_DATA, 1 << 20)
         for address, data in image.segments:
             if address >= 0x1000:
                 self.core.mem_write(address, data)
+
+    def _map_ram(self, address: int, size: int) -> int:
+        size += -size % _PAGE
+        self.core.mem_map(address, size, unicorn.UC_PROT_READ | unicorn.UC_PROT_WRITE)
+        return size
 
     def call(self, function: str, *arguments: Argument) -> None:
         if function not in self.image.functions:
             raise BrokenCodeError(f"the C does not define {function}")
         arrays = {id(each): each for each in arguments if isinstance(each, np.ndarray)}
-        places, free = {}, _RAM + _STACK_SIZE
+        needed = sum(array.nbytes + 16 for array in arrays.values())
+        if needed > self._data_size:
+            self.core.mem_unmap(_DATA, self._data_size)
+            self._data_size = self._map_ram(_DATA, 2 * needed)
+        places, free = {}, _DATA
         for key, array in arrays.items():
             places[key] = free
             self.core.mem_write(free, array.tobytes())
@@ -52,10 +63,11 @@ class Emulator:
         words = [each if isinstance(each, int) else places.get(id(each), 0) for each in arguments]
         for register, word in zip(self._arguments, words, strict=False):
             self.core.reg_write(register, word)
-        self.core.mem_write(_STACK_TOP, np.array(words[len(self._arguments) :], "<u4").tobytes())
+        on_stack = np.array(words[len(self._arguments) :], "<u4")
+        self.core.mem_write(self._stack_top, on_stack.tobytes())
 
         thumb = int(self.image.target.arm)
-        self.core.reg_write(self._stack, _STACK_TOP)
+        self.core.reg_write(self._stack, self._stack_top)
         self.core.reg_write(self._link, _RETURN | thumb)
         try:
             self.core.emu_start(self.image.functions[function].start | thumb, _RETURN)
@@ -70,9 +82,9 @@ class Emulator:
         return int(self.core.reg_read(self._stack))
 
     def paint_stack(self) -> None:
-        self.core.mem_write(_RAM, bytes([_PAINT]) * (_STACK_TOP - _RAM))
+        self.core.mem_write(_STACK, bytes([_PAINT]) * (self._stack_top - _STACK))
 
     def deepest_stack(self) -> int:
         """The lowest address written since the stack was painted."""
-        stack = bytes(self.core.mem_read(_RAM, _STACK_TOP - _RAM))
-        return (_STACK_TOP - len(stack.lstrip(bytes([_PAINT])))) & ~3
+        stack = bytes(self.core.mem_read(_STACK, self._stack_top - _STACK))
+        return (self._stack_top - len(stack.lstrip(bytes([_PAINT])))) & ~3

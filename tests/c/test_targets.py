@@ -9,7 +9,7 @@ import pytest
 import gapmend
 from gapmend import GapmendError, Spec
 from gapmend._engines.targets import TARGETS
-from support import EVERY_METHOD, needs_targets, needs_tools, some_pairs
+from support import EVERY_METHOD, needs_targets, needs_tools, plant, some_pairs
 
 
 def profiled(folder, spec, target="cortex-m4f", **how):
@@ -150,3 +150,20 @@ def test_without_the_extra_the_error_says_how_to_get_it(tmp_path, monkeypatch):
     for call in (gapmend.verify, gapmend.profile):
         with pytest.raises(GapmendError, match=r"pip install '\.\[targets\]'"):
             call(tmp_path, target="cortex-m4f")
+
+
+@needs_targets
+def test_the_emulator_has_room_for_a_large_spec(tmp_path):
+    """200 KB of stack, and a receiver of 17 MB."""
+    from gapmend._checks.link import CReceiver
+    from gapmend._codegen.output import find_libraries
+    from gapmend._engines.cross import emulate
+
+    spec = Spec(1, method="lms", packet_size=4096, channels=16, sample_type="int32", depth=64)
+    _, source, _ = gapmend.generate(spec, tmp_path)
+    start = "void gapmend_init(gapmend_t *state)\n{"
+    plant(source, start, start + "char deep[200000], *volatile at = deep; *at = 1;")
+    emulator = emulate(spec, find_libraries(tmp_path)[0].texts(), "cortex-m4f", None, None)
+    emulator.paint_stack()
+    assert CReceiver(spec, emulator).state.nbytes > 16 << 20
+    assert emulator.stack_pointer() - emulator.deepest_stack() > 200_000
