@@ -6,14 +6,14 @@ from dataclasses import replace
 
 import numpy as np
 from scipy.linalg import solve_toeplitz
-from scipy.optimize import differential_evolution
+from scipy.optimize import OptimizeResult, differential_evolution
 from scipy.signal import lfilter
 
 import gapmend
 from benchmarks import common
 from gapmend import Spec
 from gapmend._fit.fit import measure_channel
-from gapmend._fit.match import autocovariances, lag_count
+from gapmend._fit.match import Match, autocovariances, lag_count
 from gapmend._fit.search import GENE_LIMIT, search
 from gapmend._signals import Signal, snr
 
@@ -105,7 +105,20 @@ def two_stages(seeds: int = 20) -> None:
     common.table(["model", "dropped", *filters], ratios)
 
 
-def against_scipy(speech: Signal, seeds: int = 5) -> None:
+def their_search(match: Match, seed: int) -> OptimizeResult:
+    """SciPy's differential evolution, with the same cost, bounds and best first guess as ours."""
+    guesses = match.guesses()
+    return differential_evolution(
+        lambda x: match.cost(x.reshape(len(x), -1).T[None])[0],
+        [(-GENE_LIMIT, GENE_LIMIT)] * guesses.shape[2],
+        x0=guesses[0, np.argmin(match.cost(guesses))],
+        vectorized=True,
+        updating="deferred",
+        rng=seed,
+    )
+
+
+def against_scipy(speech: Signal, seeds: int = 3) -> None:
     print(f"The search and SciPy's differential_evolution, 10% dropped: medians of {seeds} seeds\n")
     rows = []
     for name, signal, order, ma_order in (
@@ -113,6 +126,7 @@ def against_scipy(speech: Signal, seeds: int = 5) -> None:
         ("ARMA, -0.5", arma(AR2, (-0.5,), 0), 2, 1),
         ("speech, order 7", speech, 7, 0),
         ("speech, order 12", speech, 12, 0),
+        ("speech, order 6 and 4 moving-average weights", speech, 6, 4),
     ):
         channel = measure_channel(corrupt(signal, 0.1)[0])
         measured = autocovariances(channel.centred[None], lag_count(order, ma_order))
@@ -123,14 +137,7 @@ def against_scipy(speech: Signal, seeds: int = 5) -> None:
             start = time.process_time()
             genes = search(match.cost, guesses, np.random.default_rng(seed))
             middle = time.process_time()
-            theirs = differential_evolution(
-                lambda x, match=match: match.cost(x.reshape(len(x), -1).T[None])[0],
-                [(-GENE_LIMIT, GENE_LIMIT)] * guesses.shape[2],
-                x0=guesses[0, np.argmin(match.cost(guesses))],
-                vectorized=True,
-                updating="deferred",
-                rng=seed,
-            )
+            theirs = their_search(match, seed)
             times = middle - start, time.process_time() - middle
             results.append([match.cost(genes[None]).item(), theirs.fun, *times])
         ours, scipy, our_time, their_time = np.median(results, axis=0)

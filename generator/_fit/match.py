@@ -17,6 +17,7 @@ from .search import Array
 FLOOR = 1e-4  # of the variance: detail in the spectrum below this is not matched
 PEELED = (0.0, 0.6, 0.9, 0.99, 0.999)  # shares of the most of lag 0 that could be white
 ARRIVAL_SHARE = 0.1  # the arrival probability is known about as well as from this share of samples
+ALL = slice(None)
 MOST_WHITE = 1.5  # times the spectrum's lowest point, which is itself an estimate
 
 
@@ -125,7 +126,7 @@ class Match:
         self._spectrum = np.maximum(measured @ self._transform, 0) + FLOOR * self._total
         self._lowest = np.minimum(self._spectrum.min(axis=1, keepdims=True), self._total)
 
-    def cost(self, population: Array) -> Array:
+    def cost(self, population: Array, problems: slice = ALL) -> Array:
         """The Itakura-Saito distance between the two sets of covariances, as smoothed spectra.
 
         This is the paper's squared error (7) with each frequency weighted by its accuracy.
@@ -134,13 +135,14 @@ class Match:
         It is also -2 / samples times Whittle's log-likelihood, so a standard normal prior on each
         gene adds to it. Without that, a short frame is fitted by pure tones and no excitation.
         """
-        covariances = np.moveaxis(self.candidates(population).covariances, 0, 2)
-        spectrum = np.abs(covariances @ self._transform) + FLOOR * self._total[:, None]
-        ratio = self._spectrum[:, None] / spectrum
+        covariances = np.moveaxis(self.candidates(population, problems).covariances, 0, 2)
+        spectrum = np.abs(covariances @ self._transform) + FLOOR * self._total[problems, None]
+        ratio = self._spectrum[problems, None] / spectrum
         prior = np.vecdot(population, population) / self.samples
         return np.asarray(np.mean(ratio - np.log(ratio) - 1, axis=2) + prior)
 
-    def candidates(self, population: Array) -> Candidates:
+    def candidates(self, population: Array, problems: slice = ALL) -> Candidates:
+        total = self._total[problems]
         genes = np.tanh(np.ascontiguousarray(np.moveaxis(population, 2, 0)))
         reflection, lags = genes[: self.order], self.measured.shape[1]
         coefficients, shape = _step_up(reflection, lags + self.ma_order)
@@ -151,11 +153,11 @@ class Match:
         arrival = np.clip(self.arrival + self._arrival_error * population[..., -1], 0.01, 1)
         white = self.white
         if white is None:
-            white = MOST_WHITE * self._lowest * (1 + genes[-1]) / 2
-        white_variance = np.broadcast_to(np.minimum(white, 0.99 * self._total), arrival.shape)
-        scale = (self._total - white_variance) / (arrival * np.maximum(shape[0], 1e-12))
+            white = MOST_WHITE * self._lowest[problems] * (1 + genes[-1]) / 2
+        white_variance = np.broadcast_to(np.minimum(white, 0.99 * total), arrival.shape)
+        scale = (total - white_variance) / (arrival * np.maximum(shape[0], 1e-12))
         covariances = shape * (arrival**2 * scale)
-        covariances[0] = self._total
+        covariances[0] = total
         excitation = scale * np.prod(1 - reflection**2, axis=0)
         return Candidates(coefficients, moving_average, excitation, white_variance, covariances)
 

@@ -1,17 +1,22 @@
 """The search of Hung and Chen, section 3: a genetic algorithm that hands over to annealing.
 
-Many problems are solved side by side. A population has shape (problems, members, genes), and a
-cost function maps it to (problems, members).
+Those two find the valley, and SciPy's L-BFGS-B then descends to its floor. Many problems are solved
+side by side. A population has shape (problems, members, genes).
 """
 
-from collections.abc import Callable
-from typing import TypeAlias
+from typing import Protocol, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy.optimize import minimize
 
 Array: TypeAlias = NDArray[np.float64]
-Cost: TypeAlias = Callable[[Array], Array]
+
+
+class Cost(Protocol):
+    def __call__(self, population: Array, problems: slice = ...) -> Array:
+        """Positive, with shape (problems, members). `problems` says which the population is for."""
+
 
 GENE_LIMIT = 5.0
 MEMBERS = 48
@@ -20,9 +25,11 @@ PROGRESS = 0.99  # a cost must fall to this share of the best to count as progre
 MOST_GENERATIONS = 100
 MUTATION_RATE = 0.3
 BLEND = 0.3  # the most that a child moves towards the mate, or away
-HOTTEST, COLDEST = 0.3, 1e-6  # temperatures, as shares of the best cost
-LEVELS = 20
+HOTTEST, COLDEST = 0.3, 1e-3  # temperatures, as shares of the best cost
+LEVELS = 8
 MOVES_PER_GENE = 3  # at each temperature
+POLISHED_MEMBERS = 8  # of the last generation: those that began at random
+DIFFERENCE = 1e-6  # the step in a gene, for a gradient by central differences
 
 
 def search(cost: Cost, guesses: Array, random: np.random.Generator) -> Array:
@@ -35,7 +42,15 @@ def search(cost: Cost, guesses: Array, random: np.random.Generator) -> Array:
     near = np.arange(3 * MEMBERS // 4)
     population[:, near] = guesses[:, near % count] + 0.2 * population[:, near]
     population[:, :count] = guesses
-    return _anneal(cost, _evolve(cost, _bounded(population), random), random)
+    population = _evolve(cost, _bounded(population), random)
+    annealed = _anneal(cost, population, random)
+
+    # A start that looks poor can lie in the deepest valley. Frames are many, so each gets fewer.
+    others = np.concatenate([guesses, population[:, -POLISHED_MEMBERS:]], axis=1)
+    others = others if problems == 1 else _fittest(guesses, cost(guesses))[:, None]
+    starts = np.concatenate([annealed[:, None], _bounded(others)], axis=1)
+    polished = np.array([[_polish(cost, row, x) for x in starts[row]] for row in range(problems)])
+    return _fittest(polished, cost(polished))
 
 
 def _bounded(population: Array) -> Array:
@@ -101,3 +116,18 @@ def _anneal(cost: Cost, chains: Array, random: np.random.Generator) -> Array:
             best = np.where((lowest < least)[:, None], _fittest(chains, energy), best)
             least = np.minimum(least, lowest)
     return best
+
+
+def _polish(cost: Cost, problem: int, start: Array) -> Array:
+    """The nearest minimum. The cost's logarithm is used, so that tolerances are relative."""
+    genes = len(start)
+    steps = DIFFERENCE * np.vstack([np.zeros(genes), np.eye(genes), -np.eye(genes)])
+
+    def value_and_gradient(point: Array) -> tuple[float, Array]:
+        values = np.log(cost((point + steps)[None], slice(problem, problem + 1))[0])
+        return values[0], (values[1 : genes + 1] - values[genes + 1 :]) / (2 * DIFFERENCE)
+
+    bounds = [(-GENE_LIMIT, GENE_LIMIT)] * genes
+    return np.asarray(
+        minimize(value_and_gradient, start, method="L-BFGS-B", jac=True, bounds=bounds).x
+    )
