@@ -3,11 +3,15 @@ VENV ?= .venv
 EXTRAS ?= test
 BIN := $(VENV)/bin
 INSTALLED := $(VENV)/installed-$(EXTRAS)
+BARE := $(VENV)/installed-bare
+INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check
 
-.PHONY: demo test lint typecheck examples prove
+.PHONY: demo install test lint typecheck examples prove
 
-demo: $(INSTALLED)
+demo: $(BARE)
 	$(BIN)/gapmend demo -o out
+
+install: $(INSTALLED)
 
 test: $(INSTALLED)
 	$(BIN)/pytest -n auto
@@ -35,5 +39,11 @@ prove: $(INSTALLED)
 # An edit to the reference compiles it again.
 $(INSTALLED): pyproject.toml setup.py $(wildcard python_ref/*/*.py python_ref/*/*.pxd)
 	$(PYTHON) -m venv $(VENV)
-	$(BIN)/python -m pip install --quiet --disable-pip-version-check -e '.[$(EXTRAS)]'
+	$(INSTALL) -e '.[$(EXTRAS)]'
+	touch $@ $(BARE)
+
+# Enough for the demo: no extras, and the reference is left as Python source.
+$(BARE): pyproject.toml
+	$(PYTHON) -m venv $(VENV)
+	GAPMEND_COMPILE=0 $(INSTALL) --no-compile -e .
 	touch $@

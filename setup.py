@@ -1,15 +1,16 @@
 """Compiles python_ref/ with Cython, once for each precision. The package works without it.
 
 A Cython class cannot have attributes of a fused type, so each precision is its own extension:
-the modules joined end to end, with `real` defined on top.
+the modules joined end to end, with `real` defined on top. That takes over a minute, and
+GAPMEND_COMPILE=0 in the environment skips it.
 """
 
 import hashlib
+import os
 import re
 from graphlib import TopologicalSorter
 from pathlib import Path
 
-from Cython.Build import cythonize
 from setuptools import Extension, setup
 from setuptools.command.build_ext import build_ext
 
@@ -75,19 +76,27 @@ class BuildExactly(build_ext):
         super().build_extensions()
 
 
-extensions = cythonize(
-    [
-        extension("float32", "float", "int"),
-        extension("float64", "double", "long long"),
-        extension("fixed", "long long", "long long"),
-    ],
-    compiler_directives=DIRECTIVES,
-    include_path=[str(JOINED)],  # where it looks for each module's .pxd
-)
-for each in extensions:
-    each.optional = True
+def extensions() -> list[Extension]:
+    if os.environ.get("GAPMEND_COMPILE") == "0":
+        return []
+    from Cython.Build import cythonize
+
+    found = cythonize(
+        [
+            extension("float32", "float", "int"),
+            extension("float64", "double", "long long"),
+            extension("fixed", "long long", "long long"),
+        ],
+        compiler_directives=DIRECTIVES,
+        include_path=[str(JOINED)],  # where it looks for each module's .pxd
+    )
+    for each in found:
+        each.optional = True
+    return found
+
+
 setup(
-    ext_modules=extensions,
+    ext_modules=extensions(),
     cmdclass={"build_ext": BuildExactly},
     options={"build_ext": {"parallel": 2}},
 )
