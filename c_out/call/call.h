@@ -31,6 +31,9 @@ extern "C" {
 #define CALL_ORDER 24
 #define CALL_DELAY 0
 
+/* No call in this file needs more stack than this. Add what your task and interrupts need. */
+#define CALL_STACK_BYTES 704
+
 /* The members are private. */
 typedef struct {
     uint32_t gap;                      /* samples lost in a row */

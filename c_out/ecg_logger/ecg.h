@@ -33,6 +33,9 @@ extern "C" {
 #define ECG_ORDER 12
 #define ECG_DELAY 0
 
+/* No call in this file needs more stack than this. Add what your task and interrupts need. */
+#define ECG_STACK_BYTES 7376
+
 /* The members are private. */
 typedef struct {
     bool going;                        /* a fill is under way, and can go on */

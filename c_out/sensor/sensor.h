@@ -31,6 +31,9 @@ extern "C" {
 #define SENSOR_ORDER 4
 #define SENSOR_DELAY 3
 
+/* No call in this file needs more stack than this. Add what your task and interrupts need. */
+#define SENSOR_STACK_BYTES 784
+
 /* The members are private. */
 typedef struct {
     float backward[4];                 /* b: last backward error into each stage */

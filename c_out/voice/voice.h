@@ -31,6 +31,9 @@ extern "C" {
 #define VOICE_ORDER 12
 #define VOICE_DELAY 11
 
+/* No call in this file needs more stack than this. Add what your task and interrupts need. */
+#define VOICE_STACK_BYTES 832
+
 /* The members are private. */
 typedef struct {
     bool fresh;                        /* a is up to date */

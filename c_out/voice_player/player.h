@@ -33,6 +33,9 @@ extern "C" {
 #define PLAYER_ORDER 16
 #define PLAYER_DELAY 0
 
+/* No call in this file needs more stack than this. Add what your task and interrupts need. */
+#define PLAYER_STACK_BYTES 8224
+
 /* The members are private. */
 typedef struct {
     bool going;                        /* a fill is under way, and can go on */

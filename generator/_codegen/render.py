@@ -10,6 +10,7 @@ from .._spec import Spec, resolve
 from .._spec.storage import to_text
 from . import inputs, literals
 from .prefix import with_prefix
+from .stack import stack_bound
 
 
 def library(spec: Spec, answer: object = None) -> dict[str, str]:
@@ -23,8 +24,9 @@ def library(spec: Spec, answer: object = None) -> dict[str, str]:
     if answer:
         sections["selftest"] = _text("selftest.c.j2", common)
     source = _text("source.c.j2", common | {"sections": sections})
+    stack = stack_bound(_text("header.h.j2", common | {"stack_bytes": 0}) + source)
     return {
-        f"{spec.name}.h": _text("header.h.j2", common),
+        f"{spec.name}.h": _text("header.h.j2", common | {"stack_bytes": stack}),
         f"{spec.name}.c": with_prefix(source, spec.name),
         f"{spec.name}.toml": to_text(method.given),
     }

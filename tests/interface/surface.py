@@ -57,6 +57,6 @@ def c():
     spec = gapmend.Spec(name="ecg", packet_size=20)
     header = library(spec, known_answer(spec))["ecg.h"]
     code = re.sub(r"/\*.*?\*/", "", header, flags=re.DOTALL)
-    yield from re.findall(r"#define ECG_\w+ \d+", code)
+    yield from re.findall(r"#define ECG_STACK_BYTES|#define ECG_\w+ \d+", code)  # it may shrink
     for call in re.findall(r"^(?:static inline )?(\w[\w ]* \*?ecg_\w+[^\W_]\([^)]*\))", code, re.M):
         yield " ".join(call.split())

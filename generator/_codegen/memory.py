@@ -1,0 +1,27 @@
+"""The RAM that a spec's C needs on a 32-bit core, in bytes."""
+
+import re
+
+from .._spec import Spec, resolve
+from .render import library, render
+from .scan import Program
+from .state import state_size
+
+
+def static_bytes(spec: Spec) -> int:
+    """The state, or the whole receiver with its packets and a state for each channel."""
+    if not spec.packet_size:
+        return state_size(resolve(spec))
+    header = render("header.h.j2", spec, selftest=None, stack_bytes=0)
+    return Program(header).types[f"{spec.name}_receiver_t"].size
+
+
+def ram_bytes(spec: Spec) -> int:
+    """That, and the most stack that a call can need."""
+    return static_bytes(spec) + (declared_stack(library(spec)[f"{spec.name}.h"]) or 0)
+
+
+def declared_stack(header: str) -> int | None:
+    """NAME_STACK_BYTES, which headers from earlier releases lack."""
+    found = re.search(r"^#define \w+_STACK_BYTES (\d+)", header, re.MULTILINE)
+    return int(found[1]) if found else None

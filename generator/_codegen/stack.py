@@ -1,0 +1,46 @@
+"""NAME_STACK_BYTES: a bound on the stack of any call, from the C's text and with no compiler."""
+
+import functools
+
+from .scan import Function, Program
+
+_WORD = 4
+_FRAME = 16  # a return address, a frame pointer and alignment
+#: Saved registers, values that the compiler spills, and its helpers for software arithmetic.
+_ALLOWANCE = 384
+_ALIGNMENT = 16
+
+
+def stack_bound(text: str) -> int:
+    """In bytes, for a header followed by its source.
+
+    A compiler may inline a function, and so keep its arrays in the caller's frame while other
+    functions run. So every array that a call can reach counts, and not just those on one chain of
+    calls. Scalars are mostly in registers, so only the chain with the most counts.
+    """
+    functions = Program(text).functions
+
+    @functools.cache
+    def callees(name: str) -> list[str]:
+        return [each for each in functions[name].calls if each in functions]
+
+    @functools.cache
+    def reached(name: str) -> frozenset[str]:
+        return frozenset([name]).union(*map(reached, callees(name)))
+
+    @functools.cache
+    def chain(name: str) -> int:
+        return _FRAME + _scalars(functions[name]) + max(map(chain, callees(name)), default=0)
+
+    bound = _ALLOWANCE + max(
+        chain(name) + sum(_arrays(functions[each]) for each in reached(name)) for name in functions
+    )
+    return bound + -bound % _ALIGNMENT
+
+
+def _scalars(function: Function) -> int:
+    return sum(max(each.size, _WORD) for each in function.variables if each.scalar)
+
+
+def _arrays(function: Function) -> int:
+    return sum(each.size for each in function.variables if not each.scalar)
