@@ -31,6 +31,7 @@ class Layout(NamedTuple):
 class Function(NamedTuple):
     variables: list[Layout]  # with its parameters
     calls: set[str]
+    noinline: bool = False
 
 
 class Program:
@@ -58,6 +59,9 @@ class Program:
     def _read_typedef(self, item: Tokens) -> None:
         if "?" not in item:  # which would make it an assertion
             for name, layout in self._declarations(item[1:]):
+                if "vector_size" in item:
+                    start = item.index("vector_size") + 1
+                    layout = layout._replace(size=self._value(item[start : _after(item, start)]))
                 self.types[name] = layout
 
     def _read_function(self, item: Tokens) -> None:
@@ -67,7 +71,8 @@ class Program:
         other = self.functions.get(name, Function([], set()))  # its twin in another branch
         calls = {word for word, after in itertools.pairwise(rest) if after == "("}
         larger = max(variables, other.variables, key=lambda each: sum(x.size for x in each))
-        self.functions[name] = Function(larger, calls | other.calls)
+        noinline = any("noinline" in self._constants.get(x, [x]) for x in item[: opening - 1])
+        self.functions[name] = Function(larger, calls | other.calls, noinline)
 
     def _declarations(self, tokens: Tokens) -> Iterator[tuple[str, Layout]]:
         """All the variables or members in a stretch of code, but for static ones."""

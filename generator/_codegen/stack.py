@@ -16,7 +16,8 @@ def stack_bound(text: str) -> int:
 
     A compiler may inline a function, and so keep its arrays in the caller's frame while other
     functions run. So every array that a call can reach counts, and not just those on one chain of
-    calls. Scalars are mostly in registers, so only the chain with the most counts.
+    calls. Only functions marked noinline take turns. Scalars are mostly in registers, so only the
+    chain with the most of them counts.
     """
     functions = Program(text).functions
 
@@ -25,16 +26,22 @@ def stack_bound(text: str) -> int:
         return [each for each in functions[name].calls if each in functions]
 
     @functools.cache
-    def reached(name: str) -> frozenset[str]:
-        return frozenset([name]).union(*map(reached, callees(name)))
+    def inlined(name: str) -> frozenset[str]:
+        """The functions that might share its frame."""
+        others = (inlined(each) for each in callees(name) if not functions[each].noinline)
+        return frozenset([name]).union(*others)
+
+    @functools.cache
+    def arrays(name: str) -> int:
+        apart = {x for each in inlined(name) for x in callees(each) if functions[x].noinline}
+        own = sum(_arrays(functions[each]) for each in inlined(name))
+        return own + max(map(arrays, apart), default=0)
 
     @functools.cache
     def chain(name: str) -> int:
         return _FRAME + _scalars(functions[name]) + max(map(chain, callees(name)), default=0)
 
-    bound = _ALLOWANCE + max(
-        chain(name) + sum(_arrays(functions[each]) for each in reached(name)) for name in functions
-    )
+    bound = _ALLOWANCE + max(chain(name) + arrays(name) for name in functions)
     return bound + -bound % _ALIGNMENT
 
 
