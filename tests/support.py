@@ -15,6 +15,7 @@ from scipy.signal import lfilter
 from gapmend import Spec
 from gapmend._checks.workloads import made_up
 from gapmend._codegen.prefix import private_names
+from gapmend._engines.targets import TARGETS
 from gapmend._signals import synthetic
 
 ROOT = Path(__file__).resolve().parent.parent
@@ -33,6 +34,10 @@ def needs_tools(*names):
     absent = [name for name in names if not shutil.which(name)]
     return pytest.mark.skipif(bool(absent), reason=f"not installed: {', '.join(absent)}")
 
+
+needs_qemu = needs_tools("qemu-system-arm")
+#: Every target, for `parametrize`.
+CORES = [pytest.param(x, marks=[needs_qemu] if its.board else []) for x, its in TARGETS.items()]
 
 ROBUST = Spec(2, method="robust", coefficients=(1.5, -0.7), excitation=1, noise=0.3)
 

@@ -1,17 +1,15 @@
 """Counts the instructions and cycles of each call on an emulated core."""
 
 import re
-from collections.abc import Iterator
-from contextlib import contextmanager
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
-import unicorn
 from numpy.typing import NDArray
 
 from .._engines.base import Flags, Samples
 from .._engines.c import CEngine
 from .._engines.emulator import Emulator
+from .._engines.qemu import Board
 from .._engines.targets import TARGETS
 from .._signals import to_whole
 from .cycles import TIMINGS, count_cycles, count_divisions, decode
@@ -33,7 +31,7 @@ class Counter:
     An instruction that an IT block skips is counted, since the core spends time on it.
     """
 
-    def __init__(self, emulator: Emulator, engine: CEngine) -> None:
+    def __init__(self, emulator: Emulator | Board, engine: CEngine) -> None:
         self._emulator = emulator
         self._engine = engine
         functions = emulator.image.functions
@@ -44,36 +42,19 @@ class Counter:
         (target,) = (name for name, each in TARGETS.items() if each == emulator.image.target)
         self._pipeline = TIMINGS[target].pipeline
         self._longest = np.zeros(0, np.int64), np.zeros(0, np.int64)  # its blocks, and their cycles
-        self._entry_stack = 0
         self._costs: dict[int, tuple[int, int, int, bool]] = {}
         emulator.paint_stack()
 
     @property
     def stack(self) -> int:
         """The most that any counted call has used, in bytes."""
-        return self._entry_stack - self._emulator.deepest_stack()
-
-    @contextmanager
-    def _watching(self, entry: int | None) -> Iterator[list[int]]:
-        """The list of blocks that run. The stack is measured from `entry`, or the first block."""
-        blocks: list[int] = []
-
-        def note(core: Any, address: int, size: int, _: None) -> None:
-            blocks.append(address << 16 | size)
-            if not self._entry_stack and entry in (address, None):
-                self._entry_stack = self._emulator.stack_pointer()
-
-        core = self._emulator.core
-        hook = core.hook_add(unicorn.UC_HOOK_BLOCK, note)
-        core.ctl_flush_tb()  # code translated before now has no hook in it
-        yield blocks
-        core.hook_del(hook)
+        return self._emulator.entry_stack - self._emulator.deepest_stack()
 
     def count(self, samples: Samples, present: Flags) -> Counts:
         """Run a signal from a fresh state, through NAME_step."""
         self._engine.reset()
         parts = []
-        with self._watching(self._entry) as blocks:
+        with self._emulator.tracing(self._entry) as blocks:
             for start in range(0, len(samples), _CHUNK):
                 part = slice(start, start + _CHUNK)
                 chunk, flags = self._engine.given(samples[part], present[part])
@@ -89,7 +70,7 @@ class Counter:
         words = to_whole(np.nan_to_num(packets), "int16")
         size = words.shape[1]
         out, totals = np.empty(size, np.int16), []
-        with self._watching(None) as blocks:
+        with self._emulator.tracing(None) as blocks:
             for n, packet in enumerate(words):
                 if bridged and not arrived[n] and arrived[n + 1 : n + 2].any():
                     given = (self._engine.state, out, size, words[n + 1], size)
@@ -135,7 +116,7 @@ class Counter:
         """A block's instructions, divisions and cycles, and whether a compiler's helper has it."""
         if address in self._driver:
             return 0, 0, 0, False
-        code = bytes(self._emulator.core.mem_read(address, size))
+        code = self._emulator.read(address, size)
         block = list(decode(code, self._emulator.image.target.arm))
         in_helper = any(address in each for each in self._helpers)
         divisions = 0 if in_helper else count_divisions(block)  # there, the call is what counts

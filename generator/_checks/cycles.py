@@ -45,6 +45,8 @@ _M4 = Pipeline(
     refill=2,
     overlaps=True,
 )
+# A Helium instruction takes two cycles, of which one can overlap its neighbour's.
+_M55 = _M4._replace(times={"helium": 2} | _M4.times)
 # RISC-V leaves timing to the vendor. This is a plain in-order core with a bit-serial divider.
 _RISC_V = Pipeline(
     {"f?l[bhw]u?(sp)?|mulh.*": 2, "(div|rem)u?": 33, "f(div|sqrt).*": 20, "f(n?m|add|sub).*": 2},
@@ -66,6 +68,7 @@ TIMINGS = {
     "cortex-m4f": Timing(_M4),
     "cortex-m7": Timing(_M4, 0.5, 1.0),  # it can issue two instructions at once
     "cortex-m33": Timing(_M4, 0.8, 1.1),
+    "cortex-m55": Timing(_M55, 0.55, 1.1),
     "rv32imac": Timing(_RISC_V, 0.75, 1.2),
     "rv32imafc": Timing(_RISC_V, 0.75, 1.2),
 }
@@ -90,9 +93,16 @@ def decode(code: bytes, arm: bool) -> Iterator[Instruction]:
 @functools.cache
 def _instruction(code: bytes, arm: bool) -> Instruction:
     """Decoded alone, so that its name has no condition from an IT block before it."""
+    if arm and _is_helium(code):
+        return Instruction("helium", "", len(code))
     for _, _, name, operands in _decoder(arm).disasm_lite(code, 0):
         return Instruction(name.removeprefix("c.").removesuffix(".w"), operands, len(code))
     return Instruction("unknown", "", len(code))
+
+
+def _is_helium(code: bytes) -> bool:
+    """Capstone lacks it. It has the coprocessors' encodings, but for 9 to 11: those are the FPU."""
+    return code[1] & 0xEC == 0xEC and (code[1] & 3 == 3 or code[3] & 0xF not in (9, 10, 11))
 
 
 @functools.cache

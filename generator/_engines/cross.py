@@ -11,6 +11,7 @@ from .build import build
 from .c import PROBE, with_probe
 from .compilers import ZIG, Compiler, find_compiler
 from .image import FLASH, Image
+from .qemu import Board, find_qemu, monitor_source
 from .targets import Target, find_target
 
 if TYPE_CHECKING:
@@ -29,7 +30,10 @@ SECTIONS {{
 
 def emulate(
     spec: Spec, files: Mapping[str, bytes], name: str, cc: str | None, cflags: str | None
-) -> "Emulator":
+) -> "Emulator | Board":
+    if find_target(name).board:
+        find_qemu(name)
+        return Board(cross_compile(spec, files, name, cc, cflags or ""))
     image = cross_compile(spec, files, name, cc, cflags or "")
     from .emulator import Emulator
 
@@ -47,9 +51,13 @@ def cross_compile(
     core = _core_flags(compiler, family, target, name)
 
     files = with_probe(spec, files) | {"link.ld": _LINKER_SCRIPT.encode()}
+    sources = [f"{spec.name}.c", PROBE]
+    if target.board:
+        sources.append("_monitor.c")
+        files["_monitor.c"] = monitor_source(spec)
     objects = {
         f"{index}.o": build(compiler, [*core, "-c", source], files, ".o", level)
-        for index, source in enumerate([f"{spec.name}.c", PROBE])
+        for index, source in enumerate(sources)
     }
     sizes, kept = [], []
     for path in objects.values():

@@ -1,5 +1,9 @@
 """Runs a cross-compiled image in Unicorn."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
 import numpy as np
 import unicorn
 from unicorn import arm_const, riscv_const
@@ -20,6 +24,7 @@ class Emulator:
     def __init__(self, image: Image, stack_size: int = STACK_SIZE) -> None:
         self.image = image
         self.description = image.description
+        self.entry_stack = 0  # the stack pointer where tracing began
         if image.target.arm:
             # UC_MODE_MCLASS would force a Cortex-M33, whatever model is set.
             self.core = unicorn.Uc(unicorn.UC_ARCH_ARM, unicorn.UC_MODE_THUMB)
@@ -77,6 +82,27 @@ class Emulator:
             if array.flags.writeable and array.size:
                 data = self.core.mem_read(places[key], array.nbytes)
                 array[...] = np.frombuffer(data, array.dtype).reshape(array.shape)
+
+    def read(self, address: int, size: int) -> bytes:
+        return bytes(self.core.mem_read(address, size))
+
+    @contextmanager
+    def tracing(self, entry: int | None) -> Iterator[list[int]]:
+        """The list of blocks that run, each as `address << 16 | size`.
+
+        The stack is measured from `entry`, or the first block.
+        """
+        blocks: list[int] = []
+
+        def note(core: Any, address: int, size: int, _: None) -> None:
+            blocks.append(address << 16 | size)
+            if not self.entry_stack and entry in (address, None):
+                self.entry_stack = self.stack_pointer()
+
+        hook = self.core.hook_add(unicorn.UC_HOOK_BLOCK, note)
+        self.core.ctl_flush_tb()  # code translated before now has no hook in it
+        yield blocks
+        self.core.hook_del(hook)
 
     def stack_pointer(self) -> int:
         return int(self.core.reg_read(self._stack))

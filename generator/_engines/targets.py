@@ -7,10 +7,11 @@ from .._errors import GapmendError
 
 class Target(NamedTuple):
     arm: bool
-    model: str  # Unicorn's name for the core
+    model: str  # the emulator's name for the core
     zig: str
     gcc: str
     fpu: bool = True  # without one, each float operation is a call to a helper
+    board: str = ""  # QEMU's name for a board with the core, where Unicorn lacks it
 
 
 TARGETS = {
@@ -45,6 +46,13 @@ TARGETS = {
         "CORTEX_M33",
         "-target thumb-freestanding-eabihf -mcpu=cortex_m33+fp_armv8d16sp+dsp",
         "-mthumb -mcpu=cortex-m33 -mfloat-abi=hard -mfpu=fpv5-sp-d16",
+    ),
+    "cortex-m55": Target(
+        True,
+        "cortex-m55",
+        "-target thumb-freestanding-eabihf -mcpu=cortex_m55+mve_fp+fp_armv8d16",
+        "-mthumb -mcpu=cortex-m55 -mfloat-abi=hard",
+        board="mps3-an547",
     ),
     "rv32imac": Target(
         False,

@@ -9,7 +9,7 @@ import pytest
 import gapmend
 from gapmend import GapmendError, Spec
 from gapmend._engines.targets import TARGETS
-from support import EVERY_METHOD, needs_targets, needs_tools, plant, some_pairs
+from support import CORES, EVERY_METHOD, needs_targets, needs_tools, plant, some_pairs
 
 
 def profiled(folder, spec, target="cortex-m4f", **how):
@@ -21,7 +21,7 @@ def profiled(folder, spec, target="cortex-m4f", **how):
 @some_pairs(
     "spec, target",
     EVERY_METHOD | {"float64": Spec(3, precision="float64", optimize="size")},
-    TARGETS,
+    CORES,
     each=2,
     always=("speech", "audio", "pattern"),
 )
@@ -34,7 +34,7 @@ def test_bit_exact(tmp_path, spec, target):
 
 @needs_targets
 @needs_tools("arm-none-eabi-gcc")
-@pytest.mark.parametrize("target", [name for name, target in TARGETS.items() if target.arm])
+@pytest.mark.parametrize("target", [core for core in CORES if TARGETS[core.values[0]].arm])
 def test_the_users_own_compiler(tmp_path, cli, target):
     gapmend.generate(Spec(), tmp_path)
     status, out, _ = cli("verify", tmp_path, "--target", target, "--cc", "arm-none-eabi-gcc")
