@@ -6,13 +6,8 @@ The compiler inlines most functions into their callers; --cflags=-fno-inline kee
 import argparse
 
 from benchmarks.common import table
-from gapmend._checks.counter import Counter
-from gapmend._checks.workloads import by_packet, by_sample, made_up
+from gapmend._checks.profile import measure
 from gapmend._codegen.output import find_libraries
-from gapmend._engines.c import CEngine
-from gapmend._engines.cross import emulate
-from gapmend._signals import synthetic
-from gapmend._spec import resolve
 
 
 def main():
@@ -23,16 +18,7 @@ def main():
     parser.add_argument("--cflags")
     options = parser.parse_args()
     (library,) = find_libraries(options.directory)
-    spec = library.spec
-    emulator = emulate(spec, library.texts(), options.target, options.cc, options.cflags)
-    engine = CEngine(spec, emulator)
-    counter = Counter(emulator, engine)
-    packet = spec.packet_size or resolve(spec).usual_packet
-    signal = made_up(spec, synthetic(max(4000, 2 * resolve(spec).memory, 20 * packet)))
-    if packet > 1:
-        by_packet(counter, engine, signal, None, packet)
-    else:
-        by_sample(counter, engine, signal, None)
+    _, counter, _ = measure(library, options.target, cc=options.cc, cflags=options.cflags)
     spots = counter.hot_spots()
     table(["function", "cycles"], [*spots.items(), ("all", sum(spots.values()))], 0)
 

@@ -1,13 +1,14 @@
 """Counts the instructions and cycles of each call on an emulated core."""
 
 import re
-from typing import NamedTuple
+from collections.abc import Iterable
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
 from .._engines.base import Flags, Samples
-from .._engines.c import CEngine
+from .._engines.c import Argument, CEngine
 from .._engines.emulator import Emulator
 from .._engines.qemu import Board
 from .._engines.targets import TARGETS
@@ -17,6 +18,8 @@ from .cycles import TIMINGS, count_cycles, count_divisions, decode
 _SOFT_DIVISION = re.compile(r"__aeabi_([fd]|u?[il])div(mod)?|__u?(div|mod|divmod)[sd][fi][34]")
 _CHUNK = 250  # samples a call, which bounds the list of blocks
 _ONE_CALL = np.zeros(1, np.intp)
+
+Call: TypeAlias = tuple[str, *tuple[Argument, ...]]  # a function's name, and its arguments
 
 
 class Counts(NamedTuple):
@@ -34,6 +37,7 @@ class Counter:
     def __init__(self, emulator: Emulator | Board, engine: CEngine) -> None:
         self._emulator = emulator
         self._engine = engine
+        self.image = emulator.image
         functions = emulator.image.functions
         self._entry = functions[f"{engine.spec.name}_step"].start
         self._driver = functions["gapmend__steps"]
@@ -69,16 +73,23 @@ class Counter:
         self._engine.reset()
         words = to_whole(np.nan_to_num(packets), "int16")
         size = words.shape[1]
-        out, totals = np.empty(size, np.int16), []
+        state, out = self._engine.state, np.empty(size, np.int16)
+
+        def call(n: int) -> Call:
+            if bridged and not arrived[n] and arrived[n + 1 : n + 2].any():
+                return "gapmend__bridge_i16", state, out, size, words[n + 1], size
+            packet = words[n] if arrived[n] else None
+            return f"{self._engine.spec.name}_process_i16", state, packet, None, out, size
+
+        return self.count_turns([call(n)] for n in range(len(words)))
+
+    def count_turns(self, turns: Iterable[Iterable[Call]]) -> Counts:
+        """Make the calls of each turn, and count them as one."""
+        totals = []
         with self._emulator.tracing(None) as blocks:
-            for n, packet in enumerate(words):
-                if bridged and not arrived[n] and arrived[n + 1 : n + 2].any():
-                    given = (self._engine.state, out, size, words[n + 1], size)
-                    self._emulator.call("gapmend__bridge_i16", *given)
-                else:
-                    self._engine.call(
-                        "process_i16", packet if arrived[n] else None, None, out, size
-                    )
+            for turn in turns:
+                for function, *arguments in turn:
+                    self._emulator.call(function, *arguments)
                 totals.append(self._taken(blocks)[0])
         return Counts(*np.array(totals).T)
 

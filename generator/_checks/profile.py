@@ -4,13 +4,14 @@ import math
 import os
 import re
 from collections.abc import Iterable
-from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from .._codegen.output import find_libraries
+from .._codegen.memory import declared_stack
+from .._codegen.output import Library, find_libraries
 from .._engines.c import CEngine
+from .._engines.chips import find_core
 from .._engines.cross import emulate
 from .._errors import GapmendError
 from .._files import load_signal
@@ -18,68 +19,20 @@ from .._filling.counts import as_counts
 from .._methods import FIXED
 from .._signals import check_count, synthetic
 from .._spec import Spec, resolve
-from .workloads import by_packet, by_sample, excerpt, made_up
+from .link import CReceiver
+from .report import Profile
+from .verdict import judged
+from .workloads import Runs, by_packet, by_receiver, by_sample, excerpt, made_up
+
+if TYPE_CHECKING:
+    from .counter import Counter
+
+__all__ = ["Profile", "measure", "profile"]
 
 _LONGEST_PACKET = 4096
 _SOFT_FLOAT = re.compile(r"__aeabi_[fd]mul|__mul[sd]f3")
 _DIVISION_CYCLES = 14  # a Cortex-M4's VDIV.F32
-
-
-@dataclass(frozen=True)
-class Profile:
-    """A call is of NAME_step, or with `packet` of NAME_process_i16. Instructions are not cycles."""
-
-    name: str
-    target: str
-    compiler: str
-    flash_bytes: int
-    runtime_bytes: int  # the compiler's own helpers, such as software floats
-    state_bytes: int
-    stack_bytes: int
-    loss: float
-    mean_instructions: float  # a sample
-    mean_divisions: float
-    worst_instructions: int  # in one call
-    worst_divisions: int
-    mean_load: float | None  # a share of the CPU, given a clock and a rate
-    worst_load: float | None  # of the time that one call's samples last
-    packet: int | None = None
-    mean_packet_instructions: float | None = None
-    worst_bridged_instructions: int | None = None  # where the method can use the next packet
-    worst_bridged_load: float | None = None
-    advice: str | None = None
-    mean_cycles: float = 0.0  # a sample
-    worst_cycles: int = 0  # in one call
-    worst_bridged_cycles: int | None = None
-
-    def __str__(self) -> str:
-        unit = "packet" if self.packet else "call"
-        lines = [
-            f"{self.name} on {self.target} ({self.compiler})",
-            f"flash  {self.flash_bytes:7} bytes, and {self.runtime_bytes} of compiler helpers",
-            f"state  {self.state_bytes:7} bytes",
-            f"stack  {self.stack_bytes:7} bytes",
-            f"mean   {self.mean_instructions:7.0f} instructions a sample at {self.loss:.0%} loss,"
-            f" with {self.mean_divisions:.1f} divisions",
-            f"worst  {self.worst_instructions:7} instructions in one {unit},"
-            f" with {self.worst_divisions} divisions",
-        ]
-        if self.packet:
-            mean = f"{self.mean_packet_instructions:7.0f} instructions a packet of {self.packet}"
-            lines.insert(-1, f"       {mean}")
-        if self.worst_bridged_instructions is not None:
-            lines.append(f"       {self.worst_bridged_instructions:7} in one that is bridged")
-        if self.mean_load is not None:
-            bridged = self.worst_bridged_load
-            lines.append(
-                f"load   {self.mean_load:7.1%} of the CPU or more; the worst {unit} takes"
-                f" {self.worst_load:.0%} of a {'packet' if self.packet else 'sample'}'s time"
-                + (f", or {bridged:.0%} if bridged" if bridged else "")
-            )
-        lines.append(
-            "Instructions are not cycles: loads, branches, divisions and wait states add more."
-        )
-        return "\n".join([*lines, self.advice] if self.advice else lines)
+_XTENSA = 0.7, 2.0  # times the cycles of the nearest core's pipeline
 
 
 def profile(
@@ -96,53 +49,46 @@ def profile(
 ) -> Profile:
     """Measure the C in `directory` on `target`, over `input` (samples or a path) or a test signal.
 
-    `loss` defaults to 0.3, or to the input's own gaps if it has any. `clock` and `rate` are in Hz.
-    With `packet`, that many samples go in each call, and are lost together. A method that is made
-    for packets is always measured so.
+    `target` is a core or a chip, and a chip brings its usual `clock`. `clock` and `rate` are in Hz.
+    `loss` defaults to 0.3, or to the input's own gaps if it has any. With `packet`, that many
+    samples go in each call, and are lost together. A method that is made for packets is always
+    measured so. A spec with a receiver is measured through it, with all its channels.
     """
     library, *others = find_libraries(directory)
     if others:
         raise GapmendError(f"{directory} holds several filters; give the path of one's .toml file")
+    target, chip = find_core(target)
     if loss is not None and not 0 <= loss <= 1:
         raise GapmendError(f"loss must be from 0 to 1, not {loss}")
-    if (clock is None) != (rate is None):
+    if clock is not None and rate is None:
         raise GapmendError("the load needs both the clock and the sample rate; give both")
     if not all(0 < hertz < math.inf for hertz in (clock, rate) if hertz is not None):
         raise GapmendError("clock and rate must be positive, in Hz")
     if packet is not None and not 0 < check_count("packet", packet) <= _LONGEST_PACKET:
         raise GapmendError(f"packet must be from 1 to {_LONGEST_PACKET} samples, not {packet}")
-    spec, method = library.spec, resolve(library.spec)
-    if packet is None and method.usual_packet > 1:
-        packet = spec.packet_size or method.usual_packet
-    if input is None:
-        signal = made_up(spec, synthetic(max(4000, 2 * method.memory, 20 * (packet or 1))))
-    else:
-        signal = load_signal(input)
-    signal = excerpt(as_counts(signal) if method.format.integer else signal)
+    clock = clock or (1e6 * chip.megahertz if chip else None)
 
-    emulator = emulate(spec, library.texts(), target, cc, cflags)
-    from .counter import Counter
+    engine, counter, runs = measure(library, target, input, loss, packet, cc, cflags)
     from .cycles import TIMINGS
 
-    engine = CEngine(spec, emulator)
-    counter = Counter(emulator, engine)
-    if packet is None:
-        runs = by_sample(counter, engine, signal, loss)
-    else:
-        runs = by_packet(counter, engine, signal, loss, packet)
-    size, high = packet or 1, TIMINGS[target].high
+    spec, image, size = library.spec, counter.image, runs.packet or 1
+    low, high = _XTENSA if chip and chip.xtensa else TIMINGS[target][1:]
+    receiver = CReceiver(spec, engine.machine).state.nbytes if spec.packet_size else None
+    stack = max(counter.stack, declared_stack(library.header.read_text(errors="replace")) or 0)
 
     def load(instructions: float, divisions: float) -> float | None:
         cycles = instructions + (_DIVISION_CYCLES - 1) * divisions
         return float(cycles * rate / clock / size) if clock and rate else None
 
     mean, worst, bridged = runs.usual.mean(axis=1), _worst(runs.all), _worst(runs.bridged)
-    return Profile(
+    mean_cycles = float(low * mean[2] / size), float(high * mean[2] / size)
+    worst_cycles = math.ceil(low * worst[2]), math.ceil(high * worst[2])
+    found = Profile(
         name=spec.name,
         target=target,
-        compiler=emulator.description,
-        flash_bytes=emulator.image.code_size,
-        runtime_bytes=emulator.image.runtime_size,
+        compiler=image.description,
+        flash_bytes=image.code_size,
+        runtime_bytes=image.runtime_size,
         state_bytes=engine.state_size,
         stack_bytes=counter.stack,
         loss=runs.loss,
@@ -152,15 +98,54 @@ def profile(
         worst_divisions=worst[1],
         mean_load=load(*mean[:2]),
         worst_load=load(*worst[:2]),
-        packet=packet,
-        mean_packet_instructions=float(mean[0]) if packet else None,
+        packet=runs.packet,
+        mean_packet_instructions=float(mean[0]) if runs.packet else None,
         worst_bridged_instructions=bridged[0] if bridged else None,
         worst_bridged_load=load(*bridged[:2]) if bridged else None,
-        advice=_advice(spec, emulator.image.functions),
-        mean_cycles=float(high * mean[2] / size),
-        worst_cycles=math.ceil(high * worst[2]),
+        advice=_advice(spec, image.functions),
+        mean_cycles=mean_cycles[1],
+        worst_cycles=worst_cycles[1],
         worst_bridged_cycles=math.ceil(high * bridged[2]) if bridged else None,
+        mean_cycles_range=mean_cycles if low < high else None,
+        worst_cycles_range=worst_cycles if low < high else None,
+        call=runs.call,
+        chip=chip.name if chip else None,
+        clock=clock,
+        receiver_bytes=receiver,
+        ram_bytes=(receiver or engine.state_size) + stack,
     )
+    return judged(found, resolve(spec), chip, rate)
+
+
+def measure(
+    library: Library,
+    target: str,
+    input: Any = None,
+    loss: float | None = None,
+    packet: int | None = None,
+    cc: str | None = None,
+    cflags: str | None = None,
+) -> tuple[CEngine, "Counter", Runs]:
+    """Build the C, and count the calls that its user would make."""
+    spec, method = library.spec, resolve(library.spec)
+    packet = (
+        packet or spec.packet_size or (method.usual_packet if method.usual_packet > 1 else None)
+    )
+    if input is None:
+        signal = made_up(spec, synthetic(max(4000, 2 * method.memory, 20 * (packet or 1))))
+    else:
+        signal = load_signal(input)
+    signal = excerpt(as_counts(signal) if method.format.integer else signal)
+
+    emulator = emulate(spec, library.texts(), target, cc, cflags)
+    from .counter import Counter
+
+    engine = CEngine(spec, emulator)
+    counter = Counter(emulator, engine)
+    if packet is None:
+        return engine, counter, by_sample(counter, engine, signal, loss)
+    workload = by_receiver if packet == spec.packet_size else by_packet
+    return engine, counter, workload(counter, engine, signal, loss, packet)
 
 
 def _worst(runs: list[Any]) -> list[int]:

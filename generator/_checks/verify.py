@@ -9,9 +9,10 @@ import numpy as np
 from .._codegen.output import Library, find_libraries
 from .._engines.base import Samples
 from .._engines.c import CEngine, Machine
+from .._engines.chips import find_core
 from .._engines.compilers import find_compiler, host_compiler
 from .._engines.reference import ReferenceEngine
-from .._errors import BrokenCodeError
+from .._errors import BrokenCodeError, GapmendError
 from .._files import load_signal
 from .._filling.counts import as_counts
 from .._signals import Signal, snr
@@ -65,12 +66,12 @@ def verify(
 ) -> Verification:
     """Build the C in `directory` and run it beside the reference.
 
-    `input` is a further signal to run: samples, or a file's path. `target` names an emulated core.
+    `input` is a further signal to run: samples, or a file's path. `target` names a core or a chip.
     On this machine, `cc` and `cflags` default to $CC and $CFLAGS.
     """
     libraries = find_libraries(directory)
     recording = None if input is None else load_signal(input)
-    target = target or "host"
+    target = "host" if target in (None, "", "host") else _emulated(str(target))
     if recording is not None and any(each.spec.precision == "fixed" for each in libraries):
         recording = as_counts(recording)
     outcomes = []
@@ -102,6 +103,16 @@ def verify(
         float32_distance_db=distance("float32"),
         fixed_distance_db=distance("fixed"),
     )
+
+
+def _emulated(name: str) -> str:
+    core, chip = find_core(name)
+    if chip and chip.xtensa:
+        raise GapmendError(
+            f"the {chip.name} has an Xtensa core, which cannot be emulated; verify on the nearest"
+            f" target, {core}, and generate with --selftest to check your compiler on the board"
+        )
+    return core
 
 
 class _Outcome(NamedTuple):

@@ -1,4 +1,4 @@
-"""The signals and losses that `profile` counts, by the sample or by the packet."""
+"""The signals and losses that `profile` counts, by the sample, by the packet or in a receiver."""
 
 from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any, NamedTuple
@@ -11,9 +11,10 @@ from gapmend.reference.common.level import RANGE_BLOCK
 from .._engines.base import Flags
 from .._engines.c import CEngine
 from .._errors import GapmendError
-from .._signals import Signal, synthetic
+from .._signals import Signal, synthetic, to_whole
 from .._spec import Spec, resolve
 from .cases import bursts
+from .link import CReceiver
 
 if TYPE_CHECKING:
     from .counter import Counter
@@ -37,6 +38,8 @@ def excerpt(signal: Signal) -> Signal:
 class Runs(NamedTuple):
     """Each run has a row for each field of `Counts`, with a column for each call."""
 
+    call: str
+    packet: int | None
     loss: float
     usual: NDArray[np.int64]
     all: list[Any]
@@ -49,12 +52,53 @@ def by_sample(counter: "Counter", engine: CEngine, signal: Signal, loss: float |
         present &= np.random.default_rng(0).random(len(signal)) >= (0.3 if loss is None else loss)
     hard = ((made_up(engine.spec, x), flags) for x, flags in _hard_cases(engine.spec))
     runs = [counter.count(x.astype(engine.dtype), flags) for x, flags in [(signal, present), *hard]]
-    return Runs(float(1 - present.mean()), np.array(runs[0]), runs, [])
+    return Runs("step", None, float(1 - present.mean()), np.array(runs[0]), runs, [])
 
 
 def by_packet(
     counter: "Counter", engine: CEngine, signal: Signal, loss: float | None, size: int
 ) -> Runs:
+    given = _packet_cases(engine.spec, signal, loss, size)
+    runs = [counter.count_packets(*each) for each in given]
+    bridged = [counter.count_packets(*each, True) for each in given if resolve(engine.spec).bridges]
+    return Runs(
+        "process_i16", size, float(1 - given[0][1].mean()), np.array(runs[0]), runs, bridged
+    )
+
+
+def by_receiver(
+    counter: "Counter", engine: CEngine, signal: Signal, loss: float | None, size: int
+) -> Runs:
+    """Each pull comes with the push of the packet after it, so a lone loss is bridged."""
+    spec = engine.spec
+    given = _packet_cases(spec, signal, loss, size)
+    runs, bridged = [], []
+    for packets, arrived in given:
+        receiver = CReceiver(spec, engine.machine)
+        frames = _interleaved(spec, packets)
+        receiver.push(0, frames[0])  # or it would not start
+        turns: list[list[Any]] = []
+        for n in range(1, len(frames) + 1):
+            push = (f"{spec.name}_push", receiver.state, n % spec.sequence_wrap)
+            pull = (f"{spec.name}_pull", receiver.state, np.empty_like(frames[0]))
+            turns.append([(*push, frames[n]), pull] if arrived[n : n + 1].any() else [pull])
+        runs.append(np.array(counter.count_turns(turns)))
+        lone = np.flatnonzero(~arrived[:-1] & arrived[1:])
+        if resolve(spec).bridges and len(lone):
+            bridged.append(runs[-1][:, lone])
+    return Runs("pull", size, float(1 - given[0][1].mean()), runs[0], runs, bridged)
+
+
+def _interleaved(spec: Spec, packets: Signal) -> NDArray[Any]:
+    """Rows of 16-bit counts as the receiver's packets, with the same signal in every channel."""
+    counts = np.repeat(to_whole(np.nan_to_num(packets), "int16"), spec.channels, axis=1)
+    return counts.astype("float32" if spec.sample_type == "float" else spec.sample_type)
+
+
+def _packet_cases(
+    spec: Spec, signal: Signal, loss: float | None, size: int
+) -> list[tuple[Any, Any]]:
+    """Rows of counts, and which arrive: first the signal, and then the hard cases."""
     if len(signal) < size:
         raise GapmendError(f"the input has {len(signal)} samples, which is less than one packet")
     packets = signal[: len(signal) // size * size].reshape(-1, size)
@@ -66,15 +110,12 @@ def by_packet(
         arrived &= np.random.default_rng(0).permutation(len(packets)) >= lost
 
     # With a full history: a loss, two in a row, and one in the cross-fade after those.
-    method = resolve(engine.spec)
+    method = resolve(spec)
     flags = np.array([True] * (method.memory // size + 2) + [False, True, False, False, True] * 2)
     time = np.arange(len(flags) * size).reshape(-1, size)
     voice = synthetic(time.size).reshape(time.shape)
     hard = [(20_000 * x, flags) for x in (voice, np.sin(1.3 * time) + 0.5 * voice)]
-    given: list[tuple[Any, Any]] = [(packets, arrived), *hard]
-    runs = [counter.count_packets(*each) for each in given]
-    bridged = [counter.count_packets(*each, True) for each in given if method.bridges]
-    return Runs(float(1 - arrived.mean()), np.array(runs[0]), runs, bridged)
+    return [(packets, arrived), *hard]
 
 
 def _hard_cases(spec: Spec) -> Iterator[tuple[Signal, Flags]]:

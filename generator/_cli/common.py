@@ -6,6 +6,8 @@ import math
 from dataclasses import asdict, fields, is_dataclass, replace
 from typing import Any
 
+from .._engines.chips import CHIPS, spelt
+from .._engines.targets import TARGETS
 from .._methods import OPTIONS
 from .._signals import Signal
 from .._spec import Spec
@@ -52,6 +54,16 @@ def spec_from(options: argparse.Namespace) -> Spec | None:
 def add_compiler_flags(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--cc", metavar="COMMAND", help="the C compiler, such as arm-none-eabi-gcc")
     parser.add_argument("--cflags", metavar="FLAGS", help="more flags, as in --cflags=-O3")
+
+
+def add_target_flag(
+    parser: "argparse._ActionsContainer", text: str, *more: str, required: bool = False
+) -> None:
+    names = [*more, *TARGETS, *CHIPS]
+    text = f"{text}: {', '.join(names)}"
+    parser.add_argument(
+        "--target", type=spelt, choices=names, metavar="NAME", required=required, help=text
+    )
 
 
 def add_column_flag(parser: argparse.ArgumentParser) -> None:

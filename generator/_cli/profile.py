@@ -2,7 +2,6 @@
 
 import argparse
 
-from .._engines.targets import TARGETS
 from . import common
 
 
@@ -14,7 +13,7 @@ def hertz(text: str) -> float:
 
 def arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("directory", metavar="DIR", help="what `generate` wrote")
-    parser.add_argument("--target", choices=TARGETS, required=True, help="the core")
+    common.add_target_flag(parser, "the core or the chip", required=True)
     parser.add_argument("--input", metavar="FILE", help="a recording to measure the mean on")
     common.add_column_flag(parser)
     parser.add_argument(
@@ -23,7 +22,9 @@ def arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--packet", type=int, metavar="N", help="count by the packet, through the 16-bit calls"
     )
-    parser.add_argument("--clock", type=hertz, metavar="HZ", help="the core's clock, such as 64M")
+    parser.add_argument(
+        "--clock", type=hertz, metavar="HZ", help="such as 64M (default: the chip's usual one)"
+    )
     parser.add_argument("--rate", type=hertz, metavar="HZ", help="the sample rate, such as 8k")
     common.add_compiler_flags(parser)
     common.add_json_flag(parser)

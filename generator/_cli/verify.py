@@ -2,7 +2,6 @@
 
 import argparse
 
-from .._engines.targets import TARGETS
 from . import common
 
 
@@ -10,7 +9,7 @@ def arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("directory", metavar="DIR", help="what `generate` wrote")
     parser.add_argument("--input", metavar="FILE", help="a recording to run as well")
     common.add_column_flag(parser)
-    parser.add_argument("--target", choices=["host", *TARGETS], help="run on this emulated core")
+    common.add_target_flag(parser, "run on this emulated core or chip", "host")
     common.add_compiler_flags(parser)
     common.add_json_flag(parser)
 

@@ -137,7 +137,8 @@ def test_profile_command(tmp_path, cli):
     assert result["loss"] == pytest.approx(0.1)
     cycles = result["mean_instructions"] + 13 * result["mean_divisions"]
     assert result["mean_load"] == pytest.approx(cycles * 8e3 / 64e6)
-    assert "Instructions are not cycles" in cli(*words)[1]
+    assert result["mean_cycle_load"] == pytest.approx(result["mean_cycles"] * 8e3 / 64e6)
+    assert "flash wait states are extra" in cli(*words)[1]
     assert "instructions a packet of 5" in cli(*words, "--packet", 5)[1]
     assert "packet must be" in cli(*words, "--packet", 0)[2]
     assert "give both" in cli(*words, "--clock", "1e6")[2]

@@ -1,0 +1,61 @@
+"""Common chips, which `--target` takes as well as the names of cores."""
+
+import re
+from typing import NamedTuple
+
+from .._errors import GapmendError
+from .targets import TARGETS
+
+
+class Chip(NamedTuple):
+    name: str
+    target: str
+    megahertz: int  # its usual clock
+    ram_kilobytes: int  # all that it has for data
+    xtensa: bool = False  # it cannot be emulated, and `target` is only the nearest core
+
+
+_CHIPS = (
+    Chip("nRF52832", "cortex-m4f", 64, 64),
+    Chip("nRF52840", "cortex-m4f", 64, 256),
+    Chip("nRF5340", "cortex-m33", 128, 512),  # its application core
+    Chip("nRF54L15", "cortex-m33", 128, 256),
+    Chip("STM32F103", "cortex-m3", 72, 20),
+    Chip("STM32F4", "cortex-m4f", 168, 192),  # the F405 and F407
+    Chip("STM32F401", "cortex-m4f", 84, 64),
+    Chip("STM32F411", "cortex-m4f", 100, 128),
+    Chip("STM32G071", "cortex-m0plus", 64, 36),
+    Chip("STM32L476", "cortex-m4f", 80, 128),
+    Chip("STM32H743", "cortex-m7", 480, 1024),
+    Chip("RP2040", "cortex-m0plus", 125, 264),
+    Chip("RP2350", "cortex-m33", 150, 520),
+    Chip("SAMD21", "cortex-m0plus", 48, 32),
+    Chip("SAMD51", "cortex-m4f", 120, 192),
+    Chip("ESP32-C3", "rv32imac", 160, 400),
+    Chip("ESP32-C6", "rv32imac", 160, 512),
+    Chip("ESP32-P4", "rv32imafc", 360, 768),
+    Chip("ESP32", "rv32imafc", 240, 320, xtensa=True),
+    Chip("ESP32-S2", "rv32imac", 240, 320, xtensa=True),
+    Chip("ESP32-S3", "rv32imafc", 240, 512, xtensa=True),
+)
+CHIPS = {chip.name.lower(): chip for chip in _CHIPS}
+
+
+def spelt(name: str) -> str:
+    """A core or a chip as the tables have it, whatever its case and hyphens. Others are kept."""
+
+    def bare(text: str) -> str:
+        return re.sub(r"[-_ ]", "", str(text).lower())
+
+    return next((each for each in (*TARGETS, *CHIPS) if bare(each) == bare(name)), name)
+
+
+def find_core(name: str) -> tuple[str, Chip | None]:
+    """The target that a name stands for, and its chip if it named one."""
+    name = spelt(name)
+    if name in CHIPS:
+        return CHIPS[name].target, CHIPS[name]
+    if name not in TARGETS:
+        chips = ", ".join(chip.name for chip in _CHIPS)
+        raise GapmendError(f"unknown target {name!r}; choose from {', '.join(TARGETS)}, {chips}")
+    return name, None
