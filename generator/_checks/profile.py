@@ -74,7 +74,7 @@ def profile(
     spec, image, size = library.spec, counter.image, runs.packet or 1
     low, high = _XTENSA if chip and chip.xtensa else TIMINGS[target][1:]
     receiver = CReceiver(spec, engine.machine).state.nbytes if spec.packet_size else None
-    stack = max(counter.stack, declared_stack(library.header.read_text(errors="replace")) or 0)
+    stack = max(counter.stack, declared_stack(library.header.read_text(errors="replace")))
 
     def load(instructions: float, divisions: float) -> float | None:
         cycles = instructions + (_DIVISION_CYCLES - 1) * divisions

@@ -18,10 +18,10 @@ def static_bytes(spec: Spec) -> int:
 
 def ram_bytes(spec: Spec) -> int:
     """That, and the most stack that a call can need."""
-    return static_bytes(spec) + (declared_stack(library(spec)[f"{spec.name}.h"]) or 0)
+    return static_bytes(spec) + declared_stack(library(spec)[f"{spec.name}.h"])
 
 
-def declared_stack(header: str) -> int | None:
-    """NAME_STACK_BYTES, which headers from earlier releases lack."""
+def declared_stack(header: str) -> int:
+    """NAME_STACK_BYTES, or 0 for a header from a release that had none."""
     found = re.search(r"^#define \w+_STACK_BYTES (\d+)", header, re.MULTILINE)
-    return int(found[1]) if found else None
+    return int(found[1]) if found else 0

@@ -27,6 +27,7 @@ _FILES = {
         "CMakeLists.txt": "esp-idf/library.cmake",
         "idf_component.yml": "esp-idf/idf_component.yml",
         "examples/basic/CMakeLists.txt": "esp-idf/example.cmake",
+        "examples/basic/sdkconfig.defaults": "esp-idf/sdkconfig.defaults",
         "examples/basic/main/CMakeLists.txt": "esp-idf/main.cmake",
         "examples/basic/main/main.c": "example.c",
     },
@@ -37,6 +38,10 @@ _FILES = {
     },
 }
 PACKAGES = tuple(_FILES)
+
+#: Bytes of stack that an example's task gets beyond NAME_STACK_BYTES, for printing and the system.
+_STACK_MARGIN = {"zephyr": 2048, "esp-idf": 3584}
+_LEAST_MARGIN = 1024  # with less, the example stops its build
 
 # CMake's own targets, and words that add_library or target_link_libraries would misread.
 _NOT_TARGETS = """
@@ -54,12 +59,16 @@ _SOMETIMES_TARGETS = {
 
 def arrange(package: str, spec: Spec, files: dict[str, str], selftest: bool) -> dict[str, str]:
     """From the text of NAME.h, NAME.c and NAME.toml to that of each path in the package."""
+    from .memory import declared_stack
     from .render import render
 
     if package not in PACKAGES:
         raise GapmendError(f"unknown package {package!r}; choose from {', '.join(PACKAGES)}")
     if package == "cmake" and spec.name in _NOT_TARGETS.split():
         raise GapmendError(f"CMake cannot have a target named {spec.name!r}; choose another name")
+
+    header, source, stored = (f"{spec.name}.{end}" for end in ("h", "c", "toml"))
+    stack = declared_stack(files[header])
 
     def text(template: str) -> str:
         return render(
@@ -75,9 +84,11 @@ def arrange(package: str, spec: Spec, files: dict[str, str], selftest: bool) -> 
             module=f"gapmend_{spec.name}" if spec.name.lower() == "current" else spec.name,
             # Kconfig has one namespace, in which Zephyr has taken ADC, AUDIO, SENSOR and the like.
             symbol="GAPMEND" if spec.name == "gapmend" else f"GAPMEND_{spec.name.upper()}",
+            stack_bytes=stack,
+            main_stack=stack + _STACK_MARGIN.get(package, 0),
+            least_margin=_LEAST_MARGIN,
         )
 
-    header, source, stored = (f"{spec.name}.{end}" for end in ("h", "c", "toml"))
     headers, code = "include", files[source]
     if package == "arduino":
         headers, code = "src", code.replace("#include", text("arduino/pragmas.c") + "#include", 1)
