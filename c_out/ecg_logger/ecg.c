@@ -860,270 +860,417 @@ uint32_t ecg_gap(const ecg_t *state)
 
 /* ---- reorder -------------------------------------------------------------------------------- */
 
-/* Positions count packets from the start of the stream. Only their differences matter. */
+/* Each packet gets a position in the stream, which does not restart. Only the differences between
+ * positions matter. A lead is how far a sequence number is past the one expected. A jump is a
+ * packet with a long lead, which no other has confirmed yet. A stranger is one that fits nowhere:
+ * three together are a restart. The constants count packets. */
+#define ecg_DEPTH_ 2u /* later packets that make a missing one count as lost */
+#define ecg_CAPACITY_ 4 /* held at once; one more slot takes the packet being pushed */
+#define ecg_LAST_NUMBER_ 255u /* after this, sequence numbers wrap to 0 */
+#define ecg_TRUSTED_LEAD_ 10u /* a lead under this is believed at once */
+#define ecg_LONGEST_LEAD_ 128u /* the greatest lead that is taken for a loss */
+#define ecg_SUREST_LEAD_ 127u /* the same, for a number that also fits a hole behind the newest */
+#define ecg_FADE_STEP_ 87u /* a number up to this far past a jump confirms it */
+#define ecg_NEAR_STEP_ 10u /* strangers within this of each other belong together */
+#define ecg_CHECKSUMS_ 128u /* past positions whose checksums are kept */
+#define ecg_LONGEST_LOSS_ 3000u /* as in RFC 3550, A.1 */
+#define ecg_SPAN_LIMIT_ 0x10000000u /* the span saturates here */
+#define ecg_PACKET_VALUES_ ((size_t)ECG_PACKET_SIZE * (size_t)ECG_CHANNELS)
+
+/* What a slot holds. The first three kinds after HELD are strangers, and the rest never stay. */
+#define ecg_SLOT_FREE_ 0u
+#define ecg_SLOT_HELD_ 1u /* it has a position */
+#define ecg_IS_UNLIKE_ 2u /* its number came before, with other values */
+#define ecg_IS_ANCIENT_ 3u /* it is too far behind to compare */
+#define ecg_IS_STRAY_ 4u /* it is too far from the stream either way */
+#define ecg_IS_AHEAD_ 5u
+#define ecg_IS_HOLE_ 6u
+#define ecg_IS_JUMP_ 7u
+#define ecg_IS_LATE_ 8u
+#define ecg_IS_COPY_ 9u
+
+/* Values of overflow. */
+#define ecg_OVERFLOWED_ 1u
+#define ecg_LAGGING_ 2u /* since the overflow, a pull has left packets waiting */
 
 /* How far the second sequence number is past the first. */
 static uint32_t ecg_distance_(uint32_t first, uint32_t second)
 {
-    return (second >= first) ? (second - first) : (256u - (first - second));
+    return (second >= first) ? (second - first) : ((ecg_LAST_NUMBER_ - (first - second)) + 1u);
+}
+
+static uint32_t ecg_lesser_count_(uint32_t first, uint32_t second)
+{
+    return (first < second) ? first : second;
+}
+
+static bool ecg_is_stranger_(uint8_t kind)
+{
+    return (kind >= ecg_IS_UNLIKE_) && (kind <= ecg_IS_STRAY_);
 }
 
 /* The slot of the packet at a position, or -1. */
 static int ecg_slot_at_(const ecg_receiver_t *receiver, uint32_t position)
 {
-    for (int i = 0; i < receiver->used; i++) {
-        if (receiver->slots[i].believed && (receiver->slots[i].position == position)) {
+    for (int i = 0; i < receiver->top; i++) {
+        if ((receiver->slots[i].kind == ecg_SLOT_HELD_) && (receiver->slots[i].position == position)) {
             return i;
         }
     }
     return -1;
 }
 
-/* Close up the slots. The packet stays where it is until the next push. */
-static void ecg_discard_(ecg_receiver_t *receiver, int slot, uint32_t *count)
+/* The slot of the newest or the oldest packet that has a position. There must be one. */
+static int ecg_outermost_(const ecg_receiver_t *receiver, bool newest)
 {
-    const uint8_t freed = receiver->slots[slot].packet;
-    int last = slot;
-    if (receiver->slots[slot].believed) {
+    int chosen = 0;
+    uint32_t best = 0u;
+    for (int i = 0; i < receiver->top; i++) {
+        const uint32_t wait = receiver->slots[i].position - receiver->next;
+        const uint32_t score = newest ? wait : ~wait;
+        if ((receiver->slots[i].kind == ecg_SLOT_HELD_) && (score >= best)) {
+            chosen = i;
+            best = score;
+        }
+    }
+    return chosen;
+}
+
+static uint32_t ecg_jump_lead_(const ecg_receiver_t *receiver)
+{
+    return receiver->slots[ecg_outermost_(receiver, true)].position - receiver->end;
+}
+
+static uint32_t ecg_believed_(const ecg_receiver_t *receiver)
+{
+    return receiver->counts.held - ecg_lesser_count_(receiver->doubt, 1u);
+}
+
+/* Free a slot, and count the reason. Its values stay until the next push. */
+static void ecg_release_slot_(ecg_receiver_t *receiver, int slot, uint32_t *count)
+{
+    if (receiver->slots[slot].kind == ecg_SLOT_HELD_) {
         receiver->counts.held--;
     }
-    while ((last + 1) < receiver->used) {
-        receiver->slots[last].number = receiver->slots[last + 1].number;
-        receiver->slots[last].position = receiver->slots[last + 1].position;
-        receiver->slots[last].packet = receiver->slots[last + 1].packet;
-        receiver->slots[last].age = receiver->slots[last + 1].age;
-        receiver->slots[last].believed = receiver->slots[last + 1].believed;
-        last++;
-    }
-    receiver->slots[last].packet = freed;
-    receiver->used = last;
+    receiver->slots[slot].kind = ecg_SLOT_FREE_;
     (*count)++;
 }
 
-static void ecg_believe_(ecg_receiver_t *receiver, int slot, uint32_t position)
+static void ecg_give_position_(ecg_receiver_t *receiver, int slot, uint32_t position)
 {
+    receiver->slots[slot].kind = ecg_SLOT_HELD_;
     receiver->slots[slot].position = position;
-    receiver->slots[slot].believed = true;
     receiver->counts.held++;
 }
 
-static void ecg_extend_(ecg_receiver_t *receiver, int slot)
+/* count is less than the wrap. */
+static void ecg_advance_end_(ecg_receiver_t *receiver, uint32_t count)
 {
-    const uint32_t number = receiver->slots[slot].number;
-    const uint32_t stride = ecg_distance_(receiver->expected, number) + 1u;
-    const uint32_t open = receiver->open + stride;
-    receiver->end += stride;
-    receiver->open = (open < 128u) ? open : 128u;
-    receiver->expected = ecg_distance_(255u, number);
-    ecg_believe_(receiver, slot, receiver->end - 1u);
+    receiver->end += count;
+    receiver->expected = ecg_distance_((ecg_LAST_NUMBER_ - count) + 1u, receiver->expected);
+    receiver->span = ecg_lesser_count_(receiver->span + count, ecg_SPAN_LIMIT_);
 }
 
-/* Give a packet its position, if its number fits the stream. */
-static bool ecg_place_(ecg_receiver_t *receiver, int slot)
+static void ecg_believe_jump_(ecg_receiver_t *receiver)
 {
-    const uint32_t behind = ecg_distance_(receiver->slots[slot].number, receiver->expected);
-    if (ecg_distance_(receiver->expected, receiver->slots[slot].number) < 10u) {
-        ecg_extend_(receiver, slot);
-    } else if (behind > receiver->open) {
-        return false;
-    } else if (ecg_slot_at_(receiver, receiver->end - behind) >= 0) {
-        ecg_discard_(receiver, slot, &receiver->counts.duplicated);
-    } else {
-        ecg_believe_(receiver, slot, receiver->end - behind);
-    }
-    return true;
+    ecg_advance_end_(receiver, ecg_jump_lead_(receiver) + 1u);
+    receiver->doubt = 0u;
 }
 
-/* A packet's turn passed not long ago. Have so many done so that the sender must have gone back? */
-static bool ecg_persists_(ecg_receiver_t *receiver, int slot, uint32_t ecg_past_)
+static void ecg_drop_newest_(ecg_receiver_t *receiver)
 {
-    const bool came = ((receiver->came >> ((ecg_past_ - 1u) & 31u)) & 1u) != 0u;
-    if ((ecg_distance_(receiver->refused, receiver->slots[slot].number) - 1u) >= 10u) {
-        receiver->run = 0u;
-    }
-    if (came || receiver->moved) { /* otherwise a backlog is catching up */
-        receiver->run++;
-    }
-    receiver->refused = receiver->slots[slot].number;
-    receiver->moved = false;
-    if (receiver->run < 10u) {
-        ecg_discard_(receiver, slot, came ? &receiver->counts.duplicated : &receiver->counts.late);
-        return false;
-    }
-    return true;
+    ecg_release_slot_(receiver, ecg_outermost_(receiver, true), &receiver->counts.dropped);
+    receiver->doubt = 0u;
 }
 
-/* A packet does not fit. Do those that came before it show that the stream has jumped? */
-static bool ecg_has_jumped_(ecg_receiver_t *receiver, int slot, uint32_t ecg_past_)
+static void ecg_dismiss_strangers_(ecg_receiver_t *receiver)
 {
-    const uint32_t number = receiver->slots[slot].number;
-    uint32_t lead = 0u; /* over the first packet of a new stream */
-    if (ecg_past_ <= 32u) {
-        if (!ecg_persists_(receiver, slot, ecg_past_)) {
-            return false;
+    for (int i = 0; i < receiver->top; i++) {
+        const uint8_t kind = receiver->slots[i].kind;
+        if (ecg_is_stranger_(kind)) {
+            uint32_t *count = (kind == ecg_IS_STRAY_) ? &receiver->counts.dropped : &receiver->counts.late;
+            ecg_release_slot_(receiver, i, (kind == ecg_IS_UNLIKE_) ? &receiver->counts.duplicated : count);
         }
+    }
+}
+
+/* What a packet is, by its number and its checksum. */
+static uint8_t ecg_judge_number_(const ecg_receiver_t *receiver, uint32_t number, uint16_t checksum)
+{
+    const uint32_t lead = ecg_distance_(receiver->expected, number);
+    const uint32_t back = (ecg_LAST_NUMBER_ - lead) + 1u;
+    const uint32_t waiting = receiver->end - receiver->next;
+    const bool is_open = (lead > ecg_SUREST_LEAD_) && (back <= ecg_lesser_count_(receiver->span, waiting));
+    const int there = is_open ? ecg_slot_at_(receiver, receiver->end - back) : -1;
+    if (is_open && (there < 0)) {
+        return ecg_IS_HOLE_;
+    }
+    if (lead < ecg_TRUSTED_LEAD_) {
+        return ecg_IS_AHEAD_;
+    }
+    if (lead <= ecg_LONGEST_LEAD_) {
+        return receiver->settled ? ecg_IS_JUMP_ : ecg_IS_STRAY_;
+    }
+    if ((back > (receiver->span + ecg_DEPTH_)) || (back > (waiting + ecg_CHECKSUMS_))) {
+        return (back <= ecg_LONGEST_LOSS_) ? ecg_IS_ANCIENT_ : ecg_IS_STRAY_;
+    }
+    if (back > receiver->span) { /* the first packet to come was not the first to be sent */
+        return (waiting == receiver->span) ? ecg_IS_HOLE_ : ecg_IS_LATE_;
+    }
+    const uint16_t ecg_past_ = receiver->checksums[(receiver->end - back) % ecg_CHECKSUMS_];
+    const uint16_t earlier = (there >= 0) ? receiver->slots[there].checksum : ecg_past_;
+    if (earlier == 0u) {
+        return ecg_IS_LATE_;
+    }
+    return (earlier == checksum) ? ecg_IS_COPY_ : ecg_IS_UNLIKE_;
+}
+
+/* Numbers that keep rising are a fade. Of two jumps, believe the nearer. */
+static void ecg_confirm_jump_(ecg_receiver_t *receiver, uint32_t number, uint16_t checksum)
+{
+    const uint8_t kind = ecg_judge_number_(receiver, number, checksum);
+    const uint32_t lead = ecg_distance_(receiver->expected, number);
+    const uint32_t jump = ecg_jump_lead_(receiver);
+    const bool fits = (kind != ecg_IS_JUMP_) && !ecg_is_stranger_(kind);
+    if ((kind == ecg_IS_JUMP_) && (lead < jump)) {
+        ecg_advance_end_(receiver, lead);
+    } else if (ecg_distance_(jump, lead) <= (fits ? ecg_FADE_STEP_ : (ecg_LONGEST_LEAD_ + 1u))) {
+        ecg_believe_jump_(receiver);
     } else {
-        uint32_t alike = 0u;
-        for (int i = 0; i < receiver->used; i++) {
+        /* the jump stays in doubt */
+    }
+}
+
+static void ecg_hold_packet_(ecg_receiver_t *receiver, int slot, uint32_t position, uint8_t kind)
+{
+    const uint32_t waiting = receiver->end - receiver->next;
+    ecg_give_position_(receiver, slot, position);
+    receiver->settled = receiver->span > 0u;
+    receiver->late_run = 0u;
+    receiver->starved = false;
+    ecg_dismiss_strangers_(receiver);
+    if (kind == ecg_IS_JUMP_) {
+        receiver->doubt = ecg_DEPTH_ + 1u;
+        return;
+    }
+    if (kind == ecg_IS_AHEAD_) {
+        ecg_advance_end_(receiver, (position - receiver->end) + 1u);
+    }
+    if ((kind == ecg_IS_HOLE_) && ((receiver->end - position) > waiting)) {
+        receiver->span = receiver->end - position;
+        receiver->next = position;
+    }
+    if (receiver->doubt > 0u) {
+        receiver->doubt--;
+        if (ecg_jump_lead_(receiver) < ecg_TRUSTED_LEAD_) {
+            ecg_believe_jump_(receiver);
+        } else if (receiver->doubt == 0u) {
+            ecg_drop_newest_(receiver);
+        } else {
+            /* the jump stays in doubt */
+        }
+    }
+}
+
+/* Have so many packets been late that the receiver must have lost its place? If pulls ran ahead of
+ * the link, packets that gain on them are a backlog, and the others show that the sender paused.
+ * If not, packets that gain show that a jump was false. */
+static bool ecg_persists_(ecg_receiver_t *receiver, uint32_t late_by)
+{
+    if ((late_by < receiver->late_by) != receiver->starved) {
+        receiver->late_run++;
+    }
+    receiver->late_by = late_by;
+    return receiver->late_run >= ecg_NEAR_STEP_;
+}
+
+/* Keep a stranger. If enough have come together, restart with them, and return true. */
+static bool ecg_meet_stranger_(ecg_receiver_t *receiver, int slot, uint8_t kind)
+{
+    const uint32_t number = receiver->slots[slot].number;
+    uint32_t others = 0u;
+    uint32_t most_lag = 0u;
+    for (int i = 0; i < receiver->top; i++) {
+        if (ecg_is_stranger_(receiver->slots[i].kind)) {
             const uint32_t lag = ecg_distance_(receiver->slots[i].number, number);
-            const bool near = (lag <= 10u) || (ecg_distance_(number, receiver->slots[i].number) <= 10u);
-            if (near && !receiver->slots[i].believed) {
-                alike++;
-                lead = ((lag <= 10u) && (lag > lead)) ? lag : lead;
+            others++;
+            if (lag <= ecg_NEAR_STEP_) {
+                most_lag = (lag > most_lag) ? lag : most_lag;
+            } else if (ecg_distance_(number, receiver->slots[i].number) > ecg_NEAR_STEP_) {
+                ecg_dismiss_strangers_(receiver);
+                others = 0u;
+                most_lag = 0u;
+            } else {
+                /* it overtook this one */
             }
-        }
-        if (ecg_distance_(receiver->expected, number) <= 128u) {
-            if (alike > 1u) {
-                ecg_extend_(receiver, slot);
-            }
-            return alike > 1u;
-        }
-        if (alike < 3u) {
-            return false;
         }
     }
+    receiver->slots[slot].kind = (kind == ecg_IS_LATE_) ? ecg_IS_ANCIENT_ : kind;
+    if ((kind != ecg_IS_LATE_) && (others < (receiver->settled ? 2u : 1u))) {
+        return false;
+    }
+    if (receiver->doubt > 0u) {
+        ecg_drop_newest_(receiver);
+    }
+    receiver->expected = ecg_distance_(most_lag, number);
+    for (int i = 0; i < receiver->top; i++) {
+        if (ecg_is_stranger_(receiver->slots[i].kind)) {
+            ecg_give_position_(receiver, i, receiver->end + ecg_distance_(receiver->expected, receiver->slots[i].number));
+        }
+    }
+    receiver->span = 0u;
+    receiver->settled = true;
+    receiver->late_run = 0u;
+    receiver->starved = false;
     receiver->counts.restarts++;
-    receiver->expected = ecg_distance_(lead, number);
-    receiver->open = 0u;
-    ecg_extend_(receiver, slot);
+    ecg_believe_jump_(receiver);
     return true;
 }
 
-/* The stream has gone on. Each packet in doubt now fits, waits or is given up. */
-static void ecg_settle_(ecg_receiver_t *receiver)
+/* Deal with the packet in a free slot. Returns true if that slot then says where it belongs. */
+static bool ecg_admit_packet_(ecg_receiver_t *receiver, int slot)
 {
-    int slot = 0;
-    while (slot < receiver->used) {
-        const int used = receiver->used;
-        if (!receiver->slots[slot].believed) {
-            const uint32_t number = receiver->slots[slot].number;
-            if (!ecg_place_(receiver, slot)) {
-                receiver->slots[slot].age++;
-                if ((ecg_distance_(receiver->expected, number) > 128u) || (receiver->slots[slot].age > 2u)) {
-                    const bool late = ecg_distance_(number, receiver->expected) <= 128u;
-                    ecg_discard_(receiver, slot, late ? &receiver->counts.late : &receiver->counts.dropped);
-                }
-            }
-        }
-        if (receiver->used == used) {
-            slot++;
+    const uint32_t number = receiver->slots[slot].number;
+    const uint8_t kind = ecg_judge_number_(receiver, number, receiver->slots[slot].checksum);
+    const uint32_t behind = receiver->end - ecg_distance_(number, receiver->expected);
+    if ((kind == ecg_IS_AHEAD_) || (kind == ecg_IS_JUMP_)) {
+        ecg_hold_packet_(receiver, slot, receiver->end + ecg_distance_(receiver->expected, number), kind);
+        return kind == ecg_IS_AHEAD_;
+    }
+    if (kind == ecg_IS_HOLE_) {
+        ecg_hold_packet_(receiver, slot, behind, kind);
+        return true;
+    }
+    if (kind == ecg_IS_COPY_) {
+        receiver->counts.duplicated++;
+        return false;
+    }
+    if (kind == ecg_IS_LATE_) {
+        if (!ecg_persists_(receiver, receiver->next - behind)) {
+            receiver->slots[slot].position = behind;
+            receiver->counts.late++;
+            return true;
         }
     }
+    return ecg_meet_stranger_(receiver, slot, kind);
 }
 
-static void ecg_move_to_(ecg_receiver_t *receiver, uint32_t position)
+/* Move on without giving anything out, but not past the end. */
+static void ecg_skip_packets_(ecg_receiver_t *receiver, uint32_t count)
 {
-    const uint32_t span = receiver->end - position;
-    receiver->next = position;
-    receiver->open = (receiver->open < span) ? receiver->open : span;
+    for (uint32_t n = 0u; n < ecg_lesser_count_(count, ecg_CHECKSUMS_); n++) {
+        receiver->checksums[(receiver->next + n) % ecg_CHECKSUMS_] = 0u;
+    }
+    for (int i = 0; i < receiver->top; i++) {
+        if ((receiver->slots[i].kind == ecg_SLOT_HELD_) && ((receiver->slots[i].position - receiver->next) < count)) {
+            ecg_release_slot_(receiver, i, &receiver->counts.dropped);
+        }
+    }
+    receiver->next += count;
 }
 
+/* Every slot is taken. */
 static void ecg_make_room_(ecg_receiver_t *receiver)
 {
-    int chosen = 0;
-    for (int i = 0; i < receiver->used; i++) {
-        const uint32_t wait = receiver->slots[i].position - receiver->next;
-        if (!receiver->slots[i].believed) {
-            ecg_discard_(receiver, i, &receiver->counts.dropped);
-            return;
+    if (receiver->counts.held <= (uint32_t)ecg_CAPACITY_) {
+        for (int i = 0; i < receiver->top; i++) {
+            if (ecg_is_stranger_(receiver->slots[i].kind)) {
+                ecg_release_slot_(receiver, i, &receiver->counts.dropped);
+            }
         }
-        if ((wait < (receiver->slots[chosen].position - receiver->next)) == receiver->lagging) {
-            chosen = i;
-        }
+    } else if (receiver->doubt > 0u) {
+        ecg_drop_newest_(receiver);
+    } else if (receiver->overflow == ecg_LAGGING_) {
+        ecg_skip_packets_(receiver, (receiver->slots[ecg_outermost_(receiver, false)].position - receiver->next) + 1u);
+    } else {
+        ecg_drop_newest_(receiver);
+        receiver->overflow = ecg_OVERFLOWED_;
     }
-    if (receiver->lagging) {
-        receiver->came = 0u;
-        ecg_move_to_(receiver, receiver->slots[chosen].position + 1u);
-    }
-    ecg_discard_(receiver, chosen, &receiver->counts.dropped);
-    receiver->overflowed = true;
 }
 
-void ecg_push(ecg_receiver_t *receiver, uint32_t sequence, const int32_t *packet)
+/* The first free slot. If there is none, the result is past the last. */
+static int ecg_free_slot_(const ecg_receiver_t *receiver)
 {
-    const uint32_t number = sequence % 256u;
-    const int slot = receiver->used;
-    if (!receiver->started) {
-        receiver->started = true;
+    int slot = 0;
+    while ((slot <= ecg_CAPACITY_) && (receiver->slots[slot].kind != ecg_SLOT_FREE_)) {
+        slot++;
+    }
+    return slot;
+}
+
+/* Copy a packet into a slot, and return its checksum, which is never 0. */
+static uint16_t ecg_store_packet_(int32_t *copy, const int32_t *packet)
+{
+    const uint32_t hash = 2654435761u; /* Knuth's multiplicative hash */
+    uint32_t sum = 0u;
+    for (size_t n = 0u; n < ecg_PACKET_VALUES_; n++) {
+        const int32_t value = packet[n];
+        copy[n] = value;
+        const uint32_t word = (uint32_t)value;
+        sum = (sum + word) * hash;
+    }
+    return (uint16_t)((sum >> 16u) | 1u);
+}
+
+/* Take a packet in. Returns its slot if that says where it belongs, as for a late one, or else -1. */
+static int ecg_put_packet_(ecg_receiver_t *receiver, uint32_t sequence, const int32_t *packet)
+{
+    const uint32_t number = sequence % (ecg_LAST_NUMBER_ + 1u);
+    const int slot = ecg_free_slot_(receiver);
+    if (slot > ecg_CAPACITY_) { /* only in a receiver that has been overwritten */
+        return -1;
+    }
+    if (receiver->span == 0u) {
         receiver->expected = number;
     }
-    for (int i = 0; i < slot; i++) {
-        if (!receiver->slots[i].believed && (receiver->slots[i].number == number)) {
-            receiver->counts.duplicated++;
-            return;
-        }
+    bool repeats = (receiver->doubt > 0u) && (ecg_distance_(receiver->expected, number) == ecg_jump_lead_(receiver));
+    int top = slot + 1;
+    for (int i = 0; i < receiver->top; i++) {
+        const uint8_t kind = receiver->slots[i].kind;
+        repeats = repeats || (ecg_is_stranger_(kind) && (receiver->slots[i].number == number));
+        top = ((kind != ecg_SLOT_FREE_) && (i >= top)) ? (i + 1) : top;
     }
-    int32_t *copy = receiver->packets[receiver->slots[slot].packet];
-    for (size_t n = 0u; n < 60u; n++) {
-        copy[n] = packet[n];
+    receiver->top = top;
+    if (repeats) {
+        receiver->counts.duplicated++;
+        return -1;
     }
     receiver->slots[slot].number = number;
-    receiver->slots[slot].age = 0u;
-    receiver->slots[slot].believed = false;
-    receiver->used++;
-
-    const uint32_t behind = ecg_distance_(number, receiver->expected);
-    const uint32_t ecg_past_ = behind - receiver->open;
-    const bool whole = !receiver->pulled && (receiver->open == (receiver->end - receiver->next));
-    if (whole && (behind > receiver->open) && (ecg_past_ <= 2u) && (behind <= 10u)) {
-        receiver->next -= ecg_past_; /* the first packet to come was not the first */
-        receiver->open = behind;
+    receiver->slots[slot].checksum = ecg_store_packet_(receiver->packets[slot], packet);
+    if (receiver->doubt > 0u) {
+        ecg_confirm_jump_(receiver, number, receiver->slots[slot].checksum);
     }
-    bool goes_on = ecg_place_(receiver, slot);
-    if (!goes_on) {
-        goes_on = ecg_has_jumped_(receiver, slot, ecg_past_);
-    }
-    if (goes_on) {
-        receiver->run = 0u;
-        ecg_settle_(receiver);
-    }
-    if (receiver->used > 4) {
+    const bool is_placed = ecg_admit_packet_(receiver, slot);
+    if (ecg_free_slot_(receiver) > ecg_CAPACITY_) {
         ecg_make_room_(receiver);
     }
-}
-
-bool ecg_ready(const ecg_receiver_t *receiver)
-{
-    return (receiver->counts.held >= 2u) || (ecg_slot_at_(receiver, receiver->next) >= 0);
+    return is_placed ? slot : -1;
 }
 
 /* Move on by one packet. Gives it and the one after it, each NULL if it is not here. */
-static const int32_t *ecg_take_(ecg_receiver_t *receiver, const int32_t **after)
+static const int32_t *ecg_take_packet_(ecg_receiver_t *receiver, const int32_t **after)
 {
     const int32_t *taken = NULL;
-    if (receiver->next == receiver->end) {
-        for (int i = 0; i < receiver->used; i++) {
-            if (ecg_distance_(receiver->expected, receiver->slots[i].number) <= 1u) { /* its turn has come */
-                ecg_extend_(receiver, i);
-            }
-        }
-    }
-    const int following = ecg_slot_at_(receiver, receiver->next + 1u);
     const int slot = ecg_slot_at_(receiver, receiver->next);
-    *after = (following >= 0) ? receiver->packets[receiver->slots[following].packet] : NULL;
-    receiver->came <<= 1u;
+    const int following = ecg_slot_at_(receiver, receiver->next + 1u);
+    uint16_t checksum = 0u;
+    *after = (following >= 0) ? receiver->packets[following] : NULL;
     if (slot >= 0) {
-        taken = receiver->packets[receiver->slots[slot].packet];
-        ecg_discard_(receiver, slot, &receiver->counts.received);
-        receiver->came |= 1u;
+        taken = receiver->packets[slot];
+        checksum = receiver->slots[slot].checksum;
+        ecg_release_slot_(receiver, slot, &receiver->counts.received);
     } else {
         receiver->counts.filled++;
     }
+    receiver->checksums[receiver->next % ecg_CHECKSUMS_] = checksum;
     if (receiver->next == receiver->end) {
-        receiver->end++;
-        receiver->expected = ecg_distance_(255u, receiver->expected);
+        ecg_advance_end_(receiver, 1u);
+        receiver->starved = slot < 0;
+        receiver->doubt = (slot < 0) ? receiver->doubt : 0u; /* or the jump's turn has come */
     }
-    ecg_move_to_(receiver, receiver->next + 1u);
-    receiver->pulled = true;
-    receiver->moved = true;
-    receiver->overflowed = receiver->overflowed && (receiver->counts.held > 0u);
-    receiver->lagging = receiver->overflowed;
+    receiver->next++;
+    receiver->overflow = ((receiver->overflow != 0u) && (ecg_believed_(receiver) > 0u)) ? ecg_LAGGING_ : 0u;
     return taken;
-}
-
-const ecg_counts_t *ecg_counts(const ecg_receiver_t *receiver)
-{
-    return &receiver->counts;
 }
 
 /* ---- receiver ------------------------------------------------------------------------------- */
@@ -1134,12 +1281,24 @@ void ecg_receiver_init(ecg_receiver_t *receiver)
     for (size_t i = 0u; i < sizeof(*receiver); i++) {
         bytes[i] = 0u;
     }
-    for (int i = 0; i <= 4; i++) {
-        receiver->slots[i].packet = (uint8_t)i;
-    }
     for (int channel = 0; channel < ECG_CHANNELS; channel++) {
         ecg_init(&receiver->channels[channel]);
     }
+}
+
+void ecg_push(ecg_receiver_t *receiver, uint32_t sequence, const int32_t *packet)
+{
+    (void)ecg_put_packet_(receiver, sequence, packet);
+}
+
+bool ecg_ready(const ecg_receiver_t *receiver)
+{
+    return (ecg_believed_(receiver) >= ecg_DEPTH_) || (ecg_slot_at_(receiver, receiver->next) >= 0);
+}
+
+const ecg_counts_t *ecg_counts(const ecg_receiver_t *receiver)
+{
+    return &receiver->counts;
 }
 
 /* Put one channel of a packet through its filter. */
@@ -1154,14 +1313,14 @@ static void ecg_mend_(ecg_t *state, const float *given, const float *after, floa
 
 bool ecg_pull(ecg_receiver_t *receiver, int32_t *packet)
 {
-    if (!receiver->started) {
-        for (size_t n = 0u; n < 60u; n++) {
+    if (receiver->span == 0u) {
+        for (size_t n = 0u; n < ecg_PACKET_VALUES_; n++) {
             packet[n] = (int32_t)0;
         }
         return false;
     }
     const int32_t *after = NULL;
-    const int32_t *given = ecg_take_(receiver, &after);
+    const int32_t *given = ecg_take_packet_(receiver, &after);
     const int32_t *source = (given != NULL) ? given : after;
     int oldest = 0;
     for (size_t channel = 0u; channel < 3u; channel++) {

@@ -188,30 +188,28 @@ static inline void ecg_flush_i32(ecg_t *state, int32_t *out)
  *     static ecg_receiver_t receiver;
  *     ecg_receiver_init(&receiver);
  *
- * A logger pushes each packet, and then pulls while ready. A player pulls on its own clock, ready
- * or not, and starts once `held` gives it the slack that it wants. Nothing here follows a drift
- * between the sender's clock and the player's: watch `held`, and resample or skip.
+ * Push each packet, and then pull while ready. At the end, pull until `held` is 0.
  *
  * Calls on one receiver must not overlap. If you push from an interrupt, mask that interrupt
  * around the other calls. If it cannot wait as long as a pull takes, have it write to a queue.
+ *
+ * Once two packets have come in sequence, every packet that comes is given once, in its place, and
+ * every lost one is filled. That holds if a packet is overtaken by fewer than 2, each loss is of
+ * at most 85 packets (127 if it stands alone), and there is room.
  *
  * The rules:
  * - Numbers are taken modulo 256. The first packet may have any number.
  * - A packet counts as lost once 2 later ones are here, or when it is pulled. It is then filled,
  *   and bridged if the packet after it is here.
  * - A second copy of a packet is `duplicated`, and one whose turn has passed is `late`. Neither
- *   comes out.
- * - A number more than 10 past the newest is held in doubt. If another comes near it, they follow
- *   a loss, and all of that is filled, up to 128 packets. If the old numbers go on instead, it
- *   was a stray, and is `dropped`.
- * - Three numbers near each other that fit neither rule are a restart. They come out after what is
- *   held, with nothing filled between. So does a loss that is longer than the limit. A restart to
- *   a number within the limit cannot be told from a loss.
- * - A restart to one of the last 32 numbers looks like duplicates, and a sender that has paused
- *   looks late to a player. After 10 such packets in a row, the receiver restarts with them.
- * - 4 packets can be held. A push beyond that drops one in doubt, or else the newest, which is
- *   filled in its turn. If that recurs after a pull, and before all are pulled, the caller is
- *   lagging: the oldest is dropped, and the stream skips past it.
+ *   comes out. After 10 late packets in a row, the receiver restarts with them.
+ * - A number more than 10 past the newest is held in doubt. If another comes beyond it, they
+ *   follow a loss. If the old numbers go on instead, it was a stray, and is `dropped`.
+ * - Three numbers near each other that fit nowhere are a restart. They come out after what is held,
+ *   with nothing filled between. Checksums of the last 128 packets tell a restart from copies.
+ * - 4 packets can be held. A push beyond that drops a packet whose number is suspect, or else
+ *   the newest, which is later filled like a lost one. If that recurs after a pull, and before all
+ *   are pulled, the caller is lagging: the oldest is dropped, and the stream skips past it.
  * - Before the first push, a pull gives zeros, and counts nothing.
  */
 #define ECG_PACKET_SIZE 20 /* frames */
@@ -225,35 +223,33 @@ typedef struct {
     uint32_t late;
     uint32_t dropped;
     uint32_t restarts;
-    uint32_t held;       /* here, and not in doubt: at the end, pull until it is 0 */
+    uint32_t held;       /* waiting to be pulled */
 } ecg_counts_t;
 
 /* The members are private. */
 typedef struct {
     ecg_counts_t counts;
     uint32_t next;     /* the position in the stream to pull */
-    uint32_t end;      /* the position after the newest */
-    uint32_t open;     /* how many positions before that a packet can still take */
-    uint32_t expected; /* the number of the packet at the end */
-    uint32_t came;     /* a bit for each position before next, latest lowest */
-    uint32_t refused;  /* the number of the last packet that was too old */
-    uint32_t run;      /* of such packets */
-    bool moved;        /* a pull has come since that one */
-    bool started;
-    bool pulled;       /* since the start */
-    bool overflowed;   /* since it last held nothing */
-    bool lagging;      /* and a pull has come since then */
-    int used;          /* slots, which are in the order of their coming */
+    uint32_t end;      /* the position after the newest packet that is believed */
+    uint32_t expected; /* the sequence number that belongs at the end position */
+    uint32_t span;     /* positions from the start or the last restart to the end position */
+    uint32_t doubt;    /* packets that may yet come before a jump is a stray; 0 with no jump */
+    uint32_t late_run; /* late packets in a row that suggest a restart */
+    uint32_t late_by;  /* how many positions late the last late packet was */
+    int top;           /* slots from this one up are free */
+    uint8_t overflow;  /* whether it has overflowed since it was last empty */
+    bool settled;      /* a second packet has borne out the first */
+    bool starved;      /* a pull has gone past the newest packet */
     struct {
-        uint32_t number;
-        uint32_t position;
-        uint8_t packet; /* which of the packets is its own */
-        uint8_t age;    /* packets believed since it came */
-        bool believed;
+        uint32_t number;   /* the packet's sequence number */
+        uint32_t position; /* the packet's position in the stream */
+        uint16_t checksum; /* a hash of the packet's values */
+        uint8_t kind;      /* whether the slot is free, or what it holds */
     } slots[5];
-    int32_t packets[5][60];
-    int32_t originals[3][1]; /* with the bits that a float lacks: a ring */
-    int oldest;
+    uint16_t checksums[128]; /* a ring of past packets' checksums, 0 where none came */
+    int32_t packets[5][60]; /* each slot's values */
+    int32_t originals[3][1]; /* a ring of inputs, with the bits that a float lacks */
+    int oldest; /* the next slot in each ring of originals */
     ecg_t channels[3];
 } ecg_receiver_t;
 

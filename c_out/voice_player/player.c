@@ -948,270 +948,417 @@ uint32_t player_gap(const player_t *state)
 
 /* ---- reorder -------------------------------------------------------------------------------- */
 
-/* Positions count packets from the start of the stream. Only their differences matter. */
+/* Each packet gets a position in the stream, which does not restart. Only the differences between
+ * positions matter. A lead is how far a sequence number is past the one expected. A jump is a
+ * packet with a long lead, which no other has confirmed yet. A stranger is one that fits nowhere:
+ * three together are a restart. The constants count packets. */
+#define player_DEPTH_ 2u /* later packets that make a missing one count as lost */
+#define player_CAPACITY_ 4 /* held at once; one more slot takes the packet being pushed */
+#define player_LAST_NUMBER_ 65535u /* after this, sequence numbers wrap to 0 */
+#define player_TRUSTED_LEAD_ 10u /* a lead under this is believed at once */
+#define player_LONGEST_LEAD_ 3001u /* the greatest lead that is taken for a loss */
+#define player_SUREST_LEAD_ 3001u /* the same, for a number that also fits a hole behind the newest */
+#define player_FADE_STEP_ 3002u /* a number up to this far past a jump confirms it */
+#define player_NEAR_STEP_ 10u /* strangers within this of each other belong together */
+#define player_CHECKSUMS_ 128u /* past positions whose checksums are kept */
+#define player_LONGEST_LOSS_ 3000u /* as in RFC 3550, A.1 */
+#define player_SPAN_LIMIT_ 0x10000000u /* the span saturates here */
+#define player_PACKET_VALUES_ ((size_t)PLAYER_PACKET_SIZE * (size_t)PLAYER_CHANNELS)
+
+/* What a slot holds. The first three kinds after HELD are strangers, and the rest never stay. */
+#define player_SLOT_FREE_ 0u
+#define player_SLOT_HELD_ 1u /* it has a position */
+#define player_IS_UNLIKE_ 2u /* its number came before, with other values */
+#define player_IS_ANCIENT_ 3u /* it is too far behind to compare */
+#define player_IS_STRAY_ 4u /* it is too far from the stream either way */
+#define player_IS_AHEAD_ 5u
+#define player_IS_HOLE_ 6u
+#define player_IS_JUMP_ 7u
+#define player_IS_LATE_ 8u
+#define player_IS_COPY_ 9u
+
+/* Values of overflow. */
+#define player_OVERFLOWED_ 1u
+#define player_LAGGING_ 2u /* since the overflow, a pull has left packets waiting */
 
 /* How far the second sequence number is past the first. */
 static uint32_t player_distance_(uint32_t first, uint32_t second)
 {
-    return (second >= first) ? (second - first) : (65536u - (first - second));
+    return (second >= first) ? (second - first) : ((player_LAST_NUMBER_ - (first - second)) + 1u);
+}
+
+static uint32_t player_lesser_count_(uint32_t first, uint32_t second)
+{
+    return (first < second) ? first : second;
+}
+
+static bool player_is_stranger_(uint8_t kind)
+{
+    return (kind >= player_IS_UNLIKE_) && (kind <= player_IS_STRAY_);
 }
 
 /* The slot of the packet at a position, or -1. */
 static int player_slot_at_(const player_receiver_t *receiver, uint32_t position)
 {
-    for (int i = 0; i < receiver->used; i++) {
-        if (receiver->slots[i].believed && (receiver->slots[i].position == position)) {
+    for (int i = 0; i < receiver->top; i++) {
+        if ((receiver->slots[i].kind == player_SLOT_HELD_) && (receiver->slots[i].position == position)) {
             return i;
         }
     }
     return -1;
 }
 
-/* Close up the slots. The packet stays where it is until the next push. */
-static void player_discard_(player_receiver_t *receiver, int slot, uint32_t *count)
+/* The slot of the newest or the oldest packet that has a position. There must be one. */
+static int player_outermost_(const player_receiver_t *receiver, bool newest)
 {
-    const uint8_t freed = receiver->slots[slot].packet;
-    int last = slot;
-    if (receiver->slots[slot].believed) {
+    int chosen = 0;
+    uint32_t best = 0u;
+    for (int i = 0; i < receiver->top; i++) {
+        const uint32_t wait = receiver->slots[i].position - receiver->next;
+        const uint32_t score = newest ? wait : ~wait;
+        if ((receiver->slots[i].kind == player_SLOT_HELD_) && (score >= best)) {
+            chosen = i;
+            best = score;
+        }
+    }
+    return chosen;
+}
+
+static uint32_t player_jump_lead_(const player_receiver_t *receiver)
+{
+    return receiver->slots[player_outermost_(receiver, true)].position - receiver->end;
+}
+
+static uint32_t player_believed_(const player_receiver_t *receiver)
+{
+    return receiver->counts.held - player_lesser_count_(receiver->doubt, 1u);
+}
+
+/* Free a slot, and count the reason. Its values stay until the next push. */
+static void player_release_slot_(player_receiver_t *receiver, int slot, uint32_t *count)
+{
+    if (receiver->slots[slot].kind == player_SLOT_HELD_) {
         receiver->counts.held--;
     }
-    while ((last + 1) < receiver->used) {
-        receiver->slots[last].number = receiver->slots[last + 1].number;
-        receiver->slots[last].position = receiver->slots[last + 1].position;
-        receiver->slots[last].packet = receiver->slots[last + 1].packet;
-        receiver->slots[last].age = receiver->slots[last + 1].age;
-        receiver->slots[last].believed = receiver->slots[last + 1].believed;
-        last++;
-    }
-    receiver->slots[last].packet = freed;
-    receiver->used = last;
+    receiver->slots[slot].kind = player_SLOT_FREE_;
     (*count)++;
 }
 
-static void player_believe_(player_receiver_t *receiver, int slot, uint32_t position)
+static void player_give_position_(player_receiver_t *receiver, int slot, uint32_t position)
 {
+    receiver->slots[slot].kind = player_SLOT_HELD_;
     receiver->slots[slot].position = position;
-    receiver->slots[slot].believed = true;
     receiver->counts.held++;
 }
 
-static void player_extend_(player_receiver_t *receiver, int slot)
+/* count is less than the wrap. */
+static void player_advance_end_(player_receiver_t *receiver, uint32_t count)
 {
-    const uint32_t number = receiver->slots[slot].number;
-    const uint32_t stride = player_distance_(receiver->expected, number) + 1u;
-    const uint32_t open = receiver->open + stride;
-    receiver->end += stride;
-    receiver->open = (open < 32768u) ? open : 32768u;
-    receiver->expected = player_distance_(65535u, number);
-    player_believe_(receiver, slot, receiver->end - 1u);
+    receiver->end += count;
+    receiver->expected = player_distance_((player_LAST_NUMBER_ - count) + 1u, receiver->expected);
+    receiver->span = player_lesser_count_(receiver->span + count, player_SPAN_LIMIT_);
 }
 
-/* Give a packet its position, if its number fits the stream. */
-static bool player_place_(player_receiver_t *receiver, int slot)
+static void player_believe_jump_(player_receiver_t *receiver)
 {
-    const uint32_t behind = player_distance_(receiver->slots[slot].number, receiver->expected);
-    if (player_distance_(receiver->expected, receiver->slots[slot].number) < 10u) {
-        player_extend_(receiver, slot);
-    } else if (behind > receiver->open) {
-        return false;
-    } else if (player_slot_at_(receiver, receiver->end - behind) >= 0) {
-        player_discard_(receiver, slot, &receiver->counts.duplicated);
-    } else {
-        player_believe_(receiver, slot, receiver->end - behind);
-    }
-    return true;
+    player_advance_end_(receiver, player_jump_lead_(receiver) + 1u);
+    receiver->doubt = 0u;
 }
 
-/* A packet's turn passed not long ago. Have so many done so that the sender must have gone back? */
-static bool player_persists_(player_receiver_t *receiver, int slot, uint32_t past)
+static void player_drop_newest_(player_receiver_t *receiver)
 {
-    const bool came = ((receiver->came >> ((past - 1u) & 31u)) & 1u) != 0u;
-    if ((player_distance_(receiver->refused, receiver->slots[slot].number) - 1u) >= 10u) {
-        receiver->run = 0u;
-    }
-    if (came || receiver->moved) { /* otherwise a backlog is catching up */
-        receiver->run++;
-    }
-    receiver->refused = receiver->slots[slot].number;
-    receiver->moved = false;
-    if (receiver->run < 10u) {
-        player_discard_(receiver, slot, came ? &receiver->counts.duplicated : &receiver->counts.late);
-        return false;
-    }
-    return true;
+    player_release_slot_(receiver, player_outermost_(receiver, true), &receiver->counts.dropped);
+    receiver->doubt = 0u;
 }
 
-/* A packet does not fit. Do those that came before it show that the stream has jumped? */
-static bool player_has_jumped_(player_receiver_t *receiver, int slot, uint32_t past)
+static void player_dismiss_strangers_(player_receiver_t *receiver)
 {
-    const uint32_t number = receiver->slots[slot].number;
-    uint32_t lead = 0u; /* over the first packet of a new stream */
-    if (past <= 32u) {
-        if (!player_persists_(receiver, slot, past)) {
-            return false;
+    for (int i = 0; i < receiver->top; i++) {
+        const uint8_t kind = receiver->slots[i].kind;
+        if (player_is_stranger_(kind)) {
+            uint32_t *count = (kind == player_IS_STRAY_) ? &receiver->counts.dropped : &receiver->counts.late;
+            player_release_slot_(receiver, i, (kind == player_IS_UNLIKE_) ? &receiver->counts.duplicated : count);
         }
+    }
+}
+
+/* What a packet is, by its number and its checksum. */
+static uint8_t player_judge_number_(const player_receiver_t *receiver, uint32_t number, uint16_t checksum)
+{
+    const uint32_t lead = player_distance_(receiver->expected, number);
+    const uint32_t back = (player_LAST_NUMBER_ - lead) + 1u;
+    const uint32_t waiting = receiver->end - receiver->next;
+    const bool is_open = (lead > player_SUREST_LEAD_) && (back <= player_lesser_count_(receiver->span, waiting));
+    const int there = is_open ? player_slot_at_(receiver, receiver->end - back) : -1;
+    if (is_open && (there < 0)) {
+        return player_IS_HOLE_;
+    }
+    if (lead < player_TRUSTED_LEAD_) {
+        return player_IS_AHEAD_;
+    }
+    if (lead <= player_LONGEST_LEAD_) {
+        return receiver->settled ? player_IS_JUMP_ : player_IS_STRAY_;
+    }
+    if ((back > (receiver->span + player_DEPTH_)) || (back > (waiting + player_CHECKSUMS_))) {
+        return (back <= player_LONGEST_LOSS_) ? player_IS_ANCIENT_ : player_IS_STRAY_;
+    }
+    if (back > receiver->span) { /* the first packet to come was not the first to be sent */
+        return (waiting == receiver->span) ? player_IS_HOLE_ : player_IS_LATE_;
+    }
+    const uint16_t past = receiver->checksums[(receiver->end - back) % player_CHECKSUMS_];
+    const uint16_t earlier = (there >= 0) ? receiver->slots[there].checksum : past;
+    if (earlier == 0u) {
+        return player_IS_LATE_;
+    }
+    return (earlier == checksum) ? player_IS_COPY_ : player_IS_UNLIKE_;
+}
+
+/* Numbers that keep rising are a fade. Of two jumps, believe the nearer. */
+static void player_confirm_jump_(player_receiver_t *receiver, uint32_t number, uint16_t checksum)
+{
+    const uint8_t kind = player_judge_number_(receiver, number, checksum);
+    const uint32_t lead = player_distance_(receiver->expected, number);
+    const uint32_t jump = player_jump_lead_(receiver);
+    const bool fits = (kind != player_IS_JUMP_) && !player_is_stranger_(kind);
+    if ((kind == player_IS_JUMP_) && (lead < jump)) {
+        player_advance_end_(receiver, lead);
+    } else if (player_distance_(jump, lead) <= (fits ? player_FADE_STEP_ : (player_LONGEST_LEAD_ + 1u))) {
+        player_believe_jump_(receiver);
     } else {
-        uint32_t alike = 0u;
-        for (int i = 0; i < receiver->used; i++) {
+        /* the jump stays in doubt */
+    }
+}
+
+static void player_hold_packet_(player_receiver_t *receiver, int slot, uint32_t position, uint8_t kind)
+{
+    const uint32_t waiting = receiver->end - receiver->next;
+    player_give_position_(receiver, slot, position);
+    receiver->settled = receiver->span > 0u;
+    receiver->late_run = 0u;
+    receiver->starved = false;
+    player_dismiss_strangers_(receiver);
+    if (kind == player_IS_JUMP_) {
+        receiver->doubt = player_DEPTH_ + 1u;
+        return;
+    }
+    if (kind == player_IS_AHEAD_) {
+        player_advance_end_(receiver, (position - receiver->end) + 1u);
+    }
+    if ((kind == player_IS_HOLE_) && ((receiver->end - position) > waiting)) {
+        receiver->span = receiver->end - position;
+        receiver->next = position;
+    }
+    if (receiver->doubt > 0u) {
+        receiver->doubt--;
+        if (player_jump_lead_(receiver) < player_TRUSTED_LEAD_) {
+            player_believe_jump_(receiver);
+        } else if (receiver->doubt == 0u) {
+            player_drop_newest_(receiver);
+        } else {
+            /* the jump stays in doubt */
+        }
+    }
+}
+
+/* Have so many packets been late that the receiver must have lost its place? If pulls ran ahead of
+ * the link, packets that gain on them are a backlog, and the others show that the sender paused.
+ * If not, packets that gain show that a jump was false. */
+static bool player_persists_(player_receiver_t *receiver, uint32_t late_by)
+{
+    if ((late_by < receiver->late_by) != receiver->starved) {
+        receiver->late_run++;
+    }
+    receiver->late_by = late_by;
+    return receiver->late_run >= player_NEAR_STEP_;
+}
+
+/* Keep a stranger. If enough have come together, restart with them, and return true. */
+static bool player_meet_stranger_(player_receiver_t *receiver, int slot, uint8_t kind)
+{
+    const uint32_t number = receiver->slots[slot].number;
+    uint32_t others = 0u;
+    uint32_t most_lag = 0u;
+    for (int i = 0; i < receiver->top; i++) {
+        if (player_is_stranger_(receiver->slots[i].kind)) {
             const uint32_t lag = player_distance_(receiver->slots[i].number, number);
-            const bool near = (lag <= 10u) || (player_distance_(number, receiver->slots[i].number) <= 10u);
-            if (near && !receiver->slots[i].believed) {
-                alike++;
-                lead = ((lag <= 10u) && (lag > lead)) ? lag : lead;
+            others++;
+            if (lag <= player_NEAR_STEP_) {
+                most_lag = (lag > most_lag) ? lag : most_lag;
+            } else if (player_distance_(number, receiver->slots[i].number) > player_NEAR_STEP_) {
+                player_dismiss_strangers_(receiver);
+                others = 0u;
+                most_lag = 0u;
+            } else {
+                /* it overtook this one */
             }
-        }
-        if (player_distance_(receiver->expected, number) <= 3000u) {
-            if (alike > 1u) {
-                player_extend_(receiver, slot);
-            }
-            return alike > 1u;
-        }
-        if (alike < 3u) {
-            return false;
         }
     }
+    receiver->slots[slot].kind = (kind == player_IS_LATE_) ? player_IS_ANCIENT_ : kind;
+    if ((kind != player_IS_LATE_) && (others < (receiver->settled ? 2u : 1u))) {
+        return false;
+    }
+    if (receiver->doubt > 0u) {
+        player_drop_newest_(receiver);
+    }
+    receiver->expected = player_distance_(most_lag, number);
+    for (int i = 0; i < receiver->top; i++) {
+        if (player_is_stranger_(receiver->slots[i].kind)) {
+            player_give_position_(receiver, i, receiver->end + player_distance_(receiver->expected, receiver->slots[i].number));
+        }
+    }
+    receiver->span = 0u;
+    receiver->settled = true;
+    receiver->late_run = 0u;
+    receiver->starved = false;
     receiver->counts.restarts++;
-    receiver->expected = player_distance_(lead, number);
-    receiver->open = 0u;
-    player_extend_(receiver, slot);
+    player_believe_jump_(receiver);
     return true;
 }
 
-/* The stream has gone on. Each packet in doubt now fits, waits or is given up. */
-static void player_settle_(player_receiver_t *receiver)
+/* Deal with the packet in a free slot. Returns true if that slot then says where it belongs. */
+static bool player_admit_packet_(player_receiver_t *receiver, int slot)
 {
-    int slot = 0;
-    while (slot < receiver->used) {
-        const int used = receiver->used;
-        if (!receiver->slots[slot].believed) {
-            const uint32_t number = receiver->slots[slot].number;
-            if (!player_place_(receiver, slot)) {
-                receiver->slots[slot].age++;
-                if ((player_distance_(receiver->expected, number) > 3000u) || (receiver->slots[slot].age > 2u)) {
-                    const bool late = player_distance_(number, receiver->expected) <= 3000u;
-                    player_discard_(receiver, slot, late ? &receiver->counts.late : &receiver->counts.dropped);
-                }
-            }
-        }
-        if (receiver->used == used) {
-            slot++;
+    const uint32_t number = receiver->slots[slot].number;
+    const uint8_t kind = player_judge_number_(receiver, number, receiver->slots[slot].checksum);
+    const uint32_t behind = receiver->end - player_distance_(number, receiver->expected);
+    if ((kind == player_IS_AHEAD_) || (kind == player_IS_JUMP_)) {
+        player_hold_packet_(receiver, slot, receiver->end + player_distance_(receiver->expected, number), kind);
+        return kind == player_IS_AHEAD_;
+    }
+    if (kind == player_IS_HOLE_) {
+        player_hold_packet_(receiver, slot, behind, kind);
+        return true;
+    }
+    if (kind == player_IS_COPY_) {
+        receiver->counts.duplicated++;
+        return false;
+    }
+    if (kind == player_IS_LATE_) {
+        if (!player_persists_(receiver, receiver->next - behind)) {
+            receiver->slots[slot].position = behind;
+            receiver->counts.late++;
+            return true;
         }
     }
+    return player_meet_stranger_(receiver, slot, kind);
 }
 
-static void player_move_to_(player_receiver_t *receiver, uint32_t position)
+/* Move on without giving anything out, but not past the end. */
+static void player_skip_packets_(player_receiver_t *receiver, uint32_t count)
 {
-    const uint32_t span = receiver->end - position;
-    receiver->next = position;
-    receiver->open = (receiver->open < span) ? receiver->open : span;
+    for (uint32_t n = 0u; n < player_lesser_count_(count, player_CHECKSUMS_); n++) {
+        receiver->checksums[(receiver->next + n) % player_CHECKSUMS_] = 0u;
+    }
+    for (int i = 0; i < receiver->top; i++) {
+        if ((receiver->slots[i].kind == player_SLOT_HELD_) && ((receiver->slots[i].position - receiver->next) < count)) {
+            player_release_slot_(receiver, i, &receiver->counts.dropped);
+        }
+    }
+    receiver->next += count;
 }
 
+/* Every slot is taken. */
 static void player_make_room_(player_receiver_t *receiver)
 {
-    int chosen = 0;
-    for (int i = 0; i < receiver->used; i++) {
-        const uint32_t wait = receiver->slots[i].position - receiver->next;
-        if (!receiver->slots[i].believed) {
-            player_discard_(receiver, i, &receiver->counts.dropped);
-            return;
+    if (receiver->counts.held <= (uint32_t)player_CAPACITY_) {
+        for (int i = 0; i < receiver->top; i++) {
+            if (player_is_stranger_(receiver->slots[i].kind)) {
+                player_release_slot_(receiver, i, &receiver->counts.dropped);
+            }
         }
-        if ((wait < (receiver->slots[chosen].position - receiver->next)) == receiver->lagging) {
-            chosen = i;
-        }
+    } else if (receiver->doubt > 0u) {
+        player_drop_newest_(receiver);
+    } else if (receiver->overflow == player_LAGGING_) {
+        player_skip_packets_(receiver, (receiver->slots[player_outermost_(receiver, false)].position - receiver->next) + 1u);
+    } else {
+        player_drop_newest_(receiver);
+        receiver->overflow = player_OVERFLOWED_;
     }
-    if (receiver->lagging) {
-        receiver->came = 0u;
-        player_move_to_(receiver, receiver->slots[chosen].position + 1u);
-    }
-    player_discard_(receiver, chosen, &receiver->counts.dropped);
-    receiver->overflowed = true;
 }
 
-void player_push(player_receiver_t *receiver, uint32_t sequence, const int16_t *packet)
+/* The first free slot. If there is none, the result is past the last. */
+static int player_free_slot_(const player_receiver_t *receiver)
 {
-    const uint32_t number = sequence % 65536u;
-    const int slot = receiver->used;
-    if (!receiver->started) {
-        receiver->started = true;
+    int slot = 0;
+    while ((slot <= player_CAPACITY_) && (receiver->slots[slot].kind != player_SLOT_FREE_)) {
+        slot++;
+    }
+    return slot;
+}
+
+/* Copy a packet into a slot, and return its checksum, which is never 0. */
+static uint16_t player_store_packet_(int16_t *copy, const int16_t *packet)
+{
+    const uint32_t hash = 2654435761u; /* Knuth's multiplicative hash */
+    uint32_t sum = 0u;
+    for (size_t n = 0u; n < player_PACKET_VALUES_; n++) {
+        const int16_t value = packet[n];
+        copy[n] = value;
+        const uint32_t word = (uint32_t)value;
+        sum = (sum + word) * hash;
+    }
+    return (uint16_t)((sum >> 16u) | 1u);
+}
+
+/* Take a packet in. Returns its slot if that says where it belongs, as for a late one, or else -1. */
+static int player_put_packet_(player_receiver_t *receiver, uint32_t sequence, const int16_t *packet)
+{
+    const uint32_t number = sequence % (player_LAST_NUMBER_ + 1u);
+    const int slot = player_free_slot_(receiver);
+    if (slot > player_CAPACITY_) { /* only in a receiver that has been overwritten */
+        return -1;
+    }
+    if (receiver->span == 0u) {
         receiver->expected = number;
     }
-    for (int i = 0; i < slot; i++) {
-        if (!receiver->slots[i].believed && (receiver->slots[i].number == number)) {
-            receiver->counts.duplicated++;
-            return;
-        }
+    bool repeats = (receiver->doubt > 0u) && (player_distance_(receiver->expected, number) == player_jump_lead_(receiver));
+    int top = slot + 1;
+    for (int i = 0; i < receiver->top; i++) {
+        const uint8_t kind = receiver->slots[i].kind;
+        repeats = repeats || (player_is_stranger_(kind) && (receiver->slots[i].number == number));
+        top = ((kind != player_SLOT_FREE_) && (i >= top)) ? (i + 1) : top;
     }
-    int16_t *copy = receiver->packets[receiver->slots[slot].packet];
-    for (size_t n = 0u; n < 80u; n++) {
-        copy[n] = packet[n];
+    receiver->top = top;
+    if (repeats) {
+        receiver->counts.duplicated++;
+        return -1;
     }
     receiver->slots[slot].number = number;
-    receiver->slots[slot].age = 0u;
-    receiver->slots[slot].believed = false;
-    receiver->used++;
-
-    const uint32_t behind = player_distance_(number, receiver->expected);
-    const uint32_t past = behind - receiver->open;
-    const bool whole = !receiver->pulled && (receiver->open == (receiver->end - receiver->next));
-    if (whole && (behind > receiver->open) && (past <= 2u) && (behind <= 10u)) {
-        receiver->next -= past; /* the first packet to come was not the first */
-        receiver->open = behind;
+    receiver->slots[slot].checksum = player_store_packet_(receiver->packets[slot], packet);
+    if (receiver->doubt > 0u) {
+        player_confirm_jump_(receiver, number, receiver->slots[slot].checksum);
     }
-    bool goes_on = player_place_(receiver, slot);
-    if (!goes_on) {
-        goes_on = player_has_jumped_(receiver, slot, past);
-    }
-    if (goes_on) {
-        receiver->run = 0u;
-        player_settle_(receiver);
-    }
-    if (receiver->used > 4) {
+    const bool is_placed = player_admit_packet_(receiver, slot);
+    if (player_free_slot_(receiver) > player_CAPACITY_) {
         player_make_room_(receiver);
     }
-}
-
-bool player_ready(const player_receiver_t *receiver)
-{
-    return (receiver->counts.held >= 2u) || (player_slot_at_(receiver, receiver->next) >= 0);
+    return is_placed ? slot : -1;
 }
 
 /* Move on by one packet. Gives it and the one after it, each NULL if it is not here. */
-static const int16_t *player_take_(player_receiver_t *receiver, const int16_t **after)
+static const int16_t *player_take_packet_(player_receiver_t *receiver, const int16_t **after)
 {
     const int16_t *taken = NULL;
-    if (receiver->next == receiver->end) {
-        for (int i = 0; i < receiver->used; i++) {
-            if (player_distance_(receiver->expected, receiver->slots[i].number) <= 1u) { /* its turn has come */
-                player_extend_(receiver, i);
-            }
-        }
-    }
-    const int following = player_slot_at_(receiver, receiver->next + 1u);
     const int slot = player_slot_at_(receiver, receiver->next);
-    *after = (following >= 0) ? receiver->packets[receiver->slots[following].packet] : NULL;
-    receiver->came <<= 1u;
+    const int following = player_slot_at_(receiver, receiver->next + 1u);
+    uint16_t checksum = 0u;
+    *after = (following >= 0) ? receiver->packets[following] : NULL;
     if (slot >= 0) {
-        taken = receiver->packets[receiver->slots[slot].packet];
-        player_discard_(receiver, slot, &receiver->counts.received);
-        receiver->came |= 1u;
+        taken = receiver->packets[slot];
+        checksum = receiver->slots[slot].checksum;
+        player_release_slot_(receiver, slot, &receiver->counts.received);
     } else {
         receiver->counts.filled++;
     }
+    receiver->checksums[receiver->next % player_CHECKSUMS_] = checksum;
     if (receiver->next == receiver->end) {
-        receiver->end++;
-        receiver->expected = player_distance_(65535u, receiver->expected);
+        player_advance_end_(receiver, 1u);
+        receiver->starved = slot < 0;
+        receiver->doubt = (slot < 0) ? receiver->doubt : 0u; /* or the jump's turn has come */
     }
-    player_move_to_(receiver, receiver->next + 1u);
-    receiver->pulled = true;
-    receiver->moved = true;
-    receiver->overflowed = receiver->overflowed && (receiver->counts.held > 0u);
-    receiver->lagging = receiver->overflowed;
+    receiver->next++;
+    receiver->overflow = ((receiver->overflow != 0u) && (player_believed_(receiver) > 0u)) ? player_LAGGING_ : 0u;
     return taken;
-}
-
-const player_counts_t *player_counts(const player_receiver_t *receiver)
-{
-    return &receiver->counts;
 }
 
 /* ---- receiver ------------------------------------------------------------------------------- */
@@ -1222,12 +1369,24 @@ void player_receiver_init(player_receiver_t *receiver)
     for (size_t i = 0u; i < sizeof(*receiver); i++) {
         bytes[i] = 0u;
     }
-    for (int i = 0; i <= 4; i++) {
-        receiver->slots[i].packet = (uint8_t)i;
-    }
     for (int channel = 0; channel < PLAYER_CHANNELS; channel++) {
         player_init(&receiver->channels[channel]);
     }
+}
+
+void player_push(player_receiver_t *receiver, uint32_t sequence, const int16_t *packet)
+{
+    (void)player_put_packet_(receiver, sequence, packet);
+}
+
+bool player_ready(const player_receiver_t *receiver)
+{
+    return (player_believed_(receiver) >= player_DEPTH_) || (player_slot_at_(receiver, receiver->next) >= 0);
+}
+
+const player_counts_t *player_counts(const player_receiver_t *receiver)
+{
+    return &receiver->counts;
 }
 
 /* Put one channel of a packet through its filter. */
@@ -1242,14 +1401,14 @@ static void player_mend_(player_t *state, const int16_t *given, const int16_t *a
 
 bool player_pull(player_receiver_t *receiver, int16_t *packet)
 {
-    if (!receiver->started) {
-        for (size_t n = 0u; n < 80u; n++) {
+    if (receiver->span == 0u) {
+        for (size_t n = 0u; n < player_PACKET_VALUES_; n++) {
             packet[n] = (int16_t)0;
         }
         return false;
     }
     const int16_t *after = NULL;
-    const int16_t *given = player_take_(receiver, &after);
+    const int16_t *given = player_take_packet_(receiver, &after);
     player_mend_(&receiver->channels[0], given, after, packet);
     return given != NULL;
 }

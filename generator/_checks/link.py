@@ -10,8 +10,9 @@ from gapmend.reference.link.reorder import rules
 
 from .._engines.c import Machine
 from .._filling.receiver import Receiver
+from .._methods.receiver import capacity
 from .._signals import synthetic, to_whole
-from .._spec import Spec
+from .._spec import Spec, resolve
 from .compare import Tally
 
 _STATUS = ("received", "filled", "duplicated", "late", "dropped", "restarts", "held")
@@ -65,20 +66,22 @@ def events(spec: Spec) -> Iterator[int | str]:
     yield PULL
     yield from send(1, 0, then=None)
     settle = range(spec.depth + 3)
-    outage, far = limits.reach + 2, limits.memory + limits.reach + 9
+    outage, far = limits.near + 2, limits.memory + limits.near + 9
     for offsets, onward in [
         ((2, 4, 3, 3, 6, 6, 7), 8),  # a swap, copies and a loss
         ((-spec.depth - 6, -1, -far), 0),  # too old
         ((wrap // 3, wrap // 3), 0),  # a stray
-        ((outage + 1, outage), outage + 2),
+        ((2 * outage, outage, 3 * outage, 4 * outage), 4 * outage + 1),  # a fade
+        ((2 * outage, 2 * outage + 1), 0),  # a false jump
+        (range(outage), outage),
         ((1 - far, -far, 2 - far), 3 - far),  # a restart
-        (range(-limits.memory, limits.patience - limits.memory), limits.patience - limits.memory),
+        ((wrap - 5, wrap - 4, wrap - 3), wrap - 2),  # one to numbers just used, with new values
     ]:
         yield from send(*offsets)
         now += onward
         yield from send(*settle)
         now += len(settle)
-    many = range(limits.capacity + 2)
+    many = range(capacity(resolve(spec)) + 2)
     yield from send(wrap // 3, *many, then=None)  # too many, and then a caller that lags
     now += len(many)
     yield PULL
@@ -93,14 +96,14 @@ def events(spec: Spec) -> Iterator[int | str]:
 def compare_receivers(tally: Tally, spec: Spec, machine: Machine) -> None:
     twin, c = Receiver(spec, "reference"), CReceiver(spec, machine)
     size = (spec.packet_size or 0) * spec.channels
-    signal = synthetic(16 * size).reshape(16, size)
+    signal = synthetic(17 * size).reshape(17, size)
     if spec.sample_type != "float":
         signal = to_whole(1.5 * np.iinfo(spec.sample_type).max * signal, spec.sample_type)
     for turn, event in enumerate(events(spec)):
         where = f"the receiver, at call {turn}, "
         if isinstance(event, int):
             for each in (twin, c):
-                each.push(event % spec.sequence_wrap, signal[event % 16])
+                each.push(event % spec.sequence_wrap, signal[event % 17])
         while event == PULL or (event == DRAIN and twin.ready()):
             (wanted, came), (got, flag) = twin.pull(), c.pull()
             tally.check(where + "value {} of the packet", 0, wanted, got)

@@ -12,12 +12,11 @@ from typing import Any
 
 from gapmend.reference.concealers import arithmetic
 from gapmend.reference.fixed import fixed_arithmetic
-from gapmend.reference.link.reorder import rules
 
 from .._methods import Method, Part, locate
 from .._methods.formats import FORMATS
 from .._methods.options import ORDER
-from .._methods.receiver import SAMPLE_TYPES
+from .._methods.receiver import receiver_parts
 from . import state
 from .literals import braced, literal
 
@@ -37,13 +36,12 @@ def merged(*sources: Mapping[str, Any]) -> dict[str, Any]:
 def sections(method: Method) -> list[Part]:
     """The parts of the source file, in order: the method's, and those that any method may have."""
     aliases = [Part("aliases")] if method.format.integer else []
-    link = [Part("reorder"), Part("receiver")] if method.packet_size else []
-    return method.parts() + aliases + link
+    return method.parts() + aliases + receiver_parts(method)
 
 
 def common(method: Method) -> dict[str, Any]:
     exports = (part.exports for part in sections(method))
-    ours = _general(method), _numbers(method.precision), _receiver(method)
+    ours = _general(method), _numbers(method.precision)
     return _UNLESS_EXPORTED | merged(method.values, *ours, *exports)
 
 
@@ -89,15 +87,4 @@ def _numbers(precision: str) -> dict[str, Any]:
         "waves": lambda values: braced(map(spell, math.waves(values))),
         "guard": spell(math.guard),
         "whisper": spell(math.whisper),
-    }
-
-
-def _receiver(method: Method) -> dict[str, Any]:
-    if not method.packet_size:
-        return {}
-    return {
-        "rules": rules(method.sequence_wrap, method.depth),
-        "value_t": SAMPLE_TYPES[method.sample_type],
-        "keeps_originals": (method.sample_type, method.precision) == ("int32", "float32"),
-        "receiver_t": f"{method.name}_receiver_t",
     }

@@ -5,11 +5,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from gapmend.reference.link.reorder import Reorder
+from gapmend.reference.link.reorder import Reorder, checksum
 
 from .._errors import GapmendError
+from .._methods.receiver import capacity
 from .._signals import as_floats, check_count, to_whole
-from .._spec import Spec, check_spec
+from .._spec import Spec, check_spec, resolve
 from .stream import Stream
 
 
@@ -35,17 +36,20 @@ class Receiver:
     @property
     def counts(self) -> dict[str, int]:
         """Packets received, filled, duplicated, late, dropped and held, and restarts."""
-        return self._order.counts | {"held": len(self._order.believed())}
+        return self._order.counts | {"held": len(self._order.held)}
 
     def reset(self) -> None:
         """Forget everything, as if new."""
-        self._order = Reorder(self.spec.sequence_wrap, self.spec.depth)
+        self._order = Reorder(
+            self.spec.sequence_wrap, self.spec.depth, capacity(resolve(self.spec))
+        )
         for stream in self._streams:
             stream.reset()
 
     def push(self, sequence: int, packet: Any) -> None:
         """Copy a packet in. It may be flat, or have a row for each frame."""
-        self._order.push(check_count("sequence", sequence) % 2**32, self._frames(packet))
+        number, values = check_count("sequence", sequence) % 2**32, self._stored(packet)
+        self._order.push(number, values.astype(np.float64).reshape(self._shape), checksum(values))
 
     def ready(self) -> bool:
         """The next packet is here, or `spec.depth` later ones are."""
@@ -54,7 +58,7 @@ class Receiver:
     def pull(self) -> tuple[NDArray[Any], bool]:
         """The next packet, flat and of the spec's `sample_type`, and whether it was received."""
         size, channels = self._shape
-        if not self._order.started:
+        if not self._order.span:
             return np.zeros(size * channels, self._dtype), False
         given, after = self._order.pull()
         lanes = [
@@ -69,7 +73,7 @@ class Receiver:
             packet = to_whole(values, self._dtype) if whole else values.astype(self._dtype)
         return packet, given is not None
 
-    def _frames(self, packet: Any) -> NDArray[np.float64]:
+    def _stored(self, packet: Any) -> NDArray[Any]:
         values = as_floats(packet)
         size, channels = self._shape
         if values.shape not in (self._shape, (size * channels,)):
@@ -83,4 +87,4 @@ class Receiver:
                 f"{values[stored != values][0]:g} is not an {self._dtype}; scale and round the"
                 " packet, or set sample_type"
             )
-        return stored.astype(np.float64).reshape(self._shape)
+        return stored.ravel()

@@ -55,6 +55,7 @@ class Spec:
     sequence_wrap: int = 256
     depth: int = 2
     sample_type: str = "int16"
+    capacity: int | None = None
     block: int = 1
 
     def __post_init__(self) -> None:

@@ -1,58 +1,79 @@
 """From sequence numbers, as a link delivers them, to one packet after another.
 
-Packets get positions in the stream, which do not wrap or restart. The header that is generated
-for a receiver states the rules. This runs once a packet, so it is not compiled.
+Each packet gets a position in the stream, which does not wrap or restart. A number is judged by
+how far it is from the newest:
+
+- A little ahead, or in a hole behind: it has its position.
+- Far ahead: a jump. It has its position, but the loss before it is filled only once another packet
+  comes beyond it. Only the newest packet can be in such doubt.
+- Behind, where nothing came: it is late. Where a packet with the same checksum came: it is a copy.
+- Anything else is a stranger, which has no position. Three together are a restart.
 """
 
 from typing import Any, NamedTuple
 
+import numpy as np
+
+HASH = 2654435761  # 2**32 over the golden ratio: Knuth's multiplicative hash
+LONGEST_LOSS = 3000  # packets; RFC 3550, A.1, has the same limit
+SMALL_WRAP = 16  # under this, there are too few numbers to tell a restart from a loss
+
 
 class Rules(NamedTuple):
-    """All in packets."""
+    """All in packets. A lead is how far a number is past the one expected."""
 
-    capacity: int  # held at once
-    reach: int  # a step forward of this many is believed at once
-    longest: int  # loss that is filled; a longer jump is a restart
-    memory: int  # past packets of which it knows whether they came
-    patience: int  # such packets in a row that make a restart
+    trusted: int  # a lead under this is believed at once
+    longest: int  # the greatest lead that is taken for a loss
+    surest: int  # the same, for a number that also fits a hole behind the newest
+    fade: int  # a number up to this far past a jump confirms it, whatever else it might be
+    near: int  # strangers within this of each other belong together
+    memory: int  # past positions whose checksums are kept: a power of two
 
 
 def rules(wrap: int, depth: int) -> Rules:
-    return Rules(
-        capacity=depth + max(depth, 2),
-        reach=min(depth + 8, wrap // 4 + 1),
-        longest=min(3000, wrap // 2),  # RFC 3550, A.1, has the same limit
-        memory=min(32, wrap // 4),
-        patience=min(depth + 8, wrap // 4 + 1),
-    )
+    early = depth - 1  # a packet that overtakes others adds this to the loss before it
+    half, third = (min(LONGEST_LOSS, (wrap - 1) // share) for share in (2, 3))
+    near = min(depth + 8, wrap // 4 + 1)
+    longest, surest = half + early, max(half, third + early)
+    if wrap < SMALL_WRAP:
+        longest = surest = wrap - depth - 1
+    can_doubt = wrap >= SMALL_WRAP * depth  # or else a second jump could look like a late packet
+    memory = min(128, 1 << (wrap // 2 - 1).bit_length())
+    return Rules(near if can_doubt else longest + 1, longest, surest, third + depth, near, memory)
+
+
+def checksum(values: Any) -> int:
+    """16 bits, never 0. It takes integers by value, and floats byte by byte."""
+    words = (values.view(np.uint8) if values.dtype.kind == "f" else values).astype(np.uint32)
+    powers = np.cumprod(np.full(len(words), HASH, np.uint32), dtype=np.uint32)
+    return int(words @ powers[::-1]) >> 16 | 1
 
 
 class Slot:
-    def __init__(self, number: int, packet: Any) -> None:
+    def __init__(self, number: int, packet: Any, checksum: int) -> None:
         self.number = number
         self.packet = packet
-        self.position: int | None = None  # while it is in doubt
-        self.age = 0  # packets believed since it came
+        self.checksum = checksum
+        self.verdict = ""  # for a stranger, what it counts as if no restart follows
 
 
 class Reorder:
-    def __init__(self, wrap: int, depth: int) -> None:
-        self.wrap = wrap
-        self.depth = depth
+    def __init__(self, wrap: int, depth: int, capacity: int) -> None:
+        self.wrap, self.depth, self.capacity = wrap, depth, capacity
         self.rules = rules(wrap, depth)
-        self.slots: list[Slot] = []  # in the order of their coming
-        self.started = False
-        self.pulled = False  # since the start
+        self.held: dict[int, Slot] = {}  # by position
+        self.strangers: list[Slot] = []
+        self.checksums = [0] * self.rules.memory  # of past positions, 0 where nothing came: a ring
         self.next = 0  # the position to pull
-        self.end = 0  # the position after the newest
-        self.open = 0  # how many positions before `end` a packet can still take
-        self.expected = 0  # the number of the packet at `end`
-        self.came = 0  # a bit for each position before `next`, latest lowest
-        self.refused = 0  # the number of the last packet that was too old
-        self.run = 0  # of such packets
-        self.moved = False  # a pull has come since that one
-        self.overflowed = False  # since it last held nothing
-        self.lagging = False  # and a pull has come since then
+        self.end = 0  # the position after the newest packet that is believed
+        self.expected = 0  # the sequence number that belongs at `end`
+        self.span = 0  # positions from the start or the last restart, up to `end`
+        self.settled = False  # a second packet has borne out the first
+        self.doubt = 0  # packets that may yet come before a jump is a stray; 0 if there is no jump
+        self.late_run = 0  # late packets in a row that suggest a restart
+        self.late_by = 0  # how many positions before `next` the last late packet was
+        self.starved = False  # a pull has gone past the newest packet
+        self.overflow = 0  # 1 after an overflow, and 2 once a pull has left packets waiting
         self.counts = dict.fromkeys(
             ("received", "filled", "duplicated", "late", "dropped", "restarts"), 0
         )
@@ -60,137 +81,176 @@ class Reorder:
     def distance(self, first: int, second: int) -> int:
         return (second - first) % self.wrap
 
-    def near(self, first: int, second: int) -> bool:
-        return min(self.distance(first, second), self.distance(second, first)) <= self.rules.reach
-
-    def believed(self) -> list[Slot]:
-        return [slot for slot in self.slots if slot.position is not None]
-
-    def doubted(self) -> list[Slot]:
-        return [slot for slot in self.slots if slot.position is None]
-
-    def at(self, position: int) -> Slot | None:
-        return next((slot for slot in self.slots if slot.position == position), None)
-
-    def discard(self, slot: Slot, reason: str) -> None:
-        self.slots.remove(slot)
-        self.counts[reason] += 1
+    def believed(self) -> int:
+        return len(self.held) - (self.doubt > 0)
 
     def ready(self) -> bool:
-        return self.at(self.next) is not None or len(self.believed()) >= self.depth
+        return self.next in self.held or self.believed() >= self.depth
 
-    def push(self, sequence: int, packet: Any) -> None:
-        slot = Slot(sequence % self.wrap, packet)
-        if not self.started:
-            self.started = True
+    def advance(self, count: int) -> None:
+        self.end += count
+        self.expected = (self.expected + count) % self.wrap
+        self.span += count
+
+    def believe_jump(self) -> None:
+        self.advance(max(self.held) + 1 - self.end)
+        self.doubt = 0
+
+    def drop_newest(self) -> None:
+        del self.held[max(self.held)]
+        self.counts["dropped"] += 1
+        self.doubt = 0
+
+    def dismiss_strangers(self) -> None:
+        for slot in self.strangers:
+            self.counts[slot.verdict] += 1
+        self.strangers = []
+
+    def judge(self, slot: Slot) -> str:
+        """What a packet is. The verdicts of strangers are "unlike", "ancient" and "stray"."""
+        lead = self.distance(self.expected, slot.number)
+        back, waiting = self.wrap - lead, self.end - self.next
+        is_open = back <= min(self.span, waiting)
+        is_hole = is_open and self.end - back not in self.held
+        if lead <= (self.rules.surest if is_hole else self.rules.longest):
+            return "ahead" if lead < self.rules.trusted else "jump" if self.settled else "stray"
+        if is_hole:
+            return "hole"
+        if back > self.span + self.depth or back > waiting + self.rules.memory:
+            return "ancient" if back <= LONGEST_LOSS else "stray"
+        if back > self.span:  # the first packet to come was not the first to be sent
+            return "hole" if waiting == self.span else "late"
+        position = self.end - back
+        past = self.checksums[position % self.rules.memory]
+        known = self.held[position].checksum if is_open else past
+        if not known:
+            return "late"
+        return "copy" if known == slot.checksum or self.wrap < SMALL_WRAP else "unlike"
+
+    def push(self, sequence: int, packet: Any, checksum: int) -> int | None:
+        """Gives the packet's position, unless it is a copy, a stranger or in doubt."""
+        slot = Slot(sequence % self.wrap, packet, checksum)
+        if not self.span:
             self.expected = slot.number
-        if any(other.number == slot.number for other in self.doubted()):
+        if any(other.number == slot.number for other in self.strangers) or (
+            self.doubt and self.held[max(self.held)].number == slot.number
+        ):
             self.counts["duplicated"] += 1
-            return
-        self.slots.append(slot)
-        past = self.distance(slot.number, self.expected) - self.open
-        whole = not self.pulled and self.open == self.end - self.next
-        if whole and 0 < past <= min(self.depth, self.rules.reach - self.open):
-            self.next -= past  # the first packet to come was not the first
-            self.open += past
-        if self.place(slot) or self.has_jumped(slot, past):
-            self.run = 0
-            self.settle()
-        if len(self.slots) > self.rules.capacity:
+            return None
+        if self.doubt:
+            self.confirm(slot)
+        position = self.admit(slot, self.judge(slot))
+        if len(self.held) + len(self.strangers) > self.capacity:
             self.make_room()
+        return position
 
-    def place(self, slot: Slot) -> bool:
-        """Give a packet its position, if its number fits the stream."""
-        behind = self.distance(slot.number, self.expected)
-        if self.distance(self.expected, slot.number) < self.rules.reach:
-            self.extend(slot)
-        elif behind > self.open:
-            return False
-        elif self.at(self.end - behind):
-            self.discard(slot, "duplicated")
-        else:
-            slot.position = self.end - behind
-        return True
+    def confirm(self, slot: Slot) -> None:
+        """Numbers that keep rising are a fade. Of two jumps, believe the nearer."""
+        verdict, jump = self.judge(slot), max(self.held) - self.end
+        lead = self.distance(self.expected, slot.number)
+        fits = verdict not in ("jump", "unlike", "ancient", "stray")
+        if verdict == "jump" and lead < jump:
+            self.advance(lead)
+        elif self.distance(jump, lead) <= (self.rules.fade if fits else self.rules.longest + 1):
+            self.believe_jump()
 
-    def extend(self, slot: Slot) -> None:
-        step = self.distance(self.expected, slot.number) + 1
-        self.end += step
-        self.open = min(self.open + step, self.wrap // 2)
-        self.expected = (slot.number + 1) % self.wrap
-        slot.position = self.end - 1
+    def admit(self, slot: Slot, verdict: str) -> int | None:
+        lead = self.distance(self.expected, slot.number)
+        position = self.end + lead - (0 if verdict in ("ahead", "jump") else self.wrap)
+        if verdict in ("ahead", "hole", "jump"):
+            self.hold(slot, position, verdict == "jump")
+            return None if verdict == "jump" else position
+        if verdict == "copy":
+            self.counts["duplicated"] += 1
+            return None
+        if verdict == "late" and not self.persists(self.next - position):
+            self.counts["late"] += 1
+            return position
+        slot.verdict = {"unlike": "duplicated", "stray": "dropped"}.get(verdict, "late")
+        return self.meet(slot, verdict == "late")
 
-    def has_jumped(self, slot: Slot, past: int) -> bool:
-        """A packet does not fit. Do those that came before it show that the stream has jumped?"""
-        first = slot.number
-        if past <= self.rules.memory:
-            came = (self.came >> (past - 1)) & 1
-            if not 0 < self.distance(self.refused, slot.number) <= self.rules.reach:
-                self.run = 0
-            if came or self.moved:  # otherwise a backlog is catching up
-                self.run += 1
-            self.refused = slot.number
-            self.moved = False
-            if self.run < self.rules.patience:
-                self.discard(slot, "duplicated" if came else "late")
-                return False
-        else:
-            alike = [each.number for each in self.doubted() if self.near(each.number, slot.number)]
-            if self.distance(self.expected, slot.number) <= self.rules.longest:
-                if len(alike) > 1:
-                    self.extend(slot)
-                return len(alike) > 1
-            if len(alike) < 3:
-                return False
-            lags = (self.distance(number, slot.number) for number in alike)
-            first -= max(lag for lag in lags if lag <= self.rules.reach)
+    def hold(self, slot: Slot, position: int, is_jump: bool) -> None:
+        self.held[position] = slot
+        self.settled = self.span > 0
+        self.late_run, self.starved = 0, False
+        self.dismiss_strangers()
+        if is_jump:
+            self.doubt = self.depth + 1
+            return
+        if position >= self.end:
+            self.advance(position + 1 - self.end)
+        elif position < self.next:
+            self.span += self.next - position
+            self.next = position
+        if self.doubt and max(self.held) - self.end < self.rules.trusted:
+            self.believe_jump()
+        elif self.doubt == 1:
+            self.drop_newest()
+        elif self.doubt:
+            self.doubt -= 1
+
+    def persists(self, late_by: int) -> bool:
+        """Have so many packets been late that the receiver must have lost its place?
+
+        If pulls ran ahead of the link, packets that gain on them are a backlog, and the others
+        show that the sender paused. If not, packets that gain show that a jump was false.
+        """
+        self.late_run += (late_by < self.late_by) != self.starved
+        self.late_by = late_by
+        return self.late_run >= self.rules.near
+
+    def meet(self, slot: Slot, is_restart: bool) -> int | None:
+        """Keep a stranger, and restart if enough of them have come together."""
+        near = self.rules.near
+        lags = [self.distance(other.number, slot.number) for other in self.strangers]
+        if any(near < lag < self.wrap - near for lag in lags):
+            self.dismiss_strangers()
+            lags = []
+        self.strangers.append(slot)
+        if len(lags) < (2 if self.settled else 1) and not is_restart:
+            return None
+        if self.doubt:
+            self.drop_newest()
+        lag = max((lag for lag in lags if lag <= near), default=0)
+        start, first = self.end, self.distance(lag, slot.number)
+        self.held |= {start + self.distance(first, each.number): each for each in self.strangers}
+        self.strangers = []
+        self.expected, self.span, self.settled = first, 0, True
+        self.late_run, self.starved = 0, False
+        self.advance(max(self.held) + 1 - start)
         self.counts["restarts"] += 1
-        self.expected = first % self.wrap
-        self.open = 0
-        self.extend(slot)
-        return True
-
-    def settle(self) -> None:
-        """The stream has gone on. Each packet in doubt now fits, waits or is given up."""
-        for slot in self.doubted():
-            if not self.place(slot):
-                slot.age += 1
-                ahead = self.distance(self.expected, slot.number)
-                if ahead > self.rules.longest or slot.age > self.depth:
-                    late = self.distance(slot.number, self.expected) <= self.rules.longest
-                    self.discard(slot, "late" if late else "dropped")
+        return start + lag
 
     def make_room(self) -> None:
-        if self.doubted():
-            self.discard(self.doubted()[0], "dropped")
-            return
-        positions = [slot.position or 0 for slot in self.slots]
-        position = min(positions) if self.lagging else max(positions)
-        self.discard(self.slots[positions.index(position)], "dropped")
-        if self.lagging:
-            self.came = 0
-            self.move_to(position + 1)
-        self.overflowed = True
+        if self.strangers:
+            self.counts["dropped"] += len(self.strangers)
+            self.strangers = []
+        elif self.doubt:
+            self.drop_newest()
+        elif self.overflow == 2:  # the caller lags
+            self.skip(min(self.held) + 1 - self.next)
+        else:
+            self.drop_newest()
+            self.overflow = 1
 
-    def move_to(self, position: int) -> None:
-        self.next = position
-        self.open = min(self.open, self.end - position)
+    def skip(self, count: int) -> None:
+        """Move on without giving anything out, but not past `end`."""
+        for position in range(self.next, self.next + min(count, self.rules.memory)):
+            self.checksums[position % self.rules.memory] = 0
+        self.next += count
+        for position in [each for each in self.held if each < self.next]:
+            del self.held[position]
+            self.counts["dropped"] += 1
 
     def pull(self) -> tuple[Any, Any]:
         """The next packet and the one after it, each None if it is not here."""
+        slot, after = self.held.pop(self.next, None), self.held.get(self.next + 1)
+        self.counts["received" if slot else "filled"] += 1
+        self.checksums[self.next % self.rules.memory] = slot.checksum if slot else 0
         if self.next == self.end:
-            for each in self.doubted():
-                if self.distance(self.expected, each.number) <= 1:  # its turn has come
-                    self.extend(each)
-        slot, after = self.at(self.next), self.at(self.next + 1)
-        if slot:
-            self.discard(slot, "received")
-        else:
-            self.counts["filled"] += 1
-        if self.next == self.end:
-            self.end += 1
-            self.expected = (self.expected + 1) % self.wrap
-        self.move_to(self.next + 1)
-        self.came = (2 * self.came + (slot is not None)) & 0xFFFFFFFF
-        self.pulled = self.moved = True
-        self.lagging = self.overflowed = self.overflowed and bool(self.believed())
+            self.advance(1)
+            self.starved = not slot
+            self.doubt = 0 if slot else self.doubt  # the jump's turn has come
+        self.next += 1
+        self.overflow = 2 if self.overflow and self.believed() else 0
         return slot and slot.packet, after and after.packet

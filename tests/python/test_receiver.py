@@ -1,17 +1,21 @@
 """The receiver, in Python and in C, against a dictionary."""
 
 from dataclasses import replace
+from random import Random
 
 import numpy as np
 import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
 
 import gapmend
 from gapmend import GapmendError, Receiver, Spec
 from gapmend._checks.link import CReceiver
 from gapmend._engines.host import host_for
+from gapmend.reference.link.reorder import Reorder
+from support import DATA, needs_data
 
 BASE = Spec(2, packet_size=2, sample_type="int32", sequence_wrap=256)
-WRAPS = [200, 256, 65536, 2**32]
 
 
 def in_c(spec):
@@ -49,51 +53,83 @@ def counted(receiver):
     return {key: count for key, count in receiver.counts.items() if count and key != "received"}
 
 
-def link(seed, first, count):
-    """Loss, bursts, delays of a few packets and copies."""
-    random = np.random.default_rng(seed)
-    kept = random.random(count) > 0.1
-    for start in random.integers(5, count - 70, 4):
-        kept[start : start + random.choice([3, 6, 40])] = False
-    kept[0] = kept[-20:] = True
-    names = np.flatnonzero(kept)
-    names = np.concatenate([names, random.choice(names, count // 10)])
-    delays = random.choice([0, 1.5, 2.5, 6], len(names), p=[0.8, 0.1, 0.05, 0.05]) * (names > 0)
-    return (first + names[np.argsort(names + delays, kind="stable")]).tolist()
+def bad_link(random, wrap, depth, across):
+    """The names of packets as they come, on a link that just keeps the promise's conditions.
+
+    A packet or its copy is overtaken only by the `depth` - 1 sent after it. With `across`, it is by
+    the next that are not lost, however long the loss between.
+    """
+    third, half = (min(3000, (wrap - 1) // share) for share in (3, 2))
+    names = list(range(depth + 1))
+    for _ in range(8):
+        kind = random.choice(["calm", "fade", "fade", "alone"])
+        if kind == "alone":
+            losses = [*[0] * depth, 0 if across else half, *[0] * depth]
+        else:
+            most = third if kind == "fade" else 1
+            losses = [random.choice([0, most, most, random.randint(0, most)]) for _ in range(5)]
+        for loss in losses:
+            names.append(names[-1] + 1 + loss)
+    turns = range(len(names)) if across else names
+    sent = list(zip(turns, names, strict=True))[2:]
+    sent += [] if across else random.sample(sent, 8)
+    late = (0, depth - 0.5, random.uniform(0, depth - 0.5))
+    return [0, 1, *(name for _, name in sorted((t + random.choice(late), n) for t, n in sent))]
 
 
-def model(arrivals, depth):
-    held, out, following = set(), [], arrivals[0]
+def logged(order, arrivals, first, silent):
+    out = []
     for name in arrivals:
-        held |= {name} if name >= following else set()
-        while following in held or len(held) >= depth:
-            out.append(following if following in held else None)
-            held.discard(following)
-            following += 1
+        order.push(first + name, [name], 1 if silent else name + 1)
+        while order.ready():
+            out.append(order.pull()[0])
+    while order.held:
+        out.append(order.pull()[0])
     return out
 
 
-@pytest.mark.parametrize(("wrap", "depth"), list(zip(WRAPS, (2, 3, 2, 5), strict=True)))
-def test_a_seeded_link_matches_the_model(make, wrap, depth):
-    for seed in range(6):
-        arrivals = link(seed, wrap - 57, 600)
-        names = [(name - wrap, name) for name in arrivals]
-        receiver = make(replace(BASE, sequence_wrap=wrap, depth=depth))
-        out = play(receiver, names, wrap)
-        assert out == model([name for name, _ in names], depth)
-        counts = receiver.counts
-        assert (counts["filled"], counts["restarts"]) == (out.count(None), 0)
-        assert counts["received"] + counts["duplicated"] + counts["late"] == len(arrivals)
+@settings(max_examples=2, deadline=None)
+@given(st.integers(0, 2**32 - 1))
+def test_the_promise_at_every_wrap(seed):
+    random = Random(seed)
+    for wrap in [*range(4, 301), 1000, 1024, 4096, 65536, 2**32]:
+        for depth in {1, min(2, wrap // 4), random.randint(1, min(wrap // 4, 20))}:
+            arrivals = bad_link(random, wrap, depth, across=False)
+            order = Reorder(wrap, depth, depth + 1)
+            out = logged(order, arrivals, random.randrange(wrap), silent=random.random() < 0.5)
+            came = set(arrivals)
+            assert out == [[n] if n in came else None for n in range(max(came) + 1)], (wrap, depth)
+            assert order.counts["duplicated"] == len(arrivals) - len(came)
+
+
+@given(st.randoms(use_true_random=True), st.sampled_from([16, 17, 31, 32, 100, 256, 65536]))
+@settings(max_examples=40, deadline=None)
+def test_neighbours_may_swap_across_a_loss(random, wrap):
+    names = bad_link(random, wrap, 1, across=True)
+    for at in range(2, len(names) - 2, 5):
+        if names[at + 1] - names[at - 1] <= min(3000, wrap // 3):
+            names[at], names[at + 1] = names[at + 1], names[at]
+    out = logged(Reorder(wrap, 2, 3), names, 0, silent=False)
+    assert out == [[n] if n in names else None for n in range(max(names) + 1)]
+
+
+@needs_data
+@pytest.mark.parametrize("wrap", [256, 65536])
+def test_a_real_trace(wrap):
+    came = np.flatnonzero(np.loadtxt(DATA / "packets" / "loss_trace_webrtc.txt") == 0).tolist()
+    receiver = in_c(replace(BASE, sequence_wrap=wrap))
+    out = play(receiver, came, wrap) + play(receiver, [None, None])  # the last follows a loss
+    assert (len(out), [name for name in out if name is not None]) == (11045, came)
 
 
 def test_c_equals_python_on_any_numbers_at_all():
-    for wrap, depth in (4, 1), (16, 2), (256, 2):
+    for wrap, depth in (4, 1), (16, 2), (2**32, 3), (256, 2):
         spec = replace(BASE, sequence_wrap=wrap, depth=depth)
         pair = in_c(spec), Receiver(spec, "reference")
         random, number = np.random.default_rng(wrap), 0
-        for turn in range(2500):
+        for turn in range(800):
             number += int(random.choice([1, 1, 1, 1, 2, 0, -1, -3, 11, -40, 77]))
-            script = [(turn, number), *[None] * random.choice([0, 1, 1, 1, 2])]
+            script = [(number % 999 + turn // 50, number), *[None] * random.choice([0, 1, 1, 1, 2])]
             assert play(pair[0], script, wrap) == play(pair[1], script, wrap)
             assert pair[0].counts == pair[1].counts
     assert all(count for key, count in pair[0].counts.items() if key != "held")
@@ -107,18 +143,19 @@ R = range
 RULES = {
     "a late packet": ([0, 2, 3, 1, 4], [0, None, 2, 3, 4], dict(filled=1, late=1)),
     "copies": ([0, 2, 2, 1, 0], [0, 1, 2], dict(duplicated=2)),
-    "a very late pair": ([*R(60), 5, 6, 60], [*R(61)], dict(late=2)),
-    "a late backlog": (
-        [0, *R(21, 25), *R(1, 21), 25],
-        [0, *[None] * 20, *R(21, 26)],
-        dict(filled=20, late=20),
-    ),
-    "a long loss": ([0, 120, 121], [0, *[None] * 119, 120, 121], dict(filled=119)),
-    "a stray": ([0, (-1, 50), *R(1, 60)], [*R(60)], dict(dropped=1)),
+    "old copies": ([*R(99), *R(20, 40), 99], [*R(100)], dict(duplicated=20)),
+    "a false jump": ([0, 1, 60, 61, *R(2, 20)], [0, 1, *[None] * 58, 60, 61, *R(12, 20)],
+                     dict(filled=58, late=10, restarts=1)),
+    "a long loss": ([0, 1, 129, 130], [0, 1, *[None] * 127, 129, 130], dict(filled=127)),
+    "a deep fade": ([0, 1, 101, 201, 202], [0, 1, *[None] * 99, 101, *[None] * 99, 201, 202],
+                    dict(filled=198)),
+    "a first packet that strays": ([5, *R(100, 104)], [5, *R(100, 104)], dict(restarts=1)),
+    "a stray": ([0, 1, (-1, 50), *R(2, 60)], [*R(60)], dict(dropped=1)),
     "a restart": ([*R(90), 91, *again(R(92, 99), 0)], [*R(90), None, *R(91, 99)],
                   dict(restarts=1, filled=1)),
-    "an early restart": ([*R(20), *again(R(20, 40), 0)], [*R(20), *R(29, 40)],
-                         dict(restarts=1, duplicated=9)),
+    "an early restart": ([*R(20), *again(R(20, 40), 0)], [*R(40)], dict(restarts=1)),
+    "a backlog": ([0, 1, *[None] * 21, *R(2, 23), None], [0, 1, *[None] * 19, 21],
+                  dict(filled=19, late=19, held=1)),
     "a pull before any push": ([None, 8, 7, None, None], [None, 7, 8], {}),
     "a player's outage": ([0, *[None] * 300, 300, None], [0, *[None] * 299, 300], dict(filled=299)),
     "too many": ([*R(6), *[None] * 6, 6, None], [0, 1, 2, 3, None, None, 6],
@@ -142,6 +179,27 @@ def test_a_player_recovers_when_either_side_has_paused(make, upset):
     out = play(make(BASE), [*steady(range(10)), *upset, *steady(range(first, first + 40))])
     assert np.diff(out[-20:]).tolist() == [1] * 19
     assert out[-1] >= first + 35
+
+
+@pytest.mark.parametrize(("wrap", "depth", "first"), [(4, 1, 52), (8, 2, 54), (8, 2, 55)])
+def test_with_few_numbers_a_loss_goes_forward(make, wrap, depth, first):
+    receiver = make(replace(BASE, sequence_wrap=wrap, depth=depth))
+    out = play(receiver, [*R(50), *R(first, 100)], wrap)
+    assert out == [*R(50), *[None] * (first - 50), *R(first, 100)]
+
+
+@pytest.mark.parametrize("wrap", [16, 128])
+def test_no_restart_costs_more_than_a_few_packets(wrap):
+    before = [n for n in R(90) if not 50 <= n < 50 + wrap // 4]
+    for first in R(wrap):
+        receiver = in_c(replace(BASE, sequence_wrap=wrap))
+        out = play(receiver, [*before, *again(R(1000, 1030), first)], wrap)
+        assert out[-18:] == [*R(1012, 1030)], first
+
+
+def test_capacity_holds_a_burst(make):
+    receiver = make(replace(BASE, capacity=10))
+    assert play(receiver, [*R(10), *[None] * 10]) == [*R(10)]
 
 
 def test_a_jump_too_long_to_fill_is_a_restart(make):
@@ -186,9 +244,9 @@ def test_received_values_are_exact(make, tmp_path, sample_type, precision, delay
 @pytest.mark.parametrize(
     ("old", "new"),
     [
-        ("alike < 3u", "alike < 2u"),
-        ("== receiver->lagging", "!= receiver->lagging"),
-        ("<= 1u) {", "< 1u) {"),
+        ("settled ? 2u : 1u", "settled ? 1u : 1u"),
+        ("(earlier == checksum)", "(earlier != 0u)"),
+        ("(lead < jump)", "(lead > jump)"),
     ],
 )
 def test_verify_compares_the_two(tmp_path, old, new):
@@ -203,6 +261,7 @@ def test_verify_compares_the_two(tmp_path, old, new):
         (lambda: Receiver(Spec()), "set packet_size"),
         (lambda: Spec(depth=3), "depth is for the receiver"),
         (lambda: replace(BASE, sequence_wrap=8, depth=3), "lower depth to 2"),
+        (lambda: replace(BASE, capacity=2), "raise capacity to 3"),
         (lambda: Receiver(BASE).push(0, [1, 2, 3]), "2 frames of 1 values"),
         (lambda: Receiver(BASE).push(0, [1, 0.5]), "0.5 is not an int32"),
         (lambda: Receiver(BASE).push(-1, [1, 2]), "sequence must be a whole number"),
