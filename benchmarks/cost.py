@@ -1,4 +1,4 @@
-"""Instructions, flash and RAM on the emulated cores. Needs the `targets` extra."""
+"""Cycles, flash and RAM on the emulated cores. Needs the `targets` extra."""
 
 import shutil
 import tempfile
@@ -12,7 +12,7 @@ from gapmend._engines.targets import TARGETS
 from gapmend._spec import resolve
 from gapmend._spec.presets import PRESETS
 
-HEADER = ["no loss", "30% loss", "divisions", "worst call", "state", "stack", "flash", "helpers"]
+HEADER = ["no loss", "30% loss", "worst call", "instructions", "state", "stack", "flash", "helpers"]
 DENSE = Path(__file__).with_name("dense")
 
 
@@ -24,6 +24,8 @@ def one_second(data):
 def row(speech, label, spec, target="cortex-m4f", cc=None):
     if spec and spec.precision == "fixed":
         speech = (32768 * speech).round()
+    elif spec is None or not TARGETS[target].fpu or TARGETS[target].board:
+        speech = speech[:1000]  # these are slow to emulate
     with tempfile.TemporaryDirectory() as folder:
         gapmend.generate(spec or Spec(), folder)
         if spec is None:
@@ -31,9 +33,9 @@ def row(speech, label, spec, target="cortex-m4f", cc=None):
         clean, lossy = (
             gapmend.profile(folder, target, input=speech, loss=loss, cc=cc) for loss in (0, 0.3)
         )
-    means = [clean.mean_instructions, lossy.mean_instructions, lossy.mean_divisions]
+    cycles = [clean.mean_cycles, lossy.mean_cycles, lossy.worst_cycles]
     sizes = [lossy.state_bytes, lossy.stack_bytes, lossy.flash_bytes, lossy.runtime_bytes]
-    return [label, *means, lossy.worst_instructions, *sizes]
+    return [label, *cycles, lossy.mean_instructions, *sizes]
 
 
 def tables():

@@ -8,32 +8,36 @@ import soundfile
 
 import gapmend
 from benchmarks.common import parser, table
+from gapmend._checks.report import megahertz
 
-#: Each preset's recording, and its packet in samples.
+#: Each preset's recording, its packet in samples, and its sample rate in Hz.
 PRESETS = {
-    "speech-8k": ("speech8k*", 80),
-    "speech-16k": ("speech16k*", 160),
-    "audio-48k": ("music*", 128),
-    "heartbeat": ("packets/ecg*", 20),
+    "speech-8k": ("speech8k*", 80, 8000),
+    "speech-16k": ("speech16k*", 160, 16_000),
+    "audio-48k": ("music*", 128, 48_000),
+    "heartbeat": ("packets/ecg*", 20, 360),
 }
-HEADER = ["no loss", "10% loss", "worst packet", "bridged", "state", "stack", "flash"]
+HEADER = ["Preset", "Packet", "Cycles a sample, no loss", "Cycles a sample, 10% loss"]
+HEADER += ["Worst packet, cycles", "Worst bridged packet, cycles", "Slowest clock, MHz"]
+HEADER += ["RAM, bytes", "Stack measured, bytes", "Flash, bytes"]
 GCC = "arm-none-eabi-gcc"
 
 
 def row(folder, preset, target, note="", cc=None, **changes):
-    files, packet = PRESETS[preset]
+    files, packet, rate = PRESETS[preset]
     samples = soundfile.read(min(folder.glob(f"{files}.wav")), dtype="int16", always_2d=True)[0]
     signal = samples[8000:, 0][: max(100 * packet, 8000)]
     with tempfile.TemporaryDirectory() as out:
         gapmend.generate(gapmend.Spec.preset(preset, **changes), out)
         clean, lossy = (
-            gapmend.profile(out, target, input=signal, loss=loss, packet=packet, cc=cc)
+            gapmend.profile(out, target, input=signal, loss=loss, packet=packet, rate=rate, cc=cc)
             for loss in (0, 0.1)
         )
-    means = [clean.mean_instructions, lossy.mean_instructions]
-    worst = [lossy.worst_instructions, lossy.worst_bridged_instructions]
-    sizes = [lossy.state_bytes, lossy.stack_bytes, lossy.flash_bytes + lossy.runtime_bytes]
-    return [f"`{preset}`{note}", packet, *means, *worst, *sizes]
+    cycles = [clean.mean_cycles, lossy.mean_cycles, lossy.worst_cycles, lossy.worst_bridged_cycles]
+    clock = megahertz(lossy.slowest_clock).removesuffix(" MHz")
+    sizes = [lossy.ram_bytes, lossy.stack_bytes, lossy.flash_bytes + lossy.runtime_bytes]
+    cells = [*(f"{x:,.0f}" for x in cycles), clock, *(f"{x:,}" for x in sizes)]
+    return [f"`{preset}`{note}", f"{packet} at {rate:,} Hz", *cells]
 
 
 def main():
@@ -46,9 +50,17 @@ def main():
         for preset in ("speech-8k", "heartbeat")
         for target in ("rv32imac", "cortex-m0plus")
     ]
+    receivers = [
+        ("speech-8k", ", receiver", {}),
+        ("audio-48k", ", stereo `int32` receiver", {"channels": 2, "sample_type": "int32"}),
+    ]
+    jobs += [
+        ((preset, "cortex-m4f", note), {"packet_size": PRESETS[preset][1], **changes})
+        for preset, note, changes in receivers
+    ]
     with ProcessPoolExecutor() as pool:
         futures = [pool.submit(row, folder, *given, **changes) for given, changes in jobs]
-        table(["preset", "packet", *HEADER], (future.result() for future in futures), 0)
+        table(HEADER, (future.result() for future in futures))
 
 
 if __name__ == "__main__":
