@@ -67,8 +67,9 @@ every_float_method = pytest.mark.parametrize("spec", FLOATS.values(), ids=FLOATS
 
 def without_prefix(source, name="gapmend"):
     """Generated C with its private names as the templates have them."""
-    private = private_names(source)
-    return re.sub(rf"\b{name}_(\w+)_\b", lambda m: m[1] if m[0] in private else m[0], source)
+    private = private_names(source) | set(re.findall(r"#define (\w+)", source))
+    prefixed = re.compile(rf"\b{name}_(\w+)_\b", re.IGNORECASE)
+    return prefixed.sub(lambda m: m[1] if m[0] in private else m[0], source)
 
 
 def plant(path, old, new, count=-1):

@@ -251,7 +251,8 @@ static void call_follow_pitch_(call_t *state, float sample, bool present)
     state->power = (forgetting * state->power) + ((sample * sample) + call_tiny_);
     for (int lag = 29; lag <= 181; lag++) {
         const float difference = sample - past[lag];
-        const float mismatch = (forgetting * state->mismatch[lag]) + ((difference * difference) + call_tiny_);
+        const float mismatch
+            = (forgetting * state->mismatch[lag]) + ((difference * difference) + call_tiny_);
         state->mismatch[lag] = mismatch;
         if (call_below_(mismatch, least)) {
             least = mismatch;
@@ -319,7 +320,8 @@ static void call_begin_loss_(call_t *state)
 /* The lattice's inverse, with just enough input to keep it from becoming subnormal. */
 static float call_ring_out_(call_t *state)
 {
-    float forward = 1.0e-17f + (state->reflection[CALL_ORDER - 1] * state->synthesis[CALL_ORDER - 1]);
+    float forward
+        = 1.0e-17f + (state->reflection[CALL_ORDER - 1] * state->synthesis[CALL_ORDER - 1]);
     for (int i = CALL_ORDER - 2; i >= 0; i--) {
         const float k = state->reflection[i];
         const float delayed = state->synthesis[i];

@@ -200,7 +200,8 @@ static void ecg_survey_(ecg_t *state)
     state->low = state->history[0];
     state->high = state->low;
     ecg_cover_(state, state->history, ecg_known_(state));
-    state->offset = ecg_smaller_(ecg_mean_(state->history, ecg_known_(state), state->low), state->high);
+    state->offset
+        = ecg_smaller_(ecg_mean_(state->history, ecg_known_(state), state->low), state->high);
 }
 
 static float ecg_peak_of_(const ecg_t *state)
@@ -312,7 +313,8 @@ static void ecg_moments_(const float *first, const float *second, const float *w
 
 /* ---- distance ------------------------------------------------------------------------------- */
 
-/* The waves around a gap. Those before it end where both pointers point, and those after start there. */
+/* The waves around a gap. Those before it end where both pointers point, and those after start
+ * there. */
 typedef struct {
     const float *waves;
     const float *weights;
@@ -341,25 +343,31 @@ static void ecg_shape_(ecg_surroundings_ *around, int before, int gap, int after
     around->after = after;
     around->end = ecg_times_(ecg_real_of_(gap + after), 0.0078125f);
     around->centre = ecg_over_(first, total);
-    const float spread = ecg_larger_(second - ecg_times_(first, around->centre), 0.0f) + 9.313226e-10f;
+    const float spread
+        = ecg_larger_(second - ecg_times_(first, around->centre), 0.0f) + 9.313226e-10f;
     around->level_scale = ecg_over_(1.0f, ecg_square_root_(total));
     around->slope_scale = ecg_over_(1.0f, ecg_square_root_(spread));
 }
 
-/* The weighted squared difference from a stretch whose gap runs from edge to beyond, less its best line. */
-static float ecg_unlikeness_(const ecg_surroundings_ *around, const float *edge, const float *beyond)
+/* The weighted squared difference from a stretch whose gap runs from edge to beyond, less its best
+ * line. */
+static float ecg_unlikeness_(const ecg_surroundings_ *around, const float *edge,
+    const float *beyond)
 {
     float early[3];
     float late[3];
     const int before = around->before;
     const float shift = (float)around->waves[-1] - edge[-1]; /* which keeps the sums small */
-    ecg_moments_(&around->waves[-before], &edge[-before], &around->weights[-before], before, shift, early);
+    ecg_moments_(&around->waves[-before], &edge[-before], &around->weights[-before], before, shift,
+        early);
     ecg_moments_(around->waves, beyond, around->weights, around->after, shift, late);
     float level = early[0] + late[0];
-    float slope = ecg_times_(around->end, late[0]) - late[1] - early[1] - ecg_times_(around->centre, level);
+    float slope = ecg_times_(around->end, late[0]) - late[1] - early[1]
+        - ecg_times_(around->centre, level);
     level = ecg_times_(level, around->level_scale);
     slope = ecg_times_(slope, around->slope_scale);
-    return ecg_larger_((early[2] + late[2]) - (ecg_times_(level, level) + ecg_times_(slope, slope)), 0.0f) + 9.313226e-10f;
+    return ecg_larger_((early[2] + late[2]) - (ecg_times_(level, level) + ecg_times_(slope, slope)),
+        0.0f) + 9.313226e-10f;
 }
 
 /* ---- ranking -------------------------------------------------------------------------------- */
@@ -386,7 +394,8 @@ static int ecg_rank_(float *costs, int *lags, int count, int most, float cost, i
 
 static float ecg_cell_(const float *x)
 {
-    return ecg_narrow_(ecg_times_(ecg_widen_(x[0]) + ecg_widen_(x[1]) + ecg_widen_(x[2]) + ecg_widen_(x[3]), 0.25f));
+    return ecg_narrow_(ecg_times_(ecg_widen_(x[0]) + ecg_widen_(x[1]) + ecg_widen_(x[2])
+        + ecg_widen_(x[3]), 0.25f));
 }
 
 /* List the lowest minima of a search in cells of 4 samples, and say how many there are. */
@@ -439,7 +448,8 @@ static int ecg_shortlist_(const ecg_t *state, const ecg_surroundings_ *fine, int
     float earlier = 0.0f; /* no cost is as low, so the first is no minimum */
     float last = 0.0f;
     for (int lag = (nearest + 5) / 4; lag <= farthest; lag += 2) {
-        const float cost = ecg_unlikeness_(&coarse, &cells[count - lag], &cells[(count - lag) + across]);
+        const float cost
+            = ecg_unlikeness_(&coarse, &cells[count - lag], &cells[(count - lag) + across]);
         if ((last < earlier) && (last <= cost)) {
             listed = ecg_rank_(first_costs, longlist, listed, 18, last, lag - 2);
         }
@@ -451,7 +461,8 @@ static int ecg_shortlist_(const ecg_t *state, const ecg_surroundings_ *fine, int
         float least = first_costs[n];
         int best = longlist[n];
         for (int lag = longlist[n] - 1; lag <= (longlist[n] + 1); lag += 2) {
-            const float cost = ecg_unlikeness_(&coarse, &cells[count - lag], &cells[(count - lag) + across]);
+            const float cost = ecg_unlikeness_(&coarse, &cells[count - lag],
+                &cells[(count - lag) + across]);
             if (cost < least) {
                 least = cost;
                 best = lag;
@@ -700,7 +711,8 @@ float ecg_step(ecg_t *state, float sample, bool present)
     state->gap = 0u;
     state->going = false;
     if (state->blend > 0) { /* a cubic lets go quickly, and lands softly */
-        const float left = ecg_over_(ecg_real_of_(state->blend), ecg_real_of_(state->blend_length + 1));
+        const float left
+            = ecg_over_(ecg_real_of_(state->blend), ecg_real_of_(state->blend_length + 1));
         const float fill = ecg_restore_(state, ecg_made_up_(state));
         kept = (float)(kept + ecg_scaled_(ecg_times_(ecg_times_(left, left), left), fill - kept));
         out = kept;
@@ -744,7 +756,8 @@ void ecg_process(ecg_t *state, const float *in, const bool *present,
             out[n] = ecg_lose_(state);
             n++;
         } else {
-            const size_t run = ecg_plain_run_(state, (present != NULL) ? &present[n] : NULL, count - n);
+            const size_t run
+                = ecg_plain_run_(state, (present != NULL) ? &present[n] : NULL, count - n);
             float *slots = &state->history[state->head];
             size_t done = 0u;
             while ((done < run) && ecg_moderate_(in[n + done])) {
@@ -794,7 +807,8 @@ void ecg_process_i16(ecg_t *state, const int16_t *in, const bool *present,
             out[n] = ecg_to_i16_(ecg_lose_(state));
             n++;
         } else {
-            const size_t run = ecg_plain_run_(state, (present != NULL) ? &present[n] : NULL, count - n);
+            const size_t run
+                = ecg_plain_run_(state, (present != NULL) ? &present[n] : NULL, count - n);
             float *slots = &state->history[state->head];
             size_t done = 0u;
             while ((done < run)) {
@@ -843,7 +857,8 @@ void ecg_flush(ecg_t *state, float *out)
 
 float ecg_deviation(const ecg_t *state)
 {
-    return (state->gap > 0u) ? ecg_published_(ecg_square_root_(state->variance), state->scale) : 0.0f;
+    return (state->gap > 0u) ? ecg_published_(ecg_square_root_(state->variance), state->scale)
+        : 0.0f;
 }
 
 float ecg_dropout(const ecg_t *state)
@@ -864,39 +879,39 @@ uint32_t ecg_gap(const ecg_t *state)
  * positions matter. A lead is how far a sequence number is past the one expected. A jump is a
  * packet with a long lead, which no other has confirmed yet. A stranger is one that fits nowhere:
  * three together are a restart. The constants count packets. */
-#define ecg_DEPTH_ 2u /* later packets that make a missing one count as lost */
-#define ecg_CAPACITY_ 4 /* held at once; one more slot takes the packet being pushed */
-#define ecg_LAST_NUMBER_ 255u /* after this, sequence numbers wrap to 0 */
-#define ecg_TRUSTED_LEAD_ 10u /* a lead under this is believed at once */
-#define ecg_LONGEST_LEAD_ 128u /* the greatest lead that is taken for a loss */
-#define ecg_SUREST_LEAD_ 127u /* the same, for a number that also fits a hole behind the newest */
-#define ecg_FADE_STEP_ 87u /* a number up to this far past a jump confirms it */
-#define ecg_NEAR_STEP_ 10u /* strangers within this of each other belong together */
-#define ecg_CHECKSUMS_ 128u /* past positions whose checksums are kept */
-#define ecg_LONGEST_LOSS_ 3000u /* as in RFC 3550, A.1 */
-#define ecg_SPAN_LIMIT_ 0x10000000u /* the span saturates here */
-#define ecg_PACKET_VALUES_ ((size_t)ECG_PACKET_SIZE * (size_t)ECG_CHANNELS)
+#define ECG_DEPTH_ 2u /* later packets that make a missing one count as lost */
+#define ECG_CAPACITY_ 4 /* held at once; one more slot takes the packet being pushed */
+#define ECG_LAST_NUMBER_ 255u /* after this, sequence numbers wrap to 0 */
+#define ECG_TRUSTED_LEAD_ 10u /* a lead under this is believed at once */
+#define ECG_LONGEST_LEAD_ 128u /* the greatest lead that is taken for a loss */
+#define ECG_SUREST_LEAD_ 127u /* the same, for a number that also fits a hole behind the newest */
+#define ECG_FADE_STEP_ 87u /* a number up to this far past a jump confirms it */
+#define ECG_NEAR_STEP_ 10u /* strangers within this of each other belong together */
+#define ECG_CHECKSUMS_ 128u /* past positions whose checksums are kept */
+#define ECG_LONGEST_LOSS_ 3000u /* as in RFC 3550, A.1 */
+#define ECG_SPAN_LIMIT_ 0x10000000u /* the span saturates here */
+#define ECG_PACKET_VALUES_ ((size_t)ECG_PACKET_SIZE * (size_t)ECG_CHANNELS)
 
 /* What a slot holds. The first three kinds after HELD are strangers, and the rest never stay. */
-#define ecg_SLOT_FREE_ 0u
-#define ecg_SLOT_HELD_ 1u /* it has a position */
-#define ecg_IS_UNLIKE_ 2u /* its number came before, with other values */
-#define ecg_IS_ANCIENT_ 3u /* it is too far behind to compare */
-#define ecg_IS_STRAY_ 4u /* it is too far from the stream either way */
-#define ecg_IS_AHEAD_ 5u
-#define ecg_IS_HOLE_ 6u
-#define ecg_IS_JUMP_ 7u
-#define ecg_IS_LATE_ 8u
-#define ecg_IS_COPY_ 9u
+#define ECG_SLOT_FREE_ 0u
+#define ECG_SLOT_HELD_ 1u /* it has a position */
+#define ECG_IS_UNLIKE_ 2u /* its number came before, with other values */
+#define ECG_IS_ANCIENT_ 3u /* it is too far behind to compare */
+#define ECG_IS_STRAY_ 4u /* it is too far from the stream either way */
+#define ECG_IS_AHEAD_ 5u
+#define ECG_IS_HOLE_ 6u
+#define ECG_IS_JUMP_ 7u
+#define ECG_IS_LATE_ 8u
+#define ECG_IS_COPY_ 9u
 
 /* Values of overflow. */
-#define ecg_OVERFLOWED_ 1u
-#define ecg_LAGGING_ 2u /* since the overflow, a pull has left packets waiting */
+#define ECG_OVERFLOWED_ 1u
+#define ECG_LAGGING_ 2u /* since the overflow, a pull has left packets waiting */
 
 /* How far the second sequence number is past the first. */
 static uint32_t ecg_distance_(uint32_t first, uint32_t second)
 {
-    return (second >= first) ? (second - first) : ((ecg_LAST_NUMBER_ - (first - second)) + 1u);
+    return (second >= first) ? (second - first) : ((ECG_LAST_NUMBER_ - (first - second)) + 1u);
 }
 
 static uint32_t ecg_lesser_count_(uint32_t first, uint32_t second)
@@ -906,14 +921,15 @@ static uint32_t ecg_lesser_count_(uint32_t first, uint32_t second)
 
 static bool ecg_is_stranger_(uint8_t kind)
 {
-    return (kind >= ecg_IS_UNLIKE_) && (kind <= ecg_IS_STRAY_);
+    return (kind >= ECG_IS_UNLIKE_) && (kind <= ECG_IS_STRAY_);
 }
 
 /* The slot of the packet at a position, or -1. */
 static int ecg_slot_at_(const ecg_receiver_t *receiver, uint32_t position)
 {
     for (int i = 0; i < receiver->top; i++) {
-        if ((receiver->slots[i].kind == ecg_SLOT_HELD_) && (receiver->slots[i].position == position)) {
+        if ((receiver->slots[i].kind == ECG_SLOT_HELD_)
+                && (receiver->slots[i].position == position)) {
             return i;
         }
     }
@@ -928,7 +944,7 @@ static int ecg_outermost_(const ecg_receiver_t *receiver, bool newest)
     for (int i = 0; i < receiver->top; i++) {
         const uint32_t wait = receiver->slots[i].position - receiver->next;
         const uint32_t score = newest ? wait : ~wait;
-        if ((receiver->slots[i].kind == ecg_SLOT_HELD_) && (score >= best)) {
+        if ((receiver->slots[i].kind == ECG_SLOT_HELD_) && (score >= best)) {
             chosen = i;
             best = score;
         }
@@ -949,16 +965,16 @@ static uint32_t ecg_believed_(const ecg_receiver_t *receiver)
 /* Free a slot, and count the reason. Its values stay until the next push. */
 static void ecg_release_slot_(ecg_receiver_t *receiver, int slot, uint32_t *count)
 {
-    if (receiver->slots[slot].kind == ecg_SLOT_HELD_) {
+    if (receiver->slots[slot].kind == ECG_SLOT_HELD_) {
         receiver->counts.held--;
     }
-    receiver->slots[slot].kind = ecg_SLOT_FREE_;
+    receiver->slots[slot].kind = ECG_SLOT_FREE_;
     (*count)++;
 }
 
 static void ecg_give_position_(ecg_receiver_t *receiver, int slot, uint32_t position)
 {
-    receiver->slots[slot].kind = ecg_SLOT_HELD_;
+    receiver->slots[slot].kind = ECG_SLOT_HELD_;
     receiver->slots[slot].position = position;
     receiver->counts.held++;
 }
@@ -967,8 +983,8 @@ static void ecg_give_position_(ecg_receiver_t *receiver, int slot, uint32_t posi
 static void ecg_advance_end_(ecg_receiver_t *receiver, uint32_t count)
 {
     receiver->end += count;
-    receiver->expected = ecg_distance_((ecg_LAST_NUMBER_ - count) + 1u, receiver->expected);
-    receiver->span = ecg_lesser_count_(receiver->span + count, ecg_SPAN_LIMIT_);
+    receiver->expected = ecg_distance_((ECG_LAST_NUMBER_ - count) + 1u, receiver->expected);
+    receiver->span = ecg_lesser_count_(receiver->span + count, ECG_SPAN_LIMIT_);
 }
 
 static void ecg_believe_jump_(ecg_receiver_t *receiver)
@@ -988,8 +1004,10 @@ static void ecg_dismiss_strangers_(ecg_receiver_t *receiver)
     for (int i = 0; i < receiver->top; i++) {
         const uint8_t kind = receiver->slots[i].kind;
         if (ecg_is_stranger_(kind)) {
-            uint32_t *count = (kind == ecg_IS_STRAY_) ? &receiver->counts.dropped : &receiver->counts.late;
-            ecg_release_slot_(receiver, i, (kind == ecg_IS_UNLIKE_) ? &receiver->counts.duplicated : count);
+            uint32_t *count = (kind == ECG_IS_STRAY_) ? &receiver->counts.dropped
+                : &receiver->counts.late;
+            ecg_release_slot_(receiver, i,
+                (kind == ECG_IS_UNLIKE_) ? &receiver->counts.duplicated : count);
         }
     }
 }
@@ -998,31 +1016,32 @@ static void ecg_dismiss_strangers_(ecg_receiver_t *receiver)
 static uint8_t ecg_judge_number_(const ecg_receiver_t *receiver, uint32_t number, uint16_t checksum)
 {
     const uint32_t lead = ecg_distance_(receiver->expected, number);
-    const uint32_t back = (ecg_LAST_NUMBER_ - lead) + 1u;
+    const uint32_t back = (ECG_LAST_NUMBER_ - lead) + 1u;
     const uint32_t waiting = receiver->end - receiver->next;
-    const bool is_open = (lead > ecg_SUREST_LEAD_) && (back <= ecg_lesser_count_(receiver->span, waiting));
+    const bool is_open = (lead > ECG_SUREST_LEAD_)
+        && (back <= ecg_lesser_count_(receiver->span, waiting));
     const int there = is_open ? ecg_slot_at_(receiver, receiver->end - back) : -1;
     if (is_open && (there < 0)) {
-        return ecg_IS_HOLE_;
+        return ECG_IS_HOLE_;
     }
-    if (lead < ecg_TRUSTED_LEAD_) {
-        return ecg_IS_AHEAD_;
+    if (lead < ECG_TRUSTED_LEAD_) {
+        return ECG_IS_AHEAD_;
     }
-    if (lead <= ecg_LONGEST_LEAD_) {
-        return receiver->settled ? ecg_IS_JUMP_ : ecg_IS_STRAY_;
+    if (lead <= ECG_LONGEST_LEAD_) {
+        return receiver->settled ? ECG_IS_JUMP_ : ECG_IS_STRAY_;
     }
-    if ((back > (receiver->span + ecg_DEPTH_)) || (back > (waiting + ecg_CHECKSUMS_))) {
-        return (back <= ecg_LONGEST_LOSS_) ? ecg_IS_ANCIENT_ : ecg_IS_STRAY_;
+    if ((back > (receiver->span + ECG_DEPTH_)) || (back > (waiting + ECG_CHECKSUMS_))) {
+        return (back <= ECG_LONGEST_LOSS_) ? ECG_IS_ANCIENT_ : ECG_IS_STRAY_;
     }
     if (back > receiver->span) { /* the first packet to come was not the first to be sent */
-        return (waiting == receiver->span) ? ecg_IS_HOLE_ : ecg_IS_LATE_;
+        return (waiting == receiver->span) ? ECG_IS_HOLE_ : ECG_IS_LATE_;
     }
-    const uint16_t ecg_past_ = receiver->checksums[(receiver->end - back) % ecg_CHECKSUMS_];
+    const uint16_t ecg_past_ = receiver->checksums[(receiver->end - back) % ECG_CHECKSUMS_];
     const uint16_t earlier = (there >= 0) ? receiver->slots[there].checksum : ecg_past_;
     if (earlier == 0u) {
-        return ecg_IS_LATE_;
+        return ECG_IS_LATE_;
     }
-    return (earlier == checksum) ? ecg_IS_COPY_ : ecg_IS_UNLIKE_;
+    return (earlier == checksum) ? ECG_IS_COPY_ : ECG_IS_UNLIKE_;
 }
 
 /* Numbers that keep rising are a fade. Of two jumps, believe the nearer. */
@@ -1031,10 +1050,10 @@ static void ecg_confirm_jump_(ecg_receiver_t *receiver, uint32_t number, uint16_
     const uint8_t kind = ecg_judge_number_(receiver, number, checksum);
     const uint32_t lead = ecg_distance_(receiver->expected, number);
     const uint32_t jump = ecg_jump_lead_(receiver);
-    const bool fits = (kind != ecg_IS_JUMP_) && !ecg_is_stranger_(kind);
-    if ((kind == ecg_IS_JUMP_) && (lead < jump)) {
+    const bool fits = (kind != ECG_IS_JUMP_) && !ecg_is_stranger_(kind);
+    if ((kind == ECG_IS_JUMP_) && (lead < jump)) {
         ecg_advance_end_(receiver, lead);
-    } else if (ecg_distance_(jump, lead) <= (fits ? ecg_FADE_STEP_ : (ecg_LONGEST_LEAD_ + 1u))) {
+    } else if (ecg_distance_(jump, lead) <= (fits ? ECG_FADE_STEP_ : (ECG_LONGEST_LEAD_ + 1u))) {
         ecg_believe_jump_(receiver);
     } else {
         /* the jump stays in doubt */
@@ -1049,20 +1068,20 @@ static void ecg_hold_packet_(ecg_receiver_t *receiver, int slot, uint32_t positi
     receiver->late_run = 0u;
     receiver->starved = false;
     ecg_dismiss_strangers_(receiver);
-    if (kind == ecg_IS_JUMP_) {
-        receiver->doubt = ecg_DEPTH_ + 1u;
+    if (kind == ECG_IS_JUMP_) {
+        receiver->doubt = ECG_DEPTH_ + 1u;
         return;
     }
-    if (kind == ecg_IS_AHEAD_) {
+    if (kind == ECG_IS_AHEAD_) {
         ecg_advance_end_(receiver, (position - receiver->end) + 1u);
     }
-    if ((kind == ecg_IS_HOLE_) && ((receiver->end - position) > waiting)) {
+    if ((kind == ECG_IS_HOLE_) && ((receiver->end - position) > waiting)) {
         receiver->span = receiver->end - position;
         receiver->next = position;
     }
     if (receiver->doubt > 0u) {
         receiver->doubt--;
-        if (ecg_jump_lead_(receiver) < ecg_TRUSTED_LEAD_) {
+        if (ecg_jump_lead_(receiver) < ECG_TRUSTED_LEAD_) {
             ecg_believe_jump_(receiver);
         } else if (receiver->doubt == 0u) {
             ecg_drop_newest_(receiver);
@@ -1081,7 +1100,7 @@ static bool ecg_persists_(ecg_receiver_t *receiver, uint32_t late_by)
         receiver->late_run++;
     }
     receiver->late_by = late_by;
-    return receiver->late_run >= ecg_NEAR_STEP_;
+    return receiver->late_run >= ECG_NEAR_STEP_;
 }
 
 /* Keep a stranger. If enough have come together, restart with them, and return true. */
@@ -1094,9 +1113,9 @@ static bool ecg_meet_stranger_(ecg_receiver_t *receiver, int slot, uint8_t kind)
         if (ecg_is_stranger_(receiver->slots[i].kind)) {
             const uint32_t lag = ecg_distance_(receiver->slots[i].number, number);
             others++;
-            if (lag <= ecg_NEAR_STEP_) {
+            if (lag <= ECG_NEAR_STEP_) {
                 most_lag = (lag > most_lag) ? lag : most_lag;
-            } else if (ecg_distance_(number, receiver->slots[i].number) > ecg_NEAR_STEP_) {
+            } else if (ecg_distance_(number, receiver->slots[i].number) > ECG_NEAR_STEP_) {
                 ecg_dismiss_strangers_(receiver);
                 others = 0u;
                 most_lag = 0u;
@@ -1105,8 +1124,8 @@ static bool ecg_meet_stranger_(ecg_receiver_t *receiver, int slot, uint8_t kind)
             }
         }
     }
-    receiver->slots[slot].kind = (kind == ecg_IS_LATE_) ? ecg_IS_ANCIENT_ : kind;
-    if ((kind != ecg_IS_LATE_) && (others < (receiver->settled ? 2u : 1u))) {
+    receiver->slots[slot].kind = (kind == ECG_IS_LATE_) ? ECG_IS_ANCIENT_ : kind;
+    if ((kind != ECG_IS_LATE_) && (others < (receiver->settled ? 2u : 1u))) {
         return false;
     }
     if (receiver->doubt > 0u) {
@@ -1115,7 +1134,8 @@ static bool ecg_meet_stranger_(ecg_receiver_t *receiver, int slot, uint8_t kind)
     receiver->expected = ecg_distance_(most_lag, number);
     for (int i = 0; i < receiver->top; i++) {
         if (ecg_is_stranger_(receiver->slots[i].kind)) {
-            ecg_give_position_(receiver, i, receiver->end + ecg_distance_(receiver->expected, receiver->slots[i].number));
+            ecg_give_position_(receiver, i,
+                receiver->end + ecg_distance_(receiver->expected, receiver->slots[i].number));
         }
     }
     receiver->span = 0u;
@@ -1133,19 +1153,20 @@ static bool ecg_admit_packet_(ecg_receiver_t *receiver, int slot)
     const uint32_t number = receiver->slots[slot].number;
     const uint8_t kind = ecg_judge_number_(receiver, number, receiver->slots[slot].checksum);
     const uint32_t behind = receiver->end - ecg_distance_(number, receiver->expected);
-    if ((kind == ecg_IS_AHEAD_) || (kind == ecg_IS_JUMP_)) {
-        ecg_hold_packet_(receiver, slot, receiver->end + ecg_distance_(receiver->expected, number), kind);
-        return kind == ecg_IS_AHEAD_;
+    if ((kind == ECG_IS_AHEAD_) || (kind == ECG_IS_JUMP_)) {
+        ecg_hold_packet_(receiver, slot, receiver->end + ecg_distance_(receiver->expected, number),
+            kind);
+        return kind == ECG_IS_AHEAD_;
     }
-    if (kind == ecg_IS_HOLE_) {
+    if (kind == ECG_IS_HOLE_) {
         ecg_hold_packet_(receiver, slot, behind, kind);
         return true;
     }
-    if (kind == ecg_IS_COPY_) {
+    if (kind == ECG_IS_COPY_) {
         receiver->counts.duplicated++;
         return false;
     }
-    if (kind == ecg_IS_LATE_) {
+    if (kind == ECG_IS_LATE_) {
         if (!ecg_persists_(receiver, receiver->next - behind)) {
             receiver->slots[slot].position = behind;
             receiver->counts.late++;
@@ -1158,11 +1179,12 @@ static bool ecg_admit_packet_(ecg_receiver_t *receiver, int slot)
 /* Move on without giving anything out, but not past the end. */
 static void ecg_skip_packets_(ecg_receiver_t *receiver, uint32_t count)
 {
-    for (uint32_t n = 0u; n < ecg_lesser_count_(count, ecg_CHECKSUMS_); n++) {
-        receiver->checksums[(receiver->next + n) % ecg_CHECKSUMS_] = 0u;
+    for (uint32_t n = 0u; n < ecg_lesser_count_(count, ECG_CHECKSUMS_); n++) {
+        receiver->checksums[(receiver->next + n) % ECG_CHECKSUMS_] = 0u;
     }
     for (int i = 0; i < receiver->top; i++) {
-        if ((receiver->slots[i].kind == ecg_SLOT_HELD_) && ((receiver->slots[i].position - receiver->next) < count)) {
+        if ((receiver->slots[i].kind == ECG_SLOT_HELD_)
+                && ((receiver->slots[i].position - receiver->next) < count)) {
             ecg_release_slot_(receiver, i, &receiver->counts.dropped);
         }
     }
@@ -1172,7 +1194,7 @@ static void ecg_skip_packets_(ecg_receiver_t *receiver, uint32_t count)
 /* Every slot is taken. */
 static void ecg_make_room_(ecg_receiver_t *receiver)
 {
-    if (receiver->counts.held <= (uint32_t)ecg_CAPACITY_) {
+    if (receiver->counts.held <= (uint32_t)ECG_CAPACITY_) {
         for (int i = 0; i < receiver->top; i++) {
             if (ecg_is_stranger_(receiver->slots[i].kind)) {
                 ecg_release_slot_(receiver, i, &receiver->counts.dropped);
@@ -1180,11 +1202,12 @@ static void ecg_make_room_(ecg_receiver_t *receiver)
         }
     } else if (receiver->doubt > 0u) {
         ecg_drop_newest_(receiver);
-    } else if (receiver->overflow == ecg_LAGGING_) {
-        ecg_skip_packets_(receiver, (receiver->slots[ecg_outermost_(receiver, false)].position - receiver->next) + 1u);
+    } else if (receiver->overflow == ECG_LAGGING_) {
+        ecg_skip_packets_(receiver,
+            (receiver->slots[ecg_outermost_(receiver, false)].position - receiver->next) + 1u);
     } else {
         ecg_drop_newest_(receiver);
-        receiver->overflow = ecg_OVERFLOWED_;
+        receiver->overflow = ECG_OVERFLOWED_;
     }
 }
 
@@ -1192,7 +1215,7 @@ static void ecg_make_room_(ecg_receiver_t *receiver)
 static int ecg_free_slot_(const ecg_receiver_t *receiver)
 {
     int slot = 0;
-    while ((slot <= ecg_CAPACITY_) && (receiver->slots[slot].kind != ecg_SLOT_FREE_)) {
+    while ((slot <= ECG_CAPACITY_) && (receiver->slots[slot].kind != ECG_SLOT_FREE_)) {
         slot++;
     }
     return slot;
@@ -1203,7 +1226,7 @@ static uint16_t ecg_store_packet_(int32_t *copy, const int32_t *packet)
 {
     const uint32_t hash = 2654435761u; /* Knuth's multiplicative hash */
     uint32_t sum = 0u;
-    for (size_t n = 0u; n < ecg_PACKET_VALUES_; n++) {
+    for (size_t n = 0u; n < ECG_PACKET_VALUES_; n++) {
         const int32_t value = packet[n];
         copy[n] = value;
         const uint32_t word = (uint32_t)value;
@@ -1212,23 +1235,25 @@ static uint16_t ecg_store_packet_(int32_t *copy, const int32_t *packet)
     return (uint16_t)((sum >> 16u) | 1u);
 }
 
-/* Take a packet in. Returns its slot if that says where it belongs, as for a late one, or else -1. */
+/* Take a packet in. Returns its slot if that says where it belongs, as for a late one, or else
+ * -1. */
 static int ecg_put_packet_(ecg_receiver_t *receiver, uint32_t sequence, const int32_t *packet)
 {
-    const uint32_t number = sequence % (ecg_LAST_NUMBER_ + 1u);
+    const uint32_t number = sequence % (ECG_LAST_NUMBER_ + 1u);
     const int slot = ecg_free_slot_(receiver);
-    if (slot > ecg_CAPACITY_) { /* only in a receiver that has been overwritten */
+    if (slot > ECG_CAPACITY_) { /* only in a receiver that has been overwritten */
         return -1;
     }
     if (receiver->span == 0u) {
         receiver->expected = number;
     }
-    bool repeats = (receiver->doubt > 0u) && (ecg_distance_(receiver->expected, number) == ecg_jump_lead_(receiver));
+    bool repeats = (receiver->doubt > 0u)
+        && (ecg_distance_(receiver->expected, number) == ecg_jump_lead_(receiver));
     int top = slot + 1;
     for (int i = 0; i < receiver->top; i++) {
         const uint8_t kind = receiver->slots[i].kind;
         repeats = repeats || (ecg_is_stranger_(kind) && (receiver->slots[i].number == number));
-        top = ((kind != ecg_SLOT_FREE_) && (i >= top)) ? (i + 1) : top;
+        top = ((kind != ECG_SLOT_FREE_) && (i >= top)) ? (i + 1) : top;
     }
     receiver->top = top;
     if (repeats) {
@@ -1241,7 +1266,7 @@ static int ecg_put_packet_(ecg_receiver_t *receiver, uint32_t sequence, const in
         ecg_confirm_jump_(receiver, number, receiver->slots[slot].checksum);
     }
     const bool is_placed = ecg_admit_packet_(receiver, slot);
-    if (ecg_free_slot_(receiver) > ecg_CAPACITY_) {
+    if (ecg_free_slot_(receiver) > ECG_CAPACITY_) {
         ecg_make_room_(receiver);
     }
     return is_placed ? slot : -1;
@@ -1262,14 +1287,15 @@ static const int32_t *ecg_take_packet_(ecg_receiver_t *receiver, const int32_t *
     } else {
         receiver->counts.filled++;
     }
-    receiver->checksums[receiver->next % ecg_CHECKSUMS_] = checksum;
+    receiver->checksums[receiver->next % ECG_CHECKSUMS_] = checksum;
     if (receiver->next == receiver->end) {
         ecg_advance_end_(receiver, 1u);
         receiver->starved = slot < 0;
         receiver->doubt = (slot < 0) ? receiver->doubt : 0u; /* or the jump's turn has come */
     }
     receiver->next++;
-    receiver->overflow = ((receiver->overflow != 0u) && (ecg_believed_(receiver) > 0u)) ? ecg_LAGGING_ : 0u;
+    receiver->overflow = ((receiver->overflow != 0u) && (ecg_believed_(receiver) > 0u))
+        ? ECG_LAGGING_ : 0u;
     return taken;
 }
 
@@ -1293,7 +1319,7 @@ void ecg_push(ecg_receiver_t *receiver, uint32_t sequence, const int32_t *packet
 
 bool ecg_ready(const ecg_receiver_t *receiver)
 {
-    return (ecg_believed_(receiver) >= ecg_DEPTH_) || (ecg_slot_at_(receiver, receiver->next) >= 0);
+    return (ecg_believed_(receiver) >= ECG_DEPTH_) || (ecg_slot_at_(receiver, receiver->next) >= 0);
 }
 
 const ecg_counts_t *ecg_counts(const ecg_receiver_t *receiver)
@@ -1314,7 +1340,7 @@ static void ecg_mend_(ecg_t *state, const float *given, const float *after, floa
 bool ecg_pull(ecg_receiver_t *receiver, int32_t *packet)
 {
     if (receiver->span == 0u) {
-        for (size_t n = 0u; n < ecg_PACKET_VALUES_; n++) {
+        for (size_t n = 0u; n < ECG_PACKET_VALUES_; n++) {
             packet[n] = (int32_t)0;
         }
         return false;
@@ -1329,14 +1355,16 @@ bool ecg_pull(ecg_receiver_t *receiver, int32_t *packet)
         for (size_t n = 0u; n < (size_t)ECG_PACKET_SIZE; n++) {
             lane[n] = (source != NULL) ? (float)source[(n * 3u) + channel] : (float)0;
         }
-        ecg_mend_(&receiver->channels[channel], (given != NULL) ? lane : NULL, (after != NULL) ? lane : NULL, mended);
+        ecg_mend_(&receiver->channels[channel], (given != NULL) ? lane : NULL,
+            (after != NULL) ? lane : NULL, mended);
         int32_t *originals = receiver->originals[channel];
         oldest = receiver->oldest;
         for (size_t n = 0u; n < (size_t)ECG_PACKET_SIZE; n++) {
             const size_t at = (n * 3u) + channel;
             originals[oldest] = (given != NULL) ? given[at] : 0;
             oldest = (oldest < ECG_DELAY) ? (oldest + 1) : 0;
-            packet[at] = (mended[n] == (float)originals[oldest]) ? originals[oldest] : ecg_rounded_(mended[n]);
+            packet[at] = (mended[n] == (float)originals[oldest]) ? originals[oldest]
+                : ecg_rounded_(mended[n]);
         }
     }
     receiver->oldest = oldest;

@@ -213,7 +213,8 @@ static float sensor_project_(sensor_t *state, const float *a, float excitation, 
     for (int i = count - 1; i >= 0; i--) {
         spread += weights[i] * cross[i];
     }
-    state->count = (age == SENSOR_ORDER) ? (count - 1) : count; /* the oldest may have left the ring */
+    /* the oldest may have left the ring */
+    state->count = (age == SENSOR_ORDER) ? (count - 1) : count;
     if (sensor_below_(spread, 0.5f * excitation) || !sensor_below_(spread, 3.689349e+19f)) {
         state->count = 0; /* rounding has ruined P */
         spread = excitation;

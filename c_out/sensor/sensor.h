@@ -74,13 +74,15 @@ void sensor_process_i16(sensor_t *state, const int16_t *in, const bool *present,
 /* count samples were lost, and the `ahead` samples after them are already in hand. Those are only
  * looked at: pass them to process next, as usual. With ahead == 0 this is process with in == NULL.
  * Method lattice cannot use next, so here it is always that. */
-static inline void sensor_bridge(sensor_t *state, float *out, size_t count, const float *next, size_t ahead)
+static inline void sensor_bridge(sensor_t *state, float *out, size_t count, const float *next,
+    size_t ahead)
 {
     (void)next;
     (void)ahead;
     sensor_process(state, NULL, NULL, out, count);
 }
-static inline void sensor_bridge_i16(sensor_t *state, int16_t *out, size_t count, const int16_t *next, size_t ahead)
+static inline void sensor_bridge_i16(sensor_t *state, int16_t *out, size_t count,
+    const int16_t *next, size_t ahead)
 {
     (void)next;
     (void)ahead;

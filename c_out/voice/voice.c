@@ -389,7 +389,8 @@ static float voice_project_(voice_t *state, const float *a, float excitation, fl
         cross[0] = c0;
         spread += w0 * c0;
     }
-    state->count = (age == VOICE_ORDER) ? (count - 1) : count; /* the oldest may have left the ring */
+    /* the oldest may have left the ring */
+    state->count = (age == VOICE_ORDER) ? (count - 1) : count;
     if (voice_below_(spread, 0.5f * excitation) || !voice_below_(spread, 3.689349e+19f)) {
         state->count = 0; /* rounding has ruined P */
         spread = excitation;
@@ -514,7 +515,8 @@ static float voice_learn_(voice_t *state, float sample)
     const float square = sample * sample;
     const float loudness = square + state->energy[0];
     const float guard = 1.0e-06f * loudness;
-    const bool overflows = !voice_below_(loudness, voice_too_loud_) && !voice_below_(square, voice_too_loud_);
+    const bool overflows = !voice_below_(loudness, voice_too_loud_)
+        && !voice_below_(square, voice_too_loud_);
     if (overflows || voice_below_(loudness, 1.6543612e-24f)) {
         return 1.0e-17f; /* not zero, or its running mean would become subnormal */
     }

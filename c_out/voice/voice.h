@@ -76,7 +76,8 @@ void voice_process_i16(voice_t *state, const int16_t *in, const bool *present,
  * looked at: pass them to process next, as usual. With ahead == 0 this is process with in == NULL.
  * Method lattice cannot use next, so here it is always that. */
 void voice_bridge(voice_t *state, float *out, size_t count, const float *next, size_t ahead);
-void voice_bridge_i16(voice_t *state, int16_t *out, size_t count, const int16_t *next, size_t ahead);
+void voice_bridge_i16(voice_t *state, int16_t *out, size_t count, const int16_t *next,
+    size_t ahead);
 
 /* None of the next six calls changes the state. */
 

@@ -301,7 +301,8 @@ static float player_predict_(const float *a, const float *x)
 }
 
 /* out[lag] is the sum of first[n] second[n + lag]. Four lags of four samples share their loads. */
-static void player_correlate_(const float *first, const float *second, int length, int lags, float *out)
+static void player_correlate_(const float *first, const float *second, int length, int lags,
+    float *out)
 {
     for (int lag = 0; lag < lags; lag += 4) {
         float total0 = 0.0f;
@@ -311,10 +312,14 @@ static void player_correlate_(const float *first, const float *second, int lengt
         for (int n = 0; n < length; n += 4) {
             const float *x = &first[n];
             const float *y = &second[n + lag];
-            total0 += x[0] * y[0]; total1 += x[0] * y[1]; total2 += x[0] * y[2]; total3 += x[0] * y[3];
-            total0 += x[1] * y[1]; total1 += x[1] * y[2]; total2 += x[1] * y[3]; total3 += x[1] * y[4];
-            total0 += x[2] * y[2]; total1 += x[2] * y[3]; total2 += x[2] * y[4]; total3 += x[2] * y[5];
-            total0 += x[3] * y[3]; total1 += x[3] * y[4]; total2 += x[3] * y[5]; total3 += x[3] * y[6];
+            total0 += x[0] * y[0]; total1 += x[0] * y[1]; total2 += x[0] * y[2];
+                total3 += x[0] * y[3];
+            total0 += x[1] * y[1]; total1 += x[1] * y[2]; total2 += x[1] * y[3];
+                total3 += x[1] * y[4];
+            total0 += x[2] * y[2]; total1 += x[2] * y[3]; total2 += x[2] * y[4];
+                total3 += x[2] * y[5];
+            total0 += x[3] * y[3]; total1 += x[3] * y[4]; total2 += x[3] * y[5];
+                total3 += x[3] * y[6];
         }
         out[lag] = total0;
         out[lag + 1] = total1;
@@ -335,7 +340,8 @@ static void player_push_(player_t *state, float value)
 /* The short model's next output, with just enough input to keep it from becoming subnormal. */
 static float player_ring_(player_t *state)
 {
-    const float value = player_predict_(state->coefficients, &state->memory[state->newest]) + 9.313226e-10f;
+    const float value
+        = player_predict_(state->coefficients, &state->memory[state->newest]) + 9.313226e-10f;
     player_push_(state, value);
     return value;
 }
@@ -402,7 +408,9 @@ static void player_fit_(player_t *state, float *rest)
     }
     const float inverse = player_inverse_of_(peak);
     for (int n = 0; n < 96; n++) {
-        rest[n] = player_narrow_(player_times_(player_tidy_(player_widen_(player_normalised_(rest[n], inverse))), player_widen_(window[n])));
+        rest[n] =
+            player_narrow_(player_times_(player_tidy_(player_widen_(player_normalised_(rest[n],
+            inverse))), player_widen_(window[n])));
     }
     for (int n = 0; n < 20; n++) {
         rest[96 + n] = 0.0f;
@@ -497,9 +505,11 @@ static float player_within_(const player_stretch_ *end, int at)
 static void player_compare_(const player_stretch_ *end, int last, int lags, float *out)
 {
     const float own = player_within_(end, end->end);
-    player_correlate_(end->weighted, &end->x[end->end - end->window - last], end->window, lags, out);
+    player_correlate_(end->weighted, &end->x[end->end - end->window - last], end->window, lags,
+        out);
     for (int n = 0; n < lags; n++) {
-        out[n] = player_over_(out[n] + out[n], player_larger_(own + player_within_(end, (end->end - last) + n), 9.313226e-10f));
+        out[n] = player_over_(out[n] + out[n],
+            player_larger_(own + player_within_(end, (end->end - last) + n), 9.313226e-10f));
     }
 }
 
@@ -570,7 +580,8 @@ static float player_find_period_(player_t *state, const float *x, bool thorough)
     for (int n = 0; n < count; n++) {
         const float period = player_refine_(&end, 4 * (46 - peaks[n]), &likeness);
         /* The bias keeps a multiple of the period from winning by chance. */
-        const float cost = player_times_(1.0f - likeness, 1.0f + player_times_(0.004166667f, period));
+        const float cost
+            = player_times_(1.0f - likeness, 1.0f + player_times_(0.004166667f, period));
         if (cost < least) {
             least = cost;
             state->period = period;
@@ -583,7 +594,8 @@ static float player_find_period_(player_t *state, const float *x, bool thorough)
         player_weight_(&end, 272, 80, 0.9625f);
         const float before = player_refine_(&end, player_nearest_(state->period), &likeness);
         const float trust = player_times_(periodicity, likeness);
-        state->change = player_times_(player_times_(player_times_(trust, trust), state->period - before), 0.014583333f);
+        state->change = player_times_(player_times_(player_times_(trust, trust),
+            state->period - before), 0.014583333f);
     }
     return periodicity;
 }
@@ -593,8 +605,10 @@ static float player_find_period_(player_t *state, const float *x, bool thorough)
 /* A real from three waves: two would dull a high tone. */
 static float player_between_(float newer, float middle, float older, float part)
 {
-    const float bend = player_times_(part, (player_widen_(older) - player_widen_(middle)) + (player_widen_(newer) - player_widen_(middle)));
-    return player_widen_(middle) + player_times_(player_times_(0.5f, part), (player_widen_(older) - player_widen_(newer)) + bend);
+    const float bend = player_times_(part, (player_widen_(older) - player_widen_(middle))
+        + (player_widen_(newer) - player_widen_(middle)));
+    return player_widen_(middle) + player_times_(player_times_(0.5f, part),
+        (player_widen_(older) - player_widen_(newer)) + bend);
 }
 
 static float player_limited_(float period)
@@ -616,7 +630,8 @@ static void player_analyse_(player_t *state, const float *x, bool thorough)
     const float part = state->period - player_real_of_(lag);
     const float *past = &x[223 - lag];
     for (int n = 0; n < 96; n++) {
-        const float repeated = player_times_(gain, player_between_(past[n + 2], past[n + 1], past[n], part));
+        const float repeated
+            = player_times_(gain, player_between_(past[n + 2], past[n + 1], past[n], part));
         rest[n] = player_narrow_(player_widen_(x[224 + n]) - repeated);
     }
     player_fit_(state, rest);
@@ -649,13 +664,15 @@ static float player_extrapolate_(player_t *state)
     state->period = player_limited_(state->period + state->change);
     const int lag = player_nearest_(state->period);
     const float part = state->period - player_real_of_(lag);
-    float repeated = player_between_(player_cycled_(state, lag - 1), player_cycled_(state, lag), player_cycled_(state, lag + 1), part);
+    float repeated = player_between_(player_cycled_(state, lag - 1), player_cycled_(state, lag),
+        player_cycled_(state, lag + 1), part);
     const float modelled = player_times_(state->gain, repeated);
     if (state->stretch > 0) {
         repeated = player_widen_(player_cycled_(state, state->stretch));
     }
     state->plain += player_times_(0.016666668f, 1.0f - state->plain); /* repetition takes over */
-    const float value = player_ring_(state) + (modelled + player_times_(state->plain, repeated - modelled));
+    const float value
+        = player_ring_(state) + (modelled + player_times_(state->plain, repeated - modelled));
     state->cycle[state->at] = player_narrow_(value);
     state->at = (state->at < 255) ? (state->at + 1) : 0;
     return player_faded_(state, value);
@@ -690,7 +707,8 @@ static void player_meet_(player_t *state, float *span, int count, int ahead, flo
         share -= stride;
         const float part = player_times_(share, late);
         const float backward = player_over_(part, part + player_times_(1.0f - share, early));
-        span[n] = player_narrow_(forward + player_times_(backward, player_extrapolate_(state) - forward));
+        span[n] = player_narrow_(forward
+            + player_times_(backward, player_extrapolate_(state) - forward));
     }
 }
 
@@ -788,9 +806,11 @@ float player_step(player_t *state, float sample, bool present)
     state->gap = 0u;
     state->going = false;
     if (state->blend > 0) { /* a cubic lets go quickly, and lands softly */
-        const float left = player_over_(player_real_of_(state->blend), player_real_of_(state->blend_length + 1));
+        const float left = player_over_(player_real_of_(state->blend),
+            player_real_of_(state->blend_length + 1));
         const float fill = player_restore_(state, player_made_up_(state));
-        kept = (float)(kept + player_scaled_(player_times_(player_times_(left, left), left), fill - kept));
+        kept = (float)(kept
+            + player_scaled_(player_times_(player_times_(left, left), left), fill - kept));
         out = kept;
         state->blend--;
     }
@@ -832,7 +852,8 @@ void player_process(player_t *state, const float *in, const bool *present,
             out[n] = player_lose_(state);
             n++;
         } else {
-            const size_t run = player_plain_run_(state, (present != NULL) ? &present[n] : NULL, count - n);
+            const size_t run
+                = player_plain_run_(state, (present != NULL) ? &present[n] : NULL, count - n);
             float *slots = &state->history[state->head];
             size_t done = 0u;
             while ((done < run) && player_moderate_(in[n + done])) {
@@ -882,7 +903,8 @@ void player_process_i16(player_t *state, const int16_t *in, const bool *present,
             out[n] = player_to_i16_(player_lose_(state));
             n++;
         } else {
-            const size_t run = player_plain_run_(state, (present != NULL) ? &present[n] : NULL, count - n);
+            const size_t run
+                = player_plain_run_(state, (present != NULL) ? &present[n] : NULL, count - n);
             float *slots = &state->history[state->head];
             size_t done = 0u;
             while ((done < run)) {
@@ -902,7 +924,8 @@ void player_process_i16(player_t *state, const int16_t *in, const bool *present,
     }
 }
 
-void player_bridge_i16(player_t *state, int16_t *out, size_t count, const int16_t *next, size_t ahead)
+void player_bridge_i16(player_t *state, int16_t *out, size_t count, const int16_t *next,
+    size_t ahead)
 {
     float span[320 + 160];
     size_t last = (count < 320u) ? count : 320u;
@@ -931,7 +954,8 @@ void player_flush(player_t *state, float *out)
 
 float player_deviation(const player_t *state)
 {
-    return (state->gap > 0u) ? player_published_(player_square_root_(state->variance), state->scale) : 0.0f;
+    return (state->gap > 0u) ? player_published_(player_square_root_(state->variance), state->scale)
+        : 0.0f;
 }
 
 float player_dropout(const player_t *state)
@@ -952,39 +976,40 @@ uint32_t player_gap(const player_t *state)
  * positions matter. A lead is how far a sequence number is past the one expected. A jump is a
  * packet with a long lead, which no other has confirmed yet. A stranger is one that fits nowhere:
  * three together are a restart. The constants count packets. */
-#define player_DEPTH_ 2u /* later packets that make a missing one count as lost */
-#define player_CAPACITY_ 4 /* held at once; one more slot takes the packet being pushed */
-#define player_LAST_NUMBER_ 65535u /* after this, sequence numbers wrap to 0 */
-#define player_TRUSTED_LEAD_ 10u /* a lead under this is believed at once */
-#define player_LONGEST_LEAD_ 3001u /* the greatest lead that is taken for a loss */
-#define player_SUREST_LEAD_ 3001u /* the same, for a number that also fits a hole behind the newest */
-#define player_FADE_STEP_ 3002u /* a number up to this far past a jump confirms it */
-#define player_NEAR_STEP_ 10u /* strangers within this of each other belong together */
-#define player_CHECKSUMS_ 128u /* past positions whose checksums are kept */
-#define player_LONGEST_LOSS_ 3000u /* as in RFC 3550, A.1 */
-#define player_SPAN_LIMIT_ 0x10000000u /* the span saturates here */
-#define player_PACKET_VALUES_ ((size_t)PLAYER_PACKET_SIZE * (size_t)PLAYER_CHANNELS)
+#define PLAYER_DEPTH_ 2u /* later packets that make a missing one count as lost */
+#define PLAYER_CAPACITY_ 4 /* held at once; one more slot takes the packet being pushed */
+#define PLAYER_LAST_NUMBER_ 65535u /* after this, sequence numbers wrap to 0 */
+#define PLAYER_TRUSTED_LEAD_ 10u /* a lead under this is believed at once */
+#define PLAYER_LONGEST_LEAD_ 3001u /* the greatest lead that is taken for a loss */
+/* the same, for a number that also fits a hole behind the newest */
+#define PLAYER_SUREST_LEAD_ 3001u
+#define PLAYER_FADE_STEP_ 3002u /* a number up to this far past a jump confirms it */
+#define PLAYER_NEAR_STEP_ 10u /* strangers within this of each other belong together */
+#define PLAYER_CHECKSUMS_ 128u /* past positions whose checksums are kept */
+#define PLAYER_LONGEST_LOSS_ 3000u /* as in RFC 3550, A.1 */
+#define PLAYER_SPAN_LIMIT_ 0x10000000u /* the span saturates here */
+#define PLAYER_PACKET_VALUES_ ((size_t)PLAYER_PACKET_SIZE * (size_t)PLAYER_CHANNELS)
 
 /* What a slot holds. The first three kinds after HELD are strangers, and the rest never stay. */
-#define player_SLOT_FREE_ 0u
-#define player_SLOT_HELD_ 1u /* it has a position */
-#define player_IS_UNLIKE_ 2u /* its number came before, with other values */
-#define player_IS_ANCIENT_ 3u /* it is too far behind to compare */
-#define player_IS_STRAY_ 4u /* it is too far from the stream either way */
-#define player_IS_AHEAD_ 5u
-#define player_IS_HOLE_ 6u
-#define player_IS_JUMP_ 7u
-#define player_IS_LATE_ 8u
-#define player_IS_COPY_ 9u
+#define PLAYER_SLOT_FREE_ 0u
+#define PLAYER_SLOT_HELD_ 1u /* it has a position */
+#define PLAYER_IS_UNLIKE_ 2u /* its number came before, with other values */
+#define PLAYER_IS_ANCIENT_ 3u /* it is too far behind to compare */
+#define PLAYER_IS_STRAY_ 4u /* it is too far from the stream either way */
+#define PLAYER_IS_AHEAD_ 5u
+#define PLAYER_IS_HOLE_ 6u
+#define PLAYER_IS_JUMP_ 7u
+#define PLAYER_IS_LATE_ 8u
+#define PLAYER_IS_COPY_ 9u
 
 /* Values of overflow. */
-#define player_OVERFLOWED_ 1u
-#define player_LAGGING_ 2u /* since the overflow, a pull has left packets waiting */
+#define PLAYER_OVERFLOWED_ 1u
+#define PLAYER_LAGGING_ 2u /* since the overflow, a pull has left packets waiting */
 
 /* How far the second sequence number is past the first. */
 static uint32_t player_distance_(uint32_t first, uint32_t second)
 {
-    return (second >= first) ? (second - first) : ((player_LAST_NUMBER_ - (first - second)) + 1u);
+    return (second >= first) ? (second - first) : ((PLAYER_LAST_NUMBER_ - (first - second)) + 1u);
 }
 
 static uint32_t player_lesser_count_(uint32_t first, uint32_t second)
@@ -994,14 +1019,15 @@ static uint32_t player_lesser_count_(uint32_t first, uint32_t second)
 
 static bool player_is_stranger_(uint8_t kind)
 {
-    return (kind >= player_IS_UNLIKE_) && (kind <= player_IS_STRAY_);
+    return (kind >= PLAYER_IS_UNLIKE_) && (kind <= PLAYER_IS_STRAY_);
 }
 
 /* The slot of the packet at a position, or -1. */
 static int player_slot_at_(const player_receiver_t *receiver, uint32_t position)
 {
     for (int i = 0; i < receiver->top; i++) {
-        if ((receiver->slots[i].kind == player_SLOT_HELD_) && (receiver->slots[i].position == position)) {
+        if ((receiver->slots[i].kind == PLAYER_SLOT_HELD_)
+                && (receiver->slots[i].position == position)) {
             return i;
         }
     }
@@ -1016,7 +1042,7 @@ static int player_outermost_(const player_receiver_t *receiver, bool newest)
     for (int i = 0; i < receiver->top; i++) {
         const uint32_t wait = receiver->slots[i].position - receiver->next;
         const uint32_t score = newest ? wait : ~wait;
-        if ((receiver->slots[i].kind == player_SLOT_HELD_) && (score >= best)) {
+        if ((receiver->slots[i].kind == PLAYER_SLOT_HELD_) && (score >= best)) {
             chosen = i;
             best = score;
         }
@@ -1037,16 +1063,16 @@ static uint32_t player_believed_(const player_receiver_t *receiver)
 /* Free a slot, and count the reason. Its values stay until the next push. */
 static void player_release_slot_(player_receiver_t *receiver, int slot, uint32_t *count)
 {
-    if (receiver->slots[slot].kind == player_SLOT_HELD_) {
+    if (receiver->slots[slot].kind == PLAYER_SLOT_HELD_) {
         receiver->counts.held--;
     }
-    receiver->slots[slot].kind = player_SLOT_FREE_;
+    receiver->slots[slot].kind = PLAYER_SLOT_FREE_;
     (*count)++;
 }
 
 static void player_give_position_(player_receiver_t *receiver, int slot, uint32_t position)
 {
-    receiver->slots[slot].kind = player_SLOT_HELD_;
+    receiver->slots[slot].kind = PLAYER_SLOT_HELD_;
     receiver->slots[slot].position = position;
     receiver->counts.held++;
 }
@@ -1055,8 +1081,8 @@ static void player_give_position_(player_receiver_t *receiver, int slot, uint32_
 static void player_advance_end_(player_receiver_t *receiver, uint32_t count)
 {
     receiver->end += count;
-    receiver->expected = player_distance_((player_LAST_NUMBER_ - count) + 1u, receiver->expected);
-    receiver->span = player_lesser_count_(receiver->span + count, player_SPAN_LIMIT_);
+    receiver->expected = player_distance_((PLAYER_LAST_NUMBER_ - count) + 1u, receiver->expected);
+    receiver->span = player_lesser_count_(receiver->span + count, PLAYER_SPAN_LIMIT_);
 }
 
 static void player_believe_jump_(player_receiver_t *receiver)
@@ -1076,41 +1102,45 @@ static void player_dismiss_strangers_(player_receiver_t *receiver)
     for (int i = 0; i < receiver->top; i++) {
         const uint8_t kind = receiver->slots[i].kind;
         if (player_is_stranger_(kind)) {
-            uint32_t *count = (kind == player_IS_STRAY_) ? &receiver->counts.dropped : &receiver->counts.late;
-            player_release_slot_(receiver, i, (kind == player_IS_UNLIKE_) ? &receiver->counts.duplicated : count);
+            uint32_t *count = (kind == PLAYER_IS_STRAY_) ? &receiver->counts.dropped
+                : &receiver->counts.late;
+            player_release_slot_(receiver, i,
+                (kind == PLAYER_IS_UNLIKE_) ? &receiver->counts.duplicated : count);
         }
     }
 }
 
 /* What a packet is, by its number and its checksum. */
-static uint8_t player_judge_number_(const player_receiver_t *receiver, uint32_t number, uint16_t checksum)
+static uint8_t player_judge_number_(const player_receiver_t *receiver, uint32_t number,
+    uint16_t checksum)
 {
     const uint32_t lead = player_distance_(receiver->expected, number);
-    const uint32_t back = (player_LAST_NUMBER_ - lead) + 1u;
+    const uint32_t back = (PLAYER_LAST_NUMBER_ - lead) + 1u;
     const uint32_t waiting = receiver->end - receiver->next;
-    const bool is_open = (lead > player_SUREST_LEAD_) && (back <= player_lesser_count_(receiver->span, waiting));
+    const bool is_open = (lead > PLAYER_SUREST_LEAD_)
+        && (back <= player_lesser_count_(receiver->span, waiting));
     const int there = is_open ? player_slot_at_(receiver, receiver->end - back) : -1;
     if (is_open && (there < 0)) {
-        return player_IS_HOLE_;
+        return PLAYER_IS_HOLE_;
     }
-    if (lead < player_TRUSTED_LEAD_) {
-        return player_IS_AHEAD_;
+    if (lead < PLAYER_TRUSTED_LEAD_) {
+        return PLAYER_IS_AHEAD_;
     }
-    if (lead <= player_LONGEST_LEAD_) {
-        return receiver->settled ? player_IS_JUMP_ : player_IS_STRAY_;
+    if (lead <= PLAYER_LONGEST_LEAD_) {
+        return receiver->settled ? PLAYER_IS_JUMP_ : PLAYER_IS_STRAY_;
     }
-    if ((back > (receiver->span + player_DEPTH_)) || (back > (waiting + player_CHECKSUMS_))) {
-        return (back <= player_LONGEST_LOSS_) ? player_IS_ANCIENT_ : player_IS_STRAY_;
+    if ((back > (receiver->span + PLAYER_DEPTH_)) || (back > (waiting + PLAYER_CHECKSUMS_))) {
+        return (back <= PLAYER_LONGEST_LOSS_) ? PLAYER_IS_ANCIENT_ : PLAYER_IS_STRAY_;
     }
     if (back > receiver->span) { /* the first packet to come was not the first to be sent */
-        return (waiting == receiver->span) ? player_IS_HOLE_ : player_IS_LATE_;
+        return (waiting == receiver->span) ? PLAYER_IS_HOLE_ : PLAYER_IS_LATE_;
     }
-    const uint16_t past = receiver->checksums[(receiver->end - back) % player_CHECKSUMS_];
+    const uint16_t past = receiver->checksums[(receiver->end - back) % PLAYER_CHECKSUMS_];
     const uint16_t earlier = (there >= 0) ? receiver->slots[there].checksum : past;
     if (earlier == 0u) {
-        return player_IS_LATE_;
+        return PLAYER_IS_LATE_;
     }
-    return (earlier == checksum) ? player_IS_COPY_ : player_IS_UNLIKE_;
+    return (earlier == checksum) ? PLAYER_IS_COPY_ : PLAYER_IS_UNLIKE_;
 }
 
 /* Numbers that keep rising are a fade. Of two jumps, believe the nearer. */
@@ -1119,17 +1149,19 @@ static void player_confirm_jump_(player_receiver_t *receiver, uint32_t number, u
     const uint8_t kind = player_judge_number_(receiver, number, checksum);
     const uint32_t lead = player_distance_(receiver->expected, number);
     const uint32_t jump = player_jump_lead_(receiver);
-    const bool fits = (kind != player_IS_JUMP_) && !player_is_stranger_(kind);
-    if ((kind == player_IS_JUMP_) && (lead < jump)) {
+    const bool fits = (kind != PLAYER_IS_JUMP_) && !player_is_stranger_(kind);
+    if ((kind == PLAYER_IS_JUMP_) && (lead < jump)) {
         player_advance_end_(receiver, lead);
-    } else if (player_distance_(jump, lead) <= (fits ? player_FADE_STEP_ : (player_LONGEST_LEAD_ + 1u))) {
+    } else if (player_distance_(jump, lead)
+            <= (fits ? PLAYER_FADE_STEP_ : (PLAYER_LONGEST_LEAD_ + 1u))) {
         player_believe_jump_(receiver);
     } else {
         /* the jump stays in doubt */
     }
 }
 
-static void player_hold_packet_(player_receiver_t *receiver, int slot, uint32_t position, uint8_t kind)
+static void player_hold_packet_(player_receiver_t *receiver, int slot, uint32_t position,
+    uint8_t kind)
 {
     const uint32_t waiting = receiver->end - receiver->next;
     player_give_position_(receiver, slot, position);
@@ -1137,20 +1169,20 @@ static void player_hold_packet_(player_receiver_t *receiver, int slot, uint32_t 
     receiver->late_run = 0u;
     receiver->starved = false;
     player_dismiss_strangers_(receiver);
-    if (kind == player_IS_JUMP_) {
-        receiver->doubt = player_DEPTH_ + 1u;
+    if (kind == PLAYER_IS_JUMP_) {
+        receiver->doubt = PLAYER_DEPTH_ + 1u;
         return;
     }
-    if (kind == player_IS_AHEAD_) {
+    if (kind == PLAYER_IS_AHEAD_) {
         player_advance_end_(receiver, (position - receiver->end) + 1u);
     }
-    if ((kind == player_IS_HOLE_) && ((receiver->end - position) > waiting)) {
+    if ((kind == PLAYER_IS_HOLE_) && ((receiver->end - position) > waiting)) {
         receiver->span = receiver->end - position;
         receiver->next = position;
     }
     if (receiver->doubt > 0u) {
         receiver->doubt--;
-        if (player_jump_lead_(receiver) < player_TRUSTED_LEAD_) {
+        if (player_jump_lead_(receiver) < PLAYER_TRUSTED_LEAD_) {
             player_believe_jump_(receiver);
         } else if (receiver->doubt == 0u) {
             player_drop_newest_(receiver);
@@ -1169,7 +1201,7 @@ static bool player_persists_(player_receiver_t *receiver, uint32_t late_by)
         receiver->late_run++;
     }
     receiver->late_by = late_by;
-    return receiver->late_run >= player_NEAR_STEP_;
+    return receiver->late_run >= PLAYER_NEAR_STEP_;
 }
 
 /* Keep a stranger. If enough have come together, restart with them, and return true. */
@@ -1182,9 +1214,9 @@ static bool player_meet_stranger_(player_receiver_t *receiver, int slot, uint8_t
         if (player_is_stranger_(receiver->slots[i].kind)) {
             const uint32_t lag = player_distance_(receiver->slots[i].number, number);
             others++;
-            if (lag <= player_NEAR_STEP_) {
+            if (lag <= PLAYER_NEAR_STEP_) {
                 most_lag = (lag > most_lag) ? lag : most_lag;
-            } else if (player_distance_(number, receiver->slots[i].number) > player_NEAR_STEP_) {
+            } else if (player_distance_(number, receiver->slots[i].number) > PLAYER_NEAR_STEP_) {
                 player_dismiss_strangers_(receiver);
                 others = 0u;
                 most_lag = 0u;
@@ -1193,8 +1225,8 @@ static bool player_meet_stranger_(player_receiver_t *receiver, int slot, uint8_t
             }
         }
     }
-    receiver->slots[slot].kind = (kind == player_IS_LATE_) ? player_IS_ANCIENT_ : kind;
-    if ((kind != player_IS_LATE_) && (others < (receiver->settled ? 2u : 1u))) {
+    receiver->slots[slot].kind = (kind == PLAYER_IS_LATE_) ? PLAYER_IS_ANCIENT_ : kind;
+    if ((kind != PLAYER_IS_LATE_) && (others < (receiver->settled ? 2u : 1u))) {
         return false;
     }
     if (receiver->doubt > 0u) {
@@ -1203,7 +1235,8 @@ static bool player_meet_stranger_(player_receiver_t *receiver, int slot, uint8_t
     receiver->expected = player_distance_(most_lag, number);
     for (int i = 0; i < receiver->top; i++) {
         if (player_is_stranger_(receiver->slots[i].kind)) {
-            player_give_position_(receiver, i, receiver->end + player_distance_(receiver->expected, receiver->slots[i].number));
+            player_give_position_(receiver, i, receiver->end
+                + player_distance_(receiver->expected, receiver->slots[i].number));
         }
     }
     receiver->span = 0u;
@@ -1221,19 +1254,20 @@ static bool player_admit_packet_(player_receiver_t *receiver, int slot)
     const uint32_t number = receiver->slots[slot].number;
     const uint8_t kind = player_judge_number_(receiver, number, receiver->slots[slot].checksum);
     const uint32_t behind = receiver->end - player_distance_(number, receiver->expected);
-    if ((kind == player_IS_AHEAD_) || (kind == player_IS_JUMP_)) {
-        player_hold_packet_(receiver, slot, receiver->end + player_distance_(receiver->expected, number), kind);
-        return kind == player_IS_AHEAD_;
+    if ((kind == PLAYER_IS_AHEAD_) || (kind == PLAYER_IS_JUMP_)) {
+        player_hold_packet_(receiver, slot,
+            receiver->end + player_distance_(receiver->expected, number), kind);
+        return kind == PLAYER_IS_AHEAD_;
     }
-    if (kind == player_IS_HOLE_) {
+    if (kind == PLAYER_IS_HOLE_) {
         player_hold_packet_(receiver, slot, behind, kind);
         return true;
     }
-    if (kind == player_IS_COPY_) {
+    if (kind == PLAYER_IS_COPY_) {
         receiver->counts.duplicated++;
         return false;
     }
-    if (kind == player_IS_LATE_) {
+    if (kind == PLAYER_IS_LATE_) {
         if (!player_persists_(receiver, receiver->next - behind)) {
             receiver->slots[slot].position = behind;
             receiver->counts.late++;
@@ -1246,11 +1280,12 @@ static bool player_admit_packet_(player_receiver_t *receiver, int slot)
 /* Move on without giving anything out, but not past the end. */
 static void player_skip_packets_(player_receiver_t *receiver, uint32_t count)
 {
-    for (uint32_t n = 0u; n < player_lesser_count_(count, player_CHECKSUMS_); n++) {
-        receiver->checksums[(receiver->next + n) % player_CHECKSUMS_] = 0u;
+    for (uint32_t n = 0u; n < player_lesser_count_(count, PLAYER_CHECKSUMS_); n++) {
+        receiver->checksums[(receiver->next + n) % PLAYER_CHECKSUMS_] = 0u;
     }
     for (int i = 0; i < receiver->top; i++) {
-        if ((receiver->slots[i].kind == player_SLOT_HELD_) && ((receiver->slots[i].position - receiver->next) < count)) {
+        if ((receiver->slots[i].kind == PLAYER_SLOT_HELD_)
+                && ((receiver->slots[i].position - receiver->next) < count)) {
             player_release_slot_(receiver, i, &receiver->counts.dropped);
         }
     }
@@ -1260,7 +1295,7 @@ static void player_skip_packets_(player_receiver_t *receiver, uint32_t count)
 /* Every slot is taken. */
 static void player_make_room_(player_receiver_t *receiver)
 {
-    if (receiver->counts.held <= (uint32_t)player_CAPACITY_) {
+    if (receiver->counts.held <= (uint32_t)PLAYER_CAPACITY_) {
         for (int i = 0; i < receiver->top; i++) {
             if (player_is_stranger_(receiver->slots[i].kind)) {
                 player_release_slot_(receiver, i, &receiver->counts.dropped);
@@ -1268,11 +1303,12 @@ static void player_make_room_(player_receiver_t *receiver)
         }
     } else if (receiver->doubt > 0u) {
         player_drop_newest_(receiver);
-    } else if (receiver->overflow == player_LAGGING_) {
-        player_skip_packets_(receiver, (receiver->slots[player_outermost_(receiver, false)].position - receiver->next) + 1u);
+    } else if (receiver->overflow == PLAYER_LAGGING_) {
+        player_skip_packets_(receiver, (receiver->slots[player_outermost_(receiver, false)].position
+            - receiver->next) + 1u);
     } else {
         player_drop_newest_(receiver);
-        receiver->overflow = player_OVERFLOWED_;
+        receiver->overflow = PLAYER_OVERFLOWED_;
     }
 }
 
@@ -1280,7 +1316,7 @@ static void player_make_room_(player_receiver_t *receiver)
 static int player_free_slot_(const player_receiver_t *receiver)
 {
     int slot = 0;
-    while ((slot <= player_CAPACITY_) && (receiver->slots[slot].kind != player_SLOT_FREE_)) {
+    while ((slot <= PLAYER_CAPACITY_) && (receiver->slots[slot].kind != PLAYER_SLOT_FREE_)) {
         slot++;
     }
     return slot;
@@ -1291,7 +1327,7 @@ static uint16_t player_store_packet_(int16_t *copy, const int16_t *packet)
 {
     const uint32_t hash = 2654435761u; /* Knuth's multiplicative hash */
     uint32_t sum = 0u;
-    for (size_t n = 0u; n < player_PACKET_VALUES_; n++) {
+    for (size_t n = 0u; n < PLAYER_PACKET_VALUES_; n++) {
         const int16_t value = packet[n];
         copy[n] = value;
         const uint32_t word = (uint32_t)value;
@@ -1300,23 +1336,25 @@ static uint16_t player_store_packet_(int16_t *copy, const int16_t *packet)
     return (uint16_t)((sum >> 16u) | 1u);
 }
 
-/* Take a packet in. Returns its slot if that says where it belongs, as for a late one, or else -1. */
+/* Take a packet in. Returns its slot if that says where it belongs, as for a late one, or else
+ * -1. */
 static int player_put_packet_(player_receiver_t *receiver, uint32_t sequence, const int16_t *packet)
 {
-    const uint32_t number = sequence % (player_LAST_NUMBER_ + 1u);
+    const uint32_t number = sequence % (PLAYER_LAST_NUMBER_ + 1u);
     const int slot = player_free_slot_(receiver);
-    if (slot > player_CAPACITY_) { /* only in a receiver that has been overwritten */
+    if (slot > PLAYER_CAPACITY_) { /* only in a receiver that has been overwritten */
         return -1;
     }
     if (receiver->span == 0u) {
         receiver->expected = number;
     }
-    bool repeats = (receiver->doubt > 0u) && (player_distance_(receiver->expected, number) == player_jump_lead_(receiver));
+    bool repeats = (receiver->doubt > 0u)
+        && (player_distance_(receiver->expected, number) == player_jump_lead_(receiver));
     int top = slot + 1;
     for (int i = 0; i < receiver->top; i++) {
         const uint8_t kind = receiver->slots[i].kind;
         repeats = repeats || (player_is_stranger_(kind) && (receiver->slots[i].number == number));
-        top = ((kind != player_SLOT_FREE_) && (i >= top)) ? (i + 1) : top;
+        top = ((kind != PLAYER_SLOT_FREE_) && (i >= top)) ? (i + 1) : top;
     }
     receiver->top = top;
     if (repeats) {
@@ -1329,7 +1367,7 @@ static int player_put_packet_(player_receiver_t *receiver, uint32_t sequence, co
         player_confirm_jump_(receiver, number, receiver->slots[slot].checksum);
     }
     const bool is_placed = player_admit_packet_(receiver, slot);
-    if (player_free_slot_(receiver) > player_CAPACITY_) {
+    if (player_free_slot_(receiver) > PLAYER_CAPACITY_) {
         player_make_room_(receiver);
     }
     return is_placed ? slot : -1;
@@ -1350,14 +1388,15 @@ static const int16_t *player_take_packet_(player_receiver_t *receiver, const int
     } else {
         receiver->counts.filled++;
     }
-    receiver->checksums[receiver->next % player_CHECKSUMS_] = checksum;
+    receiver->checksums[receiver->next % PLAYER_CHECKSUMS_] = checksum;
     if (receiver->next == receiver->end) {
         player_advance_end_(receiver, 1u);
         receiver->starved = slot < 0;
         receiver->doubt = (slot < 0) ? receiver->doubt : 0u; /* or the jump's turn has come */
     }
     receiver->next++;
-    receiver->overflow = ((receiver->overflow != 0u) && (player_believed_(receiver) > 0u)) ? player_LAGGING_ : 0u;
+    receiver->overflow = ((receiver->overflow != 0u) && (player_believed_(receiver) > 0u))
+        ? PLAYER_LAGGING_ : 0u;
     return taken;
 }
 
@@ -1381,7 +1420,8 @@ void player_push(player_receiver_t *receiver, uint32_t sequence, const int16_t *
 
 bool player_ready(const player_receiver_t *receiver)
 {
-    return (player_believed_(receiver) >= player_DEPTH_) || (player_slot_at_(receiver, receiver->next) >= 0);
+    return (player_believed_(receiver) >= PLAYER_DEPTH_)
+        || (player_slot_at_(receiver, receiver->next) >= 0);
 }
 
 const player_counts_t *player_counts(const player_receiver_t *receiver)
@@ -1393,7 +1433,8 @@ const player_counts_t *player_counts(const player_receiver_t *receiver)
 static void player_mend_(player_t *state, const int16_t *given, const int16_t *after, int16_t *out)
 {
     if ((given == NULL) && (after != NULL)) {
-        player_bridge_i16(state, out, (size_t)PLAYER_PACKET_SIZE, after, (size_t)PLAYER_PACKET_SIZE);
+        player_bridge_i16(state, out, (size_t)PLAYER_PACKET_SIZE, after,
+            (size_t)PLAYER_PACKET_SIZE);
     } else {
         player_process_i16(state, given, NULL, out, (size_t)PLAYER_PACKET_SIZE);
     }
@@ -1402,7 +1443,7 @@ static void player_mend_(player_t *state, const int16_t *given, const int16_t *a
 bool player_pull(player_receiver_t *receiver, int16_t *packet)
 {
     if (receiver->span == 0u) {
-        for (size_t n = 0u; n < player_PACKET_VALUES_; n++) {
+        for (size_t n = 0u; n < PLAYER_PACKET_VALUES_; n++) {
             packet[n] = (int16_t)0;
         }
         return false;

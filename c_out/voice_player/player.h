@@ -83,7 +83,8 @@ void player_process_i16(player_t *state, const int16_t *in, const bool *present,
  * Otherwise it looks at up to 160 of them, mends the last 320 samples of the gap to meet
  * them, and needs no cross-fade afterwards. */
 void player_bridge(player_t *state, float *out, size_t count, const float *next, size_t ahead);
-void player_bridge_i16(player_t *state, int16_t *out, size_t count, const int16_t *next, size_t ahead);
+void player_bridge_i16(player_t *state, int16_t *out, size_t count, const int16_t *next,
+    size_t ahead);
 
 /* None of the next six calls changes the state. */
 

@@ -15,14 +15,15 @@ _TAGGED = ("struct", "union", "enum")
 
 
 def with_prefix(source: str, name: str) -> str:
-    """Each private `thing` becomes `NAME_thing_`. No public name ends so."""
+    """Private names become `name_thing_` and `NAME_THING_`. No public name ends so."""
     macros = {each for each in _MACRO.findall(source) if not each.startswith(f"{name.upper()}_")}
     private = private_names(source) | macros
     pieces, done = [], 0
     for token, before, after, within in _walk(source):
         declares_member = within[-1:] in (["struct"], ["union"]) and after in ";[,:"
         if token[0] in private and before not in (".", "->") and not declares_member:
-            pieces += [source[done : token.start()], f"{name}_{token[0]}_"]
+            prefix = name.upper() if token[0].isupper() else name
+            pieces += [source[done : token.start()], f"{prefix}_{token[0]}_"]
             done = token.end()
     return "".join([*pieces, source[done:]])
 

@@ -11,6 +11,7 @@ from .._spec.storage import to_text
 from . import inputs, literals
 from .prefix import with_prefix
 from .stack import stack_bound
+from .wrap import wrapped
 
 
 def library(spec: Spec, answer: object = None) -> dict[str, str]:
@@ -26,8 +27,8 @@ def library(spec: Spec, answer: object = None) -> dict[str, str]:
     source = _text("source.c.j2", common | {"sections": sections})
     stack = stack_bound(_text("header.h.j2", common | {"stack_bytes": 0}) + source)
     return {
-        f"{spec.name}.h": _text("header.h.j2", common | {"stack_bytes": stack}),
-        f"{spec.name}.c": with_prefix(source, spec.name),
+        f"{spec.name}.h": wrapped(_text("header.h.j2", common | {"stack_bytes": stack})),
+        f"{spec.name}.c": wrapped(with_prefix(source, spec.name)),
         f"{spec.name}.toml": to_text(method.given),
     }
 

@@ -47,5 +47,5 @@ def test_only_private_names_change():
     expected = marked.split("$")
     for i, piece in enumerate(expected[1:], 1):
         end = next(n for n, letter in enumerate(piece) if not letter.isalnum())
-        expected[i] = f"ecg_{piece[:end]}_{piece[end:]}"
+        expected[i] = f"{'ECG' if piece[0].isupper() else 'ecg'}_{piece[:end]}_{piece[end:]}"
     assert with_prefix(marked.replace("$", ""), "ecg") == "".join(expected)
