@@ -51,6 +51,28 @@ def test_commands_and_python(page, desk, cli):
                 assert status == 0, (line, error)
 
 
+def cells(page):
+    """Each cell of the page's tables, by the labels of its row and its column."""
+    for table in re.findall(r"(?:^\|.*\n)+", page.read_text(encoding="utf-8"), re.M):
+        head, _, *rows = ([x.strip() for x in line.split("|")[1:-1]] for line in table.splitlines())
+        for row in rows:
+            yield from (((row[0], x), cell) for x, cell in zip(head[1:], row[1:], strict=False))
+
+
+def test_the_readmes_figures_are_those_measured():
+    pages = sorted((ROOT / "docs" / "measurements").glob("*.md"))
+    readme, costs = dict(cells(PAGES[0])), dict(cells(ROOT / "docs/measurements/cost.md"))
+    quoted = {key: x for key, x in readme.items() if re.search("[Cc]ycles|MHz|bytes", key[1])}
+    assert len(quoted) >= 12
+    assert quoted == {key: costs.get(key) for key in quoted}
+
+    def decimals(text):
+        return set(re.findall(r"\d+\.\d+", text))
+
+    measured = [decimals(page.read_text(encoding="utf-8")) for page in pages]
+    assert [x for x in readme.values() if not any(decimals(x) <= each for each in measured)] == []
+
+
 DRIVER = """
 int main(void)
 {
