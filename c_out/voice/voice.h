@@ -32,7 +32,7 @@ extern "C" {
 #define VOICE_DELAY 11
 
 /* No call in this file needs more stack than this. Add what your task and interrupts need. */
-#define VOICE_STACK_BYTES 832
+#define VOICE_STACK_BYTES 880
 
 /* The members are private. */
 typedef struct {

@@ -8,6 +8,8 @@ _WORD = 4
 _FRAME = 16  # a return address, a frame pointer and alignment
 #: Saved registers, values that the compiler spills, and its helpers for software arithmetic.
 _ALLOWANCE = 384
+#: An unrolled loop can turn a small array into scalars, and spill a second copy of them.
+_UNROLLED = 256
 _ALIGNMENT = 16
 
 
@@ -41,7 +43,7 @@ def stack_bound(text: str) -> int:
     def chain(name: str) -> int:
         return _FRAME + _scalars(functions[name]) + max(map(chain, callees(name)), default=0)
 
-    bound = _ALLOWANCE + max(chain(name) + arrays(name) for name in functions)
+    bound = _ALLOWANCE + max(chain(x) + arrays(x) + min(arrays(x), _UNROLLED) for x in functions)
     return bound + -bound % _ALIGNMENT
 
 

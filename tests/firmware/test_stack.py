@@ -80,10 +80,10 @@ def test_what_the_bound_counts():
     """
     assert Program(code).types["both"].size == 1600
     least = stack_bound("void top(void) { }")
-    assert stack_bound(code) - least == pytest.approx(1600 + 400, abs=64)
+    assert stack_bound(code) - least == pytest.approx(1600 + 400 + 256, abs=64)
     apart = "#define APART __attribute__((noinline))\n" + code.replace("static void", "APART void")
     apart = apart.replace("*given; leaf();", "*given;")
-    assert stack_bound(apart) - least == pytest.approx(1600, abs=64)
+    assert stack_bound(apart) - least == pytest.approx(1600 + 256, abs=64)
 
 
 @needs_tools("cc")
