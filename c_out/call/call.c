@@ -7,7 +7,9 @@
 
 /* ---- numeric -------------------------------------------------------------------------------- */
 
-static const float call_tiny_ = 9.62965e-35f; /* an energy clear of the subnormals */
+#define CALL_TINY_ENERGY_ 9.62965e-35f /* a square that is clear of the subnormals */
+#define CALL_EXPONENT_MASK_ 0x7F800000u /* of a float; all set in infinity and NaN */
+#define CALL_NEWTON_STEPS_ 3 /* in a square root */
 
 /* Does not compile where float is not the float32 that this code was generated for. */
 typedef char call_precision_check_[(sizeof(float) == sizeof(uint32_t)) ? 1 : -1];
@@ -28,11 +30,11 @@ static uint32_t call_bits_of_(float value)
 /* The shift drops the sign. */
 static bool call_is_finite_(float value)
 {
-    return (call_bits_of_(value) << 1u) < (0x7F800000u << 1u);
+    return (call_bits_of_(value) << 1u) < (CALL_EXPONENT_MASK_ << 1u);
 }
 
 /* first < second, where both are squares. Negatives and NaN count as larger than any. */
-static bool call_below_(float first, float second)
+static bool call_energy_below_(float first, float second)
 {
     return call_bits_of_(first) < call_bits_of_(second);
 }
@@ -51,21 +53,23 @@ static float call_larger_(float first, float second)
 /* Newton's method, from a guess made by halving the exponent. */
 static float call_square_root_(float value)
 {
-    if (call_below_(value, call_tiny_) || (call_bits_of_(value) >= 0x7F800000u)) {
+    if (call_energy_below_(value, CALL_TINY_ENERGY_)
+            || (call_bits_of_(value) >= CALL_EXPONENT_MASK_)) {
         return 0.0f;
     }
     call_float_bits_ guess;
     guess.bits = (call_bits_of_(value) >> 1u) + (call_bits_of_(1.0f) >> 1u);
     float root = guess.value;
-    for (int i = 0; i < 3; i++) {
+    for (int i = 0; i < CALL_NEWTON_STEPS_; i++) {
         root = 0.5f * (root + (value / root));
     }
     return root;
 }
 
+/* Saturate, and round to nearest. */
 static int16_t call_to_i16_(float value)
 {
-    const float limited = call_smaller_(call_larger_(-32768.0f, value), 32767.0f);
+    const float limited = call_smaller_(call_larger_((float)INT16_MIN, value), (float)INT16_MAX);
     const float twice = limited + limited;
     const int32_t doubled = (int32_t)twice; /* cut towards zero */
     return (int16_t)(doubled - (doubled / 2));
@@ -73,22 +77,27 @@ static int16_t call_to_i16_(float value)
 
 /* ---- level ---------------------------------------------------------------------------------- */
 
-static const float call_too_loud_ = 6.338253e+29f; /* an energy above which sums could overflow */
+#define CALL_HUGE_ENERGY_ 6.338253e+29f /* a square above which sums could overflow */
+#define CALL_QUIET_ENERGY_ 1.6543612e-24f /* a square below which the input counts as silence */
+#define CALL_DENORMAL_GUARD_ 1.0e-17f /* added, so that a decay stops above the subnormals */
+#define CALL_RANGE_BLOCK_ 2048 /* received samples over which the range is measured */
 
 /* A square whose running mean can neither overflow nor decay to a subnormal. */
-static float call_capped_(float square)
+static float call_saturate_energy_(float square)
 {
-    return call_below_(square, call_too_loud_) ? (square + call_tiny_) : call_too_loud_;
+    return call_energy_below_(square, CALL_HUGE_ENERGY_) ? (square + CALL_TINY_ENERGY_)
+        : CALL_HUGE_ENERGY_;
 }
 
-static float call_bound_(const call_t *state, float value)
+/* Keep a fill near the range of the received samples. NaN becomes the ceiling. */
+static float call_clamp_to_range_(const call_t *state, float value)
 {
     return (value <= state->ceiling) ? call_larger_(value, state->floor) : state->ceiling;
 }
 
 /* Follow the range of received samples. The bounds cover this block of samples and
  * the last, with half the span to spare on either side, so a spike is forgotten after two. */
-static void call_observe_(call_t *state, float sample)
+static void call_track_level_(call_t *state, float sample)
 {
     state->left--;
     const bool block_ends = state->left == 0;
@@ -98,14 +107,14 @@ static void call_observe_(call_t *state, float sample)
         state->high = high;
         state->low = low;
         if (block_ends) {
-            state->left = 2048;
+            state->left = CALL_RANGE_BLOCK_;
             state->high = sample;
             state->low = sample;
             state->ceiling = high;
             state->floor = low;
         }
         const float margin = 0.5f * (high - low);
-        if (call_below_(margin, call_too_loud_)) {
+        if (call_energy_below_(margin, CALL_HUGE_ENERGY_)) {
             high += margin;
             low -= margin;
         }
@@ -115,33 +124,37 @@ static void call_observe_(call_t *state, float sample)
 }
 
 /* Turn a prediction into a sample that cannot decay to a subnormal. */
-static float call_restore_(const call_t *state, float prediction)
+static float call_to_sample_(const call_t *state, float prediction)
 {
-    return call_bound_(state, (prediction + 1.0e-17f));
+    return call_clamp_to_range_(state, (prediction + CALL_DENORMAL_GUARD_));
 }
 
 static void call_start_level_(call_t *state, float sample)
 {
-    state->left = 2048;
+    state->left = CALL_RANGE_BLOCK_;
     (void)sample;
 }
 
 /* ---- variance ------------------------------------------------------------------------------- */
+
+#define CALL_VARIANCE_RATE_ 0.03125f /* 1 / the time constant in samples */
 
 /* A running mean of squared errors. */
 static void call_track_variance_(call_t *state, float square)
 {
 #if defined(__SSE2__) || defined(_M_X64)
     /* In silence the step is subnormal, which is slow on x86. Scaled up, it gives the same bits. */
-    if (call_below_(state->variance, 1.6543612e-24f) && call_below_(square, 1.6543612e-24f)
-        && !call_below_(call_smaller_(state->variance, square), 3.761582e-37f)) {
-        const float lift = 4.2949673e+09f;
-        const float lifted = lift * state->variance;
-        state->variance = (lifted + (0.03125f * ((lift * square) - lifted))) / lift;
+    const float least_normal = 3.761582e-37f; /* FLT_MIN / the rate */
+    if (call_energy_below_(state->variance, CALL_QUIET_ENERGY_)
+        && call_energy_below_(square, CALL_QUIET_ENERGY_)
+        && !call_energy_below_(call_smaller_(state->variance, square), least_normal)) {
+        const float scale = 4.2949673e+09f; /* 2^32 */
+        const float scaled = scale * state->variance;
+        state->variance = (scaled + (CALL_VARIANCE_RATE_ * ((scale * square) - scaled))) / scale;
         return;
     }
 #endif
-    state->variance += 0.03125f * (square - state->variance);
+    state->variance += CALL_VARIANCE_RATE_ * (square - state->variance);
 }
 
 /* ---- step_up -------------------------------------------------------------------------------- */
@@ -167,18 +180,21 @@ static void call_step_up_(const float *k, float *a)
 
 /* ---- lattice -------------------------------------------------------------------------------- */
 
+/* the share of the input's energy that is added to each stage's */
+#define CALL_REGULARISER_ 1.0e-06f
+
 /* Run one sample through the Burg lattice, (27) and (28), and return the last forward error.
- * The guard keeps stages that have only rounding left to explain from learning it. */
+ * The regulariser keeps stages that have only rounding left to explain from learning it. */
 static float call_learn_(call_t *state, float sample)
 {
     const float forgetting = 0.99f;
     const float almost_two = 1.999999f; /* keeps |k| under 1 despite rounding */
     const float square = sample * sample;
-    const float loudness = square + state->energy[0];
-    const float guard = 1.0e-06f * loudness;
-    const bool overflows = !call_below_(square, call_too_loud_);
-    if (overflows || call_below_(loudness, 1.6543612e-24f)) {
-        return 1.0e-17f; /* not zero, or its running mean would become subnormal */
+    const float input_energy = square + state->energy[0];
+    const float regulariser = CALL_REGULARISER_ * input_energy;
+    const bool overflows = !call_energy_below_(square, CALL_HUGE_ENERGY_);
+    if (overflows || call_energy_below_(input_energy, CALL_QUIET_ENERGY_)) {
+        return CALL_DENORMAL_GUARD_; /* not zero, or its running mean would become subnormal */
     }
 
     float forward = sample;  /* f */
@@ -194,7 +210,7 @@ static float call_learn_(call_t *state, float sample)
         energy = (forgetting * state->energy[i]) + ((forward * forward) + (delayed * delayed));
         state->correlation[i] = correlation;
         state->energy[i] = energy;
-        k = correlation / (energy + guard);
+        k = correlation / (energy + regulariser);
         state->reflection[i] = k;
         backward = delayed - (k * forward);
         forward -= k * delayed;
@@ -211,74 +227,82 @@ void call_reflection(const call_t *state, float *k)
 
 /* ---- pitch_tracker -------------------------------------------------------------------------- */
 
+#define CALL_SHORTEST_PERIOD_ 30 /* samples */
+#define CALL_LONGEST_PERIOD_ 180 /* samples */
+#define CALL_HISTORY_ (CALL_LONGEST_PERIOD_ + 2) /* samples in the ring, with room to interpolate */
+#define CALL_SLOPE_RATE_ 0.016666668f /* 1 / the time constant of the period's slope, in samples */
+
 static float call_period_now_(const call_t *state)
 {
     return (float)state->lag + state->fraction;
 }
 
-/* The sample of one period ago, from three points: two would dull a high tone. */
-static float call_repeat_(const call_t *state, float period)
+/* The sample of one period ago, by quadratic interpolation. Linear would dull high tones. */
+static float call_interpolate_(const call_t *state, float period)
 {
-    const float limited = call_smaller_(call_larger_(2.0f, period), 180.0f);
-    const float nudged = limited + 0.5f;
-    const int lag = (int)nudged;
-    const float part = limited - (float)lag;
+    const float limited = call_smaller_(call_larger_(2.0f, period), (float)CALL_LONGEST_PERIOD_);
+    const float half_up = limited + 0.5f;
+    const int lag = (int)half_up;
+    const float fraction = limited - (float)lag;
     const float *x = &state->history[(state->head + lag) - 1];
-    const float bend = (x[2] - x[1]) + (x[0] - x[1]);
-    return x[1] + (0.5f * part * ((x[2] - x[0]) + (part * bend)));
+    const float curvature = (x[2] - x[1]) + (x[0] - x[1]);
+    return x[1] + (0.5f * fraction * ((x[2] - x[0]) + (fraction * curvature)));
 }
 
-/* Where a parabola through the mismatch around the lag is least, from that lag. */
-static float call_vertex_(const call_t *state)
+/* Parabolic interpolation: where the distance is least, in samples from the lag. */
+static float call_parabolic_offset_(const call_t *state)
 {
-    const float before = state->mismatch[state->lag - 1];
-    const float middle = state->mismatch[state->lag];
-    const float after = state->mismatch[state->lag + 1];
+    const float before = state->distance[state->lag - 1];
+    const float middle = state->distance[state->lag];
+    const float after = state->distance[state->lag + 1];
     const float curvature = (before - middle) + (after - middle);
-    if (!(curvature > call_tiny_)) {
+    if (!(curvature > CALL_TINY_ENERGY_)) {
         return 0.0f;
     }
     return call_smaller_(call_larger_((0.5f * (before - after)) / curvature, -1.0f), 1.0f);
 }
 
-/* One step of the search for a period of 30 to 180 samples, its strength and its glide. */
-static void call_follow_pitch_(call_t *state, float sample, bool present)
+/* One step of the search for the period, its strength and its slope. The distance at a lag is a
+ * leaky sum of (x[n] - x[n - lag])^2. */
+static void call_track_pitch_(call_t *state, float sample, bool present)
 {
     const float forgetting = 0.95555556f;
     const float *past = &state->history[state->head];
-    float least = 3.4028235e+38f;
-    int best = 30;
-    state->power = (forgetting * state->power) + ((sample * sample) + call_tiny_);
-    for (int lag = 29; lag <= 181; lag++) {
+    float least = 3.4028235e+38f; /* the largest float */
+    int best = CALL_SHORTEST_PERIOD_;
+    state->power = (forgetting * state->power) + ((sample * sample) + CALL_TINY_ENERGY_);
+    for (int lag = CALL_SHORTEST_PERIOD_ - 1; lag <= (CALL_LONGEST_PERIOD_ + 1); lag++) {
         const float difference = sample - past[lag];
-        const float mismatch
-            = (forgetting * state->mismatch[lag]) + ((difference * difference) + call_tiny_);
-        state->mismatch[lag] = mismatch;
-        if (call_below_(mismatch, least)) {
-            least = mismatch;
+        const float distance = (forgetting * state->distance[lag])
+            + ((difference * difference) + CALL_TINY_ENERGY_);
+        state->distance[lag] = distance;
+        if (call_energy_below_(distance, least)) {
+            least = distance;
             best = lag;
         }
     }
     state->history[state->head] = sample;
-    state->history[state->head + 182] = sample;
-    state->head = (state->head > 0) ? (state->head - 1) : 181;
+    state->history[state->head + CALL_HISTORY_] = sample;
+    state->head = (state->head > 0) ? (state->head - 1) : (CALL_HISTORY_ - 1);
     if (present) {
         /* Measured at the old lag, this is blind to jumps between multiples of the period. */
-        const float moved = (call_vertex_(state) - state->fraction) / (float)state->lag;
-        const float trusted = state->periodicity * state->periodicity * moved;
-        const float pull = 0.016666668f * (trusted - state->glide);
+        const float moved = (call_parabolic_offset_(state) - state->fraction) / (float)state->lag;
+        const float weighted = state->periodicity * state->periodicity * moved;
+        const float change = CALL_SLOPE_RATE_ * (weighted - state->period_slope);
 #if defined(__SSE2__) || defined(_M_X64)
-        const float lift = 4.2949673e+09f; /* the same bits, with no subnormal sum to slow x86 */
+        /* 2^32 gives the same bits, with no subnormal sum to slow x86 */
+        const float scale = 4.2949673e+09f;
 #else
-        const float lift = 1.0f;
+        const float scale = 1.0f;
 #endif
-        float glide = lift * state->glide;
-        glide += (lift * pull) + (lift * call_tiny_);
-        state->glide = glide / lift;
+        float period_slope = scale * state->period_slope;
+        period_slope += (scale * change) + (scale * CALL_TINY_ENERGY_);
+        state->period_slope = period_slope / scale;
     }
-    best = (best < 30) ? 30 : best; /* the outer two lags are only neighbours */
-    state->lag = (best > 180) ? 180 : best;
-    state->fraction = call_vertex_(state);
+    /* the outer two lags are only neighbours */
+    best = (best < CALL_SHORTEST_PERIOD_) ? CALL_SHORTEST_PERIOD_ : best;
+    state->lag = (best > CALL_LONGEST_PERIOD_) ? CALL_LONGEST_PERIOD_ : best;
+    state->fraction = call_parabolic_offset_(state);
     state->periodicity = call_larger_(1.0f - ((0.5f * least) / state->power), 0.0f);
 }
 
@@ -297,7 +321,9 @@ float call_dropout(const call_t *state)
 
 /* ---- packet --------------------------------------------------------------------------------- */
 
-static const float call_fade_ = 600.0f;
+#define CALL_FADE_ 600.0f /* samples in which a fill fades out */
+#define CALL_CROSSFADE_ 48 /* the most received samples that are faded in after a gap */
+#define CALL_GAIN_RATE_ 0.033333335f /* at which the pitch gain nears 1 in a gap */
 
 static void call_begin_(call_t *state)
 {
@@ -310,18 +336,19 @@ static void call_begin_loss_(call_t *state)
         state->synthesis[i] = state->backward[i];
     }
     state->blend = 0;
-    const float steady = 0.002f; /* a tone this periodic is held for longer */
+    /* a signal whose periodicity is within this of 1 is held for longer */
+    const float tonal = 0.002f;
     state->period = call_period_now_(state);
-    state->period_change = state->glide * state->period;
+    state->period_change = state->period_slope * state->period;
     state->gain = state->periodicity * state->periodicity;
-    state->life = call_fade_ * (1.0f + (steady / (steady + (1.0f - state->periodicity))));
+    state->fade_left = CALL_FADE_ * (1.0f + (tonal / (tonal + (1.0f - state->periodicity))));
 }
 
-/* The lattice's inverse, with just enough input to keep it from becoming subnormal. */
-static float call_ring_out_(call_t *state)
+/* The lattice's inverse: its zero-input response, but for the denormal guard. */
+static float call_synthesis_filter_(call_t *state)
 {
-    float forward
-        = 1.0e-17f + (state->reflection[CALL_ORDER - 1] * state->synthesis[CALL_ORDER - 1]);
+    float forward = CALL_DENORMAL_GUARD_
+        + (state->reflection[CALL_ORDER - 1] * state->synthesis[CALL_ORDER - 1]);
     for (int i = CALL_ORDER - 2; i >= 0; i--) {
         const float k = state->reflection[i];
         const float delayed = state->synthesis[i];
@@ -332,23 +359,23 @@ static float call_ring_out_(call_t *state)
     return forward;
 }
 
-/* The next made-up sample, in a gap or in the cross-fade after it. */
+/* The next synthesised sample, in a gap or in the cross-fade after it. */
 static float call_extrapolate_(call_t *state)
 {
-    if (!(state->life > 0.0f)) {
+    if (!(state->fade_left > 0.0f)) {
         return 0.0f;
     }
-    const float loudness = call_smaller_(state->life / call_fade_, 1.0f);
-    state->life -= 1.0f;
-    float value = call_ring_out_(state);
+    const float envelope = call_smaller_(state->fade_left / CALL_FADE_, 1.0f);
+    state->fade_left -= 1.0f;
+    float value = call_synthesis_filter_(state);
     state->period += state->period_change;
-    state->gain += 0.033333335f * (1.0f - state->gain); /* repetition takes over from ringing */
-    value += state->gain * call_repeat_(state, state->period);
-    return call_restore_(state, loudness * value);
+    state->gain += CALL_GAIN_RATE_ * (1.0f - state->gain); /* repetition takes over from ringing */
+    value += state->gain * call_interpolate_(state, state->period);
+    return call_to_sample_(state, envelope * value);
 }
 
 /* Carry the lattice's errors through a lost sample, and learn nothing from it. */
-static void call_coast_(call_t *state, float sample)
+static void call_analysis_filter_(call_t *state, float sample)
 {
     float forward = sample;
     float backward = sample;
@@ -364,39 +391,41 @@ static void call_coast_(call_t *state, float sample)
 static float call_advance_(call_t *state, float sample, bool present)
 {
     if (present) {
-        call_observe_(state, sample);
+        call_track_level_(state, sample);
     } else {
         if (state->gap == 1u) {
             call_begin_loss_(state);
         }
         /* After a short gap, a long cross-fade would spoil more than it hides. */
-        state->blend = ((state->blend + 2) < 48) ? (state->blend + 2) : 48;
+        state->blend = ((state->blend + 2) < CALL_CROSSFADE_) ? (state->blend + 2)
+            : CALL_CROSSFADE_;
         state->blend_length = state->blend;
     }
 
     float out = sample;
     if (!present || (state->blend > 0)) {
         out = call_extrapolate_(state);
-        if (present) { /* a cubic lets go quickly, and lands softly */
+        if (present) { /* a cubic cross-fade: quick at first, and smooth at its end */
             const float left = (float)state->blend / ((float)state->blend_length + 1.0f);
-            out = call_bound_(state, sample + (left * left * left * (out - sample)));
+            out = call_clamp_to_range_(state, sample + (left * left * left * (out - sample)));
             state->blend--;
         }
     }
 
     /* What follows sees the output, which has no step at either end of a gap. */
     float centred = out;
-    if (!call_below_(centred * centred, call_too_loud_)) {
+    if (!call_energy_below_(centred * centred, CALL_HUGE_ENERGY_)) {
         centred = 0.0f;
     }
-    float rest = centred;
-    rest -= state->periodicity * state->periodicity * call_repeat_(state, call_period_now_(state));
-    call_follow_pitch_(state, centred, present);
+    float residual = centred;
+    residual -= state->periodicity * state->periodicity
+        * call_interpolate_(state, call_period_now_(state));
+    call_track_pitch_(state, centred, present);
     if (present) {
-        (void)call_learn_(state, rest);
-        call_track_variance_(state, call_capped_(centred * centred));
+        (void)call_learn_(state, residual);
+        call_track_variance_(state, call_saturate_energy_(centred * centred));
     } else {
-        call_coast_(state, rest);
+        call_analysis_filter_(state, residual);
     }
     return out;
 }

@@ -38,30 +38,31 @@ extern "C" {
 typedef struct {
     uint32_t gap;                      /* samples lost in a row */
     int blend;                         /* samples of cross-fade to come */
-    int blend_length;                  /* of the whole cross-fade */
-    float life;                        /* samples until silence */
-    float period;                      /* in this gap */
-    float period_change;               /* in each sample of this gap */
-    float gain;                        /* from one period of this gap to the next */
-    int head;                          /* its next slot */
-    float power;                       /* of the output, on the same scale */
-    int lag;                           /* of least mismatch */
-    float fraction;                    /* of a sample, to add to the lag */
-    float periodicity;                 /* from 0 to 1 */
-    float glide;                       /* the period's relative change in a sample */
+    int blend_length;                  /* samples in the whole cross-fade */
+    float fade_left;                   /* samples until the fill is silent */
+    float period;                      /* the period in this gap, in samples */
+    float period_change;               /* what each sample of this gap adds to period */
+    float gain;                        /* the gain from one period of this gap to the next */
+    int head;                          /* the index of the next slot in history */
+    float power;                       /* leaky sum of x[n]^2 */
+    int lag;                           /* the lag of least distance */
+    float fraction;                    /* the period less lag, in samples */
+    float periodicity;                 /* how periodic the signal is, from 0 to 1 */
+    float period_slope;                /* the period's relative change in a sample */
     float variance;                    /* running mean of squared errors */
-    int left;                          /* in this block; 0 before the first sample */
-    float low;                         /* least sample in this block */
-    float high;                        /* greatest sample in this block */
+    /* samples left in this range block; 0 before the first sample */
+    int left;
+    float low;                         /* least sample in this range block */
+    float high;                        /* greatest sample in this range block */
     float floor;                       /* least output allowed */
     float ceiling;                     /* greatest output allowed */
     float backward[24];                /* b: last backward error into each stage */
-    float correlation[24];             /* C: numerator of k */
-    float energy[24];                  /* D: denominator of k */
-    float reflection[24];              /* k: the model */
-    float synthesis[24];               /* b, of the synthesis filter */
+    float correlation[24];             /* C: numerator of each stage's k */
+    float energy[24];                  /* D: denominator of each stage's k */
+    float reflection[24];              /* k: the reflection coefficients */
+    float synthesis[24];               /* the synthesis filter's backward errors */
     float history[364];                /* recent output: a ring, stored twice over */
-    float mismatch[182];               /* of the output with itself, by lag */
+    float distance[182];               /* leaky sum of (x[n] - x[n - lag])^2, by lag */
 } call_t;
 
 /* Call first, and to start again. Whatever the state held does not matter. */

@@ -14,7 +14,9 @@
 #define ECG_SHORT_LOOP
 #endif
 
-static const float ecg_tiny_ = 9.62965e-35f; /* an energy clear of the subnormals */
+#define ECG_TINY_ENERGY_ 9.62965e-35f /* a square that is clear of the subnormals */
+#define ECG_EXPONENT_MASK_ 0x7F800000u /* of a float; all set in infinity and NaN */
+#define ECG_NEWTON_STEPS_ 3 /* in a square root */
 
 /* Does not compile where float is not the float32 that this code was generated for. */
 typedef char ecg_precision_check_[(sizeof(float) == sizeof(uint32_t)) ? 1 : -1];
@@ -35,11 +37,11 @@ static uint32_t ecg_bits_of_(float value)
 /* The shift drops the sign. */
 static bool ecg_is_finite_(float value)
 {
-    return (ecg_bits_of_(value) << 1u) < (0x7F800000u << 1u);
+    return (ecg_bits_of_(value) << 1u) < (ECG_EXPONENT_MASK_ << 1u);
 }
 
 /* first < second, where both are squares. Negatives and NaN count as larger than any. */
-static bool ecg_below_(float first, float second)
+static bool ecg_energy_below_(float first, float second)
 {
     return ecg_bits_of_(first) < ecg_bits_of_(second);
 }
@@ -58,21 +60,22 @@ static float ecg_larger_(float first, float second)
 /* Newton's method, from a guess made by halving the exponent. */
 static float ecg_square_root_(float value)
 {
-    if (ecg_below_(value, ecg_tiny_) || (ecg_bits_of_(value) >= 0x7F800000u)) {
+    if (ecg_energy_below_(value, ECG_TINY_ENERGY_) || (ecg_bits_of_(value) >= ECG_EXPONENT_MASK_)) {
         return 0.0f;
     }
     ecg_float_bits_ guess;
     guess.bits = (ecg_bits_of_(value) >> 1u) + (ecg_bits_of_(1.0f) >> 1u);
     float root = guess.value;
-    for (int i = 0; i < 3; i++) {
+    for (int i = 0; i < ECG_NEWTON_STEPS_; i++) {
         root = 0.5f * (root + (value / root));
     }
     return root;
 }
 
+/* Saturate, and round to nearest. */
 static int16_t ecg_to_i16_(float value)
 {
-    const float limited = ecg_smaller_(ecg_larger_(-32768.0f, value), 32767.0f);
+    const float limited = ecg_smaller_(ecg_larger_((float)INT16_MIN, value), (float)INT16_MAX);
     const float twice = limited + limited;
     const int32_t doubled = (int32_t)twice; /* cut towards zero */
     return (int16_t)(doubled - (doubled / 2));

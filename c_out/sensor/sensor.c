@@ -7,7 +7,9 @@
 
 /* ---- numeric -------------------------------------------------------------------------------- */
 
-static const float sensor_tiny_ = 9.62965e-35f; /* an energy clear of the subnormals */
+#define SENSOR_TINY_ENERGY_ 9.62965e-35f /* a square that is clear of the subnormals */
+#define SENSOR_EXPONENT_MASK_ 0x7F800000u /* of a float; all set in infinity and NaN */
+#define SENSOR_NEWTON_STEPS_ 3 /* in a square root */
 
 /* Does not compile where float is not the float32 that this code was generated for. */
 typedef char sensor_precision_check_[(sizeof(float) == sizeof(uint32_t)) ? 1 : -1];
@@ -28,11 +30,11 @@ static uint32_t sensor_bits_of_(float value)
 /* The shift drops the sign. */
 static bool sensor_is_finite_(float value)
 {
-    return (sensor_bits_of_(value) << 1u) < (0x7F800000u << 1u);
+    return (sensor_bits_of_(value) << 1u) < (SENSOR_EXPONENT_MASK_ << 1u);
 }
 
 /* first < second, where both are squares. Negatives and NaN count as larger than any. */
-static bool sensor_below_(float first, float second)
+static bool sensor_energy_below_(float first, float second)
 {
     return sensor_bits_of_(first) < sensor_bits_of_(second);
 }
@@ -51,21 +53,24 @@ static float sensor_larger_(float first, float second)
 /* Newton's method, from a guess made by halving the exponent. */
 static float sensor_square_root_(float value)
 {
-    if (sensor_below_(value, sensor_tiny_) || (sensor_bits_of_(value) >= 0x7F800000u)) {
+    if (sensor_energy_below_(value, SENSOR_TINY_ENERGY_)
+            || (sensor_bits_of_(value) >= SENSOR_EXPONENT_MASK_)) {
         return 0.0f;
     }
     sensor_float_bits_ guess;
     guess.bits = (sensor_bits_of_(value) >> 1u) + (sensor_bits_of_(1.0f) >> 1u);
     float root = guess.value;
-    for (int i = 0; i < 3; i++) {
+    for (int i = 0; i < SENSOR_NEWTON_STEPS_; i++) {
         root = 0.5f * (root + (value / root));
     }
     return root;
 }
 
+/* Saturate, and round to nearest. */
 static int16_t sensor_to_i16_(float value)
 {
-    const float limited = sensor_smaller_(sensor_larger_(-32768.0f, value), 32767.0f);
+    const float limited
+        = sensor_smaller_(sensor_larger_((float)INT16_MIN, value), (float)INT16_MAX);
     const float twice = limited + limited;
     const int32_t doubled = (int32_t)twice; /* cut towards zero */
     return (int16_t)(doubled - (doubled / 2));
@@ -73,22 +78,28 @@ static int16_t sensor_to_i16_(float value)
 
 /* ---- level ---------------------------------------------------------------------------------- */
 
-static const float sensor_too_loud_ = 6.338253e+29f; /* an energy above which sums could overflow */
+#define SENSOR_HUGE_ENERGY_ 6.338253e+29f /* a square above which sums could overflow */
+#define SENSOR_QUIET_ENERGY_ 1.6543612e-24f /* a square below which the input counts as silence */
+#define SENSOR_DENORMAL_GUARD_ 1.0e-17f /* added, so that a decay stops above the subnormals */
+#define SENSOR_RANGE_BLOCK_ 2048 /* received samples over which the range is measured */
+#define SENSOR_OFFSET_RATE_ 0.0005f /* of the running mean: 1 / its time constant in samples */
 
 /* A square whose running mean can neither overflow nor decay to a subnormal. */
-static float sensor_capped_(float square)
+static float sensor_saturate_energy_(float square)
 {
-    return sensor_below_(square, sensor_too_loud_) ? (square + sensor_tiny_) : sensor_too_loud_;
+    return sensor_energy_below_(square, SENSOR_HUGE_ENERGY_) ? (square + SENSOR_TINY_ENERGY_)
+        : SENSOR_HUGE_ENERGY_;
 }
 
-static float sensor_bound_(const sensor_t *state, float value)
+/* Keep a fill near the range of the received samples. NaN becomes the ceiling. */
+static float sensor_clamp_to_range_(const sensor_t *state, float value)
 {
     return (value <= state->ceiling) ? sensor_larger_(value, state->floor) : state->ceiling;
 }
 
 /* Follow the range and the mean of received samples. The bounds cover this block of samples and
  * the last, with half the span to spare on either side, so a spike is forgotten after two. */
-static void sensor_observe_(sensor_t *state, float sample)
+static void sensor_track_level_(sensor_t *state, float sample)
 {
     state->left--;
     const bool block_ends = state->left == 0;
@@ -98,33 +109,33 @@ static void sensor_observe_(sensor_t *state, float sample)
         state->high = high;
         state->low = low;
         if (block_ends) {
-            state->left = 2048;
+            state->left = SENSOR_RANGE_BLOCK_;
             state->high = sample;
             state->low = sample;
             state->ceiling = high;
             state->floor = low;
-            state->offset = sensor_bound_(state, state->offset);
+            state->offset = sensor_clamp_to_range_(state, state->offset);
         }
         const float margin = 0.5f * (high - low);
-        if (sensor_below_(margin, sensor_too_loud_)) {
+        if (sensor_energy_below_(margin, SENSOR_HUGE_ENERGY_)) {
             high += margin;
             low -= margin;
         }
         state->ceiling = sensor_larger_(state->ceiling, high);
         state->floor = sensor_smaller_(state->floor, low);
     }
-    state->offset += 0.0005f * (sample - state->offset);
+    state->offset += SENSOR_OFFSET_RATE_ * (sample - state->offset);
 }
 
 /* Turn a prediction about the offset into a sample that cannot decay to a subnormal. */
-static float sensor_restore_(const sensor_t *state, float prediction)
+static float sensor_to_sample_(const sensor_t *state, float prediction)
 {
-    return sensor_bound_(state, state->offset + (prediction + 1.0e-17f));
+    return sensor_clamp_to_range_(state, state->offset + (prediction + SENSOR_DENORMAL_GUARD_));
 }
 
 static void sensor_start_level_(sensor_t *state, float sample)
 {
-    state->left = 2048;
+    state->left = SENSOR_RANGE_BLOCK_;
     state->offset = sample;
     state->low = sample;
     state->high = sample;
@@ -134,20 +145,24 @@ static void sensor_start_level_(sensor_t *state, float sample)
 
 /* ---- variance ------------------------------------------------------------------------------- */
 
+#define SENSOR_VARIANCE_RATE_ 0.03125f /* 1 / the time constant in samples */
+
 /* A running mean of squared errors. */
 static void sensor_track_variance_(sensor_t *state, float square)
 {
 #if defined(__SSE2__) || defined(_M_X64)
     /* In silence the step is subnormal, which is slow on x86. Scaled up, it gives the same bits. */
-    if (sensor_below_(state->variance, 1.6543612e-24f) && sensor_below_(square, 1.6543612e-24f)
-        && !sensor_below_(sensor_smaller_(state->variance, square), 3.761582e-37f)) {
-        const float lift = 4.2949673e+09f;
-        const float lifted = lift * state->variance;
-        state->variance = (lifted + (0.03125f * ((lift * square) - lifted))) / lift;
+    const float least_normal = 3.761582e-37f; /* FLT_MIN / the rate */
+    if (sensor_energy_below_(state->variance, SENSOR_QUIET_ENERGY_)
+        && sensor_energy_below_(square, SENSOR_QUIET_ENERGY_)
+        && !sensor_energy_below_(sensor_smaller_(state->variance, square), least_normal)) {
+        const float scale = 4.2949673e+09f; /* 2^32 */
+        const float scaled = scale * state->variance;
+        state->variance = (scaled + (SENSOR_VARIANCE_RATE_ * ((scale * square) - scaled))) / scale;
         return;
     }
 #endif
-    state->variance += 0.03125f * (square - state->variance);
+    state->variance += SENSOR_VARIANCE_RATE_ * (square - state->variance);
 }
 
 /* ---- ring ----------------------------------------------------------------------------------- */
@@ -184,16 +199,19 @@ static void sensor_begin_(sensor_t *state)
 
 /* ---- kalman --------------------------------------------------------------------------------- */
 
+/* only rounding makes a prediction's variance this large */
+#define SENSOR_VARIANCE_LIMIT_ 3.689349e+19f
+
 /* Received samples are exact, so the covariance P has rows for the uncertain ones only, newest
  * first. Row i of its lower triangle starts at covariance[i (i + 1) / 2]. */
 
-/* Move on by one sample (25). Writes P a to cross, and returns the prediction's variance. */
+/* The time update (25). Writes P a to cross, and returns the variance of the prediction's error. */
 static float sensor_project_(sensor_t *state, const float *a, float excitation, float *cross)
 {
     const float *p = state->covariance;
     unsigned char *ages = state->ages;
     const int count = state->count;
-    float spread = excitation;
+    float error_variance = excitation;
     int age = 0;
     float weights[SENSOR_ORDER];
     for (int i = 0; i < count; i++) {
@@ -211,19 +229,20 @@ static float sensor_project_(sensor_t *state, const float *a, float excitation, 
         p = &p[i + 1];
     }
     for (int i = count - 1; i >= 0; i--) {
-        spread += weights[i] * cross[i];
+        error_variance += weights[i] * cross[i];
     }
     /* the oldest may have left the ring */
     state->count = (age == SENSOR_ORDER) ? (count - 1) : count;
-    if (sensor_below_(spread, 0.5f * excitation) || !sensor_below_(spread, 3.689349e+19f)) {
+    if (sensor_energy_below_(error_variance, 0.5f * excitation)
+            || !sensor_energy_below_(error_variance, SENSOR_VARIANCE_LIMIT_)) {
         state->count = 0; /* rounding has ruined P */
-        spread = excitation;
+        error_variance = excitation;
     }
-    return spread;
+    return error_variance;
 }
 
 /* Add a row and column for a sample that did not arrive (29b). The rest move up, last first. */
-static void sensor_insert_(sensor_t *state, float spread, const float *cross)
+static void sensor_insert_(sensor_t *state, float error_variance, const float *cross)
 {
     const size_t count = (size_t)state->count;
     const float *from = &state->covariance[(count * (count + 1u)) / 2u];
@@ -238,18 +257,19 @@ static void sensor_insert_(sensor_t *state, float spread, const float *cross)
         to--;
         state->ages[i] = state->ages[i - 1u];
     }
-    *to = spread;
+    *to = error_variance;
     state->ages[0] = 0u;
     state->count++;
 }
 
-/* Learn from an observation (26). */
-static void sensor_correct_(sensor_t *state, float step, float shrink, const float *cross)
+/* The measurement update (26). reciprocal is 1 / the innovation's variance, and step is the
+ * innovation times that. */
+static void sensor_correct_(sensor_t *state, float step, float reciprocal, const float *cross)
 {
     float *x = state->ring;
     float *p = state->covariance;
     for (int i = 0; i < state->count; i++) {
-        const float gain = cross[i] * shrink;
+        const float gain = cross[i] * reciprocal;
         x[state->ages[i]] += cross[i] * step;
         for (int j = 0; j <= i; j++) {
             *p -= gain * cross[j];
@@ -281,18 +301,21 @@ static void sensor_step_up_(const float *k, float *a)
 
 /* ---- lattice -------------------------------------------------------------------------------- */
 
+/* the share of the input's energy that is added to each stage's */
+#define SENSOR_REGULARISER_ 1.0e-06f
+
 /* Run one sample through the Burg lattice, (27) and (28), and return the last forward error.
- * The guard keeps stages that have only rounding left to explain from learning it. */
+ * The regulariser keeps stages that have only rounding left to explain from learning it. */
 static float sensor_learn_(sensor_t *state, float sample)
 {
     const float forgetting = 0.998f;
     const float almost_two = 1.999999f; /* keeps |k| under 1 despite rounding */
     const float square = sample * sample;
-    const float loudness = square + state->energy[0];
-    const float guard = 1.0e-06f * loudness;
-    const bool overflows = !sensor_below_(square, sensor_too_loud_);
-    if (overflows || sensor_below_(loudness, 1.6543612e-24f)) {
-        return 1.0e-17f; /* not zero, or its running mean would become subnormal */
+    const float input_energy = square + state->energy[0];
+    const float regulariser = SENSOR_REGULARISER_ * input_energy;
+    const bool overflows = !sensor_energy_below_(square, SENSOR_HUGE_ENERGY_);
+    if (overflows || sensor_energy_below_(input_energy, SENSOR_QUIET_ENERGY_)) {
+        return SENSOR_DENORMAL_GUARD_; /* not zero, or its running mean would become subnormal */
     }
 
     float forward = sample;  /* f */
@@ -308,7 +331,7 @@ static float sensor_learn_(sensor_t *state, float sample)
         energy = (forgetting * state->energy[i]) + ((forward * forward) + (delayed * delayed));
         state->correlation[i] = correlation;
         state->energy[i] = energy;
-        k = correlation / (energy + guard);
+        k = correlation / (energy + regulariser);
         state->reflection[i] = k;
         backward = delayed - (k * forward);
         forward -= k * delayed;
@@ -326,7 +349,7 @@ void sensor_reflection(const sensor_t *state, float *k)
 /* ---- catch_up ------------------------------------------------------------------------------- */
 
 /* The step-up waits until a prediction needs it. A gap keeps the model from before it (29d). */
-static void sensor_refresh_(sensor_t *state)
+static void sensor_refresh_coefficients_(sensor_t *state)
 {
     if (!state->fresh) {
         sensor_step_up_(state->reflection, state->coefficients);
@@ -336,11 +359,11 @@ static void sensor_refresh_(sensor_t *state)
 
 /* Feed the lattice from the ring, and return its last error. The newest samples, an open gap,
  * wait for their correction, but for the one that is about to leave. */
-static float sensor_follow_(sensor_t *state, uint32_t gap)
+static float sensor_feed_lattice_(sensor_t *state, uint32_t gap)
 {
     const float *x = state->ring;
     int pending = state->pending + 1;
-    const int waiting = (gap < 4u) ? (int)gap : (SENSOR_ORDER - 1);
+    const int waiting = (gap < (uint32_t)SENSOR_ORDER) ? (int)gap : (SENSOR_ORDER - 1);
     float error = 0.0f;
     while (pending > waiting) {
         pending--;
@@ -381,7 +404,7 @@ float sensor_dropout(const sensor_t *state)
 
 static float sensor_output_(const sensor_t *state, int age)
 {
-    return sensor_bound_(state, state->ring[age]); /* a correction can overshoot */
+    return sensor_clamp_to_range_(state, state->ring[age]); /* a correction can overshoot */
 }
 
 static float sensor_output_variance_(const sensor_t *state)
@@ -403,28 +426,28 @@ static float sensor_advance_(sensor_t *state, float sample, bool present)
 {
     const bool certain = present && (state->count == 0); /* nothing to predict or correct */
     if (present) {
-        sensor_observe_(state, sample);
+        sensor_track_level_(state, sample);
     }
     float cross[SENSOR_ORDER];
     float prediction = 0.0f;
-    float spread = 1.0f;
+    float error_variance = 1.0f;
     float square = 0.0f;
     if (!certain) {
-        sensor_refresh_(state);
+        sensor_refresh_coefficients_(state);
         prediction = sensor_predict_(state, state->coefficients);
-        spread = sensor_project_(state, state->coefficients, 1.0f, cross);
+        error_variance = sensor_project_(state, state->coefficients, 1.0f, cross);
     }
-    sensor_push_(state, present ? sample : sensor_restore_(state, prediction));
+    sensor_push_(state, present ? sample : sensor_to_sample_(state, prediction));
     if (present) {
         const float innovation = (sample - state->offset) - prediction;
-        const float shrink = 1.0f / spread;
-        const float step = shrink * innovation;
-        sensor_correct_(state, step, shrink, cross);
-        square = sensor_capped_(step * innovation);
+        const float reciprocal = 1.0f / error_variance;
+        const float step = reciprocal * innovation;
+        sensor_correct_(state, step, reciprocal, cross);
+        square = sensor_saturate_energy_(step * innovation);
     } else {
-        sensor_insert_(state, spread, cross);
+        sensor_insert_(state, error_variance, cross);
     }
-    const float last = sensor_follow_(state, state->gap);
+    const float last = sensor_feed_lattice_(state, state->gap);
     if (present) {
         sensor_track_variance_(state, certain ? (last * last) : square);
     }

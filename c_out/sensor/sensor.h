@@ -37,24 +37,25 @@ extern "C" {
 /* The members are private. */
 typedef struct {
     float backward[4];                 /* b: last backward error into each stage */
-    float correlation[4];              /* C: numerator of k */
-    float energy[4];                   /* D: denominator of k */
-    float reflection[4];               /* k: the model */
-    bool fresh;                        /* a is up to date */
-    unsigned char ages[4];             /* of uncertain samples */
+    float correlation[4];              /* C: numerator of each stage's k */
+    float energy[4];                   /* D: denominator of each stage's k */
+    float reflection[4];               /* k: the reflection coefficients */
+    bool fresh;                        /* the direct form is up to date */
+    unsigned char ages[4];             /* how many calls ago each uncertain sample came */
     uint32_t gap;                      /* samples lost in a row */
     float coefficients[4];             /* a: the model in direct form */
     int pending;                       /* samples that the lattice has not seen */
-    int count;                         /* of uncertain samples */
-    float ring[4];                     /* recent samples */
+    int count;                         /* how many held samples are uncertain */
+    float ring[4];                     /* recent samples, the newest first */
     float variance;                    /* running mean of squared errors */
-    int left;                          /* in this block; 0 before the first sample */
-    float low;                         /* least sample in this block */
-    float high;                        /* greatest sample in this block */
+    /* samples left in this range block; 0 before the first sample */
+    int left;
+    float low;                         /* least sample in this range block */
+    float high;                        /* greatest sample in this range block */
     float floor;                       /* least output allowed */
     float ceiling;                     /* greatest output allowed */
     float offset;                      /* running mean of received samples */
-    float covariance[10];              /* P: of uncertain samples, packed */
+    float covariance[10];              /* P: covariance of the uncertain samples, packed */
 } sensor_t;
 
 /* Call first, and to start again. Whatever the state held does not matter. */

@@ -14,7 +14,9 @@
 #define VOICE_SHORT_LOOP
 #endif
 
-static const float voice_tiny_ = 9.62965e-35f; /* an energy clear of the subnormals */
+#define VOICE_TINY_ENERGY_ 9.62965e-35f /* a square that is clear of the subnormals */
+#define VOICE_EXPONENT_MASK_ 0x7F800000u /* of a float; all set in infinity and NaN */
+#define VOICE_NEWTON_STEPS_ 3 /* in a square root */
 
 /* Does not compile where float is not the float32 that this code was generated for. */
 typedef char voice_precision_check_[(sizeof(float) == sizeof(uint32_t)) ? 1 : -1];
@@ -35,11 +37,11 @@ static uint32_t voice_bits_of_(float value)
 /* The shift drops the sign. */
 static bool voice_is_finite_(float value)
 {
-    return (voice_bits_of_(value) << 1u) < (0x7F800000u << 1u);
+    return (voice_bits_of_(value) << 1u) < (VOICE_EXPONENT_MASK_ << 1u);
 }
 
 /* first < second, where both are squares. Negatives and NaN count as larger than any. */
-static bool voice_below_(float first, float second)
+static bool voice_energy_below_(float first, float second)
 {
     return voice_bits_of_(first) < voice_bits_of_(second);
 }
@@ -58,21 +60,23 @@ static float voice_larger_(float first, float second)
 /* Newton's method, from a guess made by halving the exponent. */
 static float voice_square_root_(float value)
 {
-    if (voice_below_(value, voice_tiny_) || (voice_bits_of_(value) >= 0x7F800000u)) {
+    if (voice_energy_below_(value, VOICE_TINY_ENERGY_)
+            || (voice_bits_of_(value) >= VOICE_EXPONENT_MASK_)) {
         return 0.0f;
     }
     voice_float_bits_ guess;
     guess.bits = (voice_bits_of_(value) >> 1u) + (voice_bits_of_(1.0f) >> 1u);
     float root = guess.value;
-    for (int i = 0; i < 3; i++) {
+    for (int i = 0; i < VOICE_NEWTON_STEPS_; i++) {
         root = 0.5f * (root + (value / root));
     }
     return root;
 }
 
+/* Saturate, and round to nearest. */
 static int16_t voice_to_i16_(float value)
 {
-    const float limited = voice_smaller_(voice_larger_(-32768.0f, value), 32767.0f);
+    const float limited = voice_smaller_(voice_larger_((float)INT16_MIN, value), (float)INT16_MAX);
     const float twice = limited + limited;
     const int32_t doubled = (int32_t)twice; /* cut towards zero */
     return (int16_t)(doubled - (doubled / 2));
@@ -80,22 +84,28 @@ static int16_t voice_to_i16_(float value)
 
 /* ---- level ---------------------------------------------------------------------------------- */
 
-static const float voice_too_loud_ = 6.338253e+29f; /* an energy above which sums could overflow */
+#define VOICE_HUGE_ENERGY_ 6.338253e+29f /* a square above which sums could overflow */
+#define VOICE_QUIET_ENERGY_ 1.6543612e-24f /* a square below which the input counts as silence */
+#define VOICE_DENORMAL_GUARD_ 1.0e-17f /* added, so that a decay stops above the subnormals */
+#define VOICE_RANGE_BLOCK_ 2048 /* received samples over which the range is measured */
+#define VOICE_OFFSET_RATE_ 0.0005f /* of the running mean: 1 / its time constant in samples */
 
 /* A square whose running mean can neither overflow nor decay to a subnormal. */
-static float voice_capped_(float square)
+static float voice_saturate_energy_(float square)
 {
-    return voice_below_(square, voice_too_loud_) ? (square + voice_tiny_) : voice_too_loud_;
+    return voice_energy_below_(square, VOICE_HUGE_ENERGY_) ? (square + VOICE_TINY_ENERGY_)
+        : VOICE_HUGE_ENERGY_;
 }
 
-static float voice_bound_(const voice_t *state, float value)
+/* Keep a fill near the range of the received samples. NaN becomes the ceiling. */
+static float voice_clamp_to_range_(const voice_t *state, float value)
 {
     return (value <= state->ceiling) ? voice_larger_(value, state->floor) : state->ceiling;
 }
 
 /* Follow the range and the mean of received samples. The bounds cover this block of samples and
  * the last, with half the span to spare on either side, so a spike is forgotten after two. */
-static void voice_observe_(voice_t *state, float sample)
+static void voice_track_level_(voice_t *state, float sample)
 {
     state->left--;
     const bool block_ends = state->left == 0;
@@ -105,33 +115,33 @@ static void voice_observe_(voice_t *state, float sample)
         state->high = high;
         state->low = low;
         if (block_ends) {
-            state->left = 2048;
+            state->left = VOICE_RANGE_BLOCK_;
             state->high = sample;
             state->low = sample;
             state->ceiling = high;
             state->floor = low;
-            state->offset = voice_bound_(state, state->offset);
+            state->offset = voice_clamp_to_range_(state, state->offset);
         }
         const float margin = 0.5f * (high - low);
-        if (voice_below_(margin, voice_too_loud_)) {
+        if (voice_energy_below_(margin, VOICE_HUGE_ENERGY_)) {
             high += margin;
             low -= margin;
         }
         state->ceiling = voice_larger_(state->ceiling, high);
         state->floor = voice_smaller_(state->floor, low);
     }
-    state->offset += 0.0005f * (sample - state->offset);
+    state->offset += VOICE_OFFSET_RATE_ * (sample - state->offset);
 }
 
 /* Turn a prediction about the offset into a sample that cannot decay to a subnormal. */
-static float voice_restore_(const voice_t *state, float prediction)
+static float voice_to_sample_(const voice_t *state, float prediction)
 {
-    return voice_bound_(state, state->offset + (prediction + 1.0e-17f));
+    return voice_clamp_to_range_(state, state->offset + (prediction + VOICE_DENORMAL_GUARD_));
 }
 
 static void voice_start_level_(voice_t *state, float sample)
 {
-    state->left = 2048;
+    state->left = VOICE_RANGE_BLOCK_;
     state->offset = sample;
     state->low = sample;
     state->high = sample;
@@ -141,20 +151,24 @@ static void voice_start_level_(voice_t *state, float sample)
 
 /* ---- variance ------------------------------------------------------------------------------- */
 
+#define VOICE_VARIANCE_RATE_ 0.03125f /* 1 / the time constant in samples */
+
 /* A running mean of squared errors. */
 static void voice_track_variance_(voice_t *state, float square)
 {
 #if defined(__SSE2__) || defined(_M_X64)
     /* In silence the step is subnormal, which is slow on x86. Scaled up, it gives the same bits. */
-    if (voice_below_(state->variance, 1.6543612e-24f) && voice_below_(square, 1.6543612e-24f)
-        && !voice_below_(voice_smaller_(state->variance, square), 3.761582e-37f)) {
-        const float lift = 4.2949673e+09f;
-        const float lifted = lift * state->variance;
-        state->variance = (lifted + (0.03125f * ((lift * square) - lifted))) / lift;
+    const float least_normal = 3.761582e-37f; /* FLT_MIN / the rate */
+    if (voice_energy_below_(state->variance, VOICE_QUIET_ENERGY_)
+        && voice_energy_below_(square, VOICE_QUIET_ENERGY_)
+        && !voice_energy_below_(voice_smaller_(state->variance, square), least_normal)) {
+        const float scale = 4.2949673e+09f; /* 2^32 */
+        const float scaled = scale * state->variance;
+        state->variance = (scaled + (VOICE_VARIANCE_RATE_ * ((scale * square) - scaled))) / scale;
         return;
     }
 #endif
-    state->variance += 0.03125f * (square - state->variance);
+    state->variance += VOICE_VARIANCE_RATE_ * (square - state->variance);
 }
 
 /* ---- ring ----------------------------------------------------------------------------------- */
@@ -203,16 +217,19 @@ static void voice_begin_(voice_t *state)
 
 /* ---- kalman --------------------------------------------------------------------------------- */
 
+/* only rounding makes a prediction's variance this large */
+#define VOICE_VARIANCE_LIMIT_ 3.689349e+19f
+
 /* Received samples are exact, so the covariance P has rows for the uncertain ones only, newest
  * first. Row i of its lower triangle starts at covariance[i (i + 1) / 2]. */
 
-/* Move on by one sample (25). Writes P a to cross, and returns the prediction's variance. */
+/* The time update (25). Writes P a to cross, and returns the variance of the prediction's error. */
 static float voice_project_(voice_t *state, const float *a, float excitation, float *cross)
 {
     const float *p = state->covariance;
     unsigned char *ages = state->ages;
     const int count = state->count;
-    float spread = excitation;
+    float error_variance = excitation;
     int age = 0;
     /* One level for each row, with its weight w and its entry c of P a. */
     if (count > 0) {
@@ -354,52 +371,53 @@ static float voice_project_(voice_t *state, const float *a, float excitation, fl
                                                     c11 += p[75] * w9; c9 += p[75] * w11;
                                                     c11 += p[76] * w10; c10 += p[76] * w11;
                                                     cross[11] = c11;
-                                                    spread += w11 * c11;
+                                                    error_variance += w11 * c11;
                                                 }
                                                 cross[10] = c10;
-                                                spread += w10 * c10;
+                                                error_variance += w10 * c10;
                                             }
                                             cross[9] = c9;
-                                            spread += w9 * c9;
+                                            error_variance += w9 * c9;
                                         }
                                         cross[8] = c8;
-                                        spread += w8 * c8;
+                                        error_variance += w8 * c8;
                                     }
                                     cross[7] = c7;
-                                    spread += w7 * c7;
+                                    error_variance += w7 * c7;
                                 }
                                 cross[6] = c6;
-                                spread += w6 * c6;
+                                error_variance += w6 * c6;
                             }
                             cross[5] = c5;
-                            spread += w5 * c5;
+                            error_variance += w5 * c5;
                         }
                         cross[4] = c4;
-                        spread += w4 * c4;
+                        error_variance += w4 * c4;
                     }
                     cross[3] = c3;
-                    spread += w3 * c3;
+                    error_variance += w3 * c3;
                 }
                 cross[2] = c2;
-                spread += w2 * c2;
+                error_variance += w2 * c2;
             }
             cross[1] = c1;
-            spread += w1 * c1;
+            error_variance += w1 * c1;
         }
         cross[0] = c0;
-        spread += w0 * c0;
+        error_variance += w0 * c0;
     }
     /* the oldest may have left the ring */
     state->count = (age == VOICE_ORDER) ? (count - 1) : count;
-    if (voice_below_(spread, 0.5f * excitation) || !voice_below_(spread, 3.689349e+19f)) {
+    if (voice_energy_below_(error_variance, 0.5f * excitation)
+            || !voice_energy_below_(error_variance, VOICE_VARIANCE_LIMIT_)) {
         state->count = 0; /* rounding has ruined P */
-        spread = excitation;
+        error_variance = excitation;
     }
-    return spread;
+    return error_variance;
 }
 
 /* Add a row and column for a sample that did not arrive (29b). The rest move up, last first. */
-static void voice_insert_(voice_t *state, float spread, const float *cross)
+static void voice_insert_(voice_t *state, float error_variance, const float *cross)
 {
     const size_t count = (size_t)state->count;
     const float *from = &state->covariance[(count * (count + 1u)) / 2u];
@@ -414,18 +432,19 @@ static void voice_insert_(voice_t *state, float spread, const float *cross)
         to--;
         state->ages[i] = state->ages[i - 1u];
     }
-    *to = spread;
+    *to = error_variance;
     state->ages[0] = 0u;
     state->count++;
 }
 
-/* Learn from an observation (26). */
-static void voice_correct_(voice_t *state, float step, float shrink, const float *cross)
+/* The measurement update (26). reciprocal is 1 / the innovation's variance, and step is the
+ * innovation times that. */
+static void voice_correct_(voice_t *state, float step, float reciprocal, const float *cross)
 {
     float *x = &state->ring[state->head];
     float *p = state->covariance;
     VOICE_SHORT_LOOP for (int i = 0; i < state->count; i++) {
-        const float gain = cross[i] * shrink;
+        const float gain = cross[i] * reciprocal;
         x[state->ages[i]] += cross[i] * step;
         VOICE_SHORT_LOOP for (int j = 0; j <= i; j++) {
             *p -= gain * cross[j];
@@ -439,65 +458,65 @@ static void voice_correct_(voice_t *state, float step, float shrink, const float
 /* Reflection coefficients to direct form: (2) and (3), with the sign corrected. */
 static void voice_step_up_(const float *k, float *a)
 {
-    float kept;
+    float saved;
     float a0 = k[0];
 
     float a1 = k[1];
     a0 -= a1 * a0;
 
     float a2 = k[2];
-    kept = a0; a0 -= a2 * a1; a1 -= a2 * kept;
+    saved = a0; a0 -= a2 * a1; a1 -= a2 * saved;
 
     float a3 = k[3];
-    kept = a0; a0 -= a3 * a2; a2 -= a3 * kept;
+    saved = a0; a0 -= a3 * a2; a2 -= a3 * saved;
     a1 -= a3 * a1;
 
     float a4 = k[4];
-    kept = a0; a0 -= a4 * a3; a3 -= a4 * kept;
-    kept = a1; a1 -= a4 * a2; a2 -= a4 * kept;
+    saved = a0; a0 -= a4 * a3; a3 -= a4 * saved;
+    saved = a1; a1 -= a4 * a2; a2 -= a4 * saved;
 
     float a5 = k[5];
-    kept = a0; a0 -= a5 * a4; a4 -= a5 * kept;
-    kept = a1; a1 -= a5 * a3; a3 -= a5 * kept;
+    saved = a0; a0 -= a5 * a4; a4 -= a5 * saved;
+    saved = a1; a1 -= a5 * a3; a3 -= a5 * saved;
     a2 -= a5 * a2;
 
     float a6 = k[6];
-    kept = a0; a0 -= a6 * a5; a5 -= a6 * kept;
-    kept = a1; a1 -= a6 * a4; a4 -= a6 * kept;
-    kept = a2; a2 -= a6 * a3; a3 -= a6 * kept;
+    saved = a0; a0 -= a6 * a5; a5 -= a6 * saved;
+    saved = a1; a1 -= a6 * a4; a4 -= a6 * saved;
+    saved = a2; a2 -= a6 * a3; a3 -= a6 * saved;
 
     float a7 = k[7];
-    kept = a0; a0 -= a7 * a6; a6 -= a7 * kept;
-    kept = a1; a1 -= a7 * a5; a5 -= a7 * kept;
-    kept = a2; a2 -= a7 * a4; a4 -= a7 * kept;
+    saved = a0; a0 -= a7 * a6; a6 -= a7 * saved;
+    saved = a1; a1 -= a7 * a5; a5 -= a7 * saved;
+    saved = a2; a2 -= a7 * a4; a4 -= a7 * saved;
     a3 -= a7 * a3;
 
     float a8 = k[8];
-    kept = a0; a0 -= a8 * a7; a7 -= a8 * kept;
-    kept = a1; a1 -= a8 * a6; a6 -= a8 * kept;
-    kept = a2; a2 -= a8 * a5; a5 -= a8 * kept;
-    kept = a3; a3 -= a8 * a4; a4 -= a8 * kept;
+    saved = a0; a0 -= a8 * a7; a7 -= a8 * saved;
+    saved = a1; a1 -= a8 * a6; a6 -= a8 * saved;
+    saved = a2; a2 -= a8 * a5; a5 -= a8 * saved;
+    saved = a3; a3 -= a8 * a4; a4 -= a8 * saved;
 
     float a9 = k[9];
-    kept = a0; a0 -= a9 * a8; a8 -= a9 * kept;
-    kept = a1; a1 -= a9 * a7; a7 -= a9 * kept;
-    kept = a2; a2 -= a9 * a6; a6 -= a9 * kept;
-    kept = a3; a3 -= a9 * a5; a5 -= a9 * kept;
+    saved = a0; a0 -= a9 * a8; a8 -= a9 * saved;
+    saved = a1; a1 -= a9 * a7; a7 -= a9 * saved;
+    saved = a2; a2 -= a9 * a6; a6 -= a9 * saved;
+    saved = a3; a3 -= a9 * a5; a5 -= a9 * saved;
     a4 -= a9 * a4;
 
     float a10 = k[10];
-    kept = a0; a0 -= a10 * a9; a9 -= a10 * kept;
-    kept = a1; a1 -= a10 * a8; a8 -= a10 * kept;
-    kept = a2; a2 -= a10 * a7; a7 -= a10 * kept;
-    kept = a3; a3 -= a10 * a6; a6 -= a10 * kept;
-    kept = a4; a4 -= a10 * a5; a5 -= a10 * kept;
+    saved = a0; a0 -= a10 * a9; a9 -= a10 * saved;
+    saved = a1; a1 -= a10 * a8; a8 -= a10 * saved;
+    saved = a2; a2 -= a10 * a7; a7 -= a10 * saved;
+    saved = a3; a3 -= a10 * a6; a6 -= a10 * saved;
+    saved = a4; a4 -= a10 * a5; a5 -= a10 * saved;
 
     const float a11 = k[11];
-    kept = a0; a0 -= a11 * a10; a10 -= a11 * kept;
-    kept = a1; a1 -= a11 * a9; a9 -= a11 * kept;
-    kept = a2; a2 -= a11 * a8; a8 -= a11 * kept;
-    kept = a3; a3 -= a11 * a7; a7 -= a11 * kept;
-    kept = a4; a4 -= a11 * a6; a6 -= a11 * kept;
+    saved = a0; a0 -= a11 * a10; a10 -= a11 * saved;
+    saved = a1; a1 -= a11 * a9; a9 -= a11 * saved;
+    saved = a2; a2 -= a11 * a8; a8 -= a11 * saved;
+    saved = a3; a3 -= a11 * a7; a7 -= a11 * saved;
+    saved = a4; a4 -= a11 * a6; a6 -= a11 * saved;
     a5 -= a11 * a5;
 
     a[0] = a0; a[1] = a1; a[2] = a2; a[3] = a3; a[4] = a4; a[5] = a5;
@@ -506,19 +525,22 @@ static void voice_step_up_(const float *k, float *a)
 
 /* ---- lattice -------------------------------------------------------------------------------- */
 
+/* the share of the input's energy that is added to each stage's */
+#define VOICE_REGULARISER_ 1.0e-06f
+
 /* Run one sample through the Burg lattice, (27) and (28), and return the last forward error.
- * The guard keeps stages that have only rounding left to explain from learning it. */
+ * The regulariser keeps stages that have only rounding left to explain from learning it. */
 static float voice_learn_(voice_t *state, float sample)
 {
     const float forgetting = 0.99f;
     const float almost_two = 1.999999f; /* keeps |k| under 1 despite rounding */
     const float square = sample * sample;
-    const float loudness = square + state->energy[0];
-    const float guard = 1.0e-06f * loudness;
-    const bool overflows = !voice_below_(loudness, voice_too_loud_)
-        && !voice_below_(square, voice_too_loud_);
-    if (overflows || voice_below_(loudness, 1.6543612e-24f)) {
-        return 1.0e-17f; /* not zero, or its running mean would become subnormal */
+    const float input_energy = square + state->energy[0];
+    const float regulariser = VOICE_REGULARISER_ * input_energy;
+    const bool overflows = !voice_energy_below_(input_energy, VOICE_HUGE_ENERGY_)
+        && !voice_energy_below_(square, VOICE_HUGE_ENERGY_);
+    if (overflows || voice_energy_below_(input_energy, VOICE_QUIET_ENERGY_)) {
+        return VOICE_DENORMAL_GUARD_; /* not zero, or its running mean would become subnormal */
     }
 
     float forward = sample;  /* f */
@@ -536,7 +558,7 @@ static float voice_learn_(voice_t *state, float sample)
     energy = (forgetting * state->energy[0]) + ((forward * forward) + (delayed * delayed));
     state->correlation[0] = correlation;
     state->energy[0] = energy;
-    k = correlation / (energy + guard);
+    k = correlation / (energy + regulariser);
     model[0] = k;
     backward = delayed - (k * forward);
     forward -= k * delayed;
@@ -547,7 +569,7 @@ static float voice_learn_(voice_t *state, float sample)
     energy = (forgetting * state->energy[1]) + ((forward * forward) + (delayed * delayed));
     state->correlation[1] = correlation;
     state->energy[1] = energy;
-    k = correlation / (energy + guard);
+    k = correlation / (energy + regulariser);
     model[1] = k;
     backward = delayed - (k * forward);
     forward -= k * delayed;
@@ -558,7 +580,7 @@ static float voice_learn_(voice_t *state, float sample)
     energy = (forgetting * state->energy[2]) + ((forward * forward) + (delayed * delayed));
     state->correlation[2] = correlation;
     state->energy[2] = energy;
-    k = correlation / (energy + guard);
+    k = correlation / (energy + regulariser);
     model[2] = k;
     backward = delayed - (k * forward);
     forward -= k * delayed;
@@ -569,7 +591,7 @@ static float voice_learn_(voice_t *state, float sample)
     energy = (forgetting * state->energy[3]) + ((forward * forward) + (delayed * delayed));
     state->correlation[3] = correlation;
     state->energy[3] = energy;
-    k = correlation / (energy + guard);
+    k = correlation / (energy + regulariser);
     model[3] = k;
     backward = delayed - (k * forward);
     forward -= k * delayed;
@@ -580,7 +602,7 @@ static float voice_learn_(voice_t *state, float sample)
     energy = (forgetting * state->energy[4]) + ((forward * forward) + (delayed * delayed));
     state->correlation[4] = correlation;
     state->energy[4] = energy;
-    k = correlation / (energy + guard);
+    k = correlation / (energy + regulariser);
     model[4] = k;
     backward = delayed - (k * forward);
     forward -= k * delayed;
@@ -591,7 +613,7 @@ static float voice_learn_(voice_t *state, float sample)
     energy = (forgetting * state->energy[5]) + ((forward * forward) + (delayed * delayed));
     state->correlation[5] = correlation;
     state->energy[5] = energy;
-    k = correlation / (energy + guard);
+    k = correlation / (energy + regulariser);
     model[5] = k;
     backward = delayed - (k * forward);
     forward -= k * delayed;
@@ -602,7 +624,7 @@ static float voice_learn_(voice_t *state, float sample)
     energy = (forgetting * state->energy[6]) + ((forward * forward) + (delayed * delayed));
     state->correlation[6] = correlation;
     state->energy[6] = energy;
-    k = correlation / (energy + guard);
+    k = correlation / (energy + regulariser);
     model[6] = k;
     backward = delayed - (k * forward);
     forward -= k * delayed;
@@ -613,7 +635,7 @@ static float voice_learn_(voice_t *state, float sample)
     energy = (forgetting * state->energy[7]) + ((forward * forward) + (delayed * delayed));
     state->correlation[7] = correlation;
     state->energy[7] = energy;
-    k = correlation / (energy + guard);
+    k = correlation / (energy + regulariser);
     model[7] = k;
     backward = delayed - (k * forward);
     forward -= k * delayed;
@@ -624,7 +646,7 @@ static float voice_learn_(voice_t *state, float sample)
     energy = (forgetting * state->energy[8]) + ((forward * forward) + (delayed * delayed));
     state->correlation[8] = correlation;
     state->energy[8] = energy;
-    k = correlation / (energy + guard);
+    k = correlation / (energy + regulariser);
     model[8] = k;
     backward = delayed - (k * forward);
     forward -= k * delayed;
@@ -635,7 +657,7 @@ static float voice_learn_(voice_t *state, float sample)
     energy = (forgetting * state->energy[9]) + ((forward * forward) + (delayed * delayed));
     state->correlation[9] = correlation;
     state->energy[9] = energy;
-    k = correlation / (energy + guard);
+    k = correlation / (energy + regulariser);
     model[9] = k;
     backward = delayed - (k * forward);
     forward -= k * delayed;
@@ -646,7 +668,7 @@ static float voice_learn_(voice_t *state, float sample)
     energy = (forgetting * state->energy[10]) + ((forward * forward) + (delayed * delayed));
     state->correlation[10] = correlation;
     state->energy[10] = energy;
-    k = correlation / (energy + guard);
+    k = correlation / (energy + regulariser);
     model[10] = k;
     backward = delayed - (k * forward);
     forward -= k * delayed;
@@ -657,7 +679,7 @@ static float voice_learn_(voice_t *state, float sample)
     energy = (forgetting * state->energy[11]) + ((forward * forward) + (delayed * delayed));
     state->correlation[11] = correlation;
     state->energy[11] = energy;
-    k = correlation / (energy + guard);
+    k = correlation / (energy + regulariser);
     model[11] = k;
     forward -= k * delayed;
     return forward;
@@ -673,7 +695,7 @@ void voice_reflection(const voice_t *state, float *k)
 /* ---- catch_up ------------------------------------------------------------------------------- */
 
 /* The step-up waits until a prediction needs it. A gap keeps the model from before it (29d). */
-static void voice_refresh_(voice_t *state)
+static void voice_refresh_coefficients_(voice_t *state)
 {
     if (!state->fresh) {
         voice_step_up_(state->reflection, state->coefficients);
@@ -683,11 +705,11 @@ static void voice_refresh_(voice_t *state)
 
 /* Feed the lattice from the ring, and return its last error. The newest samples, an open gap,
  * wait for their correction, but for the one that is about to leave. */
-static float voice_follow_(voice_t *state, uint32_t gap)
+static float voice_feed_lattice_(voice_t *state, uint32_t gap)
 {
     const float *x = &state->ring[state->head];
     int pending = state->pending + 1;
-    const int waiting = (gap < 12u) ? (int)gap : (VOICE_ORDER - 1);
+    const int waiting = (gap < (uint32_t)VOICE_ORDER) ? (int)gap : (VOICE_ORDER - 1);
     float error = 0.0f;
     while (pending > waiting) {
         pending--;
@@ -728,7 +750,8 @@ float voice_dropout(const voice_t *state)
 
 static float voice_output_(const voice_t *state, int age)
 {
-    return voice_bound_(state, state->ring[state->head + age]); /* a correction can overshoot */
+    /* a correction can overshoot */
+    return voice_clamp_to_range_(state, state->ring[state->head + age]);
 }
 
 static float voice_output_variance_(const voice_t *state)
@@ -750,7 +773,7 @@ static float voice_advance_(voice_t *state, float sample, bool present)
 {
     const bool certain = present && (state->count == 0); /* nothing to predict or correct */
     if (present) {
-        voice_observe_(state, sample);
+        voice_track_level_(state, sample);
     }
     if (certain) { /* a short way to the same result, since the lattice is not behind */
         voice_push_(state, sample);
@@ -760,24 +783,24 @@ static float voice_advance_(voice_t *state, float sample, bool present)
     }
     float cross[VOICE_ORDER];
     float prediction = 0.0f;
-    float spread = 1.0f;
+    float error_variance = 1.0f;
     float square = 0.0f;
     if (!certain) {
-        voice_refresh_(state);
+        voice_refresh_coefficients_(state);
         prediction = voice_predict_(state, state->coefficients);
-        spread = voice_project_(state, state->coefficients, 1.0f, cross);
+        error_variance = voice_project_(state, state->coefficients, 1.0f, cross);
     }
-    voice_push_(state, present ? sample : voice_restore_(state, prediction));
+    voice_push_(state, present ? sample : voice_to_sample_(state, prediction));
     if (present) {
         const float innovation = (sample - state->offset) - prediction;
-        const float shrink = 1.0f / spread;
-        const float step = shrink * innovation;
-        voice_correct_(state, step, shrink, cross);
-        square = voice_capped_(step * innovation);
+        const float reciprocal = 1.0f / error_variance;
+        const float step = reciprocal * innovation;
+        voice_correct_(state, step, reciprocal, cross);
+        square = voice_saturate_energy_(step * innovation);
     } else {
-        voice_insert_(state, spread, cross);
+        voice_insert_(state, error_variance, cross);
     }
-    const float last = voice_follow_(state, state->gap);
+    const float last = voice_feed_lattice_(state, state->gap);
     if (present) {
         voice_track_variance_(state, certain ? (last * last) : square);
     }

@@ -36,25 +36,26 @@ extern "C" {
 
 /* The members are private. */
 typedef struct {
-    bool fresh;                        /* a is up to date */
-    unsigned char ages[12];            /* of uncertain samples */
+    bool fresh;                        /* the direct form is up to date */
+    unsigned char ages[12];            /* how many calls ago each uncertain sample came */
     uint32_t gap;                      /* samples lost in a row */
     int pending;                       /* samples that the lattice has not seen */
-    int count;                         /* of uncertain samples */
-    int head;                          /* where the newest is */
+    int count;                         /* how many held samples are uncertain */
+    int head;                          /* the index of the newest sample in ring */
     float variance;                    /* running mean of squared errors */
-    int left;                          /* in this block; 0 before the first sample */
-    float low;                         /* least sample in this block */
-    float high;                        /* greatest sample in this block */
+    /* samples left in this range block; 0 before the first sample */
+    int left;
+    float low;                         /* least sample in this range block */
+    float high;                        /* greatest sample in this range block */
     float floor;                       /* least output allowed */
     float ceiling;                     /* greatest output allowed */
     float offset;                      /* running mean of received samples */
     float backward[12];                /* b: last backward error into each stage */
-    float correlation[12];             /* C: numerator of k */
-    float energy[12];                  /* D: denominator of k */
-    float reflection[12];              /* k: the model */
+    float correlation[12];             /* C: numerator of each stage's k */
+    float energy[12];                  /* D: denominator of each stage's k */
+    float reflection[12];              /* k: the reflection coefficients */
     float coefficients[12];            /* a: the model in direct form */
-    float covariance[78];              /* P: of uncertain samples, packed */
+    float covariance[78];              /* P: covariance of the uncertain samples, packed */
     float ring[23];                    /* recent samples, and a spare half */
 } voice_t;
 

@@ -37,7 +37,9 @@ class Direct(Modelling):
 
     def parts(self) -> list[Part]:
         initial = "initial[i]" if self.coefficients else None
-        model = Member(self.real, "coefficients", "a: the model", self.order, initial)
+        model = Member(
+            self.real, "coefficients", "a: the model in direct form", self.order, initial
+        )
         ends = [self.kalman_part(), Part("held"), Part("direct_kalman")]
         return self.around(
             self.variance_part(),
@@ -52,8 +54,8 @@ class Direct(Modelling):
     def factored_part(self) -> Part:
         packed = max(self.order * (self.order - 1) // 2, 1)
         members = [
-            Member(self.real, "diagonal", "D, of the uncertainty of a", self.order),
-            Member(self.real, "upper", "U, of the same, packed", packed),
+            Member(self.real, "diagonal", "D of the coefficients' covariance, U D U'", self.order),
+            Member(self.real, "upper", "U of the coefficients' covariance, packed", packed),
         ]
         return Part("factored", members, exports={"first_confidence": self.confidence})
 
@@ -64,7 +66,7 @@ class Rls(Direct):
     substitutes = True
 
     def identifier_parts(self) -> list[Part]:
-        growth = Member(self.real, "growth", "forgetting owed", initial=1.0)
+        growth = Member(self.real, "growth", "what the next update multiplies D by", initial=1.0)
         return [self.factored_part(), Part("rls", [growth])]
 
     @classmethod

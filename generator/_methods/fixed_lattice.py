@@ -5,8 +5,6 @@ import textwrap
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from gapmend.reference.fixed.fixed_level import FULL_SCALE
-
 from .._errors import GapmendError
 from .base import FILLER, Member, Part, Trial, sweep
 from .lattice import MEMORIES, ORDERS, Lattice
@@ -20,7 +18,7 @@ _FLOAT_ONLY = {
 }
 
 
-class _Fade(NamedTuple):
+class _Decay(NamedTuple):
     """What a sum forgets in one step: (sum >> before) * factor >> after."""
 
     before: int
@@ -56,14 +54,14 @@ class FixedLattice(Lattice):
         return max(1 - float(self.forgetting), 1 / _LONGEST_MEMORY)
 
     @property
-    def fade_steps(self) -> _Fade:
+    def decay_steps(self) -> _Decay:
         """1 - forgetting, to within 0.4%."""
         mantissa, exponent = math.frexp(self._rate)
         factor, places = round(256 * mantissa), 8 - exponent
         while factor % 2 == 0:
             factor, places = factor // 2, places - 1
         before = places if places <= 12 else 8  # a second shift costs time, but keeps low bits
-        return _Fade(before, factor, places - before)
+        return _Decay(before, factor, places - before)
 
     @property
     def gain(self) -> int:
@@ -71,7 +69,7 @@ class FixedLattice(Lattice):
         return min(max(-self._fourfolds, 0), 3)
 
     @property
-    def spare(self) -> int:
+    def extra_exponent(self) -> int:
         """Further steps that a stage's exponent can take, for a memory of over 1,024."""
         return max(self._fourfolds, 0)
 
@@ -85,35 +83,46 @@ class FixedLattice(Lattice):
     def parts(self) -> list[Part]:
         order = self.order
         level = [
-            Member("int", "left", "in this block; 0 before the first sample"),
-            Member("int32_t", "low", "least sample in this block"),
-            Member("int32_t", "high", "greatest sample in this block"),
+            Member("int", "left", "samples left in this range block; 0 before the first sample"),
+            Member("int32_t", "low", "least sample in this range block"),
+            Member("int32_t", "high", "greatest sample in this range block"),
             Member("int32_t", "floor", "least output allowed"),
             Member("int32_t", "ceiling", "greatest output allowed"),
         ]
         if self.track_offset:
-            level.append(Member("uint32_t", "mean", "of received samples"))
+            level.append(Member("uint32_t", "mean", "running mean of received samples"))
         variance = [
             Member("uint32_t", "variance", "running sum of squared errors"),
-            Member("uint32_t", "variance_exponent", "by which errors are shifted down"),
+            Member(
+                "uint32_t", "variance_exponent", "bits by which errors are shifted down in variance"
+            ),
         ]
         lattice = [
-            Member("uint32_t", "stages", "b, two sums, their exponent, and k", 5 * order),
-            Member("uint32_t", "factor", "of 1 - forgetting", initial=f"{self.fade_steps.factor}u"),
+            Member(
+                "uint32_t", "stages", "each stage's b, two sums, their exponent, and k", 5 * order
+            ),
+            Member(
+                "uint32_t",
+                "factor",
+                "the mantissa of 1 - forgetting",
+                initial=f"{self.decay_steps.factor}u",
+            ),
         ]
         kalman = [
             Member("int32_t", "ring", "recent samples, the newest first", order),
-            Member("int32_t", "covariance", "P: of uncertain samples", order * order),
-            Member("unsigned char", "ages", "of uncertain samples", order),
-            Member("int", "count", "of uncertain samples"),
-            Member("int", "scale", "P is multiplied by 4 to this power"),
+            Member(
+                "int32_t", "covariance", "P: covariance of the uncertain samples", order * order
+            ),
+            Member("unsigned char", "ages", "how many calls ago each uncertain sample came", order),
+            Member("int", "count", "how many held samples are uncertain"),
+            Member("int", "scale", "covariance is multiplied by 4 to this power"),
         ]
         weights = [
             Member("int32_t", "weights", "a: the model in direct form", order),
-            Member("int", "drop", "a has 15 - drop bits below the point"),
+            Member("int", "weight_shift", "weights are in Q(15 - weight_shift)"),
         ]
         adaptive = [
-            Member("bool", "fresh", "a is up to date"),
+            Member("bool", "fresh", "the direct form is up to date"),
             Member("int", "pending", "samples that the lattice has not seen"),
         ]
         unroll = self.optimize == "speed"
@@ -129,11 +138,15 @@ class FixedLattice(Lattice):
             Part(
                 "fixed_lattice",
                 lattice,
-                {"fade_steps": self.fade_steps, "gain": self.gain, "spare": self.spare},
+                {
+                    "decay_steps": self.decay_steps,
+                    "gain": self.gain,
+                    "extra_exponent": self.extra_exponent,
+                },
             ),
             Part("fixed_weights", weights),
             Part("fixed_kalman", kalman),
-            Part("fixed_adaptive", adaptive, {"budget": self._budget, "full_scale": FULL_SCALE}),
+            Part("fixed_adaptive", adaptive, {"budget": self._budget}),
             FILLER,
         ]
 

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from gapmend.reference.lattice.block import SINGLES
+from gapmend.reference.lattice.block import WARM_UP_BLOCKS
 
 from .._errors import GapmendError
 from .base import Member, Option, Part, Trial, sweep
@@ -70,7 +70,7 @@ class Lattice(Modelling):
             )
 
     @property
-    def fading(self) -> float:
+    def block_forgetting(self) -> float:
         """Forgetting over a block. A product rounds alike everywhere, and a power does not."""
         return float(math.prod([self.forgetting] * self.block))
 
@@ -96,7 +96,9 @@ class Lattice(Modelling):
             shortcut = self.optimize == "speed" and not self._budget
             ends = [Part("exact"), Part("held"), Part("adaptive", holes={"shortcut": shortcut})]
             return self.around(self.variance_part(), *core, *ends)
-        excitation = Member(self.real, "excitation", "its variance, over the noise's", initial=1.0)
+        excitation = Member(
+            self.real, "excitation", "the excitation's variance over the noise's", initial=1.0
+        )
         decay = [Part("decay")] if self.dropout_odds else []
         return self.around(
             *core, *decay, self.noisy_part(self.taps), Part("denoising", [excitation])
@@ -105,16 +107,26 @@ class Lattice(Modelling):
     def _block_part(self) -> Part:
         members = [
             Member(self.real, "queue", "samples, then the last block's errors", self.block),
-            Member("int", "queued", "the next place in it", initial=f"{self.block - 1}"),
-            Member("int", "singles", "still to be learnt alone", initial=f"{SINGLES * self.block}"),
+            Member(
+                "int",
+                "queued",
+                "the index of the next free place in queue",
+                initial=f"{self.block - 1}",
+            ),
+            Member(
+                "int",
+                "warm_up",
+                "samples still to be learnt one at a time",
+                initial=f"{WARM_UP_BLOCKS * self.block}",
+            ),
         ]
-        holes = {"fading": self.fading, "almost_two": self.almost_two}
+        holes = {"block_forgetting": self.block_forgetting, "almost_two": self.almost_two}
         return Part("block", members, holes, {"unroll_correct": True})
 
     def _catch_up_part(self) -> Part:
         members = [
             Member(self.real, "coefficients", "a: the model in direct form", self.order),
-            Member("bool", "fresh", "a is up to date"),
+            Member("bool", "fresh", "the direct form is up to date"),
             Member("int", "pending", "samples that the lattice has not seen"),
         ]
         feed = "enqueue" if self.block > 1 else "learn"

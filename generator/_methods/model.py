@@ -73,9 +73,9 @@ class Modelling(Method):
 
     def _level(self) -> Part:
         members = [
-            Member("int", "left", "in this block; 0 before the first sample"),
-            Member(self.real, "low", "least sample in this block"),
-            Member(self.real, "high", "greatest sample in this block"),
+            Member("int", "left", "samples left in this range block; 0 before the first sample"),
+            Member(self.real, "low", "least sample in this range block"),
+            Member(self.real, "high", "greatest sample in this range block"),
             Member(self.real, "floor", "least output allowed"),
             Member(self.real, "ceiling", "greatest output allowed"),
         ]
@@ -90,11 +90,13 @@ class Modelling(Method):
         if self.optimize == "size":
             exports = {"sliding": False, "newest": "state->ring", "head": ""}
             return Part(
-                "ring", [Member(self.real, "ring", "recent samples", self.order)], exports=exports
+                "ring",
+                [Member(self.real, "ring", "recent samples, the newest first", self.order)],
+                exports=exports,
             )
         members = [
             Member(self.real, "ring", "recent samples, and a spare half", 2 * self.order - 1),
-            Member("int", "head", "where the newest is"),
+            Member("int", "head", "the index of the newest sample in ring"),
         ]
         exports = {"sliding": True, "newest": "&state->ring[state->head]", "head": "state->head + "}
         return Part("ring", members, exports=exports)
@@ -102,9 +104,13 @@ class Modelling(Method):
     def kalman_part(self) -> Part:
         packed = self.order * (self.order + 1) // 2
         members = [
-            Member(self.real, "covariance", "P: of uncertain samples, packed", packed),
-            Member("unsigned char", "ages", "of uncertain samples", self.order),
-            Member("int", "count", "of uncertain samples"),
+            Member(
+                self.real, "covariance", "P: covariance of the uncertain samples, packed", packed
+            ),
+            Member(
+                "unsigned char", "ages", "how many calls ago each uncertain sample came", self.order
+            ),
+            Member("int", "count", "how many held samples are uncertain"),
         ]
         return Part("kalman", members)
 
@@ -112,22 +118,38 @@ class Modelling(Method):
         real, order = self.real, self.order
         members = [
             Member(real, "backward", "b: last backward error into each stage", order),
-            Member(real, "correlation", "C: numerator of k", order),
-            Member(real, "energy", "D: denominator of k", order),
-            Member(real, "reflection", "k: the model", order, "prior[i]" if self.prior else None),
+            Member(real, "correlation", "C: numerator of each stage's k", order),
+            Member(real, "energy", "D: denominator of each stage's k", order),
+            Member(
+                real,
+                "reflection",
+                "k: the reflection coefficients",
+                order,
+                "prior[i]" if self.prior else None,
+            ),
         ]
         members = [member._replace(busy=True) for member in members]
         if self.prior:
             members += [
-                Member(real, "prior_weight", "of the starting model", initial=self.confidence),
-                Member(real, "total_weight", "of all that is remembered", initial=self.confidence),
+                Member(
+                    real,
+                    "prior_weight",
+                    "the starting model's weight, in samples",
+                    initial=self.confidence,
+                ),
+                Member(
+                    real,
+                    "total_weight",
+                    "the weight of all that is remembered, in samples",
+                    initial=self.confidence,
+                ),
             ]
         return Part("lattice", members, exports={"prior": self.prior})
 
     def noisy_part(self, taps: Sequence[float]) -> Part:
         members = [
-            Member(self.real, "belief", "that the last sample was signal"),
-            Member("uint32_t", "doubt", "samples since one was believed"),
+            Member(self.real, "signal_probability", "the chance that the last sample was signal"),
+            Member("uint32_t", "rejected", "samples since one was accepted as signal"),
         ]
         return Part("noisy", members, {"taps": taps, "dropout_odds": self.dropout_odds})
 

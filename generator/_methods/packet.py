@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from gapmend.reference.concealers.pitch_tracker import SHORTEST_SHARE
+from gapmend.reference.concealers.pitch_tracker import PERIOD_RATIO
 
 from .._errors import GapmendError
 from .base import Member, Part, Trial
@@ -29,16 +29,16 @@ class Packet(Modelling):
     def parts(self) -> list[Part]:
         real = self.real
         members = [
-            Member(real, "synthesis", "b, of the synthesis filter", self.order),
+            Member(real, "synthesis", "the synthesis filter's backward errors", self.order),
             Member("int", "blend", "samples of cross-fade to come"),
-            Member("int", "blend_length", "of the whole cross-fade"),
-            Member(real, "life", "samples until silence"),
+            Member("int", "blend_length", "samples in the whole cross-fade"),
+            Member(real, "fade_left", "samples until the fill is silent"),
         ]
         if self.pitch:
             members += [
-                Member(real, "period", "in this gap"),
-                Member(real, "period_change", "in each sample of this gap"),
-                Member(real, "gain", "from one period of this gap to the next"),
+                Member(real, "period", "the period in this gap, in samples"),
+                Member(real, "period_change", "what each sample of this gap adds to period"),
+                Member(real, "gain", "the gain from one period of this gap to the next"),
             ]
         return self.around(
             self.variance_part(),
@@ -53,13 +53,15 @@ class Packet(Modelling):
         real, lags = self.real, self.pitch + 2
         members = [
             Member(real, "history", "recent output: a ring, stored twice over", 2 * lags),
-            Member("int", "head", "its next slot"),
-            Member(real, "mismatch", "of the output with itself, by lag", lags),
-            Member(real, "power", "of the output, on the same scale"),
-            Member("int", "lag", "of least mismatch", initial=str(self.pitch // SHORTEST_SHARE)),
-            Member(real, "fraction", "of a sample, to add to the lag"),
-            Member(real, "periodicity", "from 0 to 1"),
-            Member(real, "glide", "the period's relative change in a sample"),
+            Member("int", "head", "the index of the next slot in history"),
+            Member(real, "distance", "leaky sum of (x[n] - x[n - lag])^2, by lag", lags),
+            Member(real, "power", "leaky sum of x[n]^2"),
+            Member(
+                "int", "lag", "the lag of least distance", initial=str(self.pitch // PERIOD_RATIO)
+            ),
+            Member(real, "fraction", "the period less lag, in samples"),
+            Member(real, "periodicity", "how periodic the signal is, from 0 to 1"),
+            Member(real, "period_slope", "the period's relative change in a sample"),
         ]
         return Part("pitch_tracker", members)
 

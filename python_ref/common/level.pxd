@@ -8,6 +8,6 @@ cdef class Level:
     cdef real offset, low, high, floor, ceiling
     cdef void start(self, real sample)
     @cython.locals(high=real, low=real)
-    cdef void observe(self, real sample) noexcept
-    cdef real bound(self, real value) noexcept
-    cdef real restore(self, real centred) noexcept
+    cdef void track(self, real sample) noexcept
+    cdef real clamp_to_range(self, real value) noexcept
+    cdef real to_sample(self, real centred) noexcept

@@ -23,7 +23,7 @@ class Level:
         self.offset = sample if self.track_offset else self.precision.number(ZERO)
         self.low = self.high = self.floor = self.ceiling = self.offset
 
-    def observe(self, sample: float) -> None:
+    def track(self, sample: float) -> None:
         self.seen += 1
         block_ends = self.seen == RANGE_BLOCK
         if block_ends or sample > self.high or sample < self.low:
@@ -37,7 +37,7 @@ class Level:
                 self.ceiling = high
                 self.floor = low
                 if self.track_offset:
-                    self.offset = self.bound(self.offset)  # undoes a spike, or an overflow
+                    self.offset = self.clamp_to_range(self.offset)  # undoes a spike, or an overflow
             margin = HALF * (high - low)
             if margin < self.precision.huge:  # or the bounds could overflow
                 high += margin
@@ -47,13 +47,13 @@ class Level:
         if self.track_offset:
             self.offset += OFFSET_RATE * (sample - self.offset)
 
-    def bound(self, value: float) -> float:
+    def clamp_to_range(self, value: float) -> float:
         if not value <= self.ceiling:  # NaN too
             return self.ceiling
         if value < self.floor:
             return self.floor
         return value
 
-    def restore(self, prediction: float) -> float:
+    def to_sample(self, prediction: float) -> float:
         """Turn a prediction about the offset into a sample that cannot decay to a subnormal."""
-        return self.bound(self.offset + (prediction + self.precision.whisper))
+        return self.clamp_to_range(self.offset + (prediction + self.precision.denormal_guard))

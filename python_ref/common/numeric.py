@@ -27,7 +27,7 @@ class Precision:
         self.huge = self.number(2.0**99 if single else 2.0**929)  # above, sums could overflow
         # With this for 2, the rounded 2 f b never exceeds the rounded f² + b².
         self.almost_two = self.number(2 - 8 * float(np.finfo(name).eps))
-        self.whisper = self.number(1e-17 if single else 1e-145)  # an amplitude: its square is tiny
+        self.denormal_guard = self.number(1e-17 if single else 1e-145)  # its square is about `tiny`
         self.cell = np.ones(1, name)
         self.bits = np.asarray(self.cell).view(f"i{self.dtype.itemsize}")
         self.half_of_one = self.bits[0] >> 1
@@ -41,7 +41,7 @@ class Precision:
     def padded(self, values: Any, length: int) -> Vector:
         return cast(Vector, np.pad(np.array(values, self.dtype), (0, length - len(values))))
 
-    def capped(self, square: float) -> float:
+    def saturate_energy(self, square: float) -> float:
         """A square whose running mean can neither overflow nor decay to a subnormal."""
         return square + self.tiny if square < self.huge else self.huge
 

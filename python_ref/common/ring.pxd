@@ -7,4 +7,4 @@ cdef class Ring:
     cdef void push(self, real value) noexcept
     cdef void adjust(self, int age, real change) noexcept
     @cython.locals(total=real)
-    cdef real weigh(self, real[::1] weights, int first_age, real offset) noexcept
+    cdef real dot(self, real[::1] weights, int first_age, real offset) noexcept

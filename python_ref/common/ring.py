@@ -30,8 +30,8 @@ class Ring:
     def adjust(self, age: int, change: float) -> None:
         self.samples[self.slot(age)] += change
 
-    def weigh(self, weights: Vector, first_age: int, offset: float) -> float:
-        """A weighted sum about the offset. With AR coefficients, the prediction of (16)."""
+    def dot(self, weights: Vector, first_age: int, offset: float) -> float:
+        """A dot product, about the offset. With AR coefficients, the prediction of (16)."""
         total = weights[0] * (self.at(first_age) - offset)
         for i in range(1, len(weights)):
             total += weights[i] * (self.at(first_age + i) - offset)

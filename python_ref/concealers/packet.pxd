@@ -1,20 +1,20 @@
-cdef real STEADY
+cdef real TONAL
 
 cdef class PacketMender(ExactMender):
     cdef Lattice lattice
     cdef Pitch pitch
     cdef int crossfade, blend, blend_length, longest
-    cdef real fade, life, last, period, period_change, gain, gain_rate
+    cdef real fade, fade_left, last, period, period_change, gain, gain_rate
     cdef real[::1] synthesis
-    @cython.locals(out=real, remainder=real, centred=real, left=real, length=real)
+    @cython.locals(out=real, residual=real, centred=real, left=real, length=real)
     cdef void advance(self, real sample, bint present) noexcept
     cdef void begin_loss(self) noexcept
     @cython.locals(value=real)
     cdef real extrapolate(self) noexcept
     @cython.locals(forward=real)
-    cdef real ring_out(self) noexcept
+    cdef real synthesis_filter(self) noexcept
     @cython.locals(forward=real, backward=real)
-    cdef void coast(self, real sample) noexcept
+    cdef void analysis_filter(self, real sample) noexcept
     cdef real output(self, int age) noexcept
     cdef real output_variance(self) noexcept
     cpdef coefficients(self, real[::1] out)

@@ -1,8 +1,8 @@
 """Concealment of whole lost packets, with no delay, no covariance and no step-up.
 
-The model is y[n] = gain * y[n - period] + remainder[n]. A running search finds the period, and
-the lattice learns the remainder. In a gap the last period repeats, and the lattice runs backwards,
-as a synthesis filter, so that the remainder rings out and hides the join.
+The model is y[n] = gain * y[n - period] + residual[n]. A running search finds the period, and
+the lattice learns the residual. In a gap the last period repeats, and the lattice runs backwards,
+as a synthesis filter, so that the residual rings out and hides the join.
 """
 
 from typing import Any
@@ -14,8 +14,8 @@ from ..lattice.lattice import Lattice
 from ..lattice.step_up import step_up
 from .pitch_tracker import Pitch
 
-STEADY = 0.002  # a signal that is periodic to within this is a tone, and is held for longer
-GAIN_MEMORIES = 6.0  # in a gap, the gain nears 1 in the longest period over this
+TONAL = 0.002  # a signal whose periodicity is within this of 1 is a tone, and is held for longer
+GAIN_SPEED = 6.0  # in a gap, the gain nears 1 with a time constant of `pitch` over this
 
 
 class PacketMender(ExactMender):
@@ -29,17 +29,17 @@ class PacketMender(ExactMender):
         self.blend = 0  # samples of cross-fade to come
         self.blend_length = 0
         zero = precision.number(ZERO)
-        self.life = zero  # samples until silence
+        self.fade_left = zero  # samples until silence
         self.last = zero
         self.longest = spec.pitch
         if self.longest:
             self.pitch = Pitch(precision, spec.pitch)
-            self.gain_rate = precision.number(GAIN_MEMORIES / spec.pitch)
+            self.gain_rate = precision.number(GAIN_SPEED / spec.pitch)
             self.period = self.period_change = self.gain = zero  # in this gap
 
     def advance(self, sample: float, present: bool) -> None:
         if present:
-            self.level.observe(sample)
+            self.level.track(sample)
         else:
             if self.gap == 1:
                 self.begin_loss()
@@ -49,10 +49,10 @@ class PacketMender(ExactMender):
         out = sample
         if not present or self.blend > 0:
             out = self.extrapolate()
-            if present:  # a cubic lets go quickly, and lands softly
+            if present:  # a cubic cross-fade: quick at first, and smooth at its end
                 length = self.precision.number(self.blend_length + 1)
                 left = self.precision.number(self.blend) / length
-                out = self.level.bound(sample + left * left * left * (out - sample))
+                out = self.level.clamp_to_range(sample + left * left * left * (out - sample))
                 self.blend -= 1
         self.last = out
 
@@ -60,45 +60,45 @@ class PacketMender(ExactMender):
         centred = out - self.level.offset
         if not centred * centred < self.precision.huge:
             centred = ZERO
-        remainder = centred
+        residual = centred
         if self.longest:
             pitch = self.pitch
-            remainder -= pitch.periodicity * pitch.periodicity * pitch.repeat(pitch.period())
-            pitch.follow(centred, present)
+            residual -= pitch.periodicity * pitch.periodicity * pitch.interpolate(pitch.period())
+            pitch.track(centred, present)
         if present:
-            self.lattice.learn(remainder)
-            self.note_error(self.precision.capped(centred * centred))
+            self.lattice.learn(residual)
+            self.note_error(self.precision.saturate_energy(centred * centred))
         else:
-            self.coast(remainder)
+            self.analysis_filter(residual)
 
     def begin_loss(self) -> None:
         for stage in range(self.order):
             self.synthesis[stage] = self.lattice.backward[stage]
         self.blend = 0
-        self.life = self.fade
+        self.fade_left = self.fade
         if self.longest:
             pitch = self.pitch
             self.period = pitch.period()
-            self.period_change = pitch.glide * self.period
+            self.period_change = pitch.period_slope * self.period
             self.gain = pitch.periodicity * pitch.periodicity
-            self.life *= ONE + STEADY / (STEADY + (ONE - pitch.periodicity))
+            self.fade_left *= ONE + TONAL / (TONAL + (ONE - pitch.periodicity))
 
     def extrapolate(self) -> float:
-        """The next made-up sample, in a gap or in the cross-fade after it."""
-        if not self.life > ZERO:
+        """The next synthesised sample, in a gap or in the cross-fade after it."""
+        if not self.fade_left > ZERO:
             return self.level.offset
-        loudness = min(self.life / self.fade, ONE)
-        self.life -= ONE
-        value = self.ring_out()
+        envelope = min(self.fade_left / self.fade, ONE)
+        self.fade_left -= ONE
+        value = self.synthesis_filter()
         if self.longest:
             self.period += self.period_change
             self.gain += self.gain_rate * (ONE - self.gain)  # repetition takes over from ringing
-            value += self.gain * self.pitch.repeat(self.period)
-        return self.level.restore(loudness * value)
+            value += self.gain * self.pitch.interpolate(self.period)
+        return self.level.to_sample(envelope * value)
 
-    def ring_out(self) -> float:
-        """The lattice's inverse, with next to no input."""
-        forward = self.precision.whisper
+    def synthesis_filter(self) -> float:
+        """The lattice's inverse: its zero-input response, but for the denormal guard."""
+        forward = self.precision.denormal_guard
         for stage in range(self.order - 1, -1, -1):
             k = self.lattice.reflection[stage]
             delayed = self.synthesis[stage]
@@ -108,7 +108,7 @@ class PacketMender(ExactMender):
         self.synthesis[0] = forward
         return forward
 
-    def coast(self, sample: float) -> None:
+    def analysis_filter(self, sample: float) -> None:
         """Carry the lattice's errors through a lost sample, and learn nothing from it."""
         forward = sample
         backward = sample

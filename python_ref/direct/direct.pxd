@@ -6,4 +6,4 @@ cdef class Direct:
     cdef real[::1] initial, coefficients, regressor
     cdef void adapt(self, Ring ring, real offset, real error, real variance) noexcept
     cdef void update(self, real energy, real error, real variance) noexcept
-    cdef void tick(self) noexcept
+    cdef void time_update(self) noexcept

@@ -36,5 +36,5 @@ class Direct:
     def update(self, energy: float, error: float, variance: float) -> None:
         raise NotImplementedError
 
-    def tick(self) -> None:
+    def time_update(self) -> None:
         """Time passes, whether or not the sample arrives."""

@@ -24,22 +24,22 @@ class DirectMender(HeldMender):
 
     def advance(self, sample: float, present: bool) -> None:
         if present:
-            self.level.observe(sample)
+            self.level.track(sample)
         offset = self.level.offset
-        self.model.tick()
-        prediction = self.ring.weigh(self.model.coefficients, 0, offset)  # (18)
-        spread = self.kalman.project(self.model.coefficients, ONE)
+        self.model.time_update()
+        prediction = self.ring.dot(self.model.coefficients, 0, offset)  # (18)
+        error_variance = self.kalman.project(self.model.coefficients, ONE)
         if present:  # (19)
             innovation = sample - offset - prediction
-            shrink = ONE / spread
-            step = shrink * innovation
-            self.note_error(self.precision.capped(step * innovation))
-            self.model.adapt(self.ring, offset, innovation, self.variance * spread)
+            reciprocal = ONE / error_variance
+            step = reciprocal * innovation
+            self.note_error(self.precision.saturate_energy(step * innovation))
+            self.model.adapt(self.ring, offset, innovation, self.variance * error_variance)
             self.ring.push(sample)
-            self.kalman.correct(self.ring, step, shrink)
+            self.kalman.correct(self.ring, step, reciprocal)
         else:  # (20)
-            self.ring.push(self.level.restore(prediction))
-            self.kalman.insert(spread)
+            self.ring.push(self.level.to_sample(prediction))
+            self.kalman.insert(error_variance)
 
     def coefficients(self, out: Vector) -> None:
         for i in range(self.order):

@@ -18,7 +18,7 @@ class Factored(Direct):
         self.gain = precision.zeros(spec.order)
         self.confidence = precision.number(spec.confidence)
 
-    def measure(self, error: float, variance: float) -> None:
+    def measurement_update(self, error: float, variance: float) -> None:
         """a += G Ψ error / s and G -= G Ψ Ψᵀ G / s, where s = variance + Ψᵀ G Ψ."""
         total = variance
         for j in range(self.order):
@@ -26,13 +26,13 @@ class Factored(Direct):
             for i in range(j):
                 projected += self.upper[i, j] * self.regressor[i]
             scaled = self.diagonal[j] * projected
-            pull = projected / total
+            factor = projected / total
             before = total
             total += scaled * projected
             self.diagonal[j] *= before / total
             for i in range(j):
                 entry = self.upper[i, j]
-                self.upper[i, j] = entry - pull * self.gain[i]
+                self.upper[i, j] = entry - factor * self.gain[i]
                 self.gain[i] += entry * scaled
             self.gain[j] = scaled
         if not total < self.precision.largest:

@@ -15,7 +15,7 @@ class Rls(Factored):
         self.inverse_forgetting = precision.number(1 / spec.forgetting)
         self.growth = precision.number(ONE)  # owed to G since the last update (20c)
 
-    def tick(self) -> None:
+    def time_update(self) -> None:
         self.growth = min(self.growth * self.inverse_forgetting, GROWTH_LIMIT)
 
     def update(self, energy: float, error: float, variance: float) -> None:
@@ -25,4 +25,4 @@ class Rls(Factored):
         for j in range(self.order):
             self.diagonal[j] = min(self.diagonal[j] * self.growth, limit)
         self.growth = ONE
-        self.measure(error, ONE)
+        self.measurement_update(error, ONE)

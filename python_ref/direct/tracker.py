@@ -16,7 +16,7 @@ class Tracker(Factored):
         self.drift = precision.number(spec.drift * spec.order)
         self.turn = 0
 
-    def tick(self) -> None:
+    def time_update(self) -> None:
         """G += drift e eᵀ (Agee and Turner), for one coefficient in turn: all would cost L³."""
         self.turn = self.turn + 1 if self.turn + 1 < self.order else 0
         if not ZERO < self.diagonal[self.turn] < ONE:  # not started, or already knows nothing
@@ -31,12 +31,12 @@ class Tracker(Factored):
             share = weight / (grown + self.precision.tiny)
             weight = share * self.diagonal[j]
             self.diagonal[j] = grown
-            pull = share * lead
+            factor = share * lead
             for i in range(j):
                 self.gain[i] -= lead * self.upper[i, j]
-                self.upper[i, j] += pull * self.gain[i]
+                self.upper[i, j] += factor * self.gain[i]
 
     def update(self, energy: float, error: float, variance: float) -> None:
         if not self.diagonal[0] > ZERO:
             self.restart(ONE / self.confidence)
-        self.measure(error, variance + PRECISION_FLOOR * energy)
+        self.measurement_update(error, variance + PRECISION_FLOOR * energy)

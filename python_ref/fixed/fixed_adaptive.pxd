@@ -4,14 +4,14 @@ cdef class FixedLatticeMender(Filler):
     cdef FixedKalman kalman
     cdef FixedVariance variance
     cdef real[::1] ring, weights
-    cdef int budget, drop, pending
+    cdef int budget, weight_shift, pending
     cdef bint fresh, started
     cdef real step(self, real sample, bint present) noexcept
     @cython.locals(total=real)
     cdef void advance(self, real value, bint present) noexcept
     cdef void push(self, real value) noexcept
     @cython.locals(error=real)
-    cdef real follow(self, real offset) noexcept
+    cdef real feed_lattice(self, real offset) noexcept
     cdef real output(self, int age) noexcept
     cdef real deviation(self) noexcept
     cdef real dropout(self) noexcept

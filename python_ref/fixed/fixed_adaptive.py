@@ -5,12 +5,12 @@ from typing import Any
 import numpy as np
 
 from ..common.filler import Filler, Vector
-from .fixed_bits import clamp, rescale
+from .fixed_bits import clamp, shift_saturating
 from .fixed_kalman import FixedKalman
 from .fixed_lattice import FixedLattice
 from .fixed_level import GUARD_BITS, FixedLevel
 from .fixed_variance import FixedVariance
-from .fixed_weights import make_weights, weighed
+from .fixed_weights import make_weights, round_q15
 
 
 class FixedLatticeMender(Filler):
@@ -23,7 +23,7 @@ class FixedLatticeMender(Filler):
         self.ring = np.zeros(spec.order, np.int64)  # the newest first
         self.weights = np.zeros(spec.order, np.int64)
         self.budget = spec.catch_up or spec.order
-        self.drop = 0
+        self.weight_shift = 0
         self.pending = 0  # samples in the ring that the lattice has not seen
         self.fresh = False  # the weights are up to date
         self.started = False
@@ -37,7 +37,7 @@ class FixedLatticeMender(Filler):
                 self.level.start(value)
                 for i in range(self.order):
                     self.ring[i] = self.level.offset()
-            self.level.observe(value)
+            self.level.track(value)
         else:
             self.count_loss()
         if self.started:
@@ -48,32 +48,32 @@ class FixedLatticeMender(Filler):
         offset = self.level.offset()
         if present and self.kalman.count == 0:  # nothing to predict and nothing to correct
             self.push(value)
-            self.variance.track(self.follow(offset))
+            self.variance.track(self.feed_lattice(offset))
             return
 
         if not self.fresh:  # a gap keeps the model from before it (29d)
-            self.drop = make_weights(self.lattice.reflection, self.weights)
+            self.weight_shift = make_weights(self.lattice.reflection, self.weights)
             self.fresh = True
         total = 0
         for i in range(self.order):  # (25)
             total += (self.ring[i] - offset) * self.weights[i]
-        prediction = offset + rescale(weighed(total), self.drop, 27)
-        self.kalman.project(self.weights, self.drop)
+        prediction = offset + shift_saturating(round_q15(total), self.weight_shift, 27)
+        self.kalman.project(self.weights, self.weight_shift)
         if present:  # (26)
             self.push(value)
             self.variance.track(self.kalman.correct(self.ring, value - prediction))
         else:  # (29)
-            self.push(self.level.bound(prediction))
+            self.push(self.level.clamp_to_range(prediction))
             self.kalman.insert()
-        self.follow(offset)  # (27), (28)
+        self.feed_lattice(offset)  # (27), (28)
 
     def push(self, value: int) -> None:
         for i in range(self.order - 1, 0, -1):
             self.ring[i] = self.ring[i - 1]
         self.ring[0] = value
 
-    def follow(self, offset: int) -> int:
-        """As `CatchUp.follow`: an open gap waits, but for the sample about to leave."""
+    def feed_lattice(self, offset: int) -> int:
+        """As `CatchUp.feed_lattice`: an open gap waits, but for the sample about to leave."""
         self.pending += 1
         waiting = max(min(self.gap, self.order - 1), self.pending - self.budget)
         error = 0
@@ -85,7 +85,7 @@ class FixedLatticeMender(Filler):
         return error
 
     def output(self, age: int) -> int:
-        held = self.level.bound(self.ring[age]) if self.delay else self.ring[age]
+        held = self.level.clamp_to_range(self.ring[age]) if self.delay else self.ring[age]
         return clamp((held + (1 << (GUARD_BITS - 1))) >> GUARD_BITS, -32768, 32767)
 
     def deviation(self) -> int:
@@ -96,9 +96,9 @@ class FixedLatticeMender(Filler):
 
     def coefficients(self, out: Vector) -> None:
         """The weights that the next prediction would use."""
-        drop = self.drop if self.fresh else make_weights(self.lattice.reflection, out)
+        shift = self.weight_shift if self.fresh else make_weights(self.lattice.reflection, out)
         for i in range(self.order):
-            out[i] = (self.weights[i] if self.fresh else out[i]) * (2 << drop)
+            out[i] = (self.weights[i] if self.fresh else out[i]) * (2 << shift)
 
     def reflection(self, out: Vector) -> None:
         for i in range(self.order):

@@ -7,7 +7,7 @@ ROOTS = tuple(int(np.sqrt(2**37 // (2 * top + 1))) for top in range(64, 256))
 
 
 def magnitude(value: int) -> int:
-    """The size, or for a negative value one less."""
+    """The absolute value, or for a negative value one less."""
     return value if value >= 0 else -value - 1
 
 
@@ -15,19 +15,19 @@ def clamp(value: int, least: int, most: int) -> int:
     return min(max(value, least), most)
 
 
-def shifted(value: int, places: int) -> int:
+def shift(value: int, places: int) -> int:
     """value 2^places, rounded down."""
     return value >> min(-places, 31) if places < 0 else value * (1 << places)
 
 
-def rescale(value: int, places: int, bits: int) -> int:
-    """The same, held within 2^bits of zero."""
+def shift_saturating(value: int, places: int, bits: int) -> int:
+    """The same, saturating at 2^bits from zero."""
     steps = min(max(places, 0), bits)
     room = 1 << (bits - steps)
-    return clamp(shifted(value, min(places, 0)), -room, room - 1) * (1 << steps)
+    return clamp(shift(value, min(places, 0)), -room, room - 1) * (1 << steps)
 
 
-def product(first: int, second: int) -> int:
+def multiply_q30(first: int, second: int) -> int:
     """first second / 2^30, rounded down, where each is from -2^30 up to 2^30."""
     return first * second >> 30
 
@@ -46,7 +46,7 @@ def inverse_root(value: int) -> int:
     A guess g leaves e = 1 - value g², and 1 / sqrt(1 - e) is 1 + (e + e² (3/4 + 5/8 e)) / 2.
     """
     guess = ROOTS[(value >> 22) - 64]
-    error = (1 << 28) - product(value, guess * guess)
+    error = (1 << 28) - multiply_q30(value, guess * guess)
     rough = error >> 7
     higher = ((rough * rough >> 14) * (1536 + (5 * rough >> 13))) >> 11
-    return (guess << 15) + product(guess << 15, 2 * (error + higher)) - 8
+    return (guess << 15) + multiply_q30(guess << 15, 2 * (error + higher)) - 8

@@ -1,13 +1,13 @@
 cdef int LEAST_DIAGONAL, LEAST_SCALE
 
 cdef class FixedKalman:
-    cdef int order, count, scale, drop
-    cdef real spread
+    cdef int order, count, scale, weight_shift
+    cdef real error_variance
     cdef real[::1] ages, cross
     cdef real[:, ::1] covariance
-    cdef void forget(self) noexcept
+    cdef void reset_covariance(self) noexcept
     @cython.locals(total=real, variance=real)
-    cdef void project(self, real[::1] weights, int drop) noexcept
+    cdef void project(self, real[::1] weights, int weight_shift) noexcept
     @cython.locals(largest=real)
     cdef void insert(self) noexcept
     @cython.locals(gain=real)

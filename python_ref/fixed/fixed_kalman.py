@@ -8,9 +8,17 @@ from typing import Any
 
 import numpy as np
 
-from .fixed_bits import clamp, headroom, inverse_root, magnitude, product, rescale, shifted
+from .fixed_bits import (
+    clamp,
+    headroom,
+    inverse_root,
+    magnitude,
+    multiply_q30,
+    shift,
+    shift_saturating,
+)
 from .fixed_level import FULL_SCALE
-from .fixed_weights import weighed
+from .fixed_weights import round_q15
 
 LEAST_DIAGONAL = -65536  # further below zero than rounding takes a sound variance
 LEAST_SCALE = -16  # variances of 2^60 come only from rounding
@@ -23,80 +31,81 @@ class FixedKalman:
         self.order = order
         self.count = 0  # of uncertain samples in the ring
         self.scale = 0
-        self.drop = 0  # of the last weights
+        self.weight_shift = 0  # of the last weights
         self.ages = np.zeros(order, np.int64)
         self.covariance = np.zeros((order, order), np.int64)
-        self.cross = np.zeros(order, np.int64)  # P a, in P's units times 2^drop
-        self.spread = 0  # the prediction's variance, in P's units times 4^drop
+        self.cross = np.zeros(order, np.int64)  # P a, in P's units times 2^weight_shift
+        self.error_variance = 0  # the prediction's variance, in P's units times 4^weight_shift
 
-    def forget(self) -> None:
+    def reset_covariance(self) -> None:
         """Drop P, which leaves the prediction with the excitation's variance alone."""
         self.count = 0
-        self.scale = 13 + self.drop
-        self.spread = 1 << 26
+        self.scale = 13 + self.weight_shift
+        self.error_variance = 1 << 26
 
-    def project(self, weights: Any, drop: int) -> None:
+    def project(self, weights: Any, weight_shift: int) -> None:
         """Move on by one sample (25)."""
-        self.drop = drop
+        self.weight_shift = weight_shift
         count = self.count
         if count == 0:
-            self.forget()
+            self.reset_covariance()
             return
         variance = 0
         for i in range(count):
             total = 0
             for j in range(count):
                 total += self.covariance[i, j] * weights[self.ages[j]]
-            self.cross[i] = weighed(total)
+            self.cross[i] = round_q15(total)
             variance += self.cross[i] * weights[self.ages[i]]
         for i in range(count):
             self.ages[i] += 1
         if self.ages[count - 1] == self.order:
             self.count -= 1  # the oldest has left the ring
-        excitation = 1 << 2 * clamp(self.scale - drop, 1, 14)  # never less than the rounding
-        self.spread = excitation + weighed(variance)
-        if not excitation >> 1 <= self.spread < 1 << 30 or self.scale < LEAST_SCALE:
-            self.forget()  # rounding has ruined P
+        # The excitation is never less than the rounding.
+        excitation = 1 << 2 * clamp(self.scale - weight_shift, 1, 14)
+        self.error_variance = excitation + round_q15(variance)
+        if not excitation >> 1 <= self.error_variance < 1 << 30 or self.scale < LEAST_SCALE:
+            self.reset_covariance()  # rounding has ruined P
 
     def insert(self) -> None:
         """Keep the new column, for a sample that did not arrive (29b), at the finest scale."""
         largest = 0
         for i in range(self.count):
             largest |= magnitude(self.covariance[i, i])
-        change = min(headroom(largest), headroom(self.spread) - self.drop) - 1
+        change = min(headroom(largest), headroom(self.error_variance) - self.weight_shift) - 1
         for i in range(self.count, 0, -1):
             self.ages[i] = self.ages[i - 1]
             for j in range(i, 0, -1):
-                self.put(i, j, rescale(self.covariance[i - 1, j - 1], 2 * change, 28))
+                self.put(i, j, shift_saturating(self.covariance[i - 1, j - 1], 2 * change, 28))
         for i in range(self.count):
-            self.put(i + 1, 0, rescale(self.cross[i], 2 * change + self.drop, 28))
-        self.put(0, 0, shifted(self.spread, 2 * (change + self.drop)))
+            self.put(i + 1, 0, shift_saturating(self.cross[i], 2 * change + self.weight_shift, 28))
+        self.put(0, 0, shift(self.error_variance, 2 * (change + self.weight_shift)))
         self.ages[0] = 0
         self.scale += change
         self.count += 1
 
     def correct(self, ring: Any, innovation: int) -> int:
-        """Learn from a sample (26), and return its innovation over the root of the spread.
+        """Learn from a sample (26), and return its innovation over the standard deviation.
 
-        With t for P a over that root, P loses t tᵀ, in which neither factor can be large.
+        With t for P a over that deviation, P loses t tᵀ, in which neither factor can be large.
         """
-        room = headroom(self.spread)
-        inverse = inverse_root(self.spread << 2 * room)
-        surprise = product(4 * innovation, inverse)
-        step = rescale(surprise, room - self.drop - 1, 30)
+        room = headroom(self.error_variance)
+        inverse = inverse_root(self.error_variance << 2 * room)
+        normalised = multiply_q30(4 * innovation, inverse)
+        step = shift_saturating(normalised, room - self.weight_shift - 1, 30)
         for i in range(self.count):
             if magnitude(self.cross[i]) >> (29 - room):
                 self.count = 0  # rounding has ruined P
                 break
-            gain = self.cross[i] = product(self.cross[i] * (2 << room), inverse)
+            gain = self.cross[i] = multiply_q30(self.cross[i] * (2 << room), inverse)
             for j in range(i + 1):
-                self.put(i, j, self.covariance[i, j] - product(gain, self.cross[j]))
+                self.put(i, j, self.covariance[i, j] - multiply_q30(gain, self.cross[j]))
             if self.covariance[i, i] < LEAST_DIAGONAL:
                 self.count = 0  # likewise
                 break
-            corrected = ring[self.ages[i]] + product(gain, step)
+            corrected = ring[self.ages[i]] + multiply_q30(gain, step)
             ring[self.ages[i]] = clamp(corrected, -2 * FULL_SCALE, 2 * FULL_SCALE - 1)
-        return shifted(surprise, room + self.scale - self.drop - 16)
+        return shift(normalised, room + self.scale - self.weight_shift - 16)
 
     def put(self, i: int, j: int, entry: int) -> None:
         self.covariance[i, j] = self.covariance[j, i] = entry

@@ -13,7 +13,7 @@ from .fixed_bits import clamp, magnitude
 
 #: 2^43 / total, by the total's top 9 bits. With 8, mains hum costs 0.07 dB.
 RECIPROCALS = tuple((2**23 + top) // (2 * top + 1) for top in range(128, 512))
-DEPTH = 11  # no exponent falls further below the first stage's; it is the float lattice's guard
+EXPONENT_SPAN = 11  # no exponent falls further below the first stage's, as `REGULARISER` in floats
 LARGEST_ERROR = 1 << 30
 
 
@@ -22,11 +22,11 @@ class FixedLattice:
 
     def __init__(self, spec: Any) -> None:
         self.order = spec.order
-        self.before: int = spec.fade_steps.before
-        self.factor: int = spec.fade_steps.factor
-        self.after: int = spec.fade_steps.after
+        self.before: int = spec.decay_steps.before
+        self.factor: int = spec.decay_steps.factor
+        self.after: int = spec.decay_steps.after
         self.gain: int = spec.gain
-        self.spare = spec.spare
+        self.extra_exponent = spec.extra_exponent
         self.reciprocals = np.array(RECIPROCALS, np.int64)
         self.backward = np.zeros(spec.order, np.int64)
         self.sums = np.zeros(spec.order, np.int64)
@@ -42,34 +42,35 @@ class FixedLattice:
             delayed = clamp(self.backward[i], -LARGEST_ERROR, LARGEST_ERROR - 1)
             self.backward[i] = backward
             while (magnitude(forward) | magnitude(delayed)) >> self.exponents[i] >= 1 << 14:
-                self.coarsen(i)
+                self.raise_exponent(i)
             exponent = self.exponents[i]
             f = forward >> exponent
             b = delayed >> exponent
-            self.sums[i] = self.faded(self.sums[i]) + (f + b) * (f + b)
-            self.differences[i] = self.faded(self.differences[i]) + (f - b) * (f - b)
+            self.sums[i] = self.decayed(self.sums[i]) + (f + b) * (f + b)
+            self.differences[i] = self.decayed(self.differences[i]) + (f - b) * (f - b)
             while not 1 << 28 <= self.sums[i] + self.differences[i] < 1 << 30:
                 self.renormalise(i)
 
             # f - k b is (f - b) + (1 - k) b, or (f + b) - (1 + k) b. So too with f and b swapped.
             reciprocal = self.reciprocals[((self.sums[i] + self.differences[i]) >> 21) - 128]
-            slack = (min(self.sums[i], self.differences[i]) >> 11) * reciprocal >> 15
-            slack_f = (slack * f >> (16 + self.spare - exponent)) * (1 << self.spare)
-            slack_b = (slack * b >> (16 + self.spare - exponent)) * (1 << self.spare)
+            complement = (min(self.sums[i], self.differences[i]) >> 11) * reciprocal >> 15
+            places = 16 + self.extra_exponent - exponent
+            scaled_f = (complement * f >> places) * (1 << self.extra_exponent)
+            scaled_b = (complement * b >> places) * (1 << self.extra_exponent)
             if self.sums[i] >= self.differences[i]:
-                self.reflection[i] = 65535 - slack
-                backward = delayed - forward + slack_f
-                forward = forward - delayed + slack_b
+                self.reflection[i] = 65535 - complement
+                backward = delayed - forward + scaled_f
+                forward = forward - delayed + scaled_b
             else:
-                self.reflection[i] = slack - 65535
-                backward = delayed + forward - slack_f
-                forward = forward + delayed - slack_b
+                self.reflection[i] = complement - 65535
+                backward = delayed + forward - scaled_f
+                forward = forward + delayed - scaled_b
         return forward >> self.gain
 
-    def faded(self, total: int) -> int:
+    def decayed(self, total: int) -> int:
         return total - ((total >> self.before) * self.factor >> self.after)
 
-    def coarsen(self, i: int) -> None:
+    def raise_exponent(self, i: int) -> None:
         self.exponents[i] += 1
         self.sums[i] >>= 2
         self.differences[i] >>= 2
@@ -77,16 +78,16 @@ class FixedLattice:
     def renormalise(self, i: int) -> None:
         """Bring a stage's total one step nearer to its range."""
         total = self.sums[i] + self.differences[i]
-        if total >= 1 << 30 and self.exponents[i] < 16 + self.spare:
-            self.coarsen(i)
+        if total >= 1 << 30 and self.exponents[i] < 16 + self.extra_exponent:
+            self.raise_exponent(i)
         elif total >= 1 << 30:  # too loud for the whole memory
             self.sums[i] >>= 1
             self.differences[i] >>= 1
-        elif self.exponents[i] > max(self.exponents[0] - DEPTH, 0):
+        elif self.exponents[i] > max(self.exponents[0] - EXPONENT_SPAN, 0):
             self.exponents[i] -= 1
             self.sums[i] <<= 2
             self.differences[i] <<= 2
         else:  # as if by white noise, so that a stage with only rounding left does not learn it
-            lack = ((1 << 28) + 1 - total) >> 1
-            self.sums[i] += lack
-            self.differences[i] += lack
+            shortfall = ((1 << 28) + 1 - total) >> 1
+            self.sums[i] += shortfall
+            self.differences[i] += shortfall

@@ -7,5 +7,5 @@ cdef class FixedLevel:
     cdef real mean_of(self, real sample) noexcept
     cdef real offset(self) noexcept
     @cython.locals(high=real, low=real)
-    cdef void observe(self, real sample) noexcept
-    cdef real bound(self, real value) noexcept
+    cdef void track(self, real sample) noexcept
+    cdef real clamp_to_range(self, real value) noexcept

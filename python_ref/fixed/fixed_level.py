@@ -28,7 +28,7 @@ class FixedLevel:
     def offset(self) -> int:
         return (self.mean >> (16 - GUARD_BITS)) - FULL_SCALE if self.track_offset else 0
 
-    def observe(self, sample: int) -> None:
+    def track(self, sample: int) -> None:
         self.seen += 1
         block_ends = self.seen == FIXED_RANGE_BLOCK
         if block_ends or sample > self.high or sample < self.low:
@@ -45,5 +45,5 @@ class FixedLevel:
             self.floor = min(self.floor, low - margin)
         self.mean += (self.mean_of(sample) >> 16) * MEAN_RATE - ((self.mean >> 8) * MEAN_RATE >> 8)
 
-    def bound(self, value: int) -> int:
+    def clamp_to_range(self, value: int) -> int:
         return clamp(value, self.floor, self.ceiling)

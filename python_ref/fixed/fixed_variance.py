@@ -1,6 +1,6 @@
 """`variance` in integers: a running mean of squared errors, and a deviation from it."""
 
-from .fixed_bits import headroom, inverse_root, magnitude, product, rescale
+from .fixed_bits import headroom, inverse_root, magnitude, multiply_q30, shift_saturating
 from .fixed_level import GUARD_BITS
 
 
@@ -28,8 +28,8 @@ class FixedVariance:
             return 0
         first = headroom(share)
         second = headroom(2 * self.total)
-        both = product(share << 2 * first, 2 * self.total << 2 * second)
+        both = multiply_q30(share << 2 * first, 2 * self.total << 2 * second)
         third = headroom(both)
         square = both << 2 * third
         places = self.exponent + 13 - GUARD_BITS - (scale + first + second + third)
-        return 2 * rescale(product(square, inverse_root(square)), places, 30)
+        return 2 * shift_saturating(multiply_q30(square, inverse_root(square)), places, 30)

@@ -17,10 +17,10 @@ def widest(values: Any, count: int) -> int:
 
 
 def make_weights(reflection: Any, weights: Any) -> int:
-    """Step up, and cut the result to weights. Returns the `drop`.
+    """Step up, and quantise the result to weights. Returns `weight_shift`.
 
-    Weights have 15 - drop bits below the point, and their sizes add up to less than 2^16. What each
-    cut leaves over goes to the next, which keeps the error away from low frequencies.
+    Weights have 15 - weight_shift bits below the point, and their magnitudes add up to less than
+    2^16. Error feedback from each to the next keeps the error away from low frequencies.
     """
     order = len(reflection)
     bits = STEP_UP_BITS
@@ -41,20 +41,20 @@ def make_weights(reflection: Any, weights: Any) -> int:
     size = 1 << 14  # of 1 and the coefficients, with 14 bits below the point
     for i in range(order):
         size += magnitude(weights[i]) >> (bits - 14)
-    size += size >> 9  # room for the cuts
-    drop = 0
-    while size >> drop >= 1 << 15:
-        drop += 1
+    size += size >> 9  # room for the quantisation
+    weight_shift = 0
+    while size >> weight_shift >= 1 << 15:
+        weight_shift += 1
 
-    places = drop + bits - 15
+    places = weight_shift + bits - 15
     mask = (1 << places) - 1
     rest = mask >> 1
     for i in range(order):
         rest = (rest & mask) + weights[i]
         weights[i] = rest >> places
-    return drop
+    return weight_shift
 
 
-def weighed(total: int) -> int:
-    """A sum of values times weights, over 2^15 and rounded."""
+def round_q15(total: int) -> int:
+    """A dot product with weights that have 15 bits below the point, rounded."""
     return (total + (1 << 14)) >> 15

@@ -15,28 +15,28 @@ class LatticeMender(HeldMender):
 
     def advance(self, sample: float, present: bool) -> None:
         if present:
-            self.level.observe(sample)
+            self.level.track(sample)
         offset = self.level.offset
         if present and self.kalman.count == 0:  # nothing to predict and nothing to correct
             self.ring.push(sample)
-            error = self.model.follow(self.ring, offset, 0)
+            error = self.model.feed_lattice(self.ring, offset, 0)
             self.note_error(error * error)
             return
 
-        self.model.refresh()
-        prediction = self.ring.weigh(self.model.coefficients, 0, offset)  # (25)
-        spread = self.kalman.project(self.model.coefficients, ONE)
+        self.model.refresh_coefficients()
+        prediction = self.ring.dot(self.model.coefficients, 0, offset)  # (25)
+        error_variance = self.kalman.project(self.model.coefficients, ONE)
         if present:  # (26)
             self.ring.push(sample)
             innovation = sample - offset - prediction
-            shrink = ONE / spread
-            step = shrink * innovation
-            self.kalman.correct(self.ring, step, shrink)
-            self.note_error(self.precision.capped(step * innovation))
+            reciprocal = ONE / error_variance
+            step = reciprocal * innovation
+            self.kalman.correct(self.ring, step, reciprocal)
+            self.note_error(self.precision.saturate_energy(step * innovation))
         else:  # (29)
-            self.ring.push(self.level.restore(prediction))
-            self.kalman.insert(spread)
-        self.model.follow(self.ring, offset, self.gap)  # (27), (28)
+            self.ring.push(self.level.to_sample(prediction))
+            self.kalman.insert(error_variance)
+        self.model.feed_lattice(self.ring, offset, self.gap)  # (27), (28)
 
     def coefficients(self, out: Vector) -> None:
         self.model.peek(out)

@@ -1,8 +1,8 @@
-cdef int SINGLES
+cdef int WARM_UP_BLOCKS
 
 cdef class BlockLattice(Lattice):
-    cdef int size, queued, singles
-    cdef real count, fading, almost_two
+    cdef int size, queued, warm_up
+    cdef real count, block_forgetting, almost_two
     cdef real[::1] queue, delayed
     cdef real feed(self, real sample) noexcept
     cdef void learn_queue(self) noexcept

@@ -3,9 +3,9 @@
 from typing import Any
 
 from ..common.numeric import ZERO, Precision
-from .lattice import GUARD, Lattice
+from .lattice import REGULARISER, Lattice
 
-SINGLES = 12  # blocks' worth of samples that are learnt one at a time, while the model is young
+WARM_UP_BLOCKS = 12  # blocks' worth of samples that are learnt one at a time, at the start
 
 
 class BlockLattice(Lattice):
@@ -15,12 +15,12 @@ class BlockLattice(Lattice):
         super().__init__(precision, spec.order, spec.forgetting, spec.prior, spec.confidence)
         self.size = spec.block
         self.count = precision.number(spec.block)
-        self.fading = precision.number(spec.fading)
+        self.block_forgetting = precision.number(spec.block_forgetting)
         self.almost_two = precision.number(spec.almost_two)
         self.queue = precision.zeros(spec.block)  # samples, and beyond them the last block's errors
         self.delayed = precision.zeros(spec.block + 1)
         self.queued = spec.block - 1
-        self.singles = SINGLES * spec.block
+        self.warm_up = WARM_UP_BLOCKS * spec.block
 
     def feed(self, sample: float) -> float:
         """Queue a sample, and return the last forward error of the one whose place it takes."""
@@ -33,15 +33,15 @@ class BlockLattice(Lattice):
         return error
 
     def learn_queue(self) -> None:
-        """A young model moves too fast to wait, so at first the queue has one place."""
+        """While it warms up, the model changes too fast to wait, so the queue has one place."""
         last = self.size - 1
-        if self.singles > 0:
+        if self.warm_up > 0:
             self.queue[last] = self.learn(self.queue[last])
-            if self.energy[0] >= self.precision.quiet:  # silence teaches nothing
-                self.singles -= 1
+            if self.energy[0] >= self.precision.quiet:  # silence does not count
+                self.warm_up -= 1
         else:
             self.learn_block()
-        self.queued = last if self.singles > 0 else 0
+        self.queued = last if self.warm_up > 0 else 0
 
     def learn_block(self) -> None:
         precision = self.precision
@@ -50,14 +50,14 @@ class BlockLattice(Lattice):
         square = forward[0] * forward[0]
         for j in range(1, self.size):
             square += forward[j] * forward[j]
-        loudness = square + self.energy[0]
-        if not square < precision.huge or loudness < precision.quiet:
+        input_energy = square + self.energy[0]
+        if not square < precision.huge or input_energy < precision.quiet:
             for j in range(self.size):
-                forward[j] = precision.whisper
+                forward[j] = precision.denormal_guard
             return
 
-        share = self.fade_prior(self.fading, self.count) if self.has_prior else ZERO
-        guard = GUARD * loudness
+        share = self.decay_prior(self.block_forgetting, self.count) if self.has_prior else ZERO
+        regulariser = REGULARISER * input_energy
         for j in range(self.size):
             delayed[j + 1] = forward[j]
         for stage in range(self.order):
@@ -72,11 +72,11 @@ class BlockLattice(Lattice):
                 products += forward[j] * delayed[j]
                 squares += difference * difference
             products *= self.almost_two
-            correlation = self.fading * self.correlation[stage] + products
-            energy = self.fading * self.energy[stage] + (squares + products)
+            correlation = self.block_forgetting * self.correlation[stage] + products
+            energy = self.block_forgetting * self.energy[stage] + (squares + products)
             self.correlation[stage] = correlation
             self.energy[stage] = energy
-            k = correlation / (energy + guard)
+            k = correlation / (energy + regulariser)
             if self.has_prior:
                 k += share * (self.prior[stage] - k)
             self.reflection[stage] = k

@@ -3,6 +3,6 @@ cdef class CatchUp:
     cdef bint stale
     cdef Lattice lattice
     cdef real[::1] coefficients
-    cdef void refresh(self) noexcept
+    cdef void refresh_coefficients(self) noexcept
     cdef void peek(self, real[::1] coefficients) noexcept
-    cdef real follow(self, Ring ring, real offset, long long gap) noexcept
+    cdef real feed_lattice(self, Ring ring, real offset, long long gap) noexcept

@@ -25,7 +25,7 @@ class CatchUp:
         self.stale = True
         self.pending = 0  # samples in the ring that the lattice has not seen
 
-    def refresh(self) -> None:
+    def refresh_coefficients(self) -> None:
         """Bring `coefficients` up to the last received sample (29d), for a prediction."""
         if self.stale:
             step_up(self.lattice.reflection, self.coefficients)
@@ -39,7 +39,7 @@ class CatchUp:
             for i in range(self.order):
                 coefficients[i] = self.coefficients[i]
 
-    def follow(self, ring: Ring, offset: float, gap: int) -> float:
+    def feed_lattice(self, ring: Ring, offset: float, gap: int) -> float:
         """Call once for each new sample in the ring. Returns the lattice's last error.
 
         The samples of an open gap wait for their correction, but for the one about to leave.

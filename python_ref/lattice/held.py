@@ -19,7 +19,7 @@ class HeldMender(ExactMender):
     def output(self, age: int) -> float:
         if self.delay == 0:  # bounded as it was pushed
             return self.ring.at(0)
-        return self.level.bound(self.ring.at(age))
+        return self.level.clamp_to_range(self.ring.at(age))
 
     def output_variance(self) -> float:
         return self.kalman.variance(self.delay) * self.variance

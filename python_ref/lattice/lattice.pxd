@@ -1,4 +1,4 @@
-cdef real GUARD
+cdef real REGULARISER
 
 cdef class Lattice:
     cdef Precision precision
@@ -8,4 +8,4 @@ cdef class Lattice:
     cdef real[::1] backward, correlation, energy, reflection, prior
     cdef real feed(self, real sample) noexcept
     cdef real learn(self, real sample) noexcept
-    cdef real fade_prior(self, real forgetting, real count) noexcept
+    cdef real decay_prior(self, real forgetting, real count) noexcept

@@ -4,7 +4,8 @@ from typing import Any
 
 from ..common.numeric import ONE, ZERO, Precision
 
-GUARD = 1e-6  # stages left with under this share of the signal's energy would learn only rounding
+#: A stage left with under this share of the signal's energy would learn only rounding.
+REGULARISER = 1e-6
 
 
 class Lattice:
@@ -35,12 +36,12 @@ class Lattice:
         """Run one sample through every stage, and return the last forward error."""
         precision = self.precision
         square = sample * sample
-        loudness = square + self.energy[0]
-        if not square < precision.huge or loudness < precision.quiet:
-            return precision.whisper
+        input_energy = square + self.energy[0]
+        if not square < precision.huge or input_energy < precision.quiet:
+            return precision.denormal_guard
 
-        share = self.fade_prior(self.forgetting, ONE) if self.has_prior else ZERO
-        guard = GUARD * loudness
+        share = self.decay_prior(self.forgetting, ONE) if self.has_prior else ZERO
+        regulariser = REGULARISER * input_energy
         forward = sample  # (27a)
         backward = sample
         for stage in range(self.order):
@@ -50,7 +51,7 @@ class Lattice:
             squares = forward * forward + delayed * delayed
             self.correlation[stage] = self.forgetting * self.correlation[stage] + product  # (28a)
             self.energy[stage] = self.forgetting * self.energy[stage] + squares  # (28b)
-            k = self.correlation[stage] / (self.energy[stage] + guard)  # (28c), without its minus
+            k = self.correlation[stage] / (self.energy[stage] + regulariser)  # (28c), with no minus
             if self.has_prior:
                 k += share * (self.prior[stage] - k)
             self.reflection[stage] = k
@@ -58,10 +59,10 @@ class Lattice:
             forward = forward - k * delayed  # (28d)
         return forward
 
-    def fade_prior(self, forgetting: float, count: float) -> float:
+    def decay_prior(self, forgetting: float, count: float) -> float:
         """The prior's share of all that is remembered, once `count` more samples are counted."""
         self.total_weight = forgetting * self.total_weight + count
         self.prior_weight = forgetting * self.prior_weight
-        if self.prior_weight < GUARD:
+        if self.prior_weight < REGULARISER:
             self.prior_weight = ZERO
         return self.prior_weight / self.total_weight

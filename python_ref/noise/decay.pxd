@@ -1,3 +1,4 @@
 cdef real EXPONENT_LIMIT, EXPONENT_SCALE
+cdef int SQUARINGS
 
-cdef real decay(real exponent) noexcept
+cdef real exp_minus(real exponent) noexcept

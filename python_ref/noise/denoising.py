@@ -18,13 +18,14 @@ class DenoisingMender(NoisyMender):
         self.model = CatchUp(self.precision, spec)
 
     def advance(self, sample: float, present: bool) -> None:
-        self.model.refresh()
+        self.model.refresh_coefficients()
         self.filter(self.model.coefficients, sample, present)
-        self.model.follow(self.ring, self.level.offset, self.doubt)  # to it, doubt is a gap
+        # To the lattice, a run of rejected samples is a gap.
+        self.model.feed_lattice(self.ring, self.level.offset, self.rejected)
 
-    def judge(self, surprise: float) -> float:
-        """Steer the excitation's variance so that the surprise averages one."""
-        self.excitation += EXCITATION_RATE * self.belief * (surprise - ONE) * self.excitation
+    def innovation_weight(self, nis: float) -> float:
+        """Steer the excitation's variance so that the normalised innovation squared averages 1."""
+        self.excitation += EXCITATION_RATE * self.signal_probability * (nis - ONE) * self.excitation
         self.excitation = min(max(self.excitation, LEAST_EXCITATION), MOST_EXCITATION)
         return ONE
 

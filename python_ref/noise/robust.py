@@ -4,7 +4,7 @@ from typing import Any
 
 from ..common.filler import Vector
 from ..common.numeric import ONE, QUARTER
-from .decay import decay
+from .decay import exp_minus
 from .noisy import NoisyMender
 
 
@@ -17,19 +17,19 @@ class RobustMender(NoisyMender):
     def advance(self, sample: float, present: bool) -> None:
         self.filter(self.model, sample, present)
 
-    def judge(self, surprise: float) -> float:
+    def innovation_weight(self, nis: float) -> float:
         """Φ(u) / u, where u is the innovation in standard deviations.
 
         The scale widens while innovations stay large, so a louder passage is not locked out.
         """
         scale = max(self.variance, ONE)
         limit = self.gate * self.gate * scale
-        self.note_error(self.belief * min(surprise, limit))
-        if surprise <= limit:
+        self.note_error(self.signal_probability * min(nis, limit))
+        if nis <= limit:
             return ONE
-        size = self.precision.square_root(surprise / scale)
+        size = self.precision.square_root(nis / scale)
         excess = size - self.gate
-        return self.gate / size * decay(QUARTER * excess * excess)
+        return self.gate / size * exp_minus(QUARTER * excess * excess)
 
     def coefficients(self, out: Vector) -> None:
         for i in range(self.order):

@@ -57,7 +57,7 @@ class Watch:
             text = Path(path).read_text(encoding="utf-8")
             wanted = set(function_lines(compile(text, path, "exec")))
             for number, line in enumerate(text.splitlines(), 1):
-                clamps = re.search(r"(?<!def )\b(clamp|rescale|bound)\(", line)
+                clamps = re.search(r"(?<!def )\b(clamp|shift_saturating|clamp_to_range)\(", line)
                 if number in wanted and number not in (self.clamped if clamps else self.ran)[path]:
                     yield f"{Path(path).name}: {line.strip()}"
 

@@ -13,7 +13,7 @@ from gapmend._engines import reference
 from gapmend._engines.reference import ReferenceEngine
 from gapmend._spec import resolve
 from gapmend.reference.common.numeric import Precision
-from gapmend.reference.noise.decay import decay
+from gapmend.reference.noise.decay import exp_minus
 from support import ROOT, every_method
 
 MODULES = sorted((ROOT / "python_ref").glob("*/[a-z]*.py"))
@@ -57,7 +57,7 @@ def test_square_root_and_decay(name, tolerance):
     np.testing.assert_allclose(roots, np.sqrt(values), rtol=tolerance)
     assert [precision.square_root(x) for x in (0.0, -1.0, np.nan, np.inf)] == [0] * 4
     exponents = np.linspace(0, 39, 200).astype(name)
-    np.testing.assert_allclose([decay(x) for x in exponents], np.exp(-exponents), 0.01)
+    np.testing.assert_allclose([exp_minus(x) for x in exponents], np.exp(-exponents), 0.01)
 
 
 def test_no_two_modules_define_one_name():

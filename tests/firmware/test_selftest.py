@@ -20,7 +20,7 @@ def with_faults(spec, folder):
     sites = []
 
     def plant(match):
-        if match[2] == "lack" or match[2].isdigit():  # a loop's count, which would never end
+        if match[2] == "shortfall" or match[2].isdigit():  # a loop's count, which would never end
             return match[0]
         sites.append(match[0])
         return f"{match[1]} FAULT({len(sites) - 1}, {match[2]});"
