@@ -8,20 +8,20 @@ from proof import source
 _NAN_GUARDS = {"gapmend_larger_": "second", "gapmend_rounded_": "value"}
 
 #: Functions that return how much of a list they have filled.
-_LISTING = ("gapmend_rank_", "gapmend_shortlist_", "gapmend_find_period_")
+_LISTING = ("gapmend_rank_", "gapmend_coarse_peaks_", "gapmend_find_period_")
 
 #: A function with such a line, or that calls one, keeps its cases apart.
 _DECISIVE = {
-    "state": r"state->(count|blend) =",
+    "state": r"state->(count|crossfade_left) =",
     "receiver": r"receiver->used( =|\+\+)|return -1",
 }
 
 #: In a function, the start of a statement, and the annotation to put before it.
 _ANNOTATIONS = [
     ("headroom", r"(\w+ )?for \(", "loop unroll 15;"),
-    ("recall", r"int slot =", "split state->head;"),
-    ("recall", r"int n = 0;", "split state->full;"),
-    ("shortlist", r"for \(int n = 1", "dynamic_split count;"),
+    ("read_history", r"int slot =", "split state->head;"),
+    ("read_history", r"int n = 0;", "split state->full;"),
+    ("coarse_peaks", r"for \(int n = 1", "dynamic_split count;"),
 ]
 
 

@@ -83,110 +83,70 @@ static int16_t ecg_to_i16_(float value)
 
 /* ---- arithmetic ----------------------------------------------------------------------------- */
 
-/* A wave is a sample scaled to within about 1 of zero. The sections after this one also build in
- * integers, where samples, waves and reals differ, and these functions have work to do. */
+/* At a loss, samples are normalised: centred, and scaled to within about 1 of zero. */
 
-static float ecg_times_(float first, float second)
-{
-    return first * second;
-}
+#define ECG_MAX_SAMPLE_ 1.2676506e+30f /* larger ones are clipped, so that long sums stay finite */
+#define ECG_MIN_SCALE_ 8.6736174e-19f /* a signal with a lower peak counts as silence */
+#define ECG_EPSILON_ 9.313226e-10f /* keeps a divisor from zero */
+#define ECG_DENORMAL_GUARD_ 9.313226e-10f /* added to what decays, to keep it a normal float */
 
-static float ecg_over_(float first, float second)
-{
-    return first / second;
-}
-
-static float ecg_real_of_(int count)
-{
-    return (float)count;
-}
-
-/* Drops what is too small to count beside 1, since products of such are subnormal. */
-static float ecg_tidy_(float value)
+/* Drops what is too small to count beside 1, since products of such values are subnormal. */
+static float ecg_flush_tiny_(float value)
 {
     return (value + 1.0f) - 1.0f;
 }
 
-static float ecg_narrow_(float value)
+/* Whether a sample is within MAX_SAMPLE of zero. NaN is not. The shifts drop the signs. */
+static bool ecg_in_range_(float sample)
 {
-    return value;
+    return (ecg_bits_of_(sample) << 1u) <= (ecg_bits_of_(ECG_MAX_SAMPLE_) << 1u);
 }
 
-static float ecg_widen_(float wave)
-{
-    return wave;
-}
-
-static bool ecg_usable_(float sample)
-{
-    return ecg_is_finite_(sample);
-}
-
-/* Small enough for sums of many to stay finite. */
-static bool ecg_moderate_(float sample)
-{
-    return (ecg_bits_of_(sample) << 1u) <= (ecg_bits_of_(1.2676506e+30f) << 1u);
-}
-
-static float ecg_moderated_(float sample)
-{
-    return ecg_smaller_(ecg_larger_(sample, -1.2676506e+30f), 1.2676506e+30f);
-}
-
+/* The sum is taken above the lowest sample, so that a large offset costs no precision. */
 static float ecg_mean_(const float *samples, int count, float low)
 {
     float total = 0.0f;
     for (int n = 0; n < count; n++) {
         total += samples[n] - low;
     }
-    return low + (total / ecg_real_of_(count));
+    return low + (total / (float)count);
 }
 
 static float ecg_inverse_of_(float scale)
 {
-    return (scale > 8.6736174e-19f) ? (1.0f / scale) : 0.0f;
-}
-
-static float ecg_normalised_(float centred, float inverse)
-{
-    return centred * inverse;
-}
-
-static float ecg_scaled_(float value, float scale)
-{
-    return value * scale;
-}
-
-static float ecg_published_(float value, float scale)
-{
-    return value * scale;
+    return (scale > ECG_MIN_SCALE_) ? (1.0f / scale) : 0.0f;
 }
 
 /* ---- history -------------------------------------------------------------------------------- */
 
+#define ECG_HISTORY_LENGTH_ 2048 /* samples of output that are kept */
+#define ECG_MAX_BRIDGED_ 256 /* samples at the end of a gap that a bridge mends */
+#define ECG_MAX_AHEAD_ 128 /* samples after the gap that it looks at */
+
+/* How many samples the history holds. */
 static int ecg_known_(const ecg_t *state)
 {
-    return state->full ? 2048 : state->head;
+    return state->full ? ECG_HISTORY_LENGTH_ : state->head;
 }
 
-/* count samples have been written from the head on. */
+/* Call when count samples have been written from the head on. */
 static void ecg_move_head_(ecg_t *state, int count)
 {
     state->head += count;
-    if (state->head == 2048) {
+    if (state->head == ECG_HISTORY_LENGTH_) {
         state->head = 0;
         state->full = true;
     }
 }
 
-static void ecg_remember_(ecg_t *state, float sample)
+static void ecg_append_(ecg_t *state, float sample)
 {
     state->history[state->head] = sample;
     ecg_move_head_(state, 1);
 }
 
-/* Widen the range that a fill must keep to. */
-static void ecg_cover_(ecg_t *state, const float *samples, int count)
+/* Widen the range that a fill must keep to, so that it holds these samples. */
+static void ecg_extend_range_(ecg_t *state, const float *samples, int count)
 {
     float low = state->low;
     float high = state->high;
@@ -198,11 +158,11 @@ static void ecg_cover_(ecg_t *state, const float *samples, int count)
     state->high = high;
 }
 
-static void ecg_survey_(ecg_t *state)
+static void ecg_measure_range_(ecg_t *state)
 {
     state->low = state->history[0];
     state->high = state->low;
-    ecg_cover_(state, state->history, ecg_known_(state));
+    ecg_extend_range_(state, state->history, ecg_known_(state));
     state->offset
         = ecg_smaller_(ecg_mean_(state->history, ecg_known_(state), state->low), state->high);
 }
@@ -212,6 +172,7 @@ static float ecg_peak_of_(const ecg_t *state)
     return ecg_larger_((state->high - state->offset), state->offset - state->low);
 }
 
+/* Choose the scale that brings the range to within 1 of zero. */
 static void ecg_rescale_(ecg_t *state)
 {
     const float scale = ecg_peak_of_(state);
@@ -219,13 +180,14 @@ static void ecg_rescale_(ecg_t *state)
     state->scale = (state->inverse > 0.0f) ? scale : 0.0f;
 }
 
-static float ecg_wave_of_(const ecg_t *state, float sample)
+static float ecg_normalised_sample_(const ecg_t *state, float sample)
 {
-    return ecg_normalised_((sample - state->offset), state->inverse);
+    return (sample - state->offset) * state->inverse;
 }
 
-/* Waves, oldest first. Age 1 is the newest sample, and what is older than any reads as zero. */
-static void ecg_recall_(const ecg_t *state, int age, int stride, int count, float *out)
+/* Write count normalised samples, oldest first, from the one of this age on. Age 1 is the newest
+ * sample. Any that is older than the history reads as zero. */
+static void ecg_read_history_(const ecg_t *state, int age, int stride, int count, float *out)
 {
     const float inverse = state->inverse;
     const float offset = state->offset;
@@ -237,42 +199,45 @@ static void ecg_recall_(const ecg_t *state, int age, int stride, int count, floa
         n++;
     }
     while (n < count) { /* once on each side of the ring's end */
-        const int start = (slot < 0) ? (slot + 2048) : slot;
-        const int fitting = ((2048 - start) + (stride - 1)) / stride;
+        const int start = (slot < 0) ? (slot + ECG_HISTORY_LENGTH_) : slot;
+        const int fitting = ((ECG_HISTORY_LENGTH_ - start) + (stride - 1)) / stride;
         const int some = ((count - n) < fitting) ? (count - n) : fitting;
         for (int i = 0; i < some; i++) {
-            out[n + i] = ecg_normalised_(state->history[start + (i * stride)] - offset, inverse);
+            out[n + i] = (state->history[start + (i * stride)] - offset) * inverse;
         }
         slot += some * stride;
         n += some;
     }
 }
 
-/* NaN gives the highest. */
-static float ecg_restore_(const ecg_t *state, float value)
+/* From a normalised value to a sample within the range. NaN gives the highest. */
+static float ecg_to_sample_(const ecg_t *state, float value)
 {
-    const float sample = state->offset + ecg_scaled_(ecg_tidy_(value), state->scale);
-    return (float)((sample <= state->high) ? ecg_larger_(sample, state->low) : state->high);
+    const float sample = state->offset + (ecg_flush_tiny_(value) * state->scale);
+    return (sample <= state->high) ? ecg_larger_(sample, state->low) : state->high;
 }
 
-/* After a survey, take in the samples that follow a gap too, and make waves of them. */
+/* Once the history's range is measured, take in the samples after a gap too, and normalise them. */
 static void ecg_scale_with_(ecg_t *state, float *next, int ahead)
 {
-    ecg_cover_(state, next, ahead);
+    ecg_extend_range_(state, next, ahead);
     ecg_rescale_(state);
     for (int n = 0; n < ahead; n++) {
-        next[n] = ecg_wave_of_(state, next[n]);
+        next[n] = ecg_normalised_sample_(state, next[n]);
     }
 }
 
 /* ---- envelope ------------------------------------------------------------------------------- */
 
-/* The next sample of a fill, which holds its level while the loudness is over 1, and then dies. */
-static float ecg_faded_(ecg_t *state, float value)
+#define ECG_ENVELOPE_DECAY_ 0.9980469f /* in each sample: a time constant of 4096 / 8 */
+#define ECG_ENVELOPE_END_ 0.000335f /* below this, the fill is silent */
+
+/* The next sample of a fill, which holds its level while the envelope is over 1, and then fades. */
+static float ecg_apply_envelope_(ecg_t *state, float value)
 {
-    const float loudness = ecg_times_(state->loudness, 0.9980469f);
-    state->loudness = (loudness < 0.000335f) ? 0.0f : loudness;
-    return ecg_times_(value, ecg_smaller_(state->loudness, 1.0f));
+    const float envelope = state->envelope * ECG_ENVELOPE_DECAY_;
+    state->envelope = (envelope < ECG_ENVELOPE_END_) ? 0.0f : envelope;
+    return value * ecg_smaller_(state->envelope, 1.0f);
 }
 
 /* ---- moments -------------------------------------------------------------------------------- */
@@ -316,61 +281,62 @@ static void ecg_moments_(const float *first, const float *second, const float *w
 
 /* ---- distance ------------------------------------------------------------------------------- */
 
-/* The waves around a gap. Those before it end where both pointers point, and those after start
- * there. */
+#define ECG_TIME_STEP_ 0.0078125f /* one sample, in the unit of time, which is 128 samples */
+
+/* The normalised samples around a gap, and how to remove their weighted linear trend. */
 typedef struct {
-    const float *waves;
-    const float *weights;
-    int before;
-    int after;
-    float end; /* times are from the gap's start, in units of 128 */
-    float centre;
-    float level_scale;
-    float slope_scale;
+    const float *samples; /* negative indices are before the gap, and the others after it */
+    const float *weights; /* one for each sample, at the same index */
+    int before; /* how many samples there are before the gap */
+    int after; /* how many there are after it */
+    float end; /* the time of the last one's end, from the gap's start */
+    float centre; /* the weighted mean time */
+    float level_scale; /* gives a constant a weighted norm of 1 */
+    float slope_scale; /* gives a ramp through the centre a weighted norm of 1 */
 } ecg_surroundings_;
 
 /* Find the scales that make a level and a slope orthonormal under the weights. */
-static void ecg_shape_(ecg_surroundings_ *around, int before, int gap, int after)
+static void ecg_prepare_detrending_(ecg_surroundings_ *around, int before, int gap, int after)
 {
     float total = 0.0f;
     float first = 0.0f;
     float second = 0.0f;
     for (int n = -before; n < after; n++) {
-        const float weight = ecg_widen_(around->weights[n]);
-        const float when = ecg_times_(ecg_real_of_((n < 0) ? n : (n + gap)), 0.0078125f);
+        const float weight = around->weights[n];
+        const int place = (n < 0) ? n : (n + gap);
+        const float when = (float)place * ECG_TIME_STEP_;
         total += weight;
-        first += ecg_times_(weight, when);
-        second += ecg_times_(ecg_times_(weight, when), when);
+        first += weight * when;
+        second += weight * when * when;
     }
+    const int length = gap + after;
     around->before = before;
     around->after = after;
-    around->end = ecg_times_(ecg_real_of_(gap + after), 0.0078125f);
-    around->centre = ecg_over_(first, total);
-    const float spread
-        = ecg_larger_(second - ecg_times_(first, around->centre), 0.0f) + 9.313226e-10f;
-    around->level_scale = ecg_over_(1.0f, ecg_square_root_(total));
-    around->slope_scale = ecg_over_(1.0f, ecg_square_root_(spread));
+    around->end = (float)length * ECG_TIME_STEP_;
+    around->centre = first / total;
+    const float spread = ecg_larger_(second - (first * around->centre), 0.0f) + ECG_EPSILON_;
+    around->level_scale = 1.0f / ecg_square_root_(total);
+    around->slope_scale = 1.0f / ecg_square_root_(spread);
 }
 
 /* The weighted squared difference from a stretch whose gap runs from edge to beyond, less its best
  * line. */
-static float ecg_unlikeness_(const ecg_surroundings_ *around, const float *edge,
+static float ecg_detrended_distance_(const ecg_surroundings_ *around, const float *edge,
     const float *beyond)
 {
     float early[3];
     float late[3];
     const int before = around->before;
-    const float shift = (float)around->waves[-1] - edge[-1]; /* which keeps the sums small */
-    ecg_moments_(&around->waves[-before], &edge[-before], &around->weights[-before], before, shift,
-        early);
-    ecg_moments_(around->waves, beyond, around->weights, around->after, shift, late);
+    const float shift = around->samples[-1] - edge[-1]; /* which keeps the sums small */
+    ecg_moments_(&around->samples[-before], &edge[-before], &around->weights[-before], before,
+        shift, early);
+    ecg_moments_(around->samples, beyond, around->weights, around->after, shift, late);
     float level = early[0] + late[0];
-    float slope = ecg_times_(around->end, late[0]) - late[1] - early[1]
-        - ecg_times_(around->centre, level);
-    level = ecg_times_(level, around->level_scale);
-    slope = ecg_times_(slope, around->slope_scale);
-    return ecg_larger_((early[2] + late[2]) - (ecg_times_(level, level) + ecg_times_(slope, slope)),
-        0.0f) + 9.313226e-10f;
+    float slope = (around->end * late[0]) - late[1] - early[1] - (around->centre * level);
+    level = level * around->level_scale;
+    slope = slope * around->slope_scale;
+    return ecg_larger_((early[2] + late[2]) - ((level * level) + (slope * slope)), 0.0f)
+        + ECG_EPSILON_;
 }
 
 /* ---- ranking -------------------------------------------------------------------------------- */
@@ -395,16 +361,30 @@ static int ecg_rank_(float *costs, int *lags, int count, int most, float cost, i
 
 /* ---- matches -------------------------------------------------------------------------------- */
 
-static float ecg_cell_(const float *x)
+/* Earlier stretches that look like a gap's surroundings are found on a decimated (coarse) copy of
+ * the history, and the best few are refined at the full rate. */
+
+#define ECG_SIDE_ 128 /* samples compared on each side of the gap */
+#define ECG_DECIMATION_ 4
+#define ECG_DECIMATION_GAIN_ 0.25f /* 1 / DECIMATION */
+#define ECG_COARSE_SIDE_ (ECG_SIDE_ / ECG_DECIMATION_)
+/* coarse samples made at a time, in a buffer that also holds 2 * COARSE_SIDE */
+#define ECG_BATCH_ 16
+#define ECG_MAX_SHIFT_ (ECG_DECIMATION_ / 2) /* of a lag, as it is refined */
+#define ECG_MIN_LAG_ 16 /* where the gap's length is not known */
+#define ECG_LONGLIST_ 18 /* minima kept from a search of every other coarse lag */
+#define ECG_SHORTLIST_ 6 /* lags that are refined */
+#define ECG_MATCHES_ 5 /* lags that are averaged */
+
+static float ecg_decimated_(const float *x)
 {
-    return ecg_narrow_(ecg_times_(ecg_widen_(x[0]) + ecg_widen_(x[1]) + ecg_widen_(x[2])
-        + ecg_widen_(x[3]), 0.25f));
+    return (x[0] + x[1] + x[2] + x[3]) * ECG_DECIMATION_GAIN_;
 }
 
-/* List the lowest minima of a search in cells of 4 samples, and say how many there are. */
-static int ecg_shortlist_(const ecg_t *state, const ecg_surroundings_ *fine, int gap, int *lags)
+/* List the lowest minima of a search on the decimated history, and say how many there are. */
+static int ecg_coarse_search_(const ecg_t *state, const ecg_surroundings_ *fine, int gap, int *lags)
 {
-    static const float weights[64] = {
+    static const float weights[2 * ECG_COARSE_SIDE_] = {
         0.014343262f, 0.015625f, 0.016967773f, 0.018493652f, 0.020141602f, 0.021911621f,
         0.023803711f, 0.025939941f, 0.028198242f, 0.030700684f, 0.03338623f, 0.036315918f,
         0.039489746f, 0.04296875f, 0.04675293f, 0.050842285f, 0.05529785f, 0.060180664f,
@@ -417,44 +397,48 @@ static int ecg_shortlist_(const ecg_t *state, const ecg_surroundings_ *fine, int
         0.023803711f, 0.021911621f, 0.020141602f, 0.018493652f, 0.016967773f, 0.015625f,
         0.014343262f
     };
-    float cells[512];
-    float waves[64];
-    float costs[6];
-    float first_costs[18];
-    const int count = ecg_known_(state) / 4;
-    for (int n = 0; n < count; n += 16) {
-        const int some = ((count - n) < 16) ? (count - n) : 16;
-        ecg_recall_(state, 4 * (count - n), 1, 4 * some, waves);
+    float coarse_history[ECG_HISTORY_LENGTH_ / ECG_DECIMATION_];
+    float samples[ECG_BATCH_ * ECG_DECIMATION_];
+    float costs[ECG_SHORTLIST_];
+    float first_costs[ECG_LONGLIST_];
+    const int count = ecg_known_(state) / ECG_DECIMATION_;
+    for (int n = 0; n < count; n += ECG_BATCH_) {
+        const int some = ((count - n) < ECG_BATCH_) ? (count - n) : ECG_BATCH_;
+        ecg_read_history_(state, ECG_DECIMATION_ * (count - n), 1, ECG_DECIMATION_ * some, samples);
         for (int i = 0; i < some; i++) {
-            cells[n + i] = ecg_cell_(&waves[4 * i]);
+            coarse_history[n + i] = ecg_decimated_(&samples[ECG_DECIMATION_ * i]);
         }
     }
 
-    const int across = (gap + 3) / 4;
-    const int skipped = (4 * across) - gap;
-    int after = (fine->after - skipped) / 4;
+    const int across = (gap + (ECG_DECIMATION_ - 1)) / ECG_DECIMATION_;
+    const int skipped = (ECG_DECIMATION_ * across) - gap;
+    int after = (fine->after - skipped) / ECG_DECIMATION_;
     after -= (after > 4) ? (after % 4) : 0; /* which is quicker */
-    const int most = 32 - ((after < 4) ? after : 4); /* so a bridge costs little more */
-    const int before = ((fine->before / 4) < most) ? (fine->before / 4) : most;
+    /* so a bridge costs little more */
+    const int most = ECG_COARSE_SIDE_ - ((after < 4) ? after : 4);
+    const int before = ((fine->before / ECG_DECIMATION_) < most) ? (fine->before / ECG_DECIMATION_)
+        : most;
     for (int n = -before; n < after; n++) {
-        waves[32 + n] = ecg_cell_(&fine->waves[(4 * n) + ((n >= 0) ? skipped : 0)]);
+        samples[ECG_COARSE_SIDE_ + n]
+            = ecg_decimated_(&fine->samples[(ECG_DECIMATION_ * n) + ((n >= 0) ? skipped : 0)]);
     }
     ecg_surroundings_ coarse;
-    coarse.waves = &waves[32];
-    coarse.weights = &weights[32];
-    ecg_shape_(&coarse, before, across, after);
+    coarse.samples = &samples[ECG_COARSE_SIDE_];
+    coarse.weights = &weights[ECG_COARSE_SIDE_];
+    ecg_prepare_detrending_(&coarse, before, across, after);
 
-    const int nearest = ((gap + fine->after) > 16) ? (gap + fine->after) : 16;
-    const int farthest = (ecg_known_(state) - fine->before - 2) / 4;
-    int longlist[18];
+    const int nearest = ((gap + fine->after) > ECG_MIN_LAG_) ? (gap + fine->after) : ECG_MIN_LAG_;
+    const int farthest = (ecg_known_(state) - fine->before - ECG_MAX_SHIFT_) / ECG_DECIMATION_;
+    int longlist[ECG_LONGLIST_];
     int listed = 0;
     float earlier = 0.0f; /* no cost is as low, so the first is no minimum */
     float last = 0.0f;
-    for (int lag = (nearest + 5) / 4; lag <= farthest; lag += 2) {
-        const float cost
-            = ecg_unlikeness_(&coarse, &cells[count - lag], &cells[(count - lag) + across]);
+    for (int lag = (nearest + (ECG_DECIMATION_ + ECG_MAX_SHIFT_ - 1)) / ECG_DECIMATION_;
+            lag <= farthest; lag += 2) {
+        const float cost = ecg_detrended_distance_(&coarse, &coarse_history[count - lag],
+            &coarse_history[(count - lag) + across]);
         if ((last < earlier) && (last <= cost)) {
-            listed = ecg_rank_(first_costs, longlist, listed, 18, last, lag - 2);
+            listed = ecg_rank_(first_costs, longlist, listed, ECG_LONGLIST_, last, lag - 2);
         }
         earlier = last;
         last = cost;
@@ -464,33 +448,36 @@ static int ecg_shortlist_(const ecg_t *state, const ecg_surroundings_ *fine, int
         float least = first_costs[n];
         int best = longlist[n];
         for (int lag = longlist[n] - 1; lag <= (longlist[n] + 1); lag += 2) {
-            const float cost = ecg_unlikeness_(&coarse, &cells[count - lag],
-                &cells[(count - lag) + across]);
+            const float cost = ecg_detrended_distance_(&coarse, &coarse_history[count - lag],
+                &coarse_history[(count - lag) + across]);
             if (cost < least) {
                 least = cost;
                 best = lag;
             }
         }
-        kept = ecg_rank_(costs, lags, kept, 6, least, best);
+        kept = ecg_rank_(costs, lags, kept, ECG_SHORTLIST_, least, best);
     }
     return kept;
 }
 
-/* Go downhill from a lag, by up to half a cell, and rank what is found. */
-static void ecg_refine_(ecg_t *state, const ecg_surroundings_ *fine, int gap, int centre)
+/* Go downhill from a lag, by up to MAX_SHIFT samples, and rank what is found. */
+static void ecg_refine_match_(ecg_t *state, const ecg_surroundings_ *fine, int gap, int centre)
 {
-    float other[264];
-    const float *edge = &other[130];
-    ecg_recall_(state, centre + 2 + fine->before, 1, fine->before + 4, &other[128 - fine->before]);
+    float other[2 * (ECG_SIDE_ + ECG_DECIMATION_)];
+    const float *edge = &other[ECG_SIDE_ + ECG_MAX_SHIFT_];
+    ecg_read_history_(state, centre + ECG_MAX_SHIFT_ + fine->before, 1,
+        fine->before + ECG_DECIMATION_, &other[ECG_SIDE_ - fine->before]);
     if (fine->after > 0) {
-        ecg_recall_(state, (centre + 2) - gap, 1, fine->after + 4, &other[132]);
+        ecg_read_history_(state, (centre + ECG_MAX_SHIFT_) - gap, 1, fine->after + ECG_DECIMATION_,
+            &other[ECG_SIDE_ + ECG_DECIMATION_]);
     }
-    float least = ecg_unlikeness_(fine, edge, &edge[4]);
+    float least = ecg_detrended_distance_(fine, edge, &edge[ECG_DECIMATION_]);
     int best = 0;
     for (int way = -1; way <= 1; way += 2) {
         int move = way;
-        while ((move >= -2) && (move <= 2) && (best == (move - way))) {
-            const float cost = ecg_unlikeness_(fine, &edge[move], &edge[4 + move]);
+        while ((move >= -ECG_MAX_SHIFT_) && (move <= ECG_MAX_SHIFT_) && (best == (move - way))) {
+            const float cost
+                = ecg_detrended_distance_(fine, &edge[move], &edge[ECG_DECIMATION_ + move]);
             if (cost < least) {
                 least = cost;
                 best = move;
@@ -498,13 +485,14 @@ static void ecg_refine_(ecg_t *state, const ecg_surroundings_ *fine, int gap, in
             move += way;
         }
     }
-    state->matches = ecg_rank_(state->shares, state->lags, state->matches, 5, least, centre - best);
+    state->matches = ecg_rank_(state->shares, state->lags, state->matches, ECG_MATCHES_, least,
+        centre - best);
 }
 
-/* span has ahead waves from gap on. If there are none, gap is not known, and is 0. */
+/* span has ahead normalised samples from index gap on. With none, gap is not known, and is 0. */
 static void ecg_find_matches_(ecg_t *state, const float *span, int gap, int ahead)
 {
-    static const float weights[256] = {
+    static const float weights[2 * ECG_SIDE_] = {
         0.013793945f, 0.014038086f, 0.014343262f, 0.0146484375f, 0.014953613f, 0.015319824f,
         0.015625f, 0.015930176f, 0.016296387f, 0.016662598f, 0.016967773f, 0.017333984f,
         0.017700195f, 0.018127441f, 0.018493652f, 0.018859863f, 0.01928711f, 0.019714355f,
@@ -547,109 +535,117 @@ static void ecg_find_matches_(ecg_t *state, const float *span, int gap, int ahea
         0.016296387f, 0.015930176f, 0.015625f, 0.015319824f, 0.014953613f, 0.0146484375f,
         0.014343262f, 0.014038086f, 0.013793945f
     };
-    float waves[256];
-    int lags[6];
-    const int before = (ecg_known_(state) < 384) ? (ecg_known_(state) / 3) : 128;
+    float samples[2 * ECG_SIDE_];
+    int lags[ECG_SHORTLIST_];
+    const int before = (ecg_known_(state) < (3 * ECG_SIDE_)) ? (ecg_known_(state) / 3) : ECG_SIDE_;
     const int after = ((ecg_known_(state) / 6) < ahead) ? (ecg_known_(state) / 6) : ahead;
     state->matches = 0;
     state->misfit = 0.0f;
-    if (before < 12) {
+    if (before < (3 * ECG_DECIMATION_)) {
         return;
     }
-    ecg_recall_(state, before, 1, before, &waves[128 - before]);
+    ecg_read_history_(state, before, 1, before, &samples[ECG_SIDE_ - before]);
     for (int n = 0; n < after; n++) {
-        waves[128 + n] = span[gap + n];
+        samples[ECG_SIDE_ + n] = span[gap + n];
     }
     ecg_surroundings_ fine;
-    fine.waves = &waves[128];
-    fine.weights = &weights[128];
-    ecg_shape_(&fine, before, gap, after);
-    const int listed = ecg_shortlist_(state, &fine, gap, lags);
+    fine.samples = &samples[ECG_SIDE_];
+    fine.weights = &weights[ECG_SIDE_];
+    ecg_prepare_detrending_(&fine, before, gap, after);
+    const int listed = ecg_coarse_search_(state, &fine, gap, lags);
     for (int n = 0; n < listed; n++) {
-        ecg_refine_(state, &fine, gap, 4 * lags[n]);
+        ecg_refine_match_(state, &fine, gap, ECG_DECIMATION_ * lags[n]);
     }
 
     /* From costs to shares, as their inverse squares. */
     const float least = state->shares[0];
     float total = 0.0f;
     for (int n = 0; n < state->matches; n++) {
-        const float ratio = ecg_over_(least, state->shares[n]);
-        state->misfit += ecg_times_(least, ratio);
-        state->shares[n] = ecg_times_(ratio, ratio);
+        const float ratio = least / state->shares[n];
+        state->misfit += least * ratio;
+        state->shares[n] = ratio * ratio;
         total += state->shares[n];
     }
     for (int n = 0; n < state->matches; n++) {
-        state->shares[n] = ecg_over_(state->shares[n], total);
+        state->shares[n] = state->shares[n] / total;
     }
-    const float misfit = ecg_over_(state->misfit, ecg_larger_(total, 1.0f));
-    state->misfit = ecg_times_(ecg_times_(misfit, fine.level_scale), fine.level_scale);
+    const float misfit = state->misfit / ecg_larger_(total, 1.0f);
+    state->misfit = misfit * fine.level_scale * fine.level_scale;
 }
 
 /* ---- pattern -------------------------------------------------------------------------------- */
 
+#define ECG_FIRST_ENVELOPE_ 2.0f /* over 1, so that a fill holds its level for a while */
+/* in each sample, of the step between the signal and its matches */
+#define ECG_RESIDUAL_DECAY_ 0.995f
+#define ECG_VARIANCE_GROWTH_ 0.125f /* the share of the misfit that each lost sample adds */
+#define ECG_MAX_VARIANCE_ 0.25f /* of a normalised fill's error */
+
 static float ecg_past_(const ecg_t *state, int age)
 {
-    float wave;
-    ecg_recall_(state, age, 1, 1, &wave);
-    return ecg_widen_(wave);
+    float sample;
+    ecg_read_history_(state, age, 1, 1, &sample);
+    return sample;
 }
 
-/* What the matches hold, later than the next sample by this much, and their variance. */
-static float ecg_blended_(const ecg_t *state, int later, float *discord)
+/* The matches' weighted mean and variance, `later` samples after the next one. */
+static float ecg_average_matches_(const ecg_t *state, int later, float *spread)
 {
     float value = 0.0f;
     float square = 0.0f;
     for (int n = 0; n < state->matches; n++) {
         const float each = ecg_past_(state, state->lags[n] - later);
-        value += ecg_times_(state->shares[n], each);
-        square += ecg_times_(ecg_times_(state->shares[n], each), each);
+        value += state->shares[n] * each;
+        square += state->shares[n] * each * each;
     }
-    *discord = ecg_larger_(square - ecg_times_(value, value), 0.0f);
+    *spread = ecg_larger_(square - (value * value), 0.0f);
     return value;
 }
 
-static void ecg_take_up_(ecg_t *state)
+static void ecg_start_fill_(ecg_t *state)
 {
-    float discord;
-    state->residual = ecg_past_(state, 1) - ecg_blended_(state, -1, &discord);
-    state->doubt = (state->matches > 0) ? state->misfit : 0.25f;
-    state->loudness = 2.0f;
+    float spread;
+    state->residual = ecg_past_(state, 1) - ecg_average_matches_(state, -1, &spread);
+    state->base_variance = (state->matches > 0) ? state->misfit : ECG_MAX_VARIANCE_;
+    state->envelope = ECG_FIRST_ENVELOPE_;
 }
 
 static void ecg_begin_(ecg_t *state)
 {
     ecg_find_matches_(state, NULL, 0, 0);
-    ecg_take_up_(state);
+    ecg_start_fill_(state);
 }
 
 static float ecg_extrapolate_(ecg_t *state)
 {
-    float discord;
+    float spread;
     if (state->matches > 0) { /* with none, the last sample is held */
-        state->residual = ecg_times_(state->residual, 0.995f) + 9.313226e-10f;
+        state->residual = (state->residual * ECG_RESIDUAL_DECAY_) + ECG_DENORMAL_GUARD_;
     }
-    const float value = ecg_blended_(state, 0, &discord) + state->residual;
-    state->doubt = ecg_smaller_(state->doubt + ecg_times_(0.125f, state->misfit), 0.25f);
-    state->variance = state->doubt + discord;
-    return ecg_faded_(state, value);
+    const float value = ecg_average_matches_(state, 0, &spread) + state->residual;
+    state->base_variance = ecg_smaller_(state->base_variance
+        + (ECG_VARIANCE_GROWTH_ * state->misfit), ECG_MAX_VARIANCE_);
+    state->variance = state->base_variance + spread;
+    return ecg_apply_envelope_(state, value);
 }
 
 /* The matches, and the line that joins the residuals at the gap's edges. */
 static void ecg_join_(ecg_t *state, float *span, int count, int ahead)
 {
-    float discord;
-    ecg_survey_(state);
+    float spread;
+    ecg_measure_range_(state);
     ecg_scale_with_(state, &span[count], ahead);
     ecg_find_matches_(state, span, count, ahead);
-    ecg_take_up_(state);
-    const float beyond = ecg_widen_(span[count]) - ecg_blended_(state, count, &discord);
-    const float slope = ecg_over_(beyond - state->residual, ecg_real_of_(count + 1));
-    const float part = ecg_over_(1.0f, ecg_real_of_(count));
-    state->variance = state->doubt;
+    ecg_start_fill_(state);
+    const float beyond = span[count] - ecg_average_matches_(state, count, &spread);
+    const int steps = count + 1;
+    const float slope = (beyond - state->residual) / (float)steps;
+    const float part = 1.0f / (float)count;
+    state->variance = state->base_variance;
     for (int n = 0; n < count; n++) {
         state->residual += slope;
-        span[n] = ecg_narrow_(ecg_blended_(state, n, &discord) + state->residual);
-        state->variance += ecg_times_(part, discord);
+        span[n] = ecg_average_matches_(state, n, &spread) + state->residual;
+        state->variance += part * spread;
     }
 }
 
@@ -671,9 +667,12 @@ void ecg_reflection(const ecg_t *state, float *k)
 
 /* ---- concealer ------------------------------------------------------------------------------ */
 
-static float ecg_made_up_(ecg_t *state)
+#define ECG_MAX_CROSSFADE_ 0 /* received samples that are faded in after a gap */
+#define ECG_CROSSFADE_LEAD_ 8 /* a cross-fade is this much longer than its gap, up to that */
+
+static float ecg_next_fill_(ecg_t *state)
 {
-    return (state->loudness > 0.0f) ? ecg_extrapolate_(state) : 0.0f;
+    return (state->envelope > 0.0f) ? ecg_extrapolate_(state) : 0.0f;
 }
 
 static void ecg_count_loss_(ecg_t *state)
@@ -683,52 +682,57 @@ static void ecg_count_loss_(ecg_t *state)
     }
 }
 
-static float ecg_lose_(ecg_t *state)
+/* One lost sample. The first of a gap starts the analysis. */
+static float ecg_conceal_(ecg_t *state)
 {
     ecg_count_loss_(state);
     if (ecg_known_(state) == 0) {
         return 0.0f;
     }
-    if (!state->going) {
-        state->going = true;
-        state->blend = 8;
-        ecg_survey_(state);
+    if (!state->concealing) {
+        state->concealing = true;
+        state->crossfade_left = ECG_CROSSFADE_LEAD_;
+        ecg_measure_range_(state);
         ecg_rescale_(state);
         ecg_begin_(state);
     }
     /* After a short gap, a long cross-fade would spoil more than it hides. */
-    state->blend = (state->blend < 0) ? (state->blend + 1) : 0;
-    state->blend_length = state->blend;
-    const float sample = ecg_restore_(state, ecg_made_up_(state));
-    ecg_remember_(state, sample);
+    state->crossfade_left = (state->crossfade_left < ECG_MAX_CROSSFADE_)
+        ? (state->crossfade_left + 1) : ECG_MAX_CROSSFADE_;
+    state->crossfade_length = state->crossfade_left;
+    const float sample = ecg_to_sample_(state, ecg_next_fill_(state));
+    ecg_append_(state, sample);
     return sample;
 }
 
 float ecg_step(ecg_t *state, float sample, bool present)
 {
-    if (!present || !ecg_usable_(sample)) {
-        return ecg_lose_(state);
+    if (!present || !ecg_is_finite_(sample)) {
+        return ecg_conceal_(state);
     }
-    float kept = ecg_moderated_(sample);
+    float kept = ecg_smaller_(ecg_larger_(sample, -ECG_MAX_SAMPLE_), ECG_MAX_SAMPLE_);
     float out = sample;
     state->gap = 0u;
-    state->going = false;
-    if (state->blend > 0) { /* a cubic lets go quickly, and lands softly */
-        const float left
-            = ecg_over_(ecg_real_of_(state->blend), ecg_real_of_(state->blend_length + 1));
-        const float fill = ecg_restore_(state, ecg_made_up_(state));
-        kept = (float)(kept + ecg_scaled_(ecg_times_(ecg_times_(left, left), left), fill - kept));
+    state->concealing = false;
+    if (state->crossfade_left > 0) {
+        /* the fill's share falls as a cube: quickly, and then softly */
+        const int steps = state->crossfade_length + 1;
+        const float left = (float)state->crossfade_left / (float)steps;
+        const float fill = ecg_to_sample_(state, ecg_next_fill_(state));
+        const float share = left * left * left;
+        kept = kept + (share * (fill - kept));
         out = kept;
-        state->blend--;
+        state->crossfade_left--;
     }
-    ecg_remember_(state, kept);
+    ecg_append_(state, kept);
     return out;
 }
 
 /* How many of the next count samples need only be stored, up to the end of the ring. */
 static size_t ecg_plain_run_(const ecg_t *state, const bool *present, size_t count)
 {
-    const int room = ((state->gap == 0u) && (state->blend == 0)) ? (2048 - state->head) : 0;
+    const int room = ((state->gap == 0u) && (state->crossfade_left == 0))
+        ? (ECG_HISTORY_LENGTH_ - state->head) : 0;
     const size_t most = (count < (size_t)room) ? count : (size_t)room;
     size_t run = (present == NULL) ? most : 0u;
     while ((run < most) && present[run]) {
@@ -741,11 +745,11 @@ static size_t ecg_plain_run_(const ecg_t *state, const bool *present, size_t cou
 static void ecg_bridge_span_(ecg_t *state, float *span, int count, int ahead)
 {
     ecg_join_(state, span, count, ahead);
-    state->going = false;
-    state->blend = 0;
+    state->concealing = false;
+    state->crossfade_left = 0;
     for (int n = 0; n < count; n++) {
-        span[n] = ecg_restore_(state, ecg_widen_(span[n]));
-        ecg_remember_(state, span[n]);
+        span[n] = ecg_to_sample_(state, span[n]);
+        ecg_append_(state, span[n]);
         ecg_count_loss_(state);
     }
 }
@@ -756,16 +760,16 @@ void ecg_process(ecg_t *state, const float *in, const bool *present,
     size_t n = 0u;
     while (n < count) {
         if (in == NULL) {
-            out[n] = ecg_lose_(state);
+            out[n] = ecg_conceal_(state);
             n++;
         } else {
             const size_t run
                 = ecg_plain_run_(state, (present != NULL) ? &present[n] : NULL, count - n);
             float *slots = &state->history[state->head];
             size_t done = 0u;
-            while ((done < run) && ecg_moderate_(in[n + done])) {
+            while ((done < run) && ecg_in_range_(in[n + done])) {
                 const float sample = in[n + done];
-                slots[done] = (float)sample;
+                slots[done] = sample;
                 out[n + done] = sample;
                 done++;
             }
@@ -773,7 +777,7 @@ void ecg_process(ecg_t *state, const float *in, const bool *present,
             n += done;
             if (done == 0u) {
                 const bool arrived = (present == NULL) || present[n];
-                out[n] = ecg_step(state, (float)in[n], arrived);
+                out[n] = ecg_step(state, in[n], arrived);
                 n++;
             }
         }
@@ -782,11 +786,11 @@ void ecg_process(ecg_t *state, const float *in, const bool *present,
 
 void ecg_bridge(ecg_t *state, float *out, size_t count, const float *next, size_t ahead)
 {
-    float span[256 + 128];
-    size_t last = (count < 256u) ? count : 256u;
+    float span[ECG_MAX_BRIDGED_ + ECG_MAX_AHEAD_];
+    size_t last = (count < (size_t)ECG_MAX_BRIDGED_) ? count : (size_t)ECG_MAX_BRIDGED_;
     size_t seen = 0u;
-    while ((seen < ahead) && (seen < 128u) && ecg_moderate_(next[seen])) {
-        span[last + seen] = (float)next[seen];
+    while ((seen < ahead) && (seen < (size_t)ECG_MAX_AHEAD_) && ecg_in_range_(next[seen])) {
+        span[last + seen] = next[seen];
         seen++;
     }
     if ((seen == 0u) || (ecg_known_(state) == 0)) {
@@ -807,7 +811,7 @@ void ecg_process_i16(ecg_t *state, const int16_t *in, const bool *present,
     size_t n = 0u;
     while (n < count) {
         if (in == NULL) {
-            out[n] = ecg_to_i16_(ecg_lose_(state));
+            out[n] = ecg_to_i16_(ecg_conceal_(state));
             n++;
         } else {
             const size_t run
@@ -833,10 +837,10 @@ void ecg_process_i16(ecg_t *state, const int16_t *in, const bool *present,
 
 void ecg_bridge_i16(ecg_t *state, int16_t *out, size_t count, const int16_t *next, size_t ahead)
 {
-    float span[256 + 128];
-    size_t last = (count < 256u) ? count : 256u;
+    float span[ECG_MAX_BRIDGED_ + ECG_MAX_AHEAD_];
+    size_t last = (count < (size_t)ECG_MAX_BRIDGED_) ? count : (size_t)ECG_MAX_BRIDGED_;
     size_t seen = 0u;
-    while ((seen < ahead) && (seen < 128u)) {
+    while ((seen < ahead) && (seen < (size_t)ECG_MAX_AHEAD_)) {
         span[last + seen] = (float)next[seen];
         seen++;
     }
@@ -860,8 +864,7 @@ void ecg_flush(ecg_t *state, float *out)
 
 float ecg_deviation(const ecg_t *state)
 {
-    return (state->gap > 0u) ? ecg_published_(ecg_square_root_(state->variance), state->scale)
-        : 0.0f;
+    return (state->gap > 0u) ? (ecg_square_root_(state->variance) * state->scale) : 0.0f;
 }
 
 float ecg_dropout(const ecg_t *state)

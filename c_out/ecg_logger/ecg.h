@@ -34,28 +34,28 @@ extern "C" {
 #define ECG_DELAY 0
 
 /* No call in this file needs more stack than this. Add what your task and interrupts need. */
-#define ECG_STACK_BYTES 7632
+#define ECG_STACK_BYTES 7648
 
 /* The members are private. */
 typedef struct {
-    bool going;                        /* a fill is under way, and can go on */
+    bool concealing;                   /* a fill is under way, and can go on */
     bool full;                         /* the history has been all the way round */
     uint32_t gap;                      /* samples lost in a row */
-    int blend;                         /* samples of cross-fade to come */
-    int blend_length;                  /* of the whole cross-fade */
-    float variance;                    /* of the fill's error, on the waves' scale */
-    float residual;                    /* to add to the matches */
-    float doubt;                       /* the error's variance, were the matches to agree */
+    int crossfade_left;                /* samples of the cross-fade still to come */
+    int crossfade_length;              /* samples in the whole cross-fade */
+    float variance;                    /* variance of the normalised fill's error */
+    float residual;                    /* the step from the matches to the signal */
+    float base_variance;               /* the error's variance, were the matches to agree */
     int matches;                       /* how many stretches were found */
     int lags[5];                       /* how far back each match is */
-    float shares[5];                   /* of each match in the fill */
+    float shares[5];                   /* each match's weight in the fill */
     float misfit;                      /* the matches' mean squared difference */
-    float loudness;                    /* of the fill; over 1, it is held */
+    float envelope;                    /* the fill's gain; over 1 counts as 1 */
     int head;                          /* the history's next slot */
     float low;                         /* least output allowed */
     float high;                        /* greatest output allowed */
-    float scale;                       /* from waves to samples */
-    float inverse;                     /* from samples to waves */
+    float scale;                       /* multiplies a normalised value to give a sample */
+    float inverse;                     /* multiplies a sample to normalise it */
     float offset;                      /* the history's mean */
     float history[2048];               /* recent output: a ring */
 } ecg_t;

@@ -76,110 +76,70 @@ static float player_square_root_(float value)
 /* Saturate, and round to nearest. */
 static int16_t player_to_i16_(float value)
 {
-    const float player_limited_
+    const float limited
         = player_smaller_(player_larger_((float)INT16_MIN, value), (float)INT16_MAX);
-    const float twice = player_limited_ + player_limited_;
+    const float twice = limited + limited;
     const int32_t doubled = (int32_t)twice; /* cut towards zero */
     return (int16_t)(doubled - (doubled / 2));
 }
 
 /* ---- arithmetic ----------------------------------------------------------------------------- */
 
-/* A wave is a sample scaled to within about 1 of zero. The sections after this one also build in
- * integers, where samples, waves and reals differ, and these functions have work to do. */
+/* At a loss, samples are normalised: centred, and scaled to within about 1 of zero. */
 
-static float player_times_(float first, float second)
-{
-    return first * second;
-}
+/* larger ones are clipped, so that long sums stay finite */
+#define PLAYER_MAX_SAMPLE_ 1.2676506e+30f
+#define PLAYER_MIN_SCALE_ 8.6736174e-19f /* a signal with a lower peak counts as silence */
+#define PLAYER_EPSILON_ 9.313226e-10f /* keeps a divisor from zero */
+#define PLAYER_DENORMAL_GUARD_ 9.313226e-10f /* added to what decays, to keep it a normal float */
 
-static float player_over_(float first, float second)
-{
-    return first / second;
-}
-
-static float player_real_of_(int count)
-{
-    return (float)count;
-}
-
-/* Drops what is too small to count beside 1, since products of such are subnormal. */
-static float player_tidy_(float value)
+/* Drops what is too small to count beside 1, since products of such values are subnormal. */
+static float player_flush_tiny_(float value)
 {
     return (value + 1.0f) - 1.0f;
 }
 
-static float player_narrow_(float value)
+/* Whether a sample is within MAX_SAMPLE of zero. NaN is not. The shifts drop the signs. */
+static bool player_in_range_(float sample)
 {
-    return value;
-}
-
-static float player_widen_(float wave)
-{
-    return wave;
-}
-
-static bool player_usable_(float sample)
-{
-    return player_is_finite_(sample);
-}
-
-/* Small enough for sums of many to stay finite. */
-static bool player_moderate_(float sample)
-{
-    return (player_bits_of_(sample) << 1u) <= (player_bits_of_(1.2676506e+30f) << 1u);
-}
-
-static float player_moderated_(float sample)
-{
-    return player_smaller_(player_larger_(sample, -1.2676506e+30f), 1.2676506e+30f);
+    return (player_bits_of_(sample) << 1u) <= (player_bits_of_(PLAYER_MAX_SAMPLE_) << 1u);
 }
 
 static float player_inverse_of_(float scale)
 {
-    return (scale > 8.6736174e-19f) ? (1.0f / scale) : 0.0f;
-}
-
-static float player_normalised_(float centred, float inverse)
-{
-    return centred * inverse;
-}
-
-static float player_scaled_(float value, float scale)
-{
-    return value * scale;
-}
-
-static float player_published_(float value, float scale)
-{
-    return value * scale;
+    return (scale > PLAYER_MIN_SCALE_) ? (1.0f / scale) : 0.0f;
 }
 
 /* ---- history -------------------------------------------------------------------------------- */
 
+#define PLAYER_HISTORY_LENGTH_ 320 /* samples of output that are kept */
+#define PLAYER_MAX_BRIDGED_ 320 /* samples at the end of a gap that a bridge mends */
+#define PLAYER_MAX_AHEAD_ 160 /* samples after the gap that it looks at */
+
+/* How many samples the history holds. */
 static int player_known_(const player_t *state)
 {
-    return state->full ? 320 : state->head;
+    return state->full ? PLAYER_HISTORY_LENGTH_ : state->head;
 }
 
-/* count samples have been written from the head on. */
+/* Call when count samples have been written from the head on. */
 static void player_move_head_(player_t *state, int count)
 {
     state->head += count;
-    if (state->head == 320) {
+    if (state->head == PLAYER_HISTORY_LENGTH_) {
         state->head = 0;
         state->full = true;
     }
 }
 
-static void player_remember_(player_t *state, float sample)
+static void player_append_(player_t *state, float sample)
 {
     state->history[state->head] = sample;
     player_move_head_(state, 1);
 }
 
-/* Widen the range that a fill must keep to. */
-static void player_cover_(player_t *state, const float *samples, int count)
+/* Widen the range that a fill must keep to, so that it holds these samples. */
+static void player_extend_range_(player_t *state, const float *samples, int count)
 {
     float low = state->low;
     float high = state->high;
@@ -191,11 +151,11 @@ static void player_cover_(player_t *state, const float *samples, int count)
     state->high = high;
 }
 
-static void player_survey_(player_t *state)
+static void player_measure_range_(player_t *state)
 {
     state->low = 0.0f;
     state->high = state->low;
-    player_cover_(state, state->history, player_known_(state));
+    player_extend_range_(state, state->history, player_known_(state));
 }
 
 static float player_peak_of_(const player_t *state)
@@ -203,6 +163,7 @@ static float player_peak_of_(const player_t *state)
     return player_larger_(state->high, -state->low);
 }
 
+/* Choose the scale that brings the range to within 1 of zero. */
 static void player_rescale_(player_t *state)
 {
     const float scale = player_peak_of_(state);
@@ -210,13 +171,14 @@ static void player_rescale_(player_t *state)
     state->scale = (state->inverse > 0.0f) ? scale : 0.0f;
 }
 
-static float player_wave_of_(const player_t *state, float sample)
+static float player_normalised_sample_(const player_t *state, float sample)
 {
-    return player_normalised_(sample, state->inverse);
+    return sample * state->inverse;
 }
 
-/* Waves, oldest first. Age 1 is the newest sample, and what is older than any reads as zero. */
-static void player_recall_(const player_t *state, int age, int stride, int count, float *out)
+/* Write count normalised samples, oldest first, from the one of this age on. Age 1 is the newest
+ * sample. Any that is older than the history reads as zero. */
+static void player_read_history_(const player_t *state, int age, int stride, int count, float *out)
 {
     const float inverse = state->inverse;
     int slot = state->head - age;
@@ -227,52 +189,50 @@ static void player_recall_(const player_t *state, int age, int stride, int count
         n++;
     }
     while (n < count) { /* once on each side of the ring's end */
-        const int start = (slot < 0) ? (slot + 320) : slot;
-        const int fitting = ((320 - start) + (stride - 1)) / stride;
+        const int start = (slot < 0) ? (slot + PLAYER_HISTORY_LENGTH_) : slot;
+        const int fitting = ((PLAYER_HISTORY_LENGTH_ - start) + (stride - 1)) / stride;
         const int some = ((count - n) < fitting) ? (count - n) : fitting;
         for (int i = 0; i < some; i++) {
-            out[n + i] = player_normalised_(state->history[start + (i * stride)], inverse);
+            out[n + i] = state->history[start + (i * stride)] * inverse;
         }
         slot += some * stride;
         n += some;
     }
 }
 
-/* NaN gives the highest. */
-static float player_restore_(const player_t *state, float value)
+/* From a normalised value to a sample within the range. NaN gives the highest. */
+static float player_to_sample_(const player_t *state, float value)
 {
-    const float sample = player_scaled_(player_tidy_(value), state->scale);
-    return (float)((sample <= state->high) ? player_larger_(sample, state->low) : state->high);
+    const float sample = player_flush_tiny_(value) * state->scale;
+    return (sample <= state->high) ? player_larger_(sample, state->low) : state->high;
 }
 
-/* After a survey, take in the samples that follow a gap too, and make waves of them. */
+/* Once the history's range is measured, take in the samples after a gap too, and normalise them. */
 static void player_scale_with_(player_t *state, float *next, int ahead)
 {
-    player_cover_(state, next, ahead);
+    player_extend_range_(state, next, ahead);
     player_rescale_(state);
     for (int n = 0; n < ahead; n++) {
-        next[n] = player_wave_of_(state, next[n]);
+        next[n] = player_normalised_sample_(state, next[n]);
     }
 }
 
 /* ---- envelope ------------------------------------------------------------------------------- */
 
-/* The next sample of a fill, which holds its level while the loudness is over 1, and then dies. */
-static float player_faded_(player_t *state, float value)
+#define PLAYER_ENVELOPE_DECAY_ 0.99791664f /* in each sample: a time constant of 3840 / 8 */
+#define PLAYER_ENVELOPE_END_ 0.000335f /* below this, the fill is silent */
+
+/* The next sample of a fill, which holds its level while the envelope is over 1, and then fades. */
+static float player_apply_envelope_(player_t *state, float value)
 {
-    const float loudness = player_times_(state->loudness, 0.99791664f);
-    state->loudness = (loudness < 0.000335f) ? 0.0f : loudness;
-    return player_times_(value, player_smaller_(state->loudness, 1.0f));
+    const float envelope = state->envelope * PLAYER_ENVELOPE_DECAY_;
+    state->envelope = (envelope < PLAYER_ENVELOPE_END_) ? 0.0f : envelope;
+    return value * player_smaller_(state->envelope, 1.0f);
 }
 
 /* ---- products ------------------------------------------------------------------------------- */
 
-static float player_tame_(float value)
-{
-    return value; /* only integers could overflow */
-}
-
-static float player_weigh_(const float *first, const float *second, int length)
+static float player_dot_(const float *first, const float *second, int length)
 {
     float total = 0.0f;
     int n = 0;
@@ -294,7 +254,7 @@ static float player_weigh_(const float *first, const float *second, int length)
     return total;
 }
 
-/* The same, for the short model. */
+/* The dot product of the short model with its memory. */
 static float player_predict_(const float *a, const float *x)
 {
     float total = 0.0f;
@@ -335,59 +295,67 @@ static void player_correlate_(const float *first, const float *second, int lengt
 
 /* ---- lpc ------------------------------------------------------------------------------------ */
 
-static void player_push_(player_t *state, float value)
+/* The short model: linear prediction (LPC), fitted at a loss to the residual of a long model. */
+
+#define PLAYER_LPC_WINDOW_ 96 /* samples of residual that are analysed */
+#define PLAYER_LPC_LAGS_ 20 /* of the autocorrelation: one more than the order, rounded up to 4 */
+#define PLAYER_WHITE_NOISE_ 0.0001f /* of the power, added to bound the model's gain */
+
+static void player_push_memory_(player_t *state, float value)
 {
     state->newest = ((state->newest > 0) ? state->newest : PLAYER_ORDER) - 1;
     state->memory[state->newest] = value;
     state->memory[state->newest + PLAYER_ORDER] = value;
 }
 
-/* The short model's next output, with just enough input to keep it from becoming subnormal. */
-static float player_ring_(player_t *state)
+/* The next sample of the synthesis filter's zero-input response. */
+static float player_synthesise_(player_t *state)
 {
-    const float value
-        = player_predict_(state->coefficients, &state->memory[state->newest]) + 9.313226e-10f;
-    player_push_(state, value);
+    const float value = player_predict_(state->coefficients, &state->memory[state->newest])
+        + PLAYER_DENORMAL_GUARD_;
+    player_push_memory_(state, value);
     return value;
 }
 
 /* One stage of the step-up, from reflection coefficients to direct form. */
-static void player_add_stage_(float *a, int stage, float k)
+static void player_step_up_stage_(float *a, int stage, float k)
 {
     for (int low = 0; low < ((stage + 1) / 2); low++) {
         const float first = a[low];
         const float second = a[stage - 1 - low];
-        a[low] = player_tame_(first - player_times_(k, second));
-        a[stage - 1 - low] = player_tame_(second - player_times_(k, first));
+        a[low] = first - (k * second);
+        a[stage - 1 - low] = second - (k * first);
     }
     a[stage] = k;
 }
 
 /* Levinson's recursion. Where rounding would make a stage unstable, it is left out. */
-static void player_solve_(player_t *state, float *r)
+static void player_levinson_(player_t *state, float *r)
 {
-    const float power = r[0] + player_times_(r[0], 0.0001f) + 9.313226e-10f;
-    for (int n = 0; n < 10; n++) { /* scaled to at most 1, and last lag first */
+    const float power = r[0] + (r[0] * PLAYER_WHITE_NOISE_) + PLAYER_EPSILON_;
+    for (int n = 0; n < (PLAYER_LPC_LAGS_ / 2); n++) {
+        /* scale to at most 1, and put the last lag first */
         const float early = r[n];
-        r[n] = player_over_(r[19 - n], power);
-        r[19 - n] = player_over_(early, power);
+        r[n] = r[PLAYER_LPC_LAGS_ - 1 - n] / power;
+        r[PLAYER_LPC_LAGS_ - 1 - n] = early / power;
     }
     float error = 1.0f;
     for (int stage = 0; stage < PLAYER_ORDER; stage++) {
-        const int at = 19 - stage;
-        const float left = r[at - 1] - player_weigh_(state->coefficients, &r[at], stage);
-        const float k = ((-error < left) && (left < error)) ? player_over_(left, error) : 0.0f;
+        const int at = PLAYER_LPC_LAGS_ - 1 - stage;
+        const float left = r[at - 1] - player_dot_(state->coefficients, &r[at], stage);
+        const float k = ((-error < left) && (left < error)) ? (left / error) : 0.0f;
         state->reflection[stage] = k;
-        error -= player_times_(k, player_times_(k, error));
-        player_add_stage_(state->coefficients, stage, k);
+        error -= k * (k * error);
+        player_step_up_stage_(state->coefficients, stage, k);
     }
 }
 
-/* Fit the short model by autocorrelation to 96 waves, and take up from their end. They are
- * spoilt, and have room for 20 more. */
-static void player_fit_(player_t *state, float *rest)
+/* Fit the model by the autocorrelation method, and load the filter's memory from the residual's
+ * end. The residual has LPC_WINDOW samples and room for LPC_LAGS more, and is overwritten. */
+static void player_fit_lpc_(player_t *state, float *residual)
 {
-    static const float window[96] = {
+    /* It rises slowly and falls quickly, so that the newest samples count most. */
+    static const float window[PLAYER_LPC_WINDOW_] = {
         0.0004272461f, 0.0016479492f, 0.0037231445f, 0.006591797f, 0.010192871f, 0.014587402f,
         0.01965332f, 0.025512695f, 0.031982422f, 0.039123535f, 0.046936035f, 0.055419922f,
         0.064453125f, 0.07409668f, 0.08428955f, 0.09503174f, 0.10632324f, 0.11810303f, 0.1303711f,
@@ -403,38 +371,37 @@ static void player_fit_(player_t *state, float *rest)
         0.9940796f, 0.97631836f, 0.9467163f, 0.9053345f, 0.8520508f, 0.7869873f, 0.710083f,
         0.62127686f, 0.5206909f, 0.40826416f, 0.28399658f, 0.14794922f
     };
-    float correlation[20];
+    float correlation[PLAYER_LPC_LAGS_];
     float peak = 0.0f;
-    for (int n = 96 - PLAYER_ORDER; n < 96; n++) {
-        player_push_(state, player_widen_(rest[n]));
+    for (int n = PLAYER_LPC_WINDOW_ - PLAYER_ORDER; n < PLAYER_LPC_WINDOW_; n++) {
+        player_push_memory_(state, residual[n]);
     }
-    for (int n = 0; n < 96; n++) {
-        peak = player_larger_(peak, player_larger_(rest[n], -rest[n]));
+    for (int n = 0; n < PLAYER_LPC_WINDOW_; n++) {
+        peak = player_larger_(peak, player_larger_(residual[n], -residual[n]));
     }
     const float inverse = player_inverse_of_(peak);
-    for (int n = 0; n < 96; n++) {
-        rest[n] =
-            player_narrow_(player_times_(player_tidy_(player_widen_(player_normalised_(rest[n],
-            inverse))), player_widen_(window[n])));
+    for (int n = 0; n < PLAYER_LPC_WINDOW_; n++) {
+        const float value = player_flush_tiny_(residual[n] * inverse);
+        residual[n] = value * window[n];
     }
-    for (int n = 0; n < 20; n++) {
-        rest[96 + n] = 0.0f;
+    for (int n = 0; n < PLAYER_LPC_LAGS_; n++) {
+        residual[PLAYER_LPC_WINDOW_ + n] = 0.0f;
     }
-    player_correlate_(rest, rest, 96, 20, correlation);
-    player_solve_(state, correlation);
+    player_correlate_(residual, residual, PLAYER_LPC_WINDOW_, PLAYER_LPC_LAGS_, correlation);
+    player_levinson_(state, correlation);
 }
 
 void player_coefficients(const player_t *state, float *a)
 {
     for (int n = 0; n < PLAYER_ORDER; n++) {
-        a[n] = player_published_(state->coefficients[n], (float)1);
+        a[n] = state->coefficients[n];
     }
 }
 
 void player_reflection(const player_t *state, float *k)
 {
     for (int n = 0; n < PLAYER_ORDER; n++) {
-        k[n] = player_published_(state->reflection[n], (float)1);
+        k[n] = state->reflection[n];
     }
 }
 
@@ -460,15 +427,38 @@ static int player_rank_(float *costs, int *lags, int count, int most, float cost
 
 /* ---- pitch_search --------------------------------------------------------------------------- */
 
-/* The end of a signal, ready to be compared with earlier stretches of it. */
+/* The pitch period is found by normalised cross-correlation: first on a decimated (coarse) copy of
+ * the history, and then at the full rate around the best few lags. */
+
+#define PLAYER_MIN_PERIOD_ 20 /* in samples, as all lengths are unless they are COARSE */
+#define PLAYER_MAX_PERIOD_ 180
+#define PLAYER_PITCH_WINDOW_ 80 /* the stretch that is compared with earlier ones */
+#define PLAYER_FINE_LAGS_ 8 /* tried around each candidate */
+#define PLAYER_CANDIDATES_ 3
+#define PLAYER_DECIMATION_ 4
+#define PLAYER_COARSE_LENGTH_ (PLAYER_HISTORY_LENGTH_ / PLAYER_DECIMATION_)
+#define PLAYER_COARSE_WINDOW_ 20
+#define PLAYER_COARSE_MAX_LAG_ 46
+#define PLAYER_COARSE_LAGS_ 44 /* tried from the longest down */
+#define PLAYER_GLIDE_SPAN_ 48 /* how far back the period is measured again, to see it change */
+
+#define PLAYER_DECIMATION_GAIN_ 0.25f /* 1 / DECIMATION */
+#define PLAYER_FINE_FORGETTING_ 0.9625f /* a sample's weight over the next one's */
+#define PLAYER_COARSE_FORGETTING_ 0.85f
+/* 0.75 / MAX_PERIOD: keeps a multiple of the period from winning */
+#define PLAYER_PERIOD_BIAS_ 0.004166667f
+#define PLAYER_GLIDE_RATE_ 0.014583333f /* 0.7 / GLIDE_SPAN: how much of that change goes on */
+
+/* A window on a signal, ready to be compared with earlier stretches of it. */
 typedef struct {
-    const float *x;
-    int end;
-    int window;
-    float tail; /* the weight just before the window */
-    float energy[321]; /* the weighted sum of the squares before each wave */
-    float weighted[80];
-} player_stretch_;
+    const float *x; /* the whole signal, normalised */
+    int end; /* the index just after the window */
+    int window; /* the window's length */
+    float tail; /* the weight of the sample just before the window */
+    /* the weighted sum of the squares before each sample */
+    float energy[PLAYER_HISTORY_LENGTH_ + 1];
+    float weighted[PLAYER_PITCH_WINDOW_]; /* the window's samples, times their weights */
+} player_segment_;
 
 static int player_nearest_(float value)
 {
@@ -476,78 +466,87 @@ static int player_nearest_(float value)
     return (int)raised;
 }
 
-static void player_accumulate_(player_stretch_ *end, const float *x, int length, float forget)
+static void player_running_energy_(player_segment_ *end, const float *x, int length, float forget)
 {
     float total = 0.0f;
     end->x = x;
     end->energy[0] = total;
     for (int n = 0; n < length; n++) {
-        const float value = player_widen_(x[n]);
-        total = player_times_(forget, total) + (player_times_(value, value) + 9.313226e-10f);
+        const float value = x[n];
+        const float square = (value * value) + PLAYER_DENORMAL_GUARD_;
+        total = (forget * total) + square;
         end->energy[n + 1] = total;
     }
 }
 
-static void player_weight_(player_stretch_ *end, int at, int window, float forget)
+/* An exponential window, which ends just before x[at]. */
+static void player_apply_window_(player_segment_ *end, int at, int window, float forget)
 {
     const float *x = &end->x[at - window];
     float tail = 1.0f;
     for (int n = window - 1; n >= 0; n--) {
-        end->weighted[n] = player_narrow_(player_times_(tail, player_widen_(x[n])));
-        tail = player_times_(tail, forget);
+        end->weighted[n] = tail * x[n];
+        tail = tail * forget;
     }
     end->end = at;
     end->window = window;
     end->tail = tail;
 }
 
-static float player_within_(const player_stretch_ *end, int at)
+static float player_window_energy_(const player_segment_ *end, int at)
 {
-    return end->energy[at] - player_times_(end->tail, end->energy[at - end->window]);
+    return end->energy[at] - (end->tail * end->energy[at - end->window]);
 }
 
-/* out[n] is how like the window is to the one last - n earlier, from -1 to 1. */
-static void player_compare_(const player_stretch_ *end, int last, int lags, float *out)
+/* out[n], from -1 to 1, is the window's correlation with the one at a lag of last - n. */
+static void player_normalised_correlation_(const player_segment_ *end, int last, int lags,
+    float *out)
 {
-    const float own = player_within_(end, end->end);
+    const float own = player_window_energy_(end, end->end);
     player_correlate_(end->weighted, &end->x[end->end - end->window - last], end->window, lags,
         out);
     for (int n = 0; n < lags; n++) {
-        out[n] = player_over_(out[n] + out[n],
-            player_larger_(own + player_within_(end, (end->end - last) + n), 9.313226e-10f));
+        const float both = own + player_window_energy_(end, (end->end - last) + n);
+        out[n] = (out[n] + out[n]) / player_larger_(both, PLAYER_EPSILON_);
     }
 }
 
-/* The best period near a lag, by a parabola, and its likeness, from 0 to 1. */
-static float player_refine_(const player_stretch_ *end, int lag, float *likeness)
+/* The best period near a lag, by parabolic interpolation, and its correlation, from 0 to 1. */
+static float player_refine_period_(const player_segment_ *end, int lag, float *similarity)
 {
-    float scores[8];
-    int last = (lag > 22) ? (lag + 4) : 26;
-    last = (last < 181) ? last : 181;
-    player_compare_(end, last, 8, scores);
+    float scores[PLAYER_FINE_LAGS_];
+    int last = lag + (PLAYER_FINE_LAGS_ / 2);
+    if (last < (PLAYER_MIN_PERIOD_ + PLAYER_FINE_LAGS_ - 2)) {
+        last = PLAYER_MIN_PERIOD_ + PLAYER_FINE_LAGS_ - 2;
+    }
+    if (last > (PLAYER_MAX_PERIOD_ + 1)) {
+        last = PLAYER_MAX_PERIOD_ + 1;
+    }
+    player_normalised_correlation_(end, last, PLAYER_FINE_LAGS_, scores);
     int best = 1;
-    for (int n = 2; n < 7; n++) {
+    for (int n = 2; n < (PLAYER_FINE_LAGS_ - 1); n++) {
         if (scores[n] > scores[best]) {
             best = n;
         }
     }
-    const float slope = player_times_(0.5f, scores[best - 1] - scores[best + 1]);
+    const float slope = 0.5f * (scores[best - 1] - scores[best + 1]);
     const float bend = (scores[best] - scores[best - 1]) + (scores[best] - scores[best + 1]);
-    float part = 0.0f;
-    if (bend > 9.313226e-10f) {
-        part = player_smaller_(player_larger_(-1.0f, player_over_(slope, bend)), 1.0f);
+    float fraction = 0.0f;
+    if (bend > PLAYER_EPSILON_) {
+        fraction = player_smaller_(player_larger_(-1.0f, slope / bend), 1.0f);
     }
-    const float peak = scores[best] + player_times_(0.5f, player_times_(slope, part));
-    *likeness = player_smaller_(player_larger_(peak, 0.0f), 1.0f);
-    return player_real_of_(last - best) + part;
+    const float peak = scores[best] + (0.5f * (slope * fraction));
+    const int whole = last - best;
+    *similarity = player_smaller_(player_larger_(peak, 0.0f), 1.0f);
+    return (float)whole + fraction;
 }
 
 /* List the highest peaks among the coarse scores, and say how many there are. */
-static int player_shortlist_(const float *scores, int most, int *peaks)
+static int player_coarse_peaks_(const float *scores, int most, int *peaks)
 {
-    float costs[3];
+    float costs[PLAYER_CANDIDATES_];
     int count = 0;
-    for (int n = 1; n < 43; n++) {
+    for (int n = 1; n < (PLAYER_COARSE_LAGS_ - 1); n++) {
         if ((scores[n] >= scores[n - 1]) && (scores[n] >= scores[n + 1])) {
             count = player_rank_(costs, peaks, count, most, -scores[n], n);
         }
@@ -555,222 +554,249 @@ static int player_shortlist_(const float *scores, int most, int *peaks)
     return count;
 }
 
-/* From 320 waves, find a period of 20 to 180 samples, and return its likeness.
- * Unless thorough, it tries one lag fewer, and finds no glide. */
+/* Find the period at the end of HISTORY_LENGTH normalised samples, and return how periodic they
+ * are, from 0 to 1. Unless thorough, it tries one candidate fewer, and finds no glide. */
 static float player_find_period_(player_t *state, const float *x, bool thorough)
 {
-    player_stretch_ end;
-    float coarse[80];
-    float scores[44];
-    for (int n = 0; n < 80; n++) {
+    player_segment_ end;
+    float coarse[PLAYER_COARSE_LENGTH_];
+    float scores[PLAYER_COARSE_LAGS_];
+    for (int n = 0; n < PLAYER_COARSE_LENGTH_; n++) {
         float total = 0.0f;
-        for (int i = 0; i < 4; i++) {
-            total += player_widen_(x[(n * 4) + i]);
+        for (int i = 0; i < PLAYER_DECIMATION_; i++) {
+            total += x[(n * PLAYER_DECIMATION_) + i];
         }
-        coarse[n] = player_narrow_(player_times_(total, 0.25f));
+        coarse[n] = total * PLAYER_DECIMATION_GAIN_;
     }
-    player_accumulate_(&end, coarse, 80, 0.85f);
-    player_weight_(&end, 80, 20, 0.85f);
-    player_compare_(&end, 46, 44, scores);
+    player_running_energy_(&end, coarse, PLAYER_COARSE_LENGTH_, PLAYER_COARSE_FORGETTING_);
+    player_apply_window_(&end, PLAYER_COARSE_LENGTH_, PLAYER_COARSE_WINDOW_,
+        PLAYER_COARSE_FORGETTING_);
+    player_normalised_correlation_(&end, PLAYER_COARSE_MAX_LAG_, PLAYER_COARSE_LAGS_, scores);
 
-    player_accumulate_(&end, x, 320, 0.9625f);
-    player_weight_(&end, 320, 80, 0.9625f);
-    state->variance = player_times_(end.energy[320], 1.0f - 0.9625f);
-    state->period = player_real_of_(180);
+    player_running_energy_(&end, x, PLAYER_HISTORY_LENGTH_, PLAYER_FINE_FORGETTING_);
+    player_apply_window_(&end, PLAYER_HISTORY_LENGTH_, PLAYER_PITCH_WINDOW_,
+        PLAYER_FINE_FORGETTING_);
+    state->variance = end.energy[PLAYER_HISTORY_LENGTH_] * (1.0f - PLAYER_FINE_FORGETTING_);
+    state->period = (float)PLAYER_MAX_PERIOD_;
     float periodicity = 0.0f;
-    float likeness = 0.0f;
-    float least = player_real_of_(2);
-    int peaks[3];
-    const int count = player_shortlist_(scores, thorough ? 3 : 2, peaks);
+    float similarity = 0.0f;
+    float least = 2.0f;
+    int peaks[PLAYER_CANDIDATES_];
+    const int count = player_coarse_peaks_(scores,
+        thorough ? PLAYER_CANDIDATES_ : (PLAYER_CANDIDATES_ - 1), peaks);
     for (int n = 0; n < count; n++) {
-        const float period = player_refine_(&end, 4 * (46 - peaks[n]), &likeness);
-        /* The bias keeps a multiple of the period from winning by chance. */
-        const float cost
-            = player_times_(1.0f - likeness, 1.0f + player_times_(0.004166667f, period));
+        const int lag = PLAYER_DECIMATION_ * (PLAYER_COARSE_MAX_LAG_ - peaks[n]);
+        const float period = player_refine_period_(&end, lag, &similarity);
+        const float cost = (1.0f - similarity) * (1.0f + (PLAYER_PERIOD_BIAS_ * period));
         if (cost < least) {
             least = cost;
             state->period = period;
-            periodicity = likeness;
+            periodicity = similarity;
         }
     }
 
-    state->change = 0.0f;
+    state->glide = 0.0f;
     if (thorough) {
-        player_weight_(&end, 272, 80, 0.9625f);
-        const float before = player_refine_(&end, player_nearest_(state->period), &likeness);
-        const float trust = player_times_(periodicity, likeness);
-        state->change = player_times_(player_times_(player_times_(trust, trust),
-            state->period - before), 0.014583333f);
+        player_apply_window_(&end, PLAYER_HISTORY_LENGTH_ - PLAYER_GLIDE_SPAN_,
+            PLAYER_PITCH_WINDOW_, PLAYER_FINE_FORGETTING_);
+        const float before
+            = player_refine_period_(&end, player_nearest_(state->period), &similarity);
+        const float trust = periodicity * similarity;
+        const float moved = trust * trust * (state->period - before);
+        state->glide = moved * PLAYER_GLIDE_RATE_;
     }
     return periodicity;
 }
 
 /* ---- speech --------------------------------------------------------------------------------- */
 
-/* A real from three waves: two would dull a high tone. */
-static float player_between_(float newer, float middle, float older, float part)
+/* The model is y[n] = gain y[n - period] + residual[n]. In a gap the last period repeats, and the
+ * short model of the residual rings out and hides the join. */
+
+#define PLAYER_PITCH_BUFFER_MASK_ 255 /* the buffer's length is a power of 2 */
+#define PLAYER_VOICED_ 0.6f /* the least periodicity of a voice */
+#define PLAYER_TONE_APERIODICITY_ 0.002f /* a signal this near to periodic is held for longer */
+#define PLAYER_TONE_GAIN_ 0.992f /* the least gain of such a tone */
+/* 3.0 / MAX_PERIOD: how fast plain repetition takes over */
+#define PLAYER_REPEAT_RATE_ 0.016666668f
+#define PLAYER_ONSET_ 6.0f /* a sound this many times louder than the history is a new one */
+#define PLAYER_BASE_WEIGHT_ 0.3f /* each side of a bridge has this weight, plus its gain */
+#define PLAYER_SILENT_POWER_ 1.0e-05f /* below this, the history gives no model */
+#define PLAYER_STEP_POLE_ 0.875f /* smooths a step out of such silence */
+
+/* Quadratic interpolation. Linear would dull high tones. */
+static float player_interpolate_(float newer, float middle, float older, float fraction)
 {
-    const float bend = player_times_(part, (player_widen_(older) - player_widen_(middle))
-        + (player_widen_(newer) - player_widen_(middle)));
-    return player_widen_(middle) + player_times_(player_times_(0.5f, part),
-        (player_widen_(older) - player_widen_(newer)) + bend);
+    const float bend = (older - middle) + (newer - middle);
+    const float slope = (older - newer) + (fraction * bend);
+    return middle + (0.5f * fraction * slope);
 }
 
-static float player_limited_(float period)
+static float player_clamp_period_(float period)
 {
-    return player_smaller_(player_larger_(2.0f, period), 180.0f);
+    return player_smaller_(player_larger_(2.0f, period), (float)PLAYER_MAX_PERIOD_);
 }
 
-/* Get ready to go on from the end of 320 waves, as y[n] = gain y[n - period] + rest[n]. */
+/* Fit the model to HISTORY_LENGTH normalised samples, and get ready to go on from their end. */
 static void player_analyse_(player_t *state, const float *x, bool thorough)
 {
-    float rest[96 + 20];
+    float residual[PLAYER_LPC_WINDOW_ + PLAYER_LPC_LAGS_];
     const float periodicity = player_find_period_(state, x, thorough);
-    const float square = player_times_(periodicity, periodicity);
-    const float gain = player_times_(square, square);
-    state->period = player_limited_(state->period);
+    const float square = periodicity * periodicity;
+    const float gain = square * square;
+    state->period = player_clamp_period_(state->period);
     state->gain = gain;
-    state->plain = 0.0f;
+    state->repeat_share = 0.0f;
     const int lag = player_nearest_(state->period);
-    const float part = state->period - player_real_of_(lag);
-    const float *past = &x[223 - lag];
-    for (int n = 0; n < 96; n++) {
-        const float repeated
-            = player_times_(gain, player_between_(past[n + 2], past[n + 1], past[n], part));
-        rest[n] = player_narrow_(player_widen_(x[224 + n]) - repeated);
+    const float fraction = state->period - (float)lag;
+    const float *past = &x[PLAYER_HISTORY_LENGTH_ - PLAYER_LPC_WINDOW_ - 1 - lag];
+    for (int n = 0; n < PLAYER_LPC_WINDOW_; n++) {
+        const float repeated = player_interpolate_(past[n + 2], past[n + 1], past[n], fraction);
+        residual[n] = x[(PLAYER_HISTORY_LENGTH_ - PLAYER_LPC_WINDOW_) + n] - (gain * repeated);
     }
-    player_fit_(state, rest);
+    player_fit_lpc_(state, residual);
 
-    /* With no voice, a short period would buzz, so several of it repeat. */
-    const int periods = 360 / (3 * lag);
-    state->stretch = ((periodicity < 0.6f) && (periods > 1)) ? (periods * lag) : 0;
-    state->at = 181;
-    for (int n = 0; n < 181; n++) {
-        state->cycle[n] = x[139 + n];
+    /* With no voice, a short period would buzz, so several of them repeat together. */
+    const int periods = (2 * PLAYER_MAX_PERIOD_) / (3 * lag);
+    state->long_lag = ((periodicity < PLAYER_VOICED_) && (periods > 1)) ? (periods * lag) : 0;
+    state->pitch_head = PLAYER_MAX_PERIOD_ + 1;
+    for (int n = 0; n <= PLAYER_MAX_PERIOD_; n++) {
+        state->pitch_buffer[n] = x[(PLAYER_HISTORY_LENGTH_ - PLAYER_MAX_PERIOD_ - 1) + n];
     }
-    const float steady = 0.002f; /* a tone this periodic is held for longer */
-    state->loudness = 1.0f + player_over_(steady, steady + (1.0f - periodicity));
+    const float aperiodicity = 1.0f - periodicity;
+    state->envelope
+        = 1.0f + (PLAYER_TONE_APERIODICITY_ / (PLAYER_TONE_APERIODICITY_ + aperiodicity));
 }
 
 static void player_begin_(player_t *state)
 {
-    float x[320];
-    player_recall_(state, 320, 1, 320, x);
+    float x[PLAYER_HISTORY_LENGTH_];
+    player_read_history_(state, PLAYER_HISTORY_LENGTH_, 1, PLAYER_HISTORY_LENGTH_, x);
     player_analyse_(state, x, true);
 }
 
-static float player_cycled_(const player_t *state, int lag)
+static float player_delayed_(const player_t *state, int lag)
 {
-    return state->cycle[((unsigned)state->at - (unsigned)lag) & 255u];
+    const unsigned slot = (unsigned)state->pitch_head - (unsigned)lag;
+    return state->pitch_buffer[slot & (unsigned)PLAYER_PITCH_BUFFER_MASK_];
 }
 
+/* The next sample of a fill. */
 static float player_extrapolate_(player_t *state)
 {
-    state->period = player_limited_(state->period + state->change);
+    state->period = player_clamp_period_(state->period + state->glide);
     const int lag = player_nearest_(state->period);
-    const float part = state->period - player_real_of_(lag);
-    float repeated = player_between_(player_cycled_(state, lag - 1), player_cycled_(state, lag),
-        player_cycled_(state, lag + 1), part);
-    const float modelled = player_times_(state->gain, repeated);
-    if (state->stretch > 0) {
-        repeated = player_widen_(player_cycled_(state, state->stretch));
+    const float fraction = state->period - (float)lag;
+    float repeated = player_interpolate_(player_delayed_(state, lag - 1),
+        player_delayed_(state, lag), player_delayed_(state, lag + 1), fraction);
+    const float modelled = state->gain * repeated;
+    if (state->long_lag > 0) {
+        repeated = player_delayed_(state, state->long_lag);
     }
-    state->plain += player_times_(0.016666668f, 1.0f - state->plain); /* repetition takes over */
-    const float value
-        = player_ring_(state) + (modelled + player_times_(state->plain, repeated - modelled));
-    state->cycle[state->at] = player_narrow_(value);
-    state->at = (state->at < 255) ? (state->at + 1) : 0;
-    return player_faded_(state, value);
+    state->repeat_share += PLAYER_REPEAT_RATE_ * (1.0f - state->repeat_share);
+    const float periodic = modelled + (state->repeat_share * (repeated - modelled));
+    const float value = player_synthesise_(state) + periodic;
+    state->pitch_buffer[state->pitch_head] = value;
+    state->pitch_head = (state->pitch_head < PLAYER_PITCH_BUFFER_MASK_) ? (state->pitch_head + 1)
+        : 0;
+    return player_apply_envelope_(state, value);
 }
 
 /* How many of the samples after a gap come before a sudden sound, far louder than the history. */
 static int player_before_onset_(const player_t *state, const float *next, int ahead)
 {
-    const float limit = player_scaled_(6.0f, player_peak_of_(state));
+    const float limit = PLAYER_ONSET_ * player_peak_of_(state);
     for (int n = 0; n < ahead; n++) {
         const float centred = next[n];
         if ((centred > limit) || (centred < -limit)) {
-            return ((8 * n) > 180) ? n : ahead; /* or it most likely began in the gap */
+            /* One that is loud almost at once most likely began in the gap, and is kept. */
+            return ((8 * n) > PLAYER_MAX_PERIOD_) ? n : ahead;
         }
     }
     return ahead;
 }
 
-/* Conceal the gap backwards too, from what follows it, and fade from one to the other. */
-static void player_meet_(player_t *state, float *span, int count, int ahead, float *x)
+/* Conceal the gap backwards too, from what follows it, and fade from one fill to the other. */
+static void player_overlap_add_(player_t *state, float *span, int count, int ahead, float *x)
 {
-    for (int n = 0; n < 320; n++) {
-        x[319 - n] = (n < ahead) ? span[count + n] : (float)0;
+    for (int n = 0; n < PLAYER_HISTORY_LENGTH_; n++) {
+        x[PLAYER_HISTORY_LENGTH_ - 1 - n] = (n < ahead) ? span[count + n] : 0.0f;
     }
-    const float early = 0.3f + state->gain; /* the more periodic side counts for more */
+    const float early = PLAYER_BASE_WEIGHT_ + state->gain;
     player_analyse_(state, x, false);
-    const float late = 0.3f + state->gain;
-    const float stride = player_over_(1.0f, player_real_of_(count + 1));
+    const float late = PLAYER_BASE_WEIGHT_ + state->gain;
+    const int steps = count + 1;
+    const float stride = 1.0f / (float)steps;
     float share = 1.0f;
     for (int n = count - 1; n >= 0; n--) {
-        const float forward = player_widen_(span[n]);
+        const float forward = span[n];
         share -= stride;
-        const float part = player_times_(share, late);
-        const float backward = player_over_(part, part + player_times_(1.0f - share, early));
-        span[n] = player_narrow_(forward
-            + player_times_(backward, player_extrapolate_(state) - forward));
+        const float weight = share * late;
+        const float backward = weight / (weight + ((1.0f - share) * early));
+        span[n] = forward + (backward * (player_extrapolate_(state) - forward));
     }
 }
 
-/* Let the fill's error ring backwards. This is for a steady tone, or where little follows. */
-static void player_steer_(player_t *state, float *span, int count, int ahead)
+/* Measure the fill's error after the gap, and let the short model carry it back into the gap.
+ * This is for a steady tone, or where little follows. */
+static void player_correct_backwards_(player_t *state, float *span, int count, int ahead)
 {
     float errors[PLAYER_ORDER];
     float error = 0.0f;
     float limit = 0.0f;
     for (int n = 0; n < PLAYER_ORDER; n++) {
         if (n < ahead) {
-            error = player_widen_(span[count + n]) - player_extrapolate_(state);
+            error = span[count + n] - player_extrapolate_(state);
         }
         errors[n] = error;
         limit = player_larger_(limit, player_larger_(error + error, -(error + error)));
     }
     for (int n = PLAYER_ORDER - 1; n >= 0; n--) {
-        player_push_(state, errors[n]);
+        player_push_memory_(state, errors[n]);
     }
     error = errors[0];
-    limit = player_smaller_(limit, player_times_(6.0f, player_square_root_(state->variance)));
-    const float stride = player_over_(1.0f, player_real_of_(count + 1));
+    limit = player_smaller_(limit, PLAYER_ONSET_ * player_square_root_(state->variance));
+    const int steps = count + 1;
+    const float stride = 1.0f / (float)steps;
     float share = 1.0f;
     for (int n = count - 1; n >= 0; n--) {
         share -= stride;
-        if (state->variance < 1.0e-05f) { /* silence gave no model */
-            error = player_times_(error, 0.875f);
+        if (state->variance < PLAYER_SILENT_POWER_) {
+            error = error * PLAYER_STEP_POLE_;
         } else {
-            error = player_smaller_(player_larger_(player_ring_(state), -limit), limit);
+            error = player_smaller_(player_larger_(player_synthesise_(state), -limit), limit);
         }
-        span[n] = player_narrow_(player_widen_(span[n]) + player_times_(share, error));
+        span[n] = span[n] + (share * error);
     }
 }
 
+/* Fill the first count places of span, to meet the ahead samples that come after them. */
 static void player_join_(player_t *state, float *span, int count, int ahead)
 {
-    float x[320];
-    player_survey_(state);
+    float x[PLAYER_HISTORY_LENGTH_];
+    player_measure_range_(state);
     const int calm = player_before_onset_(state, &span[count], ahead);
     player_scale_with_(state, &span[count], calm);
-    player_recall_(state, 320, 1, 320, x);
+    player_read_history_(state, PLAYER_HISTORY_LENGTH_, 1, PLAYER_HISTORY_LENGTH_, x);
     player_analyse_(state, x, true);
     for (int n = 0; n < count; n++) {
-        span[n] = player_narrow_(player_extrapolate_(state));
+        span[n] = player_extrapolate_(state);
     }
-    if (((3 * calm) > 180) && (state->gain < 0.992f)) {
-        player_meet_(state, span, count, calm, x);
+    if (((3 * calm) > PLAYER_MAX_PERIOD_) && (state->gain < PLAYER_TONE_GAIN_)) {
+        player_overlap_add_(state, span, count, calm, x);
     } else {
-        player_steer_(state, span, count, calm);
+        player_correct_backwards_(state, span, count, calm);
     }
 }
 
 /* ---- concealer ------------------------------------------------------------------------------ */
 
-static float player_made_up_(player_t *state)
+#define PLAYER_MAX_CROSSFADE_ 40 /* received samples that are faded in after a gap */
+#define PLAYER_CROSSFADE_LEAD_ 8 /* a cross-fade is this much longer than its gap, up to that */
+
+static float player_next_fill_(player_t *state)
 {
-    return (state->loudness > 0.0f) ? player_extrapolate_(state) : 0.0f;
+    return (state->envelope > 0.0f) ? player_extrapolate_(state) : 0.0f;
 }
 
 static void player_count_loss_(player_t *state)
@@ -780,53 +806,57 @@ static void player_count_loss_(player_t *state)
     }
 }
 
-static float player_lose_(player_t *state)
+/* One lost sample. The first of a gap starts the analysis. */
+static float player_conceal_(player_t *state)
 {
     player_count_loss_(state);
     if (player_known_(state) == 0) {
         return 0.0f;
     }
-    if (!state->going) {
-        state->going = true;
-        state->blend = 8;
-        player_survey_(state);
+    if (!state->concealing) {
+        state->concealing = true;
+        state->crossfade_left = PLAYER_CROSSFADE_LEAD_;
+        player_measure_range_(state);
         player_rescale_(state);
         player_begin_(state);
     }
     /* After a short gap, a long cross-fade would spoil more than it hides. */
-    state->blend = (state->blend < 40) ? (state->blend + 1) : 40;
-    state->blend_length = state->blend;
-    const float sample = player_restore_(state, player_made_up_(state));
-    player_remember_(state, sample);
+    state->crossfade_left = (state->crossfade_left < PLAYER_MAX_CROSSFADE_)
+        ? (state->crossfade_left + 1) : PLAYER_MAX_CROSSFADE_;
+    state->crossfade_length = state->crossfade_left;
+    const float sample = player_to_sample_(state, player_next_fill_(state));
+    player_append_(state, sample);
     return sample;
 }
 
 float player_step(player_t *state, float sample, bool present)
 {
-    if (!present || !player_usable_(sample)) {
-        return player_lose_(state);
+    if (!present || !player_is_finite_(sample)) {
+        return player_conceal_(state);
     }
-    float kept = player_moderated_(sample);
+    float kept = player_smaller_(player_larger_(sample, -PLAYER_MAX_SAMPLE_), PLAYER_MAX_SAMPLE_);
     float out = sample;
     state->gap = 0u;
-    state->going = false;
-    if (state->blend > 0) { /* a cubic lets go quickly, and lands softly */
-        const float left = player_over_(player_real_of_(state->blend),
-            player_real_of_(state->blend_length + 1));
-        const float fill = player_restore_(state, player_made_up_(state));
-        kept = (float)(kept
-            + player_scaled_(player_times_(player_times_(left, left), left), fill - kept));
+    state->concealing = false;
+    if (state->crossfade_left > 0) {
+        /* the fill's share falls as a cube: quickly, and then softly */
+        const int steps = state->crossfade_length + 1;
+        const float left = (float)state->crossfade_left / (float)steps;
+        const float fill = player_to_sample_(state, player_next_fill_(state));
+        const float share = left * left * left;
+        kept = kept + (share * (fill - kept));
         out = kept;
-        state->blend--;
+        state->crossfade_left--;
     }
-    player_remember_(state, kept);
+    player_append_(state, kept);
     return out;
 }
 
 /* How many of the next count samples need only be stored, up to the end of the ring. */
 static size_t player_plain_run_(const player_t *state, const bool *present, size_t count)
 {
-    const int room = ((state->gap == 0u) && (state->blend == 0)) ? (320 - state->head) : 0;
+    const int room = ((state->gap == 0u) && (state->crossfade_left == 0))
+        ? (PLAYER_HISTORY_LENGTH_ - state->head) : 0;
     const size_t most = (count < (size_t)room) ? count : (size_t)room;
     size_t run = (present == NULL) ? most : 0u;
     while ((run < most) && present[run]) {
@@ -839,11 +869,11 @@ static size_t player_plain_run_(const player_t *state, const bool *present, size
 static void player_bridge_span_(player_t *state, float *span, int count, int ahead)
 {
     player_join_(state, span, count, ahead);
-    state->going = false;
-    state->blend = 0;
+    state->concealing = false;
+    state->crossfade_left = 0;
     for (int n = 0; n < count; n++) {
-        span[n] = player_restore_(state, player_widen_(span[n]));
-        player_remember_(state, span[n]);
+        span[n] = player_to_sample_(state, span[n]);
+        player_append_(state, span[n]);
         player_count_loss_(state);
     }
 }
@@ -854,16 +884,16 @@ void player_process(player_t *state, const float *in, const bool *present,
     size_t n = 0u;
     while (n < count) {
         if (in == NULL) {
-            out[n] = player_lose_(state);
+            out[n] = player_conceal_(state);
             n++;
         } else {
             const size_t run
                 = player_plain_run_(state, (present != NULL) ? &present[n] : NULL, count - n);
             float *slots = &state->history[state->head];
             size_t done = 0u;
-            while ((done < run) && player_moderate_(in[n + done])) {
+            while ((done < run) && player_in_range_(in[n + done])) {
                 const float sample = in[n + done];
-                slots[done] = (float)sample;
+                slots[done] = sample;
                 out[n + done] = sample;
                 done++;
             }
@@ -871,7 +901,7 @@ void player_process(player_t *state, const float *in, const bool *present,
             n += done;
             if (done == 0u) {
                 const bool arrived = (present == NULL) || present[n];
-                out[n] = player_step(state, (float)in[n], arrived);
+                out[n] = player_step(state, in[n], arrived);
                 n++;
             }
         }
@@ -880,11 +910,11 @@ void player_process(player_t *state, const float *in, const bool *present,
 
 void player_bridge(player_t *state, float *out, size_t count, const float *next, size_t ahead)
 {
-    float span[320 + 160];
-    size_t last = (count < 320u) ? count : 320u;
+    float span[PLAYER_MAX_BRIDGED_ + PLAYER_MAX_AHEAD_];
+    size_t last = (count < (size_t)PLAYER_MAX_BRIDGED_) ? count : (size_t)PLAYER_MAX_BRIDGED_;
     size_t seen = 0u;
-    while ((seen < ahead) && (seen < 160u) && player_moderate_(next[seen])) {
-        span[last + seen] = (float)next[seen];
+    while ((seen < ahead) && (seen < (size_t)PLAYER_MAX_AHEAD_) && player_in_range_(next[seen])) {
+        span[last + seen] = next[seen];
         seen++;
     }
     if ((seen == 0u) || (player_known_(state) == 0)) {
@@ -905,7 +935,7 @@ void player_process_i16(player_t *state, const int16_t *in, const bool *present,
     size_t n = 0u;
     while (n < count) {
         if (in == NULL) {
-            out[n] = player_to_i16_(player_lose_(state));
+            out[n] = player_to_i16_(player_conceal_(state));
             n++;
         } else {
             const size_t run
@@ -932,10 +962,10 @@ void player_process_i16(player_t *state, const int16_t *in, const bool *present,
 void player_bridge_i16(player_t *state, int16_t *out, size_t count, const int16_t *next,
     size_t ahead)
 {
-    float span[320 + 160];
-    size_t last = (count < 320u) ? count : 320u;
+    float span[PLAYER_MAX_BRIDGED_ + PLAYER_MAX_AHEAD_];
+    size_t last = (count < (size_t)PLAYER_MAX_BRIDGED_) ? count : (size_t)PLAYER_MAX_BRIDGED_;
     size_t seen = 0u;
-    while ((seen < ahead) && (seen < 160u)) {
+    while ((seen < ahead) && (seen < (size_t)PLAYER_MAX_AHEAD_)) {
         span[last + seen] = (float)next[seen];
         seen++;
     }
@@ -959,8 +989,7 @@ void player_flush(player_t *state, float *out)
 
 float player_deviation(const player_t *state)
 {
-    return (state->gap > 0u) ? player_published_(player_square_root_(state->variance), state->scale)
-        : 0.0f;
+    return (state->gap > 0u) ? (player_square_root_(state->variance) * state->scale) : 0.0f;
 }
 
 float player_dropout(const player_t *state)

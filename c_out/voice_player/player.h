@@ -34,32 +34,32 @@ extern "C" {
 #define PLAYER_DELAY 0
 
 /* No call in this file needs more stack than this. Add what your task and interrupts need. */
-#define PLAYER_STACK_BYTES 8480
+#define PLAYER_STACK_BYTES 8512
 
 /* The members are private. */
 typedef struct {
-    bool going;                        /* a fill is under way, and can go on */
+    bool concealing;                   /* a fill is under way, and can go on */
     bool full;                         /* the history has been all the way round */
     uint32_t gap;                      /* samples lost in a row */
-    int blend;                         /* samples of cross-fade to come */
-    int blend_length;                  /* of the whole cross-fade */
-    float variance;                    /* of the fill's error, on the waves' scale */
-    int at;                            /* the cycle's next slot */
-    int stretch;                       /* a lag of several periods, or 0 */
-    float gain;                        /* from one period to the next, in the model */
-    float plain;                       /* the share of plain repetition */
-    float period;                      /* in this gap */
-    float change;                      /* of the period, in each sample */
-    int newest;                        /* the memory's newest slot */
-    float loudness;                    /* of the fill; over 1, it is held */
+    int crossfade_left;                /* samples of the cross-fade still to come */
+    int crossfade_length;              /* samples in the whole cross-fade */
+    float variance;                    /* variance of the normalised fill's error */
+    int pitch_head;                    /* the pitch buffer's next slot */
+    int long_lag;                      /* a lag of several periods, or 0 for a voice */
+    float gain;                        /* the model's gain from one period to the next */
+    float repeat_share;                /* the share of plain repetition in the fill */
+    float period;                      /* the pitch period in this gap, in samples */
+    float glide;                       /* the period's change in each sample */
+    int newest;                        /* the newest slot of the short model's memory */
+    float envelope;                    /* the fill's gain; over 1 counts as 1 */
     int head;                          /* the history's next slot */
     float low;                         /* least output allowed */
     float high;                        /* greatest output allowed */
-    float scale;                       /* from waves to samples */
-    float inverse;                     /* from samples to waves */
-    float coefficients[16];            /* a: the short model */
-    float reflection[16];              /* k: the short model */
-    float cycle[256];                  /* the fill before it fades: a ring */
+    float scale;                       /* multiplies a normalised value to give a sample */
+    float inverse;                     /* multiplies a sample to normalise it */
+    float coefficients[16];            /* the short model, in direct form */
+    float reflection[16];              /* the short model's reflection coefficients */
+    float pitch_buffer[256];           /* the unfaded fill: a ring */
     float memory[32];                  /* the short model's output: a ring, stored twice */
     float history[320];                /* recent output: a ring */
 } player_t;

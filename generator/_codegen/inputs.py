@@ -82,9 +82,10 @@ def _numbers(precision: str) -> dict[str, Any]:
     integer = FORMATS[precision].integer
     math = (fixed_arithmetic if integer else arithmetic).Arithmetic(precision)
     spell: Any = str if integer else functools.partial(literal, precision)
+    named = {-1: "-ONE", 0.5: "HALF", 1: "ONE", 2: "(2 * ONE)"} if integer else {}
     return {
-        "number": lambda value: spell(math.number(value)),
-        "waves": lambda values: braced(map(spell, math.waves(values))),
-        "guard": spell(math.guard),
-        "whisper": spell(math.whisper),
+        "number": lambda value: named.get(value) or spell(math.number(value)),
+        "normalised_table": lambda values: braced(map(spell, math.table(values))),
+        "epsilon": spell(math.epsilon),
+        "denormal_guard": spell(math.denormal_guard),
     }

@@ -9,6 +9,7 @@ from .._methods import locate
 from .._spec import Spec, resolve
 from .._spec.storage import to_text
 from . import inputs, literals
+from .operators import with_operators
 from .prefix import with_prefix
 from .stack import stack_bound
 from .wrap import wrapped
@@ -22,6 +23,9 @@ def library(spec: Spec, answer: object = None) -> dict[str, str]:
         part.name: _text(f"{locate(part.name)}.c.j2", inputs.merged(common, inputs.own(part)))
         for part in inputs.sections(method)
     }
+    if method.bridges:  # the concealers
+        for name in (part.name for part in method.parts()):
+            sections[name] = with_operators(sections[name], method.real, method.format.integer)
     if answer:
         sections["selftest"] = _text("selftest.c.j2", common)
     source = _text("source.c.j2", common | {"sections": sections})

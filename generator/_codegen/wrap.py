@@ -10,6 +10,7 @@ _TRAILING_COMMENT = re.compile(r"(.*\S) +(/\*(?:(?!/\*).)*\*/)")
 #: Where a line may break, from the best place to the worst. An operator starts the new line.
 _BREAKS = [r"(?<=;) ", r"(?<=,) ", r" (?=[?:] )", r" (?=\|\| )", r" (?=&& )", r" (?=[<>=!]=? )"]
 _BREAKS += [r" (?=[-+|&^] )", r" (?=[*/%] |<< |>> )", r"(?<==) "]
+_DEFINITION = re.compile(r"(#define \w+) (.*)")
 _ASSIGNMENT = re.compile(r" [-+*/|&]?= ")
 
 
@@ -49,6 +50,8 @@ def _code(line: str) -> list[str]:
         if code.endswith("{"):  # it speaks of the block
             return [*_code(code), *_comment(indent + _STEP + comment)]
         return [*_comment(indent + comment), *_code(code)]
+    if len(line) > WIDTH and (found := _DEFINITION.fullmatch(line)):
+        return [f"{found[1]} \\", _STEP + found[2]]
     if "/*" in line or '"' in line or line.lstrip().startswith("#"):
         return [line]
     lines = []

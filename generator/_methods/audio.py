@@ -36,19 +36,19 @@ class Audio(Concealing):
     def parts(self) -> list[Part]:
         real = self.real
         members = [
-            Member(real, "taps", "oldest first, twice over", 2 * self.taps),
+            Member(real, "taps", "the long model, oldest tap first, stored twice", 2 * self.taps),
             Member(
                 real, "rows", "the fill before it fades: a ring for each phase", WIDE * self.taps
             ),
-            Member("int", "spacing", "of the taps"),
-            Member("int", "phase", "the next sample's row"),
-            Member("int", "slot", "the oldest in that row"),
+            Member("int", "spacing", "samples between the long model's taps"),
+            Member("int", "phase", "the row of the next sample"),
+            Member("int", "slot", "the oldest slot in the next sample's row"),
         ]
         return self.around(
-            *self.ringing_parts(self.fitted),
+            *self.lpc_parts(self.fitted),
             Part("spaced_lpc", members, exports={"taps": self.taps, "learnt": self.kept // WIDE}),
             Part("steering"),
-            Part("audio", [Member(real, "unexplained", "the variance that the taps leave")]),
+            Part("audio", [Member(real, "unexplained", "variance of the long model's residual")]),
         )
 
     @classmethod

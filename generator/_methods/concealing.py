@@ -65,10 +65,10 @@ class Concealing(Method):
         """A method's own parts, between those that all of these have."""
         real = self.real
         members = [
-            Member("bool", "going", "a fill is under way, and can go on"),
-            Member("int", "blend", "samples of cross-fade to come"),
-            Member("int", "blend_length", "of the whole cross-fade"),
-            Member(real, "variance", "of the fill's error, on the waves' scale"),
+            Member("bool", "concealing", "a fill is under way, and can go on"),
+            Member("int", "crossfade_left", "samples of the cross-fade still to come"),
+            Member("int", "crossfade_length", "samples in the whole cross-fade"),
+            Member(real, "variance", "variance of the normalised fill's error"),
         ]
         exports: dict[str, Any] = {
             "most_bridged": self.most_bridged,
@@ -79,7 +79,7 @@ class Concealing(Method):
             *([] if self.format.integer else [numeric(self)]),
             Part(self.twin("arithmetic")),
             self._history_part(),
-            Part("envelope", [Member(real, "loudness", "of the fill; over 1, it is held")]),
+            Part("envelope", [Member(real, "envelope", "the fill's gain; over 1 counts as 1")]),
             *parts,
             Part("concealer", members, exports=exports),
             FILLER,
@@ -93,21 +93,21 @@ class Concealing(Method):
             Member("bool", "full", "the history has been all the way round", initial=full),
             Member(real, "low", "least output allowed"),
             Member(real, "high", "greatest output allowed"),
-            Member(real, "scale", "from waves to samples"),
-            Member(real, "inverse", "from samples to waves"),
+            Member(real, "scale", "multiplies a normalised value to give a sample"),
+            Member(real, "inverse", "multiplies a sample to normalise it"),
         ]
         if self.track_offset:
             members.append(Member(real, "offset", "the history's mean"))
         return Part("history", members, exports={"kept": self.kept})
 
-    def ringing_parts(self, fitted: int) -> list[Part]:
+    def lpc_parts(self, fitted: int) -> list[Part]:
         """The short model, for a window of `fitted` samples."""
         real, order = self.real, self.order
         members = [
-            Member(real, "coefficients", "a: the short model", order),
-            Member(real, "reflection", "k: the short model", order),
+            Member(real, "coefficients", "the short model, in direct form", order),
+            Member(real, "reflection", "the short model's reflection coefficients", order),
             Member(real, "memory", "the short model's output: a ring, stored twice", 2 * order),
-            Member("int", "newest", "the memory's newest slot"),
+            Member("int", "newest", "the newest slot of the short model's memory"),
         ]
         exports = {"window": taper(fitted), "lags": order // 4 * 4 + 4}
         return [Part(self.twin("products")), Part("lpc", members, exports=exports)]

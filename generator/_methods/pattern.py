@@ -29,12 +29,12 @@ class Pattern(Concealing):
         found = [
             Member("int", "matches", "how many stretches were found"),
             Member("int", "lags", "how far back each match is", MATCHES),
-            Member(real, "shares", "of each match in the fill", MATCHES),
+            Member(real, "shares", "each match's weight in the fill", MATCHES),
             Member(real, "misfit", "the matches' mean squared difference"),
         ]
         members = [
-            Member(real, "residual", "to add to the matches"),
-            Member(real, "doubt", "the error's variance, were the matches to agree"),
+            Member(real, "residual", "the step from the matches to the signal"),
+            Member(real, "base_variance", "the error's variance, were the matches to agree"),
         ]
         return self.around(
             Part(self.twin("moments")),

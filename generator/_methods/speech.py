@@ -33,45 +33,46 @@ class Speech(Concealing):
 
     @property
     def fitted(self) -> int:
-        return 24 * self.size.cell
+        return 24 * self.size.decimation
 
     @property
-    def cycle(self) -> int:
+    def pitch_buffer(self) -> int:
         return 1 << int(self.pitch + 1).bit_length()
 
     @property
     def most_bridged(self) -> int:
-        return 80 * self.size.cell
+        return 80 * self.size.decimation
 
     @property
     def most_ahead(self) -> int:
-        return 40 * self.size.cell
+        return 40 * self.size.decimation
 
     @property
     def usual_packet(self) -> int:
-        return 20 * self.size.cell
+        return 20 * self.size.decimation
 
     def reference(self) -> str:
         return "speech.Speech"
 
     def parts(self) -> list[Part]:
         real = self.real
+        length = self.pitch_buffer
         found = [
-            Member(real, "period", "in this gap"),
-            Member(real, "change", "of the period, in each sample"),
+            Member(real, "period", "the pitch period in this gap, in samples"),
+            Member(real, "glide", "the period's change in each sample"),
         ]
         members = [
-            Member(self.format.sample_t, "cycle", "the fill before it fades: a ring", self.cycle),
-            Member("int", "at", "the cycle's next slot"),
-            Member("int", "stretch", "a lag of several periods, or 0"),
-            Member(real, "gain", "from one period to the next, in the model"),
-            Member(real, "plain", "the share of plain repetition"),
+            Member(self.format.sample_t, "pitch_buffer", "the unfaded fill: a ring", length),
+            Member("int", "pitch_head", "the pitch buffer's next slot"),
+            Member("int", "long_lag", "a lag of several periods, or 0 for a voice"),
+            Member(real, "gain", "the model's gain from one period to the next"),
+            Member(real, "repeat_share", "the share of plain repetition in the fill"),
         ]
         return self.around(
-            *self.ringing_parts(self.fitted),
+            *self.lpc_parts(self.fitted),
             Part("ranking"),
             Part("pitch_search", found, {"size": self.size, "forgetting_of": forgetting}),
-            Part("speech", members, {"cycle": self.cycle}),
+            Part("speech", members, {"pitch_buffer": length}),
         )
 
     @classmethod

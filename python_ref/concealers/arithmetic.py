@@ -1,8 +1,8 @@
 """What the concealers compute with, in floating point. Its integer twin is `fixed_arithmetic`.
 
-There are three kinds of value. A sample is as it came. A wave is a sample scaled to within about 1
-of zero, and is kept in arrays. A real is anything else. Here all three are the same type, and much
-of this does nothing; there they differ.
+There are three kinds of value. A sample is as it came. A normalised sample is centred and scaled to
+within about 1 of zero, and is kept in arrays. A real is anything else. In fixed point they differ.
+Here all three are one type, so most calls are one operator or none, and the C spells them so.
 """
 
 from typing import Any
@@ -23,8 +23,8 @@ class Arithmetic:
         self.zero = self.number(0)
         self.half = self.number(0.5)
         self.one = self.certain = self.number(1)
-        self.guard = self.number(2.0**-30)  # keeps a divisor from zero
-        self.whisper = self.number(2.0**-30)  # keeps a filter's ringing from the subnormals
+        self.epsilon = self.number(2.0**-30)  # keeps a divisor from zero
+        self.denormal_guard = self.number(2.0**-30)  # added to what decays
         self.loudest = self.number(LOUDEST)
         self.quietest = self.number(QUIETEST)
         self.unit = self.number(1.0 / 128)
@@ -32,43 +32,43 @@ class Arithmetic:
     def number(self, value: float) -> float:
         return self.precision.number(value)
 
-    def waves(self, values: Any) -> Any:
+    def table(self, values: Any) -> Any:
         return np.array(values, self.dtype)
 
     def zeros(self, length: int) -> Any:
         return np.zeros(length, self.dtype)
 
-    def times(self, first: float, second: float) -> float:
+    def multiply(self, first: float, second: float) -> float:
         return first * second
 
-    def over(self, first: float, second: float) -> float:
+    def divide(self, first: float, second: float) -> float:
         """`second` is positive."""
         return first / second
 
     def root(self, value: float) -> float:
         return self.precision.square_root(value)
 
-    def of(self, count: int) -> float:
+    def from_int(self, count: int) -> float:
         return self.precision.number(count)
 
     def nearest(self, value: float) -> int:
         """`value` is not negative."""
         return int(value + self.half)
 
-    def tame(self, value: float) -> float:
+    def saturate(self, value: float) -> float:
         """A real that is fed back, kept from overflowing."""
         return value
 
-    def tidy(self, value: float) -> float:
+    def flush_tiny(self, value: float) -> float:
         """Drops what is too small to count beside 1, since products of such are subnormal."""
         return (value + self.one) - self.one
 
     def narrow(self, value: float) -> float:
-        """From a real to a wave."""
+        """From a real to a normalised sample."""
         return value
 
-    def widen(self, wave: float) -> float:
-        return wave
+    def widen(self, stored: float) -> float:
+        return stored
 
     # Samples.
 
@@ -79,21 +79,21 @@ class Arithmetic:
         total = self.zero
         for n in range(count):
             total += samples[n] - low
-        return low + total / self.of(count)
+        return low + total / self.from_int(count)
 
     def inverse(self, scale: float) -> float:
         """What `normalised` needs, to bring `scale` to 1."""
         return self.one / scale if scale > self.quietest else self.zero
 
     def normalised(self, centred: float, inverse: float) -> float:
-        """From a sample about its offset to a wave."""
+        """From a sample about its offset to a normalised sample."""
         return centred * inverse
 
     def scaled(self, value: float, scale: float) -> float:
         """From a real to a sample about its offset."""
         return value * scale
 
-    def published(self, value: float, scale: float) -> float:
+    def to_interface(self, value: float, scale: float) -> float:
         """As `scaled`, in the interface's format for all that is not a sample."""
         return value * scale
 
@@ -102,12 +102,12 @@ class Arithmetic:
     def correlate(
         self, first: Vector, second: Vector, start: int, length: int, lags: int, out: Vector
     ) -> None:
-        """Reals from waves. `length` and `lags` are multiples of 4."""
+        """Cross-correlation of normalised samples. `length` and `lags` are multiples of 4."""
         for lag in range(lags):
-            out[lag] = self.weigh(first, 0, second, start + lag, length)
+            out[lag] = self.dot(first, 0, second, start + lag, length)
 
-    def weigh(self, first: Vector, begin: int, second: Vector, start: int, length: int) -> float:
-        """A real from reals."""
+    def dot(self, first: Vector, begin: int, second: Vector, start: int, length: int) -> float:
+        """The dot product of reals."""
         total = self.zero
         for n in range(length):
             total += first[begin + n] * second[start + n]
@@ -125,7 +125,7 @@ class Arithmetic:
         shift: float,
         out: Vector,
     ) -> None:
-        """Three weighted sums of d = first - second - shift, which are waves.
+        """Three weighted sums of d = first - second - shift, which are normalised.
 
         They are of d, of d times its distance from the end in units of 128, and of d squared.
         """

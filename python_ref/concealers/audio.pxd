@@ -1,8 +1,8 @@
 cdef int EDGE
 
 cdef class Audio(Concealer):
-    cdef Ringing ringing
-    cdef Spaced model
+    cdef Lpc lpc
+    cdef SpacedLpc model
     cdef Steering steering
     cdef real hold, unexplained
     @cython.locals(cell=int, n=int)

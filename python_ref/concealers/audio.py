@@ -4,11 +4,11 @@ from typing import Any
 
 from ..common.filler import Vector
 from .concealer import Concealer
-from .lpc import Ringing
-from .spaced_lpc import CLOSE, WIDE, Spaced
+from .lpc import Lpc
+from .spaced_lpc import CLOSE, WIDE, SpacedLpc
 from .steering import MOST_SEEN, Steering
 
-HOLD = 1.25  # the loudness to start from
+HOLD = 1.25  # the envelope to start from
 EDGE = 32  # samples over which a bridge closes any step that is left
 
 
@@ -16,41 +16,43 @@ class Audio(Concealer):
     def __init__(self, spec: Any, arithmetic: Any) -> None:
         super().__init__(spec, arithmetic)
         math = self.math
-        self.ringing = Ringing(math, spec.order, spec.fitted)
-        self.model = Spaced(math, spec.taps, spec.kept // WIDE, spec.fitted)
+        self.lpc = Lpc(math, spec.order, spec.fitted)
+        self.model = SpacedLpc(math, spec.taps, spec.kept // WIDE, spec.fitted)
         self.steering = Steering(math, self.model, spec.most_bridged)
         self.hold = math.number(HOLD)
         self.unexplained = math.zero  # the variance that the spaced model leaves
 
     def begin(self) -> None:
-        math, x, length = self.math, self.ringing.rest, self.ringing.length
-        self.history.recall(length, 1, length, x, 0)
-        energy, low = math.weigh(x, 0, x, 0, length), math.zero
+        math, x, length = self.math, self.lpc.residual, self.lpc.length
+        self.history.read_history(length, 1, length, x, 0)
+        energy, low = math.dot(x, 0, x, 0, length), math.zero
         for cell in range(0, length, WIDE):
             total = math.zero
             for n in range(cell, cell + WIDE):
                 total += x[n]
             low += total * total
-        self.variance = energy / math.of(length)
+        self.variance = energy / math.from_int(length)
         # Wide taps cannot tell high notes apart, so they need half the energy to be low.
-        self.model.spacing = CLOSE if low < energy * math.of(WIDE // 2) else WIDE
-        self.model.learn(self.history)
-        self.model.take_up(self.history, x)
-        self.unexplained = math.weigh(x, 0, x, 0, length) / math.of(length) + math.guard
-        self.ringing.fit()
-        self.envelope.loudness = self.hold
+        self.model.spacing = CLOSE if low < energy * math.from_int(WIDE // 2) else WIDE
+        self.model.burg(self.history)
+        self.model.load_phases(self.history, x)
+        self.unexplained = math.dot(x, 0, x, 0, length) / math.from_int(length) + math.epsilon
+        self.lpc.fit_lpc()
+        self.envelope.gain = self.hold
 
     def extrapolate(self) -> float:
-        return self.envelope.faded(self.model.go_on(self.ringing.ring()))
+        return self.envelope.apply_envelope(self.model.synthesise_spaced(self.lpc.synthesise()))
 
     def join(self, count: int, ahead: int) -> None:
         math, span, history = self.math, self.span, self.history
-        if self.going and self.envelope.loudness > 0 and history.scale > 0:
-            history.cover(span, count, ahead)  # the models know more than their own fill shows
+        if self.concealing and self.envelope.gain > 0 and history.scale > 0:
+            history.extend_range(
+                span, count, ahead
+            )  # the models know more than their own fill shows
             for n in range(count, count + ahead):
-                span[n] = history.wave(span[n])
+                span[n] = history.normalised(span[n])
         else:
-            history.survey()
+            history.measure_range()
             history.scale_with(span, count, ahead)
             self.begin()
         seen = min(ahead // WIDE, MOST_SEEN)
@@ -66,11 +68,11 @@ class Audio(Concealer):
         step -= min(max(step, -usual), usual)  # one like those that follow is no click
         length = min(count, EDGE)
         for n in range(length):
-            near = math.of(length - n) / math.of(length + 1)
+            near = math.from_int(length - n) / math.from_int(length + 1)
             span[count - 1 - n] += step * near * near
 
     def coefficients(self, out: Vector) -> None:
-        self.ringing.publish(self.ringing.coefficients, out)
+        self.lpc.publish(self.lpc.coefficients, out)
 
     def reflection(self, out: Vector) -> None:
-        self.ringing.publish(self.ringing.reflection, out)
+        self.lpc.publish(self.lpc.reflection, out)

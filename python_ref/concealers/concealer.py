@@ -7,7 +7,7 @@ from .arithmetic import Arithmetic
 from .envelope import Envelope
 from .history import History
 
-BLEND_LEAD = 8  # a cross-fade is this much longer than its gap, up to the limit
+CROSSFADE_LEAD = 8  # a cross-fade is this much longer than its gap, up to the limit
 
 
 class Concealer(Filler):
@@ -20,56 +20,58 @@ class Concealer(Filler):
         self.most_bridged = spec.most_bridged
         self.most_ahead = spec.most_ahead
         self.span: Vector = self.math.zeros(spec.most_bridged + spec.most_ahead)
-        self.going = False  # a fill is under way, and can go on
-        self.blend = 0  # samples of cross-fade to come
-        self.blend_length = 0
-        self.variance = self.math.zero  # of the last made-up sample's error, on the waves' scale
+        self.concealing = False  # a fill is under way, and can go on
+        self.crossfade_left = 0  # samples of cross-fade to come
+        self.crossfade_length = 0
+        self.variance = self.math.zero  # of the last filled sample's error, normalised
 
     # Each method provides these.
 
     def begin(self) -> None:
-        """Get ready to fill, from a history that has been surveyed and scaled."""
+        """Get ready to fill, from a history whose range and scale are known."""
         raise NotImplementedError
 
     def extrapolate(self) -> float:
-        """The next made-up sample, as a real."""
+        """The next filled sample, as a real."""
         raise NotImplementedError
 
     def join(self, count: int, ahead: int) -> None:
-        """`span` has room for `count` waves to fill, and then `ahead` samples that follow them."""
+        """`span` has room for `count` normalised samples, and then holds `ahead` received ones."""
         raise NotImplementedError
 
-    def made_up(self) -> float:
-        return self.extrapolate() if self.envelope.loudness > 0 else self.math.zero
+    def next_fill(self) -> float:
+        return self.extrapolate() if self.envelope.gain > 0 else self.math.zero
 
     def step(self, sample: float, present: bool) -> float:
         math, history = self.math, self.history
         if present and math.usable(sample):
             self.gap = 0
-            self.going = False
+            self.concealing = False
             kept = min(max(sample, -math.loudest), math.loudest)
-            if self.blend > 0:  # a cubic lets go quickly, and lands softly
-                left = math.over(math.of(self.blend), math.of(self.blend_length + 1))
-                share = math.times(math.times(left, left), left)
-                kept += math.scaled(share, history.restore(self.made_up()) - kept)
+            if self.crossfade_left > 0:  # the fill's share falls as a cube
+                left = math.divide(
+                    math.from_int(self.crossfade_left), math.from_int(self.crossfade_length + 1)
+                )
+                share = math.multiply(math.multiply(left, left), left)
+                kept += math.scaled(share, history.to_sample(self.next_fill()) - kept)
                 sample = kept
-                self.blend -= 1
-            history.remember(kept)
+                self.crossfade_left -= 1
+            history.append(kept)
             return sample
 
         self.count_loss()
         if history.known() == 0:
             return math.zero
-        if not self.going:
-            self.going = True
-            self.blend = BLEND_LEAD
-            history.survey()
+        if not self.concealing:
+            self.concealing = True
+            self.crossfade_left = CROSSFADE_LEAD
+            history.measure_range()
             history.rescale()
             self.begin()
         # After a short gap, a long cross-fade would spoil more than it hides.
-        self.blend = self.blend_length = min(self.blend + 1, self.crossfade)
-        sample = history.restore(self.made_up())
-        history.remember(sample)
+        self.crossfade_left = self.crossfade_length = min(self.crossfade_left + 1, self.crossfade)
+        sample = history.to_sample(self.next_fill())
+        history.append(sample)
         return sample
 
     def bridge(self, following: Vector, out: Vector) -> None:
@@ -87,17 +89,17 @@ class Concealer(Filler):
             out[n] = self.step(self.math.zero, False)
         if count > 0:
             self.join(count, ahead)
-            self.going = False
-            self.blend = 0
+            self.concealing = False
+            self.crossfade_left = 0
         for n in range(count):
-            out[first + n] = self.history.restore(self.math.widen(self.span[n]))
-            self.history.remember(out[first + n])
+            out[first + n] = self.history.to_sample(self.math.widen(self.span[n]))
+            self.history.append(out[first + n])
             self.count_loss()
 
     def deviation(self) -> float:
         if self.gap == 0:
             return self.math.zero
-        return self.math.published(self.math.root(self.variance), self.history.scale)
+        return self.math.to_interface(self.math.root(self.variance), self.history.scale)
 
     def dropout(self) -> float:
         return self.math.certain if self.gap > 0 else self.math.zero

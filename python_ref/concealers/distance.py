@@ -1,4 +1,4 @@
-"""How unlike the surroundings of a gap are to another stretch, apart from a straight line."""
+"""The distance from a gap's surroundings to another stretch, once a linear trend is removed."""
 
 from ..common.filler import Vector
 from .arithmetic import Arithmetic
@@ -15,51 +15,59 @@ def tent(side: int, stride: int) -> list[float]:
 
 
 class Surroundings:
-    """Waves, with those before the gap ending at `side` and those after it starting there."""
+    """Normalised samples. Those before the gap end at `side`, and those after it start there."""
 
     def __init__(self, math: Arithmetic, side: int, stride: int) -> None:
         self.math = math
         self.side = side
-        self.weights: Vector = math.waves(tent(side, stride))
-        self.waves: Vector = math.zeros(2 * side)
+        self.weights: Vector = math.table(tent(side, stride))
+        self.samples: Vector = math.zeros(2 * side)
         self.early: Vector = math.zeros(3)
         self.late: Vector = math.zeros(3)
         self.unit = math.number(1.0 / 128)  # of time
         self.before = self.after = 0
         self.end = self.centre = self.level_scale = self.slope_scale = math.zero
 
-    def shape(self, before: int, gap: int, after: int) -> None:
+    def prepare_detrending(self, before: int, gap: int, after: int) -> None:
         """Find the scales that make a level and a slope orthonormal under the weights."""
         math = self.math
         self.before, self.after = before, after
-        self.end = math.times(math.of(gap + after), self.unit)
+        self.end = math.multiply(math.from_int(gap + after), self.unit)
         total = first = second = math.zero
         for n in range(-before, after):
             weight = math.widen(self.weights[self.side + n])
-            time = math.times(math.of(n if n < 0 else n + gap), self.unit)
+            time = math.multiply(math.from_int(n if n < 0 else n + gap), self.unit)
             total += weight
-            first += math.times(weight, time)
-            second += math.times(math.times(weight, time), time)
-        self.centre = math.over(first, total)
-        spread = max(second - math.times(first, self.centre), math.zero) + math.guard
-        self.level_scale = math.over(math.one, math.root(total))
-        self.slope_scale = math.over(math.one, math.root(spread))
+            first += math.multiply(weight, time)
+            second += math.multiply(math.multiply(weight, time), time)
+        self.centre = math.divide(first, total)
+        spread = max(second - math.multiply(first, self.centre), math.zero) + math.epsilon
+        self.level_scale = math.divide(math.one, math.root(total))
+        self.slope_scale = math.divide(math.one, math.root(spread))
 
-    def unlikeness(self, other: Vector, edge: int, beyond: int) -> float:
+    def detrended_distance(self, other: Vector, edge: int, beyond: int) -> float:
         """The weighted squared difference, less its best line.
 
         The other stretch's gap starts at `edge` and ends at `beyond`.
         """
         math, early, late = self.math, self.early, self.late
         side, before = self.side, self.before
-        shift = self.waves[side - 1] - other[edge - 1]  # which keeps the sums small
+        shift = self.samples[side - 1] - other[edge - 1]  # which keeps the sums small
         start = side - before
         math.moments(
-            self.waves, start, other, edge - before, self.weights, start, before, shift, early
+            self.samples, start, other, edge - before, self.weights, start, before, shift, early
         )
-        math.moments(self.waves, side, other, beyond, self.weights, side, self.after, shift, late)
+        math.moments(self.samples, side, other, beyond, self.weights, side, self.after, shift, late)
         level = early[0] + late[0]
-        slope = math.times(self.end, late[0]) - late[1] - early[1] - math.times(self.centre, level)
-        level, slope = math.times(level, self.level_scale), math.times(slope, self.slope_scale)
-        line = math.times(level, level) + math.times(slope, slope)
-        return max(early[2] + late[2] - line, math.zero) + math.guard
+        slope = (
+            math.multiply(self.end, late[0])
+            - late[1]
+            - early[1]
+            - math.multiply(self.centre, level)
+        )
+        level, slope = (
+            math.multiply(level, self.level_scale),
+            math.multiply(slope, self.slope_scale),
+        )
+        line = math.multiply(level, level) + math.multiply(slope, slope)
+        return max(early[2] + late[2] - line, math.zero) + math.epsilon

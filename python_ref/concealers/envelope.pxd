@@ -1,4 +1,4 @@
 cdef class Envelope:
     cdef Arithmetic math
-    cdef real decay, silent, loudness
-    cdef real faded(self, real value) noexcept
+    cdef real decay, silent, gain
+    cdef real apply_envelope(self, real value) noexcept

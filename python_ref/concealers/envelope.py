@@ -1,4 +1,4 @@
-"""The loudness of a fill, which dies away as a gap goes on."""
+"""The gain of a fill, which dies away as a gap goes on."""
 
 from .arithmetic import Arithmetic
 
@@ -11,10 +11,10 @@ class Envelope:
         self.math = math
         self.decay = math.number(max(1 - TIME_CONSTANTS / fade, 0))
         self.silent = math.number(SILENT)
-        self.loudness = math.zero  # above 1, it holds the fill at its level
+        self.gain = math.zero  # above 1, it holds the fill at its level
 
-    def faded(self, value: float) -> float:
-        self.loudness = self.math.times(self.loudness, self.decay)
-        if self.loudness < self.silent:
-            self.loudness = self.math.zero
-        return self.math.times(value, min(self.loudness, self.math.one))
+    def apply_envelope(self, value: float) -> float:
+        self.gain = self.math.multiply(self.gain, self.decay)
+        if self.gain < self.silent:
+            self.gain = self.math.zero
+        return self.math.multiply(value, min(self.gain, self.math.one))

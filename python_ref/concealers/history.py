@@ -23,21 +23,21 @@ class History:
     def known(self) -> int:
         return self.length if self.full else self.head
 
-    def remember(self, sample: float) -> None:
+    def append(self, sample: float) -> None:
         self.samples[self.head] = sample
         self.head += 1
         if self.head == self.length:
             self.head = 0
             self.full = True
 
-    def survey(self) -> None:
+    def measure_range(self) -> None:
         """Find the offset, and the range that a fill must keep to."""
         self.low = self.high = self.samples[0] if self.track_offset else self.math.zero
-        self.cover(self.samples, 0, self.known())
+        self.extend_range(self.samples, 0, self.known())
         if self.track_offset:
             self.offset = min(self.math.mean(self.samples, self.known(), self.low), self.high)
 
-    def cover(self, samples: Vector, start: int, count: int) -> None:
+    def extend_range(self, samples: Vector, start: int, count: int) -> None:
         for n in range(start, start + count):
             if samples[n] > self.high:
                 self.high = samples[n]
@@ -54,29 +54,29 @@ class History:
             self.scale = self.math.zero
 
     def scale_with(self, span: Vector, start: int, count: int) -> None:
-        """After a survey, take in the samples that follow a gap too, and make waves of them."""
-        self.cover(span, start, count)
+        """Once the range is measured, take in the samples after a gap too, and normalise them."""
+        self.extend_range(span, start, count)
         self.rescale()
         for n in range(start, start + count):
-            span[n] = self.wave(span[n])
+            span[n] = self.normalised(span[n])
 
-    def wave(self, sample: float) -> float:
+    def normalised(self, sample: float) -> float:
         return self.math.normalised(sample - self.offset, self.inverse)
 
     def past(self, age: int) -> float:
         if age > self.known():
             return self.math.zero
         slot = self.head - age
-        return self.wave(self.samples[slot if slot >= 0 else slot + self.length])
+        return self.normalised(self.samples[slot if slot >= 0 else slot + self.length])
 
-    def recall(self, age: int, stride: int, count: int, out: Vector, start: int) -> None:
-        """Waves, from the one of this age on, oldest first."""
+    def read_history(self, age: int, stride: int, count: int, out: Vector, start: int) -> None:
+        """Normalised samples, from the one of this age on, oldest first."""
         for n in range(count):
             out[start + n] = self.past(age - n * stride)
 
-    def restore(self, value: float) -> float:
+    def to_sample(self, value: float) -> float:
         """From a real to a sample."""
-        sample = self.math.scaled(self.math.tidy(value), self.scale)
+        sample = self.math.scaled(self.math.flush_tiny(value), self.scale)
         if self.track_offset:
             sample += self.offset
         return max(sample, self.low) if sample <= self.high else self.high

@@ -7,8 +7,8 @@ from .history import History
 from .ranking import rank
 
 SIDE = 128  # samples compared on each side of the gap
-CELL = 4  # samples in one of the coarse copy
-CELLS = SIDE // CELL
+DECIMATION = 4  # samples in one of the coarse copy
+COARSE_SIDE = SIDE // DECIMATION
 LONGLIST = 18
 SHORTLIST = 6
 MATCHES = 5
@@ -20,10 +20,10 @@ class Matches:
         self.math = math
         self.history = history
         self.fine = Surroundings(math, SIDE, 1)
-        self.coarse = Surroundings(math, CELLS, CELL)
-        self.share = math.number(1.0 / CELL)
-        self.cells: Vector = math.zeros(history.length // CELL)
-        self.other: Vector = math.zeros(2 * (SIDE + CELL))
+        self.coarse = Surroundings(math, COARSE_SIDE, DECIMATION)
+        self.share = math.number(1.0 / DECIMATION)
+        self.coarse_history: Vector = math.zeros(history.length // DECIMATION)
+        self.other: Vector = math.zeros(2 * (SIDE + DECIMATION))
         self.first_costs: Vector = math.zeros(LONGLIST)
         self.longlist: Vector = math.zeros(LONGLIST)
         self.listed_costs: Vector = math.zeros(SHORTLIST)
@@ -34,33 +34,35 @@ class Matches:
         self.shares: Vector = math.zeros(MATCHES)
         self.misfit = math.zero  # their mean squared difference from the surroundings
 
-    def cell(self, waves: Vector, start: int) -> float:
+    def decimated(self, samples: Vector, start: int) -> float:
         total = self.math.zero
-        for n in range(start, start + CELL):
-            total += self.math.widen(waves[n])
-        return self.math.narrow(self.math.times(total, self.share))
+        for n in range(start, start + DECIMATION):
+            total += self.math.widen(samples[n])
+        return self.math.narrow(self.math.multiply(total, self.share))
 
-    def shortlist(self, gap: int, nearest: int, farthest: int) -> int:
+    def coarse_search(self, gap: int, nearest: int, farthest: int) -> int:
         """List the lowest minima of the coarse search, and say how many there are."""
         fine, coarse = self.fine, self.coarse
-        count = self.history.known() // CELL
+        count = self.history.known() // DECIMATION
         for n in range(count):
-            self.history.recall(CELL * (count - n), 1, CELL, self.other, 0)
-            self.cells[n] = self.cell(self.other, 0)
-        across = (gap + CELL - 1) // CELL
-        skipped = CELL * across - gap
-        after = max(fine.after - skipped, 0) // CELL
+            self.history.read_history(DECIMATION * (count - n), 1, DECIMATION, self.other, 0)
+            self.coarse_history[n] = self.decimated(self.other, 0)
+        across = (gap + DECIMATION - 1) // DECIMATION
+        skipped = DECIMATION * across - gap
+        after = max(fine.after - skipped, 0) // DECIMATION
         after -= after % 4 if after > 4 else 0  # which is quicker
-        before = min(fine.before // CELL, CELLS - min(after, 4))  # so a bridge costs little more
+        before = min(
+            fine.before // DECIMATION, COARSE_SIDE - min(after, 4)
+        )  # so a bridge costs little more
         for n in range(-before, after):
-            start = SIDE + CELL * n + (skipped if n >= 0 else 0)
-            coarse.waves[CELLS + n] = self.cell(fine.waves, start)
-        coarse.shape(before, across, after)
+            start = SIDE + DECIMATION * n + (skipped if n >= 0 else 0)
+            coarse.samples[COARSE_SIDE + n] = self.decimated(fine.samples, start)
+        coarse.prepare_detrending(before, across, after)
 
         listed = 0
         earlier = last = self.math.zero  # no cost is as low, so the first is no minimum
-        for lag in range((nearest + 5) // CELL, (farthest - 2) // CELL + 1, 2):
-            cost = coarse.unlikeness(self.cells, count - lag, count - lag + across)
+        for lag in range((nearest + 5) // DECIMATION, (farthest - 2) // DECIMATION + 1, 2):
+            cost = coarse.detrended_distance(self.coarse_history, count - lag, count - lag + across)
             if last < earlier and last <= cost:
                 listed = rank(self.first_costs, self.longlist, listed, LONGLIST, last, lag - 2)
             earlier, last = last, cost
@@ -69,52 +71,56 @@ class Matches:
             least = self.first_costs[n]
             best = centre = int(self.longlist[n])
             for lag in range(centre - 1, centre + 2, 2):
-                cost = coarse.unlikeness(self.cells, count - lag, count - lag + across)
+                cost = coarse.detrended_distance(
+                    self.coarse_history, count - lag, count - lag + across
+                )
                 if cost < least:
                     least, best = cost, lag
             kept = rank(self.listed_costs, self.listed_lags, kept, SHORTLIST, least, best)
         return kept
 
-    def refine(self, gap: int, centre: int) -> None:
-        """Go downhill from a lag, by up to half a cell."""
-        fine, other, half = self.fine, self.other, CELL // 2
+    def refine_match(self, gap: int, centre: int) -> None:
+        """Go downhill from a lag, by up to half a coarse sample."""
+        fine, other, half = self.fine, self.other, DECIMATION // 2
         edge = SIDE + half
-        self.history.recall(
-            centre + half + fine.before, 1, fine.before + CELL, other, SIDE - fine.before
+        self.history.read_history(
+            centre + half + fine.before, 1, fine.before + DECIMATION, other, SIDE - fine.before
         )
-        beyond = edge + CELL
+        beyond = edge + DECIMATION
         if fine.after > 0:
-            self.history.recall(centre + half - gap, 1, fine.after + CELL, other, SIDE + CELL)
-        least, best = fine.unlikeness(other, edge, beyond), 0
+            self.history.read_history(
+                centre + half - gap, 1, fine.after + DECIMATION, other, SIDE + DECIMATION
+            )
+        least, best = fine.detrended_distance(other, edge, beyond), 0
         for way in range(-1, 2, 2):
             move = way
             while -half <= move <= half and best == move - way:
-                cost = fine.unlikeness(other, edge + move, beyond + move)
+                cost = fine.detrended_distance(other, edge + move, beyond + move)
                 if cost < least:
                     least, best = cost, move
                 move += way
         self.count = rank(self.shares, self.lags, self.count, MATCHES, least, centre - best)
 
     def find(self, span: Vector, gap: int, ahead: int) -> None:
-        """`span` has `ahead` waves from `gap` on. With none, `gap` is not known, and is 0."""
+        """`span` has `ahead` normalised samples from `gap` on. With none, `gap` is 0."""
         math, fine, known = self.math, self.fine, self.history.known()
         before, after = min(known // 3, SIDE), min(known // 6, ahead)
         self.count, self.misfit = 0, math.zero
-        if before < 3 * CELL:
+        if before < 3 * DECIMATION:
             return
-        self.history.recall(before, 1, before, fine.waves, SIDE - before)
+        self.history.read_history(before, 1, before, fine.samples, SIDE - before)
         for n in range(after):
-            fine.waves[SIDE + n] = span[gap + n]
-        fine.shape(before, gap, after)
-        for n in range(self.shortlist(gap, max(gap + after, NEAREST), known - before)):
-            self.refine(gap, CELL * int(self.listed_lags[n]))
+            fine.samples[SIDE + n] = span[gap + n]
+        fine.prepare_detrending(before, gap, after)
+        for n in range(self.coarse_search(gap, max(gap + after, NEAREST), known - before)):
+            self.refine_match(gap, DECIMATION * int(self.listed_lags[n]))
         least, total = self.shares[0], math.zero
         for n in range(self.count):
-            ratio = math.over(least, self.shares[n])
-            self.misfit += math.times(least, ratio)
-            self.shares[n] = math.times(ratio, ratio)
+            ratio = math.divide(least, self.shares[n])
+            self.misfit += math.multiply(least, ratio)
+            self.shares[n] = math.multiply(ratio, ratio)
             total += self.shares[n]
         for n in range(self.count):
-            self.shares[n] = math.over(self.shares[n], total)
-        misfit = math.over(self.misfit, max(total, math.one))
-        self.misfit = math.times(math.times(misfit, fine.level_scale), fine.level_scale)
+            self.shares[n] = math.divide(self.shares[n], total)
+        misfit = math.divide(self.misfit, max(total, math.one))
+        self.misfit = math.multiply(math.multiply(misfit, fine.level_scale), fine.level_scale)

@@ -1,9 +1,9 @@
 cdef class Pattern(Concealer):
     cdef Matches matches
-    cdef real held, forget, drift, vaguest, residual, doubt, discord
+    cdef real held, forget, drift, max_variance, residual, base_variance, spread
     @cython.locals(value=real, square=real)
-    cdef real blended(self, int later) noexcept
-    cdef void take_up(self) noexcept
+    cdef real average_matches(self, int later) noexcept
+    cdef void start_fill(self) noexcept
     cdef void begin(self) noexcept
     cdef real extrapolate(self) noexcept
     cdef void join(self, int count, int ahead) noexcept

@@ -7,6 +7,7 @@ from .arithmetic import Arithmetic
 from .ranking import rank
 
 CANDIDATES = 3
+COARSE_WINDOW = 20  # samples of the decimated copy
 BIAS = 0.75  # against the longest period, so that a multiple does not win by chance
 GLIDE = 0.7  # of the period's measured change, that is expected to go on
 
@@ -16,7 +17,7 @@ class Sizes(NamedTuple):
 
     longest: int
     shortest: int
-    cell: int  # of the coarse copy
+    decimation: int  # of the coarse copy
     window: int  # that is compared with earlier ones
     lags: int  # around a candidate
     earlier: int  # how far back the period is measured again
@@ -27,12 +28,12 @@ class Sizes(NamedTuple):
 
 def sizes(longest: int) -> Sizes:
     unit = max(round(longest / 180), 1)
-    cell, shortest = 4 * unit, max(longest // 9, 8 * unit)
-    coarse_longest = -(-longest // cell) + 1
-    coarse_lags = min(coarse_longest - shortest // cell + 5, coarse_longest) // 4 * 4
-    length = cell * (coarse_longest + 34)
-    windows = (80 * unit, cell + 4, 48 * unit)
-    return Sizes(longest, shortest, cell, *windows, coarse_lags, coarse_longest, length)
+    decimation, shortest = 4 * unit, max(longest // 9, 8 * unit)
+    coarse_longest = -(-longest // decimation) + 1
+    coarse_lags = min(coarse_longest - shortest // decimation + 5, coarse_longest) // 4 * 4
+    length = decimation * (coarse_longest + 34)
+    windows = (80 * unit, decimation + 4, 48 * unit)
+    return Sizes(longest, shortest, decimation, *windows, coarse_lags, coarse_longest, length)
 
 
 def forgetting(window: int) -> float:
@@ -40,73 +41,79 @@ def forgetting(window: int) -> float:
     return 1 - 3 / window
 
 
-class Period:
+class PitchSearch:
     def __init__(self, math: Arithmetic, size: Any) -> None:
         self.math = math
-        self.longest, self.shortest, self.cell, self.window, self.lags, self.earlier = size[:6]
+        self.longest, self.shortest, self.decimation, self.window, self.lags, self.earlier = size[
+            :6
+        ]
         self.coarse_lags, self.coarse_longest, self.length = size[6:]
         self.fine_forgetting = math.number(forgetting(self.window))
-        self.coarse_forgetting = math.number(forgetting(20))
-        self.share = math.number(1.0 / self.cell)
+        self.coarse_forgetting = math.number(forgetting(COARSE_WINDOW))
+        self.share = math.number(1.0 / self.decimation)
         self.bias = math.number(BIAS / self.longest)
-        self.glide = math.number(GLIDE / self.earlier)
-        self.coarse: Vector = math.zeros(self.length // self.cell)
+        self.glide_rate = math.number(GLIDE / self.earlier)
+        self.coarse: Vector = math.zeros(self.length // self.decimation)
         self.energy: Vector = math.zeros(self.length + 1)
         self.weighted: Vector = math.zeros(self.window)
         self.scores: Vector = math.zeros(self.coarse_lags)
         self.near: Vector = math.zeros(self.lags)
-        self.tail = self.likeness = math.zero
+        self.tail = self.similarity = math.zero
         self.costs: Vector = math.zeros(CANDIDATES)
         self.peaks: Vector = math.zeros(CANDIDATES)
         # The results.
-        self.period = self.periodicity = self.change = self.power = math.zero
+        self.period = self.periodicity = self.glide = self.power = math.zero
 
-    def accumulate(self, x: Vector, length: int, forget: float) -> None:
+    def running_energy(self, x: Vector, length: int, forget: float) -> None:
         """energy[n] is the weighted sum of the squares before x[n]."""
         math = self.math
         for n in range(length):
             value = math.widen(x[n])
-            square = math.times(value, value) + math.whisper
-            self.energy[n + 1] = math.times(forget, self.energy[n]) + square
+            square = math.multiply(value, value) + math.denormal_guard
+            self.energy[n + 1] = math.multiply(forget, self.energy[n]) + square
 
-    def weight(self, x: Vector, end: int, window: int, forget: float) -> None:
+    def apply_window(self, x: Vector, end: int, window: int, forget: float) -> None:
         math = self.math
         self.tail = math.one
         for n in range(window - 1, -1, -1):
-            self.weighted[n] = math.narrow(math.times(self.tail, math.widen(x[end - window + n])))
-            self.tail = math.times(self.tail, forget)
+            self.weighted[n] = math.narrow(
+                math.multiply(self.tail, math.widen(x[end - window + n]))
+            )
+            self.tail = math.multiply(self.tail, forget)
 
-    def within(self, end: int, window: int) -> float:
-        return self.energy[end] - self.math.times(self.tail, self.energy[end - window])
+    def window_energy(self, end: int, window: int) -> float:
+        return self.energy[end] - self.math.multiply(self.tail, self.energy[end - window])
 
-    def compare(self, x: Vector, end: int, window: int, last: int, lags: int, out: Vector) -> None:
-        """out[n] is how like the window is to the one `last` - n earlier, from -1 to 1."""
+    def normalised_correlation(
+        self, x: Vector, end: int, window: int, last: int, lags: int, out: Vector
+    ) -> None:
+        """out[n] is the window's correlation with the one at a lag of `last` - n."""
         math = self.math
         math.correlate(self.weighted, x, end - window - last, window, lags, out)
-        own = self.within(end, window)
+        own = self.window_energy(end, window)
         for n in range(lags):
-            both = max(own + self.within(end - last + n, window), math.guard)
-            out[n] = math.over(out[n] + out[n], both)
+            both = max(own + self.window_energy(end - last + n, window), math.epsilon)
+            out[n] = math.divide(out[n] + out[n], both)
 
-    def refine(self, x: Vector, end: int, lag: int) -> float:
-        """The best period near a lag, by a parabola. Sets `likeness`, from 0 to 1."""
+    def refine_period(self, x: Vector, end: int, lag: int) -> float:
+        """The best period near a lag, by parabolic interpolation. Sets `similarity`."""
         math, near = self.math, self.near
         last = min(max(lag + self.lags // 2, self.shortest + self.lags - 2), self.longest + 1)
-        self.compare(x, end, self.window, last, self.lags, near)
+        self.normalised_correlation(x, end, self.window, last, self.lags, near)
         best = 1
         for n in range(2, self.lags - 1):
             if near[n] > near[best]:
                 best = n
-        slope = math.times(math.half, near[best - 1] - near[best + 1])
+        slope = math.multiply(math.half, near[best - 1] - near[best + 1])
         bend = (near[best] - near[best - 1]) + (near[best] - near[best + 1])
         part = math.zero
-        if bend > math.guard:
-            part = min(max(math.over(slope, bend), -math.one), math.one)
-        peak = near[best] + math.times(math.half, math.times(slope, part))
-        self.likeness = min(max(peak, math.zero), math.one)
-        return math.of(last - best) + part
+        if bend > math.epsilon:
+            part = min(max(math.divide(slope, bend), -math.one), math.one)
+        peak = near[best] + math.multiply(math.half, math.multiply(slope, part))
+        self.similarity = min(max(peak, math.zero), math.one)
+        return math.from_int(last - best) + part
 
-    def shortlist(self, most: int) -> int:
+    def coarse_peaks(self, most: int) -> int:
         """List the highest peaks among the coarse scores, and say how many there are."""
         scores, count = self.scores, 0
         for n in range(1, self.coarse_lags - 1):
@@ -115,34 +122,45 @@ class Period:
         return count
 
     def find(self, x: Vector, thorough: bool) -> None:
-        """From `length` waves. Unless `thorough`, it tries one lag fewer, and finds no glide."""
-        math, cells = self.math, self.length // self.cell
-        for n in range(cells):
+        """`x` is normalised. Unless `thorough`, it tries one lag fewer, and finds no glide."""
+        math, coarse_length = self.math, self.length // self.decimation
+        for n in range(coarse_length):
             total = math.zero
-            for i in range(self.cell):
-                total += math.widen(x[n * self.cell + i])
-            self.coarse[n] = math.narrow(math.times(total, self.share))
-        self.accumulate(self.coarse, cells, self.coarse_forgetting)
-        self.weight(self.coarse, cells, 20, self.coarse_forgetting)
-        self.compare(self.coarse, cells, 20, self.coarse_longest, self.coarse_lags, self.scores)
+            for i in range(self.decimation):
+                total += math.widen(x[n * self.decimation + i])
+            self.coarse[n] = math.narrow(math.multiply(total, self.share))
+        self.running_energy(self.coarse, coarse_length, self.coarse_forgetting)
+        self.apply_window(self.coarse, coarse_length, COARSE_WINDOW, self.coarse_forgetting)
+        self.normalised_correlation(
+            self.coarse,
+            coarse_length,
+            COARSE_WINDOW,
+            self.coarse_longest,
+            self.coarse_lags,
+            self.scores,
+        )
 
-        self.accumulate(x, self.length, self.fine_forgetting)
-        self.weight(x, self.length, self.window, self.fine_forgetting)
-        self.power = math.times(self.energy[self.length], math.one - self.fine_forgetting)
-        self.period, self.periodicity = math.of(self.longest), math.zero
-        least = math.of(2)
-        for n in range(self.shortlist(CANDIDATES if thorough else CANDIDATES - 1)):
+        self.running_energy(x, self.length, self.fine_forgetting)
+        self.apply_window(x, self.length, self.window, self.fine_forgetting)
+        self.power = math.multiply(self.energy[self.length], math.one - self.fine_forgetting)
+        self.period, self.periodicity = math.from_int(self.longest), math.zero
+        least = math.from_int(2)
+        for n in range(self.coarse_peaks(CANDIDATES if thorough else CANDIDATES - 1)):
             place = int(self.peaks[n])
-            period = self.refine(x, self.length, self.cell * (self.coarse_longest - place))
-            cost = math.times(math.one - self.likeness, math.one + math.times(self.bias, period))
+            period = self.refine_period(
+                x, self.length, self.decimation * (self.coarse_longest - place)
+            )
+            cost = math.multiply(
+                math.one - self.similarity, math.one + math.multiply(self.bias, period)
+            )
             if cost < least:
-                least, self.period, self.periodicity = cost, period, self.likeness
+                least, self.period, self.periodicity = cost, period, self.similarity
 
-        self.change = math.zero
+        self.glide = math.zero
         if not thorough:
             return
-        self.weight(x, self.length - self.earlier, self.window, self.fine_forgetting)
-        before = self.refine(x, self.length - self.earlier, math.nearest(self.period))
-        trust = math.times(self.periodicity, self.likeness)
-        moved = math.times(math.times(trust, trust), self.period - before)
-        self.change = math.times(moved, self.glide)
+        self.apply_window(x, self.length - self.earlier, self.window, self.fine_forgetting)
+        before = self.refine_period(x, self.length - self.earlier, math.nearest(self.period))
+        trust = math.multiply(self.periodicity, self.similarity)
+        moved = math.multiply(math.multiply(trust, trust), self.period - before)
+        self.glide = math.multiply(moved, self.glide_rate)

@@ -7,22 +7,24 @@ Few taps then reach far back, which tells low notes apart. Each phase of the sig
 from ..common.filler import Vector
 from .arithmetic import Arithmetic
 from .history import History
-from .lpc import add_stage
+from .lpc import step_up_stage
 
 WIDE = 8  # the spacing for most sounds
 CLOSE = 2  # and for bright ones
 NOISE_FLOOR = 1e-10  # of the energy: what is under it is not learnt
 STALE = 0.001  # an energy that has fallen to this share of its last sum is summed again
-STEEPEST = 0.99999  # reflection coefficient
+MAX_REFLECTION = 0.99999  # reflection coefficient
 
 
-class Spaced:
+class SpacedLpc:
     def __init__(self, math: Arithmetic, count: int, learnt: int, fitted: int) -> None:
         self.math = math
         self.count = count  # of taps
         self.learnt = learnt  # samples of one phase
         self.fitted = fitted  # samples of what they leave unexplained
-        self.floor, self.stale, self.steepest = map(math.number, (NOISE_FLOOR, STALE, STEEPEST))
+        self.floor, self.stale, self.max_reflection = map(
+            math.number, (NOISE_FLOOR, STALE, MAX_REFLECTION)
+        )
         self.taps: Vector = math.zeros(2 * count)  # oldest first, twice over
         self.rows: Vector = math.zeros(WIDE * count)  # a ring for each phase
         self.spacing = WIDE
@@ -30,27 +32,28 @@ class Spaced:
         self.forward: Vector = math.zeros(learnt + fitted)
         self.backward: Vector = math.zeros(learnt + fitted)
 
-    def learn(self, history: History) -> None:
+    def burg(self, history: History) -> None:
         """Burg's method, on one phase."""
         math, f, b, length = self.math, self.forward, self.backward, self.learnt
-        history.recall(1 + (length - 1) * self.spacing, self.spacing, length, f, 0)
+        history.read_history(1 + (length - 1) * self.spacing, self.spacing, length, f, 0)
         for n in range(length):
             b[n] = f[n]
-        energy = math.weigh(f, 0, f, 0, length)
-        guard = self.floor * energy + math.guard
+        energy = math.dot(f, 0, f, 0, length)
+        guard = self.floor * energy + math.epsilon
         energy += energy
         least = self.stale * energy
-        correlation = math.weigh(f, 1, b, 0, length - 1)
+        correlation = math.dot(f, 1, b, 0, length - 1)
         for stage in range(self.count):
             pairs = length - 1 - stage
             energy -= f[stage] * f[stage] + b[pairs] * b[pairs]
             if energy < least:
-                energy = math.weigh(f, stage + 1, f, stage + 1, pairs) + math.weigh(
-                    b, 0, b, 0, pairs
-                )
+                energy = math.dot(f, stage + 1, f, stage + 1, pairs) + math.dot(b, 0, b, 0, pairs)
                 least = self.stale * energy
             twice = correlation + correlation
-            k = min(max(math.tidy(twice / (energy + guard)), -self.steepest), self.steepest)
+            k = min(
+                max(math.flush_tiny(twice / (energy + guard)), -self.max_reflection),
+                self.max_reflection,
+            )
             energy += k * (k * energy - (twice + twice))
             correlation = last = math.zero
             for n in range(pairs):
@@ -58,29 +61,29 @@ class Spaced:
                 f[stage + 1 + n] = ahead - k * behind
                 correlation += f[stage + 1 + n] * last
                 last = b[n] = behind - k * ahead
-            add_stage(math, self.taps, stage, k)
+            step_up_stage(math, self.taps, stage, k)
         for n in range(self.count):
             self.taps[2 * self.count - 1 - n] = self.taps[n]
         for n in range(self.count):
             self.taps[n] = self.taps[self.count + n]
 
-    def take_up(self, history: History, rest: Vector) -> None:
-        """Fill the rows, and write what the taps leave unexplained in the last samples."""
+    def load_phases(self, history: History, residual: Vector) -> None:
+        """Fill the rows, and write the residual of the last samples."""
         x, predicted, each = self.forward, self.backward, self.fitted // self.spacing
         for phase in range(self.spacing):
             age = self.fitted - phase + self.count * self.spacing
-            history.recall(age, self.spacing, self.count + each, x, 0)
+            history.read_history(age, self.spacing, self.count + each, x, 0)
             self.math.correlate(self.taps, x, 0, self.count, each, predicted)
             for n in range(each):
-                rest[n * self.spacing + phase] = x[self.count + n] - predicted[n]
+                residual[n * self.spacing + phase] = x[self.count + n] - predicted[n]
             for n in range(self.count):
                 self.rows[phase * self.count + n] = x[each + n]
         self.phase = self.slot = 0
 
-    def go_on(self, rest: float) -> float:
-        """The next sample. The taps turn, and the ring stays where it is."""
+    def synthesise_spaced(self, residual: float) -> float:
+        """The next sample. The taps are read from a rotating start, so no row shifts."""
         row = self.phase * self.count
-        value = rest + self.math.weigh(
+        value = residual + self.math.dot(
             self.rows, row, self.taps, self.count - self.slot, self.count
         )
         self.rows[row + self.slot] = value
@@ -90,8 +93,8 @@ class Spaced:
             self.slot = self.slot + 1 if self.slot + 1 < self.count else 0
         return value
 
-    def respond(self, x: Vector, length: int) -> None:
-        """Turn an input to one phase into its output, from rest."""
+    def filter_phase(self, x: Vector, length: int) -> None:
+        """Run one phase through the synthesis filter, in place, from zero state."""
         for n in range(1, length):
             reach = min(n, self.count)
-            x[n] += self.math.weigh(self.taps, self.count - reach, x, n - reach, reach)
+            x[n] += self.math.dot(self.taps, self.count - reach, x, n - reach, reach)

@@ -7,7 +7,7 @@ same covariance, so one Cholesky factor serves them all.
 
 from ..common.filler import Vector
 from .arithmetic import Arithmetic
-from .spaced_lpc import CLOSE, WIDE, Spaced
+from .spaced_lpc import CLOSE, WIDE, SpacedLpc
 
 MOST_SEEN = 32  # errors in each phase
 LOADING = 0.001  # of the covariance's diagonal
@@ -15,7 +15,7 @@ SURPRISE = 20.0  # errors that are larger than the model expects by this are an 
 
 
 class Steering:
-    def __init__(self, math: Arithmetic, model: Spaced, longest: int) -> None:
+    def __init__(self, math: Arithmetic, model: SpacedLpc, longest: int) -> None:
         self.math = math
         self.model = model
         self.loading, self.surprise = math.number(LOADING), math.number(SURPRISE)
@@ -25,14 +25,14 @@ class Steering:
         # Rows of a triangle, end to end. The diagonal is kept as its inverse.
         self.factor: Vector = math.zeros(MOST_SEEN * (MOST_SEEN + 1) // 2)
 
-    def factorise(self, lost: int, seen: int) -> None:
+    def cholesky(self, lost: int, seen: int) -> None:
         math, h, factor = self.math, self.response, self.factor
         for n in range(lost + seen):
-            h[n] = math.whisper if n else math.one
-        self.model.respond(h, lost + seen)
+            h[n] = math.denormal_guard if n else math.one
+        self.model.filter_phase(h, lost + seen)
         row = 0
         for i in range(seen):
-            factor[row] = math.weigh(h, 0, h, i, lost + 1)
+            factor[row] = math.dot(h, 0, h, i, lost + 1)
             for j in range(1, i + 1):
                 factor[row + j] = factor[row - i + j - 1] + h[lost + j] * h[lost + i]
             row += i + 1
@@ -40,14 +40,14 @@ class Steering:
         for i in range(seen):
             other = 0
             for j in range(i):
-                left = factor[row + j] - math.weigh(factor, row, factor, other, j)
+                left = factor[row + j] - math.dot(factor, row, factor, other, j)
                 factor[row + j] = left * factor[other + j]
                 other += j + 1
-            left = max(factor[row + i] - math.weigh(factor, row, factor, row, i), math.zero)
+            left = max(factor[row + i] - math.dot(factor, row, factor, row, i), math.zero)
             factor[row + i] = math.one / math.root(left + self.loading * factor[row + i])
             row += i + 1
 
-    def standardise(self, span: Vector, count: int, seen: int) -> float:
+    def whiten(self, span: Vector, count: int, seen: int) -> float:
         """Make the errors independent, in place, and return their mean square."""
         math, w, spacing = self.math, self.weights, self.model.spacing
         total = math.zero
@@ -55,11 +55,11 @@ class Steering:
             row = 0
             for i in range(seen):
                 at = count + phase + i * spacing
-                w[i] = (span[at] - math.weigh(self.factor, row, w, 0, i)) * self.factor[row + i]
+                w[i] = (span[at] - math.dot(self.factor, row, w, 0, i)) * self.factor[row + i]
                 span[at] = w[i]
                 total += w[i] * w[i]
                 row += i + 1
-        return total / math.of(seen * spacing)
+        return total / math.from_int(seen * spacing)
 
     def correct(self, span: Vector, count: int, seen: int, expected: float) -> float:
         """`span` has the fill, and then its errors. Returns the correction to the first of those.
@@ -68,11 +68,11 @@ class Steering:
         """
         math, w, spacing = self.math, self.weights, self.model.spacing
         lost = (count + spacing - 1) // spacing
-        self.factorise(lost, seen)
-        found, allowed = self.standardise(span, count, seen), self.surprise * expected
+        self.cholesky(lost, seen)
+        found, allowed = self.whiten(span, count, seen), self.surprise * expected
         trust = allowed / found if found > allowed else math.one  # or it would smear backwards
         reach = WIDE // 4 if spacing == WIDE else 0  # of a low-pass, against the phases' images
-        gain = trust / math.of(2 * reach + 1)
+        gain = trust / math.from_int(2 * reach + 1)
         edge = math.zero
         for phase in range(spacing):
             for i in range(seen):
@@ -83,8 +83,8 @@ class Steering:
                 for j in range(i):
                     w[j] -= self.factor[row + j] * w[i]
             for n in range(lost + 1):
-                self.inputs[n] = math.weigh(self.response, lost - n, w, 0, seen)
-            self.model.respond(self.inputs, lost + 1)
+                self.inputs[n] = math.dot(self.response, lost - n, w, 0, seen)
+            self.model.filter_phase(self.inputs, lost + 1)
             for n in range(lost + 1):
                 at, share = count + phase + (n - lost) * spacing, gain * self.inputs[n]
                 if at >= reach:

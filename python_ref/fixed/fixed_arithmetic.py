@@ -1,6 +1,6 @@
 """What the concealers compute with, in integers. `arithmetic` says what each call is for.
 
-A sample is a count in 16 bits. A wave has 14 fractional bits in 16, and a real has 20 in 32.
+A sample is a count in 16 bits. A normalised sample is Q14 in 16 bits, and a real is Q20 in 32.
 """
 
 from typing import Any
@@ -8,39 +8,39 @@ from typing import Any
 import numpy as np
 
 REAL_BITS = 20
-WAVE_BITS = 14
-WIDEST_WAVE = 23000  # four products of these fit in 32 bits
-TAME = 64 << 20
+NORMALISED_BITS = 14
+MAX_NORMALISED = 23000  # four products of these fit in 32 bits
+SATURATION = 64 << 20
 
 
 class Arithmetic:
     def __init__(self, name: str) -> None:
-        self.zero = self.whisper = 0
+        self.zero = self.denormal_guard = 0
         self.half = self.number(0.5)
         self.one = self.number(1)
-        self.guard = 4
+        self.epsilon = 4
         self.loudest = 32768
         self.certain = 65536
 
     def number(self, value: float) -> int:
         return round(value * (1 << REAL_BITS))
 
-    def waves(self, values: Any) -> Any:
-        return np.round(np.array(values) * 2**WAVE_BITS).astype(np.int64)
+    def table(self, values: Any) -> Any:
+        return np.round(np.array(values) * 2**NORMALISED_BITS).astype(np.int64)
 
     def zeros(self, length: int) -> Any:
         return np.zeros(length, np.int64)
 
-    def times(self, first: int, second: int) -> int:
+    def multiply(self, first: int, second: int) -> int:
         return (first * second) >> 20
 
-    def over(self, first: int, second: int) -> int:
+    def divide(self, first: int, second: int) -> int:
         """Long division, ten bits at a time, which needs no more than 32."""
         size = abs(first)
         while second >= 1 << 21:
             size >>= 1
             second >>= 1
-        quotient = min((size << 20) // second, TAME) if second > 0 else TAME
+        quotient = min((size << 20) // second, SATURATION) if second > 0 else SATURATION
         return quotient if first >= 0 else -quotient
 
     def root(self, value: int) -> int:
@@ -57,23 +57,23 @@ class Arithmetic:
                 root = trial
         return root << short
 
-    def of(self, count: int) -> int:
+    def from_int(self, count: int) -> int:
         return count * self.one
 
     def nearest(self, value: int) -> int:
         return int((value + self.half) >> 20)
 
-    def tame(self, value: int) -> int:
-        return min(max(value, -TAME), TAME)
+    def saturate(self, value: int) -> int:
+        return min(max(value, -SATURATION), SATURATION)
 
-    def tidy(self, value: int) -> int:
+    def flush_tiny(self, value: int) -> int:
         return value
 
     def narrow(self, value: int) -> int:
-        return min(max((value + 32) >> 6, -WIDEST_WAVE), WIDEST_WAVE)
+        return min(max((value + 32) >> 6, -MAX_NORMALISED), MAX_NORMALISED)
 
-    def widen(self, wave: int) -> int:
-        return wave * 64
+    def widen(self, stored: int) -> int:
+        return stored * 64
 
     def usable(self, sample: int) -> bool:
         return True
@@ -93,7 +93,7 @@ class Arithmetic:
     def scaled(self, value: int, scale: int) -> int:
         return (value * scale + self.half) >> 20
 
-    def published(self, value: int, scale: int) -> int:
+    def to_interface(self, value: int, scale: int) -> int:
         return min((value * scale) >> 4, 2147483647)
 
     def correlate(
@@ -108,11 +108,11 @@ class Arithmetic:
                 total += four >> 8
             out[lag] = total
 
-    def weigh(self, first: Any, begin: int, second: Any, start: int, length: int) -> int:
+    def dot(self, first: Any, begin: int, second: Any, start: int, length: int) -> int:
         total = self.zero
         for n in range(length):
             total += first[begin + n] * second[start + n]
-        return self.tame(total >> 20)
+        return self.saturate(total >> 20)
 
     def moments(
         self,
