@@ -17,6 +17,15 @@ class Sliceable(Protocol):
     def __getitem__(self, index: slice, /) -> Signal: ...
 
 
+class Unsaid(int):
+    """A default that can be told from the same number, given."""
+
+
+def is_sound(rate: float) -> bool:
+    """Whether a signal at this sample rate, in Hz, is taken to be for listening."""
+    return 4000 <= rate <= 384_000
+
+
 def nothing_received() -> GapmendError:
     return GapmendError("every sample is missing, so there is nothing to fill from")
 

@@ -3,12 +3,13 @@
 import argparse
 import json
 import math
+from collections.abc import Iterable
 from dataclasses import asdict, fields, is_dataclass, replace
 from typing import Any
 
 from .._engines.chips import CHIPS, spelt
 from .._engines.targets import TARGETS
-from .._methods import OPTIONS
+from .._methods import OPTIONS, Option
 from .._signals import Signal
 from .._spec import Spec
 from .._spec.presets import PRESETS
@@ -21,12 +22,23 @@ def numbers(text: str) -> tuple[float, ...]:
         raise argparse.ArgumentTypeError(f"{text!r} is not a list such as 1.5,-0.7") from None
 
 
+def hertz(text: str) -> float:
+    plain = text.strip().lower().removesuffix("hz").strip()
+    power = {"k": 1e3, "m": 1e6, "g": 1e9}.get(plain[-1:])
+    return float(plain[:-1]) * power if power else float(plain)
+
+
 def add_spec_flags(parser: argparse.ArgumentParser) -> None:
     group = parser.add_argument_group("spec", "A flag overrides the file or the preset.")
     source = group.add_mutually_exclusive_group()
     source.add_argument("--config", metavar="FILE", help="a spec file")
     source.add_argument("--preset", choices=PRESETS, help="a measured starting point")
-    for option in (OPTIONS[each.name] for each in fields(Spec)):
+    add_option_flags(group, (OPTIONS[each.name] for each in fields(Spec)))
+
+
+def add_option_flags(group: Any, options: Iterable[Option]) -> None:
+    """A flag that is left out gives None."""
+    for option in options:
         kind, text = option.kind, option.help
         how: dict[str, Any] = {
             bool: {"action": argparse.BooleanOptionalAction},
@@ -42,8 +54,7 @@ def add_spec_flags(parser: argparse.ArgumentParser) -> None:
 
 def spec_from(options: argparse.Namespace) -> Spec | None:
     """None if no spec flag was given."""
-    values = {option.name: getattr(options, option.name) for option in fields(Spec)}
-    changes = {key: value for key, value in values.items() if value is not None}
+    changes = given(options, (each.name for each in fields(Spec)))
     if options.config:
         return replace(Spec.load(options.config), **changes)
     if options.preset:
@@ -73,6 +84,14 @@ def add_column_flag(parser: argparse.ArgumentParser) -> None:
     )
 
 
+def add_recording_flags(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("file", metavar="FILE", help="a recording or log")
+    add_column_flag(parser)
+    parser.add_argument(
+        "--rate", type=hertz, metavar="HZ", help="the sample rate, such as 8k (default: the file's)"
+    )
+
+
 def read_input(path: str | None, options: argparse.Namespace) -> Signal | None:
     if path is None:
         return None
@@ -92,23 +111,27 @@ def add_loss_flags(parser: argparse.ArgumentParser, several: bool) -> None:
         help="share lost, from 0 to 1 (default: 0.3)",
     )
     source.add_argument("--trace", metavar="FILE", help="replay these packets: 1 lost, 0 received")
-    group.add_argument("--packet", type=int, default=1, metavar="N", help="samples lost together")
+    group.add_argument(
+        "--packet", type=int, metavar="N", help="samples lost together (default: packet size, or 1)"
+    )
     group.add_argument(
         "--burst", type=float, metavar="X", help="Gilbert-Elliott: mean packets in a burst"
     )
     group.add_argument(
         "--ahead",
         type=int,
-        default=0,
         metavar="N",
-        help="samples in hand after a gap",
+        help="samples after a gap that arrive in time to help fill it (default: packet size, or 0)",
     )
     group.add_argument("--seed", type=int, default=0, metavar="N", help="of the loss patterns")
 
 
 def loss_from(options: argparse.Namespace) -> dict[str, Any]:
-    keys = ("loss", "trace", "packet", "burst", "ahead", "seed")
-    return {key: getattr(options, key) for key in keys}
+    return given(options, ("loss", "trace", "packet", "burst", "ahead", "seed"))
+
+
+def given(options: argparse.Namespace, keys: Iterable[str]) -> dict[str, Any]:
+    return {key: getattr(options, key) for key in keys if getattr(options, key) is not None}
 
 
 def add_json_flag(parser: argparse.ArgumentParser) -> None:

@@ -6,12 +6,14 @@ from . import common
 
 
 def arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("file", metavar="FILE", help="a recording or log")
-    common.add_column_flag(parser)
+    common.add_recording_flags(parser)
     parser.add_argument(
         "--compare", action="append", default=[], metavar="FILE", help="a further spec file; repeat"
     )
     parser.add_argument("--plot", metavar="FILE", help="draw a picture: .png, .svg or .pdf")
+    parser.add_argument(
+        "--report", metavar="FILE", help="write a page (.html) that plays and shows each fill"
+    )
     common.add_json_flag(parser)
     common.add_loss_flags(parser, several=True)
     common.add_spec_flags(parser)
@@ -19,13 +21,17 @@ def arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(options: argparse.Namespace) -> int:
     from .. import Spec, evaluate
+    from .._evaluate.original import load_original
 
     specs = [common.spec_from(options), *map(Spec.load, options.compare)]
     result = evaluate(
-        common.read_input(options.file, options),
+        load_original(options.file, options.rate, options.column),
         [spec for spec in specs if spec] or None,
         plot=options.plot,
+        report=options.report,
         **common.loss_from(options),
     )
     common.show(result, options.json)
+    if options.report and not options.json:
+        print(f"Wrote {options.report}. Open it in a browser.")
     return 0

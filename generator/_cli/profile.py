@@ -5,12 +5,6 @@ import argparse
 from . import common
 
 
-def hertz(text: str) -> float:
-    plain = text.strip().lower().removesuffix("hz").strip()
-    power = {"k": 1e3, "m": 1e6, "g": 1e9}.get(plain[-1:])
-    return float(plain[:-1]) * power if power else float(plain)
-
-
 def arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("directory", metavar="DIR", help="what `generate` wrote")
     common.add_target_flag(parser, "the core or the chip", required=True)
@@ -23,9 +17,14 @@ def arguments(parser: argparse.ArgumentParser) -> None:
         "--packet", type=int, metavar="N", help="count by the packet, through the 16-bit calls"
     )
     parser.add_argument(
-        "--clock", type=hertz, metavar="HZ", help="such as 64M (default: the chip's usual one)"
+        "--clock",
+        type=common.hertz,
+        metavar="HZ",
+        help="such as 64M (default: the chip's usual one)",
     )
-    parser.add_argument("--rate", type=hertz, metavar="HZ", help="the sample rate, such as 8k")
+    parser.add_argument(
+        "--rate", type=common.hertz, metavar="HZ", help="the sample rate, such as 8k"
+    )
     common.add_compiler_flags(parser)
     common.add_json_flag(parser)
 

@@ -5,36 +5,48 @@ import shlex
 import sys
 from pathlib import Path
 
-from .._engines.targets import TARGETS
 from .._methods.formats import FORMATS
+from .._methods.receiver import RECEIVER
 from .._spec.storage import check_replaceable
 from . import common
 
+_UNCOMPILED = (
+    "Searching. The Python reference is not compiled, so this takes several minutes;"
+    " `make install` compiles it."
+)
+
 
 def arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("file", metavar="FILE", help="a recording or log")
-    common.add_column_flag(parser)
+    common.add_recording_flags(parser)
     parser.add_argument("-o", "--output", metavar="FILE", help="the spec file (default: NAME.toml)")
     parser.add_argument("--name", default="gapmend", help="prefix of the C files and functions")
     parser.add_argument("--precision", default="float32", choices=FORMATS)
     common.add_json_flag(parser)
     limits = parser.add_argument_group("limits")
     limits.add_argument("--max-delay", type=int, metavar="N", help="in samples")
-    limits.add_argument("--max-ram", type=int, metavar="BYTES", help="of the state")
+    limits.add_argument(
+        "--max-ram", type=int, metavar="BYTES", help="of the state, or of the whole receiver"
+    )
     limits.add_argument(
         "--max-instructions", type=float, metavar="N", help="a sample, on average; needs --target"
     )
-    limits.add_argument("--target", choices=TARGETS, help="count instructions on this core")
+    common.add_target_flag(limits, "count instructions on this core or chip")
     common.add_loss_flags(parser, several=False)
+    about = "With --packet-size, the spec has a receiver, and --max-ram counts all of it."
+    common.add_option_flags(parser.add_argument_group("receiver", about), RECEIVER)
 
 
 def run(options: argparse.Namespace) -> int:
     from .. import tune
+    from .._engines import engine_for_search
+    from .._evaluate.original import load_original
 
     output = Path(options.output or f"{options.name}.toml")
     check_replaceable(output)
-    signal = common.read_input(options.file, options)
-    if sys.stderr.isatty():
+    signal = load_original(options.file, options.rate, options.column)
+    if engine_for_search() != "reference":
+        print(_UNCOMPILED, file=sys.stderr)
+    elif sys.stderr.isatty():
         print("Searching; this takes up to a minute.", file=sys.stderr)
     result = tune(
         signal,
@@ -45,6 +57,7 @@ def run(options: argparse.Namespace) -> int:
         name=options.name,
         precision=options.precision,
         **common.loss_from(options),
+        **common.given(options, (option.name for option in RECEIVER)),
     )
     result.spec.save(output)
     common.show(result, options.json)

@@ -1,7 +1,9 @@
 """Simulated loss."""
 
+import math
 import numbers
 import os
+from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -10,9 +12,11 @@ import numpy as np
 
 from .._engines.base import Flags
 from .._errors import GapmendError
-from .._signals import Signal, check_count
+from .._signals import Signal, Unsaid, check_count
 
 _LARGEST_TRACE = 64 << 20  # bytes
+#: The defaults of `packet` and `ahead`. A receiver's own take their place.
+ONE_SAMPLE, NONE_AHEAD = Unsaid(1), Unsaid(0)
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,6 +70,23 @@ class Loss:
 
     def apply(self, signal: Signal, pattern: int) -> Signal:
         return np.where(self.lost(len(signal), pattern), np.nan, signal)
+
+    def patterns_for(self, gaps: int, length: int) -> int:
+        """How many patterns of `length` samples hold about this many gaps between them."""
+        return math.ceil(gaps * self.packet * (self.burst or 1) / (length * self.rate))
+
+
+def as_received(packet: int, ahead: int, packet_sizes: Iterable[int | None]) -> tuple[int, int]:
+    """`packet` and `ahead`. A receiver loses whole packets, and bridges a gap to the next one."""
+    sizes = sorted({size for size in packet_sizes if size})
+    if sizes and packet is ONE_SAMPLE:
+        if len(sizes) > 1:
+            raise GapmendError(
+                f"the specs receive packets of {sizes[0]} and of {sizes[1]} samples;"
+                " set packet, to say how many are lost together"
+            )
+        packet = sizes[0]
+    return packet, sizes[0] if sizes and ahead is NONE_AHEAD else ahead
 
 
 def losses(

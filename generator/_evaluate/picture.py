@@ -68,7 +68,7 @@ def _waveform(
         axes.axvspan(shown[start] - 0.5, shown[start] + length - 0.5, color="0.92", linewidth=0)
     axes.plot(shown, truth[shown], color="black", linewidth=1, label="original")
     for filler in fillers:
-        values = np.where(lost, mend(received, filler, loss.ahead), np.nan)[shown]
+        values = np.where(lost, mend(received, filler, loss), np.nan)[shown]
         axes.plot(shown, values, ".", color=colours[str(filler)], label=str(filler))
     axes.set(title=f"Fills in the gaps (grey): {loss.rate:.0%} of {loss}", xlabel="sample")
     axes.margins(x=0.005, y=0.18)

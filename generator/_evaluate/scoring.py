@@ -10,13 +10,14 @@ import numpy as np
 
 from .._engines import engine_for_search
 from .._errors import GapmendError
-from .._files import load_signal
 from .._filling import interpolate
 from .._filling.counts import best_gain
 from .._filling.streamed import run_whole
 from .._signals import Signal, snr
 from .._spec import Spec
 from .loss import Loss
+from .original import Original
+from .spectrum import spectral_snr
 
 T = TypeVar("T")
 BASELINES = {
@@ -24,7 +25,9 @@ BASELINES = {
     "linear": interpolate.linear,
     "cubic": interpolate.cubic,
 }
-_LEAST_SAMPLES = 50
+#: What firmware does with no concealer. The report has them too.
+UNMENDED, REPETITION = "unmended", "repetition"
+_SHORTEST_HEARD_GAP = 0.001  # seconds; a shorter one is heard as noise, which SNR measures well
 
 
 @dataclass(frozen=True)
@@ -34,37 +37,58 @@ class Score:
     loss: float
     snr_db: float  # the mean over the loss patterns
     spread_db: float  # their standard deviation
+    spectral_db: float | None = None  # the mean spectral SNR, for sound that loses packets
 
 
-def truth_from(source: Any) -> Signal:
-    """The signal from its first known sample on."""
-    signal = load_signal(source).astype(np.float64)
-    known = np.isfinite(signal)
-    if known.sum() < _LEAST_SAMPLES:
-        raise GapmendError(f"only {known.sum()} samples are known; give at least {_LEAST_SAMPLES}")
-    if np.ptp(signal[known]) == 0:
-        raise GapmendError("the signal is constant, so every fill is perfect; give another")
-    return np.where(known, signal, np.nan)[np.argmax(known) :]
+def merit(score: Score) -> float:
+    """What fills are ranked by, in dB."""
+    return score.snr_db if score.spectral_db is None else score.spectral_db
 
 
-def mend(received: Signal, filler: Spec | str, ahead: int = 0) -> Signal:
+def mend(received: Signal, filler: Spec | str, loss: Loss) -> Signal:
+    if filler == UNMENDED:
+        return np.nan_to_num(received)
+    if filler == REPETITION:
+        return _repeated(received, loss.packet)
     if isinstance(filler, str):
         return BASELINES[filler](received)
+    engine = engine_for_search()
     if filler.precision != "fixed":
-        return run_whole(received, filler, engine_for_search(), ahead=ahead)[0]
+        return run_whole(received, filler, engine, ahead=loss.ahead)[0]
     gain = best_gain(received)
-    return run_whole(np.round(gain * received), filler, engine_for_search(), ahead=ahead)[0] / gain
+    return run_whole(np.round(gain * received), filler, engine, ahead=loss.ahead)[0] / gain
 
 
-def score(truth: Signal, filler: Spec | str, loss: Loss, patterns: Iterable[int]) -> list[float]:
-    """The SNR under each loss pattern. Patterns that happen to lose nothing are left out."""
-    trials = (loss.apply(truth, pattern) for pattern in patterns)
-    gaps = np.isnan(truth).sum()
-    lossy = (each for each in trials if np.isnan(each).sum() > gaps)
-    scores = [snr(truth, mend(each, filler, loss.ahead)) for each in lossy]
-    if not scores:
+def _repeated(received: Signal, packet: int) -> Signal:
+    """A lost packet is a copy of the last one that arrived, or zeros if none has."""
+    packet = min(packet, len(received))
+    rows = np.pad(received, (packet, -len(received) % packet)).reshape(-1, packet)
+    arrived = np.where(np.isnan(rows), 0, np.arange(len(rows))[:, None])
+    copies = np.take_along_axis(rows, np.maximum.accumulate(arrived), axis=0)
+    return np.asarray(copies[1:].ravel()[: len(received)])
+
+
+def score(original: Original, filler: Spec | str, loss: Loss, patterns: Iterable[int]) -> Score:
+    """Patterns that happen to lose nothing are left out."""
+    truth, rate = original.samples, original.sound_rate
+    own_gaps = np.isnan(truth).sum()
+    plain, spectral = [], []
+    for received in (loss.apply(truth, pattern) for pattern in patterns):
+        if np.isnan(received).sum() > own_gaps:
+            filled = mend(received, filler, loss)
+            plain.append(snr(truth, filled))
+            if rate and loss.packet >= _SHORTEST_HEARD_GAP * rate:
+                spectral.append(spectral_snr(truth, filled, rate))
+    if not plain:
         raise GapmendError("the signal is too short to lose anything; raise loss or shorten packet")
-    return scores
+    return Score(
+        label=str(filler),
+        spec=None if isinstance(filler, str) else filler,
+        loss=loss.rate,
+        snr_db=float(np.mean(plain)),
+        spread_db=float(np.std(plain)) if np.isfinite(plain).all() else 0.0,
+        spectral_db=float(np.mean(spectral)) if spectral else None,
+    )
 
 
 @contextmanager

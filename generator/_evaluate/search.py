@@ -1,78 +1,66 @@
-"""The specs that `tune` tries, and what each costs."""
+"""The specs that `tune` tries."""
 
-from collections.abc import Iterator, Sequence
+import bisect
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
+from typing import Any
 
-import numpy as np
-
-from .._codegen.state import state_size
-from .._filling.counts import best_gain
-from .._methods import FIXED, METHODS
-from .._methods.options import DELAY
-from .._signals import Signal
+from .._errors import GapmendError
+from .._methods import FIXED, METHODS, OPTIONS
+from .._methods.options import DELAY, LONGEST_VOICE_PERIOD
 from .._spec import Spec, resolve
-from .loss import Loss
+from .._spec.presets import PRESETS
+from .costs import family, state_bytes
+from .original import Original
+
+_HISTORY_STEP = 32  # samples
 
 
 def trials(
-    name: str, precisions: Sequence[str], max_delay: int | None, packet: int
-) -> Iterator[list[Spec]]:
-    """Groups of specs of one cost.
+    base: Spec, precisions: Sequence[str], original: Original, packet: int
+) -> list[list[Spec]]:
+    """Groups of specs of one cost: each method's trials, and the presets, as changes to `base`.
 
-    Each has the longest delay allowed, which costs next to nothing and never hurts.
+    Each has the longest delay that its method can use, which costs next to nothing and never hurts.
     """
+    groups: dict[Spec, list[Spec]] = {}
+    tracking: dict[str, Any] = {"track_offset": True} if original.offset else {}
     for precision in precisions:
-        base = Spec(name=name, precision=precision)
-        for method, kind in (FIXED if precision == "fixed" else METHODS).items():
-            for trial in kind.trials(packet):
-                specs = [replace(base, method=method, **changes) for changes in trial]
-                longest = specs[0].order - 1 if DELAY in kind.options else 0
-                delay = longest if max_delay is None else min(longest, max_delay)
-                yield [replace(spec, delay=delay) for spec in specs]
+        for trial in _changes(precision, original.rate, packet):
+            try:
+                specs = [replace(base, precision=precision, **each | tracking) for each in trial]
+            except GapmendError:  # this method lacks the precision, or cannot serve the receiver
+                continue
+            if not any(specs[0] in group for group in groups.values()):
+                groups[specs[0]] = specs
+    return [with_delay(group, None) for group in groups.values()]
 
 
-def family(spec: Spec) -> tuple[object, ...]:
-    """Within one, a larger state means more instructions."""
-    return spec.method, spec.precision, resolve(spec).values.get("block")
+def _changes(precision: str, rate: float | None, packet: int) -> Iterator[list[dict[str, Any]]]:
+    for method, kind in (FIXED if precision == "fixed" else METHODS).items():
+        for trial in kind.trials(packet, rate):
+            yield [{"method": method} | changes for changes in trial]
+    for preset in PRESETS.values():
+        # One for voices at another rate can score well on a high voice, and then fail a low one.
+        pitch = preset.get("pitch")
+        if not (pitch and rate) or 0.7 < pitch / rate / LONGEST_VOICE_PERIOD < 1.4:
+            yield [preset | {"delay": 0}]
 
 
-def state_bytes(spec: Spec) -> int:
-    return state_size(resolve(spec))
+def with_delay(specs: Iterable[Spec], most: int | None) -> list[Spec]:
+    """Each with the longest delay that it can use, up to `most`."""
+
+    def delay(spec: Spec) -> int:
+        longest = spec.order - 1 if DELAY in resolve(spec).options else 0
+        return longest if most is None else min(longest, most)
+
+    return [replace(spec, delay=delay(spec)) for spec in specs]
 
 
-def count_instructions(
-    specs: list[Spec], target: str, truth: Signal, loss: Loss, limit: float | None
-) -> list[float]:
-    """The mean per sample, for specs of rising cost, up to the first that is over the limit."""
-    from .._checks.counter import Counter
-    from .._codegen.render import library
-    from .._engines.c import CEngine
-    from .._engines.cross import emulate
-
-    known = truth[np.isfinite(truth)]
-    whole = np.round(known * best_gain(known))
-    counts: list[float] = []
-    for spec in specs:
-        files = {name: text.encode() for name, text in library(spec).items()}
-        emulator = emulate(spec, files, target, None, None)
-        engine = CEngine(spec, emulator)
-        counter, method = Counter(emulator, engine), resolve(spec)
-        guess = 1 if emulator.image.target.fpu or method.format.integer else 10_000
-        # Emulation is slow, so a costly spec gets a short run, with a typical share lost.
-        length = max(min(int(3e6 / (counts[-1] if counts else guess)), 4000), 200, 4 * loss.packet)
-        length = loss.packet * int(2 / loss.rate) if method.bridges else length
-        draws = [loss.lost(length, pattern) for pattern in range(50)]
-        lost = min(draws, key=lambda draw: abs(draw.mean() - loss.rate))
-        if method.bridges:  # its cost is that of a loss, once its history is full
-            lead = method.memory // loss.packet + 1
-            arrived = np.concatenate([np.ones(lead, bool), ~lost[:: loss.packet]])
-            packets = np.resize(whole, (len(arrived), loss.packet))
-            run = counter.count_packets(packets, arrived, loss.ahead > 0)
-            counts.append(float(run.instructions[lead:].mean() / loss.packet))
-        else:
-            samples = np.resize(whole if method.format.integer else known, length)
-            run = counter.count(samples.astype(engine.dtype), ~lost)
-            counts.append(float(run.instructions.mean()))
-        if limit is not None and counts[-1] > limit:
-            break
-    return counts
+def shrunk_to_fit(too_large: Iterable[Spec], max_ram: int) -> Iterator[Spec]:
+    """For each method that keeps a history, the longest one that fits, if any does."""
+    smallest_last = sorted((x for x in too_large if x.history), key=state_bytes, reverse=True)
+    for spec in {family(each): each for each in smallest_last}.values():
+        lengths = range(OPTIONS["history"].allowed[0], spec.history or 0, _HISTORY_STEP)
+        specs = [replace(spec, history=length) for length in lengths]
+        yield from specs[: bisect.bisect(specs, max_ram, key=state_bytes)][-1:]

@@ -48,6 +48,7 @@ _WFDB = (
 class Recording:
     samples: Signal  # float64; NaN where a sample is missing or a row is absent
     rate: float | None  # in Hz, if the file says
+    name: str = ""  # of the channel
 
 
 def read_signal(path: str | os.PathLike[str], column: str | int | None = None) -> Recording:
@@ -56,9 +57,10 @@ def read_signal(path: str | os.PathLike[str], column: str | int | None = None) -
     reading = Reading(columns, first_only=True, limit=MAX_IN_MEMORY)
     with scratch_space() as scratch, showing_progress() as progress:
         source = open_source(Path(path), reading, scratch, progress)
-        samples = with_gaps(source)[0].before[:]
+        track = with_gaps(source)[0]
+        samples = track.before[:]
         samples[np.isinf(samples)] = np.nan
-        return Recording(samples, source.rate)
+        return Recording(samples, source.rate, track.name)
 
 
 def load_signal(source: Any) -> Signal:

@@ -8,19 +8,14 @@ import numpy as np
 
 from .._engines import check_engine
 from .._errors import GapmendError, shown
-from .._signals import Signal, Sliceable, nothing_received, runs
+from .._signals import Signal, Sliceable, Unsaid, nothing_received, runs
 from .._spec import Spec, check_spec
 from .containers import Mended, likelier_axis, map_channels
 from .offline import check_joint, fill_arrays, fill_offline
 from .streamed import run_whole, stream_blocks
 from .timeline import Timeline
 
-
-class _Unsaid(int):
-    """A default that can be told from the same number, given."""
-
-
-_FIRST = _Unsaid(0)
+_FIRST = Unsaid(0)
 
 
 def fill(

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from gapmend.reference.concealers.spaced_lpc import WIDE
 from gapmend.reference.concealers.steering import MOST_SEEN
 
+from .._signals import is_sound
 from .base import Member, Part, Trial
 from .concealing import HISTORY, Concealing
 from .options import CROSSFADE, FADE, ORDER, TRACK_OFFSET
@@ -52,6 +53,8 @@ class Audio(Concealing):
         )
 
     @classmethod
-    def trials(cls, packet: int) -> Iterator[Trial]:
-        if packet >= 40:
-            yield from ([dict(order=8, history=history)] for history in (768, 1536, 3072))
+    def trials(cls, packet: int, rate: float | None) -> Iterator[Trial]:
+        histories = [768, 1536, 3072] if packet >= 40 else []
+        if rate and is_sound(rate) and packet > 1:  # 16, 32 and 64 ms, as those are at 48 kHz
+            histories = [12 * WIDE * max(round(rate / 6000 * n), 4) for n in (1, 2, 4)]
+        yield from ([dict(order=8, track_offset=False, history=each)] for each in histories)

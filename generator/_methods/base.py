@@ -87,8 +87,11 @@ class Method(ABC):
         """The sections of the C, each after those that it calls."""
 
     @classmethod
-    def trials(cls, packet: int) -> Iterator[Trial]:
-        """What `tune` tries, from cheap to dear, where `packet` samples are lost together."""
+    def trials(cls, packet: int, rate: float | None) -> Iterator[Trial]:
+        """What `tune` tries, from cheap to dear, where `packet` samples are lost together.
+
+        `rate` is the sample rate in Hz, if it is known.
+        """
         return iter(())
 
     @property

@@ -70,7 +70,7 @@ class Rls(Direct):
         return [self.factored_part(), Part("rls", [growth])]
 
     @classmethod
-    def trials(cls, packet: int) -> Iterator[Trial]:
+    def trials(cls, packet: int, rate: float | None) -> Iterator[Trial]:
         return sweep(_ORDERS, FORGETTING, 0.99, 0.998, 0.9998)
 
 
@@ -96,7 +96,7 @@ class Lms(Direct):
         return [Part("lms")]
 
     @classmethod
-    def trials(cls, packet: int) -> Iterator[Trial]:
+    def trials(cls, packet: int, rate: float | None) -> Iterator[Trial]:
         return sweep((1, *_ORDERS), STEP_SIZE, 0.01, 0.05, 0.2)
 
 
@@ -114,5 +114,5 @@ class Tracker(Direct):
         return [self.factored_part(), Part("tracker", [turn])]
 
     @classmethod
-    def trials(cls, packet: int) -> Iterator[Trial]:
+    def trials(cls, packet: int, rate: float | None) -> Iterator[Trial]:
         return sweep(_ORDERS, DRIFT, 1e-8, 1e-6, 1e-4)

@@ -151,7 +151,7 @@ class FixedLattice(Lattice):
         ]
 
     @classmethod
-    def trials(cls, packet: int) -> Iterator[Trial]:
+    def trials(cls, packet: int, rate: float | None) -> Iterator[Trial]:
         return sweep([order for order in ORDERS if order <= _LARGEST_ORDER], FORGETTING, *MEMORIES)
 
 

@@ -138,7 +138,7 @@ class Lattice(Modelling):
         return self.catch_up if (self.catch_up or self.order) < self.order else None
 
     @classmethod
-    def trials(cls, packet: int) -> Iterator[Trial]:
+    def trials(cls, packet: int, rate: float | None) -> Iterator[Trial]:
         yield from sweep(ORDERS, FORGETTING, *MEMORIES)
         for trial in sweep((4, 8, 12, 16, 24, 32), FORGETTING, *MEMORIES[1:]):
             yield [changes | {"block": 8} for changes in trial]

@@ -76,6 +76,7 @@ CROSSFADE = Option(
     (0, 4096),
     "does not fade between filled and received samples",
 )
+LONGEST_VOICE_PERIOD = 0.0225  # seconds: a `pitch` of this length suits any voice
 PITCH = Option("pitch", int, "longest pitch period, or 0", (0, 2048), "does not look for a pitch")
 FADE = Option(
     "fade", int, "samples over which a gap fades out", (1, 10**6), "does not fade out in a gap"

@@ -5,9 +5,10 @@ from collections.abc import Iterator
 from gapmend.reference.concealers.pitch_tracker import PERIOD_RATIO
 
 from .._errors import GapmendError
+from .._signals import is_sound
 from .base import Member, Part, Trial
 from .model import Modelling
-from .options import CONFIDENCE, CROSSFADE, FADE, FORGETTING, MODEL, PITCH
+from .options import CONFIDENCE, CROSSFADE, FADE, FORGETTING, LONGEST_VOICE_PERIOD, MODEL, PITCH
 
 
 class Packet(Modelling):
@@ -66,5 +67,12 @@ class Packet(Modelling):
         return Part("pitch_tracker", members)
 
     @classmethod
-    def trials(cls, packet: int) -> Iterator[Trial]:
-        return ([{"order": order, "pitch": pitch}] for order in (16, 32) for pitch in (0, 180, 360))
+    def trials(cls, packet: int, rate: float | None) -> Iterator[Trial]:
+        pitches, lengths = [0, 180, 360], {}
+        if rate and is_sound(rate):  # as in the presets
+            pitches = [0, round(LONGEST_VOICE_PERIOD * rate)]
+            lengths = {"crossfade": round(0.006 * rate), "fade": round(0.075 * rate)}
+        elif rate:  # the period of a heartbeat or a stride
+            pitches = [0, round(0.6 * rate), round(1.2 * rate)]
+        for order in 16, 32:
+            yield from ([dict(order=order, pitch=min(each, 2048), **lengths)] for each in pitches)

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from gapmend.reference.concealers.distance import tent
 from gapmend.reference.concealers.matches import MATCHES, SIDE
 
+from .._signals import is_sound
 from .base import Member, Part, Trial
 from .concealing import HISTORY, Concealing
 from .options import FADE, TRACK_OFFSET
@@ -45,6 +46,10 @@ class Pattern(Concealing):
         )
 
     @classmethod
-    def trials(cls, packet: int) -> Iterator[Trial]:
+    def trials(cls, packet: int, rate: float | None) -> Iterator[Trial]:
+        histories = [512, 1024, 2048, 4096]
+        if rate and not is_sound(rate):  # from two heartbeats or strides to a few dozen
+            histories = [64 * round(rate * seconds / 64) for seconds in (1.5, 3, 6, 12, 24)]
         if packet >= 4:
-            yield from ([{"history": history}] for history in (512, 1024, 2048, 4096))
+            least, most = HISTORY.allowed
+            yield from ([{"history": min(max(each, least), most)}] for each in histories)

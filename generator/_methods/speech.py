@@ -5,9 +5,10 @@ from collections.abc import Iterator
 from gapmend.reference.concealers.pitch_search import Sizes, forgetting, sizes
 
 from .._errors import GapmendError
+from .._signals import is_sound
 from .base import Member, Part, Trial
 from .concealing import Concealing
-from .options import CROSSFADE, FADE, ORDER, PITCH, TRACK_OFFSET
+from .options import CROSSFADE, FADE, LONGEST_VOICE_PERIOD, ORDER, PITCH, TRACK_OFFSET
 
 
 class Speech(Concealing):
@@ -76,7 +77,16 @@ class Speech(Concealing):
         )
 
     @classmethod
-    def trials(cls, packet: int) -> Iterator[Trial]:
-        if packet >= 40:  # shorter ones are a sensor's, whose received samples must not be faded
-            yield [dict(order=16, pitch=180)]
-            yield [dict(order=24, pitch=360, crossfade=96, fade=7680)]
+    def trials(cls, packet: int, rate: float | None) -> Iterator[Trial]:
+        if rate is None:  # shorter packets are a sensor's, whose received samples must not be faded
+            rates = [8000.0, 16000.0] if packet >= 40 else []
+        else:
+            rates = [rate] if is_sound(rate) and packet > 1 else []
+        for each in rates:  # at 8 and 16 kHz, these are the presets
+            order, crossfade_seconds = (16, 0.005) if each < 12_000 else (24, 0.006)
+            lengths = {
+                "pitch": min(round(LONGEST_VOICE_PERIOD * each), 1080),
+                "crossfade": round(crossfade_seconds * each),
+                "fade": round(0.48 * each),
+            }
+            yield [dict(order=order, track_offset=False, **lengths)]

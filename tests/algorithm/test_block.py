@@ -7,7 +7,9 @@ import pytest
 
 import gapmend
 from gapmend import GapmendError, Spec, Stream
-from gapmend._evaluate.search import family, trials
+from gapmend._evaluate.costs import family
+from gapmend._evaluate.original import Original
+from gapmend._evaluate.search import trials, with_delay
 from support import ar_process, lose, needs_data, needs_targets, recording, snr
 
 
@@ -100,8 +102,8 @@ def test_refusals(changes, reason):
 
 
 def test_tune_tries_it_and_counts_it_apart_from_the_plain_lattice():
-    groups = trials("gapmend", ["float32", "fixed"], 0, 1)
-    tried = {spec for group in groups for spec in group}
+    groups = trials(Spec(), ["float32", "fixed"], Original(np.arange(-9.0, 10)), 1)
+    tried = {spec for group in groups for spec in with_delay(group, 0)}
     kinds = {Spec(), Spec(block=8), Spec(precision="fixed")}
     assert kinds <= tried
     assert len(set(map(family, kinds))) == 3

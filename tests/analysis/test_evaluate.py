@@ -9,6 +9,9 @@ import pytest
 import gapmend
 from gapmend import GapmendError, Spec
 from gapmend._evaluate.loss import Loss, losses
+from gapmend._evaluate.made_up import voice
+from gapmend._evaluate.spectrum import spectral_snr
+from gapmend._pictures import check_picture
 from gapmend._signals import runs, synthetic
 from support import snr
 
@@ -77,8 +80,9 @@ def test_command(file, tmp_path, cli):
 def test_plot_replaces_only_its_own_picture(file, tmp_path, cli, suffix):
     pytest.importorskip("matplotlib")
     picture = tmp_path / f"a.{suffix}"
-    assert [cli("evaluate", file, "--plot", picture)[0] for _ in range(2)] == [0, 0]
+    assert cli("evaluate", file, "--plot", picture)[0] == 0
     assert picture.stat().st_size > 20_000
+    check_picture(picture)
     picture.write_text("mine")
     assert cli("evaluate", file, "--plot", picture)[0] == 2
     assert picture.read_text() == "mine"
@@ -96,6 +100,9 @@ def test_plot_replaces_only_its_own_picture(file, tmp_path, cli, suffix):
         ({"loss": 1e-9}, "too short"),
         ({"signal": X[:10]}, "only 10 samples"),
         ({"signal": 0 * X}, "constant"),
+        ({"rate": 0}, "positive number of Hz"),
+        ({"report": "notes.txt"}, "end the name in .html"),
+        ({"specs": [Spec(packet_size=4), Spec(packet_size=8)]}, "set packet"),
         ({"specs": "lattice"}, "must be a gapmend.Spec"),
     ],
 )
@@ -115,3 +122,31 @@ def test_ahead_bridges_and_fixed_point_wants_counts():
     assert bridged[1].snr_db == pytest.approx(bridged[0].snr_db, abs=0.1)
     with pytest.raises(GapmendError, match="scale and round"):
         gapmend.evaluate(synthetic(600), fixed)
+
+
+def test_a_receiver_loses_whole_packets_and_bridges_unless_told_otherwise():
+    spec = Spec.preset("heartbeat", packet_size=20)
+    assert gapmend.evaluate(X, spec) == gapmend.evaluate(X, spec, packet=20, ahead=20)
+    single = gapmend.evaluate(X[:400], spec, packet=1, ahead=0)
+    assert single.pattern == "samples lost independently"
+    assert "is made for lost packets" in str(single)
+
+
+def test_a_dc_offset_is_noticed_with_what_tracking_it_gains():
+    plain, tracking = (Spec.preset("speech-8k", track_offset=each) for each in (False, True))
+    result = gapmend.evaluate(voice(2) + 0.4, [plain, tracking], loss=0.1, packet=160)
+    without, tracked = (each.snr_db for each in result.scores[-2:])
+    assert tracked > without + 1
+    assert result.note.count("DC offset of 0.4") == 1
+    assert f"from {without:.1f} to {tracked:.1f} dB" in str(result)
+    assert gapmend.evaluate(voice(2), plain, loss=0.1, packet=160).note is None
+
+
+def test_spectral_snr_prefers_the_right_sound_out_of_phase_to_silence():
+    tone = np.sin(0.3 * np.arange(8000))
+    gap = abs(np.arange(8000) - 4000) < 800
+    inverted, silent = np.where(gap, -tone, tone), np.where(gap, 0, tone)
+    assert snr(tone, inverted) < snr(tone, silent) - 3
+    assert spectral_snr(tone, inverted, 8000) > spectral_snr(tone, silent, 8000) + 3
+    moved = spectral_snr(9 + 1e4 * tone, 9 + 1e4 * silent, 8000)
+    assert moved == pytest.approx(spectral_snr(tone, silent, 8000))

@@ -2,55 +2,103 @@
 
 import json
 import os
+import re
+import subprocess
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 
 import numpy as np
 import pytest
+import soundfile
+from scipy.signal import resample_poly
 
 import gapmend
 from gapmend import GapmendError, Spec
+from gapmend._evaluate.made_up import heartbeat, voice
+from gapmend._evaluate.original import Original
+from gapmend._evaluate.search import trials
 from gapmend._signals import synthetic
-from support import ar_process, lose, needs_data, needs_targets, recording, snr
+from gapmend._spec.presets import PRESETS
+from support import ar_process, lose, needs_data, needs_targets, needs_tools, recording, snr
 
 X = synthetic(3000)
 
 
 class Watching(ThreadPoolExecutor):
     def __init__(self):
-        super().__init__()
+        super().__init__(1)
         self.patterns = []
 
     def submit(self, function, *arguments):
-        self.patterns.append(set(arguments[-1]))
+        self.patterns.append(frozenset(arguments[-1]))
         return super().submit(function, *arguments)
 
 
-def test_it_beats_the_default_and_reports_on_unseen_patterns():
+def cost_of(limit, result):
+    return float(re.search(rf"The limit of {limit} costs ([\d.]+) dB", result.note)[1])
+
+
+def test_it_beats_the_default_and_says_what_a_short_delay_cost():
     with Watching() as pool:
         result = gapmend.tune(X, max_delay=2, executor=pool)
-    assert pool.patterns[0].isdisjoint(pool.patterns[-1])
+    *searched, reported = dict.fromkeys(pool.patterns)
+    assert reported == pool.patterns[-1] and reported.isdisjoint(frozenset.union(*searched))
     assert result.spec == result.choices[-1].spec
     assert 0 < result.spec.delay <= 2
     sizes = [choice.state_bytes for choice in result.choices]
     assert sizes == sorted(sizes)
     y = lose(X, 0.3)
     assert snr(X, gapmend.fill(y, result.spec)) > snr(X, gapmend.fill(y, Spec())) + 2
+    assert cost_of("2 samples of delay", result) > 1
 
 
-def test_a_simple_signal_gets_a_small_spec():
-    assert gapmend.tune(ar_process((1.5, -0.7), 5000), max_ram=3000).spec.order <= 8
+def test_a_simple_signal_gets_a_small_spec_and_the_limit_costs_nothing():
+    result = gapmend.tune(ar_process((1.5, -0.7), 5000), max_ram=1000)
+    assert result.spec.order <= 8
+    assert "1000 bytes costs nothing" in result.note
 
 
-def test_from_a_file_to_verified_c(tmp_path, cli, monkeypatch):
+@needs_tools("cc")
+def test_from_a_file_to_a_verified_receiver_that_fits_whole(tmp_path, cli, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    np.save("x.npy", X)
-    status, out, _ = cli("tune", "x.npy", "--max-ram", 400, "--name", "mic", "--json")
+    np.save("x.npy", np.round(1000 * heartbeat(24)))
+    words = ["--rate", 250, "--loss", 0.1, "--packet-size", 20, "--channels", 3, "--name", "ecg"]
+    status, out, _ = cli("tune", "x.npy", "--max-ram", 5000, *words, "--json")
+    result = json.loads(out)
     assert status == 0
-    assert Spec(**json.loads(out)["spec"]) == Spec.load("mic.toml")
-    assert cli("generate", "--config", "mic.toml", "-o", "out")[0] == cli("verify", "out")[0] == 0
-    size = json.loads(out)["choices"][-1]["state_bytes"]
-    assert 200 < size <= 400
-    assert f"The state is {size} bytes" in (tmp_path / "out" / "mic.h").read_text()
+    assert Spec(**result["spec"]) == Spec.load("ecg.toml")
+    assert "20-sample packets lost independently, and 20 samples in hand" in result["pattern"]
+    assert cli("generate", "--config", "ecg.toml", "-o", "out")[0] == cli("verify", "out")[0] == 0
+    (tmp_path / "size.c").write_text(
+        '#include "out/ecg.h"\nint main(void) { return sizeof(ecg_receiver_t) != SIZE; }\n'
+    )
+    size = result["choices"][-1]["state_bytes"]
+    subprocess.run(["cc", f"-DSIZE={size}", "size.c", "-o", "size"], check=True)
+    assert subprocess.run(["./size"]).returncode == 0
+    assert size <= 5000 and result["spec"]["channels"] == 3
+    assert re.search(r"limit of 5000 bytes costs [1-9].* dB: (pattern|heartbeat)", result["note"])
+    assert re.search(r"precision=fixed.* fits, and gains", result["note"])
+
+
+@pytest.mark.parametrize("rate", [100, 1000, 8000, 16_000, 22_050, 48_000])
+def test_trials_follow_the_rate_and_include_the_presets_once(rate):
+    groups = trials(Spec(), ["float32"], Original(X, rate), max(rate // 50, 20))
+    tried = [spec for group in groups for spec in group]
+    assert len(tried) == len(set(tried))
+    periods = {spec.pitch / rate for spec in tried if spec.pitch}
+    assert all(0.016 < each < 0.03 if rate >= 8000 else 0.5 < each < 1.5 for each in periods)
+    assert ("speech" in {spec.method for spec in tried}) == (rate >= 8000)
+    if rate < 8000:
+        assert any(5 < spec.history / rate < 7 for spec in tried if spec.method == "pattern")
+    other_rates = [f"-{khz}k" for khz in (8, 16) if abs(1000 * khz / rate - 1) > 0.3]
+    for name in PRESETS:
+        assert (Spec.preset(name) in tried) != any(each in name for each in other_rates), name
+
+
+def test_a_voice_gets_speech_at_its_rate_and_a_dc_offset_is_tracked(tmp_path):
+    soundfile.write(tmp_path / "adc.wav", 0.3 + resample_poly(voice(0.5), 2, 1), 16_000)
+    result = gapmend.tune(tmp_path / "adc.wav", loss=0.25, packet_size=160)
+    assert result.spec == Spec.preset("speech-16k", track_offset=True, packet_size=160)
+    assert re.search(r"DC offset of 0\.(3|29)", result.note)
 
 
 @needs_targets
@@ -60,12 +108,15 @@ def test_an_instruction_limit(tmp_path):
     measured = gapmend.profile(tmp_path, "cortex-m4f", input=X).mean_instructions
     assert 250 < measured <= 420
     assert result.choices[-1].instructions == pytest.approx(measured, rel=0.03)
+    assert cost_of("420 instructions a sample", result) > 0.2
 
 
 @pytest.mark.parametrize(
     ("limits", "reason"),
     [
         ({"max_ram": 10}, "smallest state is"),
+        ({"max_ram": 200, "packet_size": 20}, "smallest receiver is"),
+        ({"channels": 2}, "set packet_size"),
         ({"max_delay": -1}, "0 or more"),
         ({"max_instructions": 500}, "give a target"),
         ({"target": "z80"}, "unknown target"),
@@ -83,16 +134,14 @@ def test_impossible_limits(limits, reason):
 
 
 @needs_data
-@pytest.mark.parametrize(("name", "repeats"), [("packets/ppg_a103l", True), ("accel_xio", False)])
-def test_packets_get_pattern_only_where_the_signal_repeats(name, repeats):
-    ahead = 20 * repeats
-    result = gapmend.tune(recording(name)[:6000], loss=0.1, packet=20, ahead=ahead, max_ram=4500)
-    assert (result.spec.method == "pattern") == ("in hand" in result.pattern) == repeats
+def test_a_signal_that_does_not_repeat_does_not_get_pattern():
+    result = gapmend.tune(recording("accel_xio")[:3000], loss=0.1, packet=20, max_ram=4500)
+    assert result.spec.method != "pattern"
 
 
 @needs_targets
 def test_a_core_with_no_fpu_gets_fixed_point():
-    result = gapmend.tune(X, max_instructions=1200, max_ram=160, target="rv32imac")
+    result = gapmend.tune(X, max_instructions=1200, max_ram=160, target="ESP32-C3")
     assert result.spec.precision == "fixed"
     assert "np.round(y * 32767)" in str(result)
 

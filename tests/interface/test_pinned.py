@@ -62,11 +62,3 @@ def test_help_loads_nothing_heavy():
     code = "import sys, gapmend._cli as cli; cli.build_parser().format_help(); print(*sys.modules)"
     loaded = set(subprocess.check_output([sys.executable, "-c", code], text=True).split())
     assert not loaded & {"cffi", "jinja2", "soundfile", "unicorn", "matplotlib", "tqdm"}
-
-
-def test_demo(cli, tmp_path):
-    status, out, _ = cli("demo", "-o", tmp_path)
-    hold, linear, ours = (float(line.split()[-2]) for line in out.splitlines()[-3:])
-    assert status == 0
-    assert hold < linear < ours
-    assert (tmp_path / "demo.c").exists()

@@ -1,0 +1,42 @@
+"""A spec in few words: as a preset and its changes, or as the command's flags."""
+
+from dataclasses import asdict
+from typing import Any
+
+from .._spec import Spec
+from .._spec.presets import PRESETS
+
+
+def _as_preset(spec: Spec) -> tuple[str | None, dict[str, Any]]:
+    """The preset whose own settings the spec keeps, if there is one, and what differs from it."""
+    values = asdict(spec)
+
+    def keeps(preset: str) -> bool:
+        settings = {"method": Spec().method} | PRESETS[preset]
+        return all(values[key] == settings[key] for key in settings.keys() - {"track_offset"})
+
+    preset = next(filter(keeps, PRESETS), None)
+    base = asdict(Spec.preset(preset) if preset else Spec())
+    return preset, {key: value for key, value in values.items() if value != base[key]}
+
+
+def describe(spec: Spec) -> str:
+    """Such as "speech-8k, precision=fixed"."""
+    preset, changes = _as_preset(spec)
+    words = (f"{key}={value}" for key, value in changes.items() if key not in ("method", "name"))
+    return ", ".join([preset or spec.method, *words])
+
+
+def flags(spec: Spec) -> list[str]:
+    """The words that give `gapmend generate` this spec."""
+    preset, changes = _as_preset(spec)
+    words = ["--preset", preset] if preset else []
+    for key, value in changes.items():
+        flag = key.replace("_", "-")
+        if isinstance(value, bool):
+            words.append(f"--{flag}" if value else f"--no-{flag}")
+        elif isinstance(value, tuple):  # joined to the flag, since it may start with a minus
+            words.append(f"--{flag}={','.join(map(str, value))}")
+        else:
+            words += [f"--{flag}", str(value)]
+    return words
