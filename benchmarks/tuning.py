@@ -13,6 +13,7 @@ from gapmend._evaluate.spectrum import spectral_snr
 from gapmend._signals import snr
 
 SECONDS, PATTERNS = 8, 3
+GUIDES = "SNR", "spectral SNR"
 
 
 def concealers(kilohertz):
@@ -32,7 +33,9 @@ def concealers(kilohertz):
 def measures(truth, rate, spec, loss):
     fills = [mend(loss.apply(truth, n), spec, loss) for n in range(PATTERNS)]
     band = "nb" if rate == 8000 else "wb"
-    each = [(pesq(rate, truth, x, band), snr(truth, x), spectral_snr(truth, x, rate)) for x in fills]
+    each = [
+        (pesq(rate, truth, x, band), snr(truth, x), spectral_snr(truth, x, rate)) for x in fills
+    ]
     return np.mean(each, axis=0)
 
 
@@ -46,7 +49,7 @@ def main():
         )
         ranks = [spearmanr(heard, each)[0] for each in guides]
         rows.append([f"`{path.stem}`", *ranks, *(heard.max() - heard[x.argmax()] for x in guides)])
-    columns = ["rank correlation, SNR", "spectral SNR", "PESQ lost, SNR", "spectral SNR"]
+    columns = [f"{what}, {by}" for what in ("rank correlation", "PESQ lost") for by in GUIDES]
     table(["recording", *columns], rows, 2)
 
 

@@ -15,6 +15,8 @@
  *
  * Method packet, order 24, float32.
  * Received samples leave unchanged, but for up to 48 after a gap, which are faded in.
+ * It takes silence to be zero. If the samples have a DC offset, as those from a bare ADC do,
+ * generate it again with --track-offset.
  * Compile with -ffp-contract=off and without -ffast-math to get the reference's results exactly.
  */
 #ifndef CALL_GENERATED_H

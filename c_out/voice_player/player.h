@@ -15,6 +15,8 @@
  *
  * Method speech, order 16, float32.
  * Received samples leave unchanged, but for up to 40 after a gap, which are faded in.
+ * It takes silence to be zero. If the samples have a DC offset, as those from a bare ADC do,
+ * generate it again with --track-offset.
  * It repeats the pitch of one voice. The coefficients are those of the last loss.
  * All its work is done in the call where a loss begins.
  * Compile with -ffp-contract=off and without -ffast-math to get the reference's results exactly.

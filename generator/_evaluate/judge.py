@@ -57,7 +57,9 @@ def judges(pool: Executor, original: Original, loss: Loss) -> Judges:
     def patterns(gaps: int, excerpt: Original, most_samples: int) -> int:
         length = len(excerpt.samples)
         covering = math.ceil(_LOSSES_OF_EACH / loss.rate)
-        return min(loss.patterns_for(gaps, length), most_samples // length, covering, _MOST_PATTERNS)
+        return min(
+            loss.patterns_for(gaps, length), most_samples // length, covering, _MOST_PATTERNS
+        )
 
     short = long = original.liveliest(_SCREENED_SAMPLES)
     if loss.packet > 1 and original.rate:

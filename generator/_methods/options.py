@@ -18,7 +18,7 @@ ORDER = Option(
 TRACK_OFFSET = Option(
     "track_offset",
     bool,
-    "model the signal about its running mean",
+    "model the signal about its running mean; needed if it has a DC offset",
     lack="takes no notice of the mean",
     default=True,
 )

@@ -9,11 +9,10 @@ from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 import numpy as np
 import pytest
 import soundfile
-from scipy.signal import resample_poly
 
 import gapmend
 from gapmend import GapmendError, Spec
-from gapmend._evaluate.made_up import heartbeat, voice
+from gapmend._evaluate.made_up import heartbeat
 from gapmend._evaluate.original import Original
 from gapmend._evaluate.search import trials
 from gapmend._signals import synthetic
@@ -94,11 +93,19 @@ def test_trials_follow_the_rate_and_include_the_presets_once(rate):
         assert (Spec.preset(name) in tried) != any(each in name for each in other_rates), name
 
 
-def test_a_voice_gets_speech_at_its_rate_and_a_dc_offset_is_tracked(tmp_path):
-    soundfile.write(tmp_path / "adc.wav", 0.3 + resample_poly(voice(0.5), 2, 1), 16_000)
-    result = gapmend.tune(tmp_path / "adc.wav", loss=0.25, packet_size=160)
-    assert result.spec == Spec.preset("speech-16k", track_offset=True, packet_size=160)
-    assert re.search(r"DC offset of 0\.(3|29)", result.note)
+def test_with_a_dc_offset_every_trial_tracks_it():
+    groups = trials(Spec(), ["float32", "fixed"], Original(X + 0.2, 8000), 80)
+    assert all(spec.track_offset for group in groups for spec in group)
+
+
+@needs_data
+def test_a_voice_gets_the_preset_for_its_rate_and_is_told_of_its_offset(tmp_path):
+    soundfile.write(
+        tmp_path / "a.wav", 0.3 + recording("speech16k_lankford")[48_000:60_000], 16_000
+    )
+    result = gapmend.tune(tmp_path / "a.wav", loss=0.4, packet=160, ahead=160)
+    assert result.spec == Spec.preset("speech-16k", track_offset=True)
+    assert "has a DC offset" in result.note
 
 
 @needs_targets
