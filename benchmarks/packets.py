@@ -46,10 +46,10 @@ class Suite(NamedTuple):
 
 
 SUITES = {
-    "8k": Suite("speech8k*", 8000, (20, 80, 160), "voice-8k", "speech-8k", fixed=True),
-    "bursts": Suite("speech8k*", 8000, (20, 80, 160), "voice-8k", "speech-8k", burst=3),
-    "16k": Suite("speech16k*", 16000, (40, 160, 320), "voice-16k", "speech-16k"),
-    "music": Suite("music*", 48000, (48, 128, 480), "music-48k", "audio-48k"),
+    "8k": Suite("speech8k*", 8000, (20, 80, 160), "speech-8k-steady", "speech-8k", fixed=True),
+    "bursts": Suite("speech8k*", 8000, (20, 80, 160), "speech-8k-steady", "speech-8k", burst=3),
+    "16k": Suite("speech16k*", 16000, (40, 160, 320), "speech-16k-steady", "speech-16k"),
+    "music": Suite("music*", 48000, (48, 128, 480), "audio-48k-steady", "audio-48k"),
 }
 
 

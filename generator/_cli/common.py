@@ -12,7 +12,7 @@ from .._engines.targets import TARGETS
 from .._methods import OPTIONS, Option
 from .._signals import Signal
 from .._spec import Spec
-from .._spec.presets import PRESETS
+from .._spec.presets import OLDER_NAMES, PRESETS
 
 
 def numbers(text: str) -> tuple[float, ...]:
@@ -32,7 +32,12 @@ def add_spec_flags(parser: argparse.ArgumentParser) -> None:
     group = parser.add_argument_group("spec", "A flag overrides the file or the preset.")
     source = group.add_mutually_exclusive_group()
     source.add_argument("--config", metavar="FILE", help="a spec file")
-    source.add_argument("--preset", choices=PRESETS, help="a measured starting point")
+    source.add_argument(
+        "--preset",
+        choices=[*PRESETS, *OLDER_NAMES],
+        metavar="NAME",
+        help=f"a measured starting point: {', '.join(PRESETS)}",
+    )
     add_option_flags(group, (OPTIONS[each.name] for each in fields(Spec)))
 
 

@@ -7,7 +7,7 @@ from typing import Any, Self, TypeVar
 from .._errors import GapmendError
 from .._methods import FIXED, METHODS, OPTIONS, Method
 from . import storage, validation
-from .presets import PRESETS
+from .presets import OLDER_NAMES, PRESETS
 
 T = TypeVar("T", bound=type)
 
@@ -75,6 +75,7 @@ class Spec:
     @classmethod
     def preset(cls, preset: str, /, **changes: Any) -> Self:
         """A measured choice for a kind of signal, with any fields changed."""
+        preset = OLDER_NAMES.get(preset, preset)
         if preset not in PRESETS:
             raise GapmendError(f"unknown preset {preset!r}; choose from {', '.join(PRESETS)}")
         return cls(**PRESETS[preset] | changes)

@@ -179,8 +179,8 @@ def test_pattern_doubts_what_does_not_repeat(ahead):
 @pytest.mark.parametrize(
     ("name", "spec", "rival", "packet", "gains"),
     [
-        ("speech8k_barnett", SPEECH, "voice-8k", 80, (-0.6, 1.5)),
-        ("music44k_trumpet", AUDIO, "music-48k", 128, (1, 3.5)),
+        ("speech8k_barnett", SPEECH, "speech-8k-steady", 80, (-0.6, 1.5)),
+        ("music44k_trumpet", AUDIO, "audio-48k-steady", 128, (1, 3.5)),
         ("ppg_heartpy", HEARTBEAT, "sensor", 20, (-2, 2)),
     ],
 )

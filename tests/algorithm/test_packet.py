@@ -10,7 +10,7 @@ from gapmend import Spec
 from gapmend._signals import synthetic
 from support import snr
 
-VOICE = Spec.preset("voice-8k")
+VOICE = Spec.preset("speech-8k-steady")
 
 
 def every_20th(signal, packet):

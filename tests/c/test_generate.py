@@ -22,7 +22,7 @@ def contents(folder):
 
 
 def test_the_examples_are_fresh(tmp_path):
-    assert len(EXAMPLES) == 5
+    assert len(EXAMPLES) == 3
     for stored in EXAMPLES:
         gapmend.generate(Spec.load(stored), tmp_path / stored.stem)
         assert contents(stored.parent) == contents(tmp_path / stored.stem), "run `make examples`"
@@ -60,8 +60,17 @@ def test_a_users_own_config_in_the_folder_is_kept(tmp_path, cli):
 
 
 def test_flags_override_a_preset_or_a_file(tmp_path, cli):
-    cli("generate", "--preset", "voice-8k", "--crossfade", 0, "--track-offset", "-o", tmp_path)
-    expected = Spec.preset("voice-8k", crossfade=0, track_offset=True)
+    cli(
+        "generate",
+        "--preset",
+        "speech-8k-steady",
+        "--crossfade",
+        0,
+        "--track-offset",
+        "-o",
+        tmp_path,
+    )
+    expected = Spec.preset("speech-8k-steady", crossfade=0, track_offset=True)
     assert Spec.load(tmp_path / "gapmend.toml") == expected
     cli(
         "generate", "--config", tmp_path / "gapmend.toml", "--coefficients=-0.5,0.2", "-o", tmp_path

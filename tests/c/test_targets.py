@@ -60,7 +60,7 @@ def test_budgets(tmp_path):
     assert profiled(tmp_path, Spec(), loss=0).mean_instructions <= 350
     assert profiled(tmp_path, Spec(catch_up=1)).worst_instructions <= 2000
     assert profiled(tmp_path, Spec(optimize="size")).flash_bytes <= 2000
-    voice = profiled(tmp_path, Spec.preset("voice-8k"))
+    voice = profiled(tmp_path, Spec.preset("speech-8k-steady"))
     assert voice.state_bytes <= 4096
     assert voice.worst_instructions <= min(4000, 1.2 * voice.mean_instructions)
 

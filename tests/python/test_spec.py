@@ -63,7 +63,7 @@ def test_values_become_plain_and_frozen():
 
 
 def test_an_unknown_preset():
-    with pytest.raises(GapmendError, match="choose from voice-8k"):
+    with pytest.raises(GapmendError, match="choose from sensor"):
         Spec.preset("voice")
 
 
