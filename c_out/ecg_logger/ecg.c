@@ -81,6 +81,15 @@ static int16_t ecg_to_i16_(float value)
     return (int16_t)(doubled - (doubled / 2));
 }
 
+/* ---- hints ---------------------------------------------------------------------------------- */
+
+/* Functions that stay out of line take turns with the stack for their large arrays. */
+#ifdef __GNUC__
+#define ECG_NOINLINE_ __attribute__((noinline))
+#else
+#define ECG_NOINLINE_
+#endif
+
 /* ---- arithmetic ----------------------------------------------------------------------------- */
 
 /* At a loss, samples are normalised: centred, and scaled to within about 1 of zero. */
@@ -610,7 +619,7 @@ static void ecg_start_fill_(ecg_t *state)
     state->envelope = ECG_FIRST_ENVELOPE_;
 }
 
-static void ecg_begin_(ecg_t *state)
+static ECG_NOINLINE_ void ecg_begin_(ecg_t *state)
 {
     ecg_find_matches_(state, NULL, 0, 0);
     ecg_start_fill_(state);
@@ -669,6 +678,7 @@ void ecg_reflection(const ecg_t *state, float *k)
 
 #define ECG_MAX_CROSSFADE_ 0 /* received samples that are faded in after a gap */
 #define ECG_CROSSFADE_LEAD_ 8 /* a cross-fade is this much longer than its gap, up to that */
+#define ECG_SPAN_LENGTH_ (ECG_MAX_BRIDGED_ + ECG_MAX_AHEAD_)
 
 static float ecg_next_fill_(ecg_t *state)
 {
@@ -784,13 +794,25 @@ void ecg_process(ecg_t *state, const float *in, const bool *present,
     }
 }
 
+/* The end of a gap: from 1 to MAX_BRIDGED samples, with from 1 to MAX_AHEAD after them. */
+static ECG_NOINLINE_ void ecg_bridge_end_(ecg_t *state, float *out, int count, const float *next,
+    int ahead)
+{
+    float span[ECG_SPAN_LENGTH_];
+    for (int n = 0; n < ahead; n++) {
+        span[count + n] = next[n];
+    }
+    ecg_bridge_span_(state, span, count, ahead);
+    for (int n = 0; n < count; n++) {
+        out[n] = span[n];
+    }
+}
+
 void ecg_bridge(ecg_t *state, float *out, size_t count, const float *next, size_t ahead)
 {
-    float span[ECG_MAX_BRIDGED_ + ECG_MAX_AHEAD_];
     size_t last = (count < (size_t)ECG_MAX_BRIDGED_) ? count : (size_t)ECG_MAX_BRIDGED_;
     size_t seen = 0u;
     while ((seen < ahead) && (seen < (size_t)ECG_MAX_AHEAD_) && ecg_in_range_(next[seen])) {
-        span[last + seen] = next[seen];
         seen++;
     }
     if ((seen == 0u) || (ecg_known_(state) == 0)) {
@@ -798,10 +820,7 @@ void ecg_bridge(ecg_t *state, float *out, size_t count, const float *next, size_
     }
     ecg_process(state, NULL, NULL, out, count - last);
     if (last > 0u) {
-        ecg_bridge_span_(state, span, (int)last, (int)seen);
-        for (size_t n = 0u; n < last; n++) {
-            out[(count - last) + n] = span[n];
-        }
+        ecg_bridge_end_(state, &out[count - last], (int)last, next, (int)seen);
     }
 }
 
@@ -835,13 +854,25 @@ void ecg_process_i16(ecg_t *state, const int16_t *in, const bool *present,
     }
 }
 
+/* The end of a gap: from 1 to MAX_BRIDGED samples, with from 1 to MAX_AHEAD after them. */
+static ECG_NOINLINE_ void ecg_bridge_end_i16_(ecg_t *state, int16_t *out, int count,
+    const int16_t *next, int ahead)
+{
+    float span[ECG_SPAN_LENGTH_];
+    for (int n = 0; n < ahead; n++) {
+        span[count + n] = (float)next[n];
+    }
+    ecg_bridge_span_(state, span, count, ahead);
+    for (int n = 0; n < count; n++) {
+        out[n] = ecg_to_i16_(span[n]);
+    }
+}
+
 void ecg_bridge_i16(ecg_t *state, int16_t *out, size_t count, const int16_t *next, size_t ahead)
 {
-    float span[ECG_MAX_BRIDGED_ + ECG_MAX_AHEAD_];
     size_t last = (count < (size_t)ECG_MAX_BRIDGED_) ? count : (size_t)ECG_MAX_BRIDGED_;
     size_t seen = 0u;
     while ((seen < ahead) && (seen < (size_t)ECG_MAX_AHEAD_)) {
-        span[last + seen] = (float)next[seen];
         seen++;
     }
     if ((seen == 0u) || (ecg_known_(state) == 0)) {
@@ -849,10 +880,7 @@ void ecg_bridge_i16(ecg_t *state, int16_t *out, size_t count, const int16_t *nex
     }
     ecg_process_i16(state, NULL, NULL, out, count - last);
     if (last > 0u) {
-        ecg_bridge_span_(state, span, (int)last, (int)seen);
-        for (size_t n = 0u; n < last; n++) {
-            out[(count - last) + n] = ecg_to_i16_(span[n]);
-        }
+        ecg_bridge_end_i16_(state, &out[count - last], (int)last, next, (int)seen);
     }
 }
 

@@ -83,6 +83,15 @@ static int16_t player_to_i16_(float value)
     return (int16_t)(doubled - (doubled / 2));
 }
 
+/* ---- hints ---------------------------------------------------------------------------------- */
+
+/* Functions that stay out of line take turns with the stack for their large arrays. */
+#ifdef __GNUC__
+#define PLAYER_NOINLINE_ __attribute__((noinline))
+#else
+#define PLAYER_NOINLINE_
+#endif
+
 /* ---- arithmetic ----------------------------------------------------------------------------- */
 
 /* At a loss, samples are normalised: centred, and scaled to within about 1 of zero. */
@@ -668,7 +677,7 @@ static void player_analyse_(player_t *state, const float *x, bool thorough)
         = 1.0f + (PLAYER_TONE_APERIODICITY_ / (PLAYER_TONE_APERIODICITY_ + aperiodicity));
 }
 
-static void player_begin_(player_t *state)
+static PLAYER_NOINLINE_ void player_begin_(player_t *state)
 {
     float x[PLAYER_HISTORY_LENGTH_];
     player_read_history_(state, PLAYER_HISTORY_LENGTH_, 1, PLAYER_HISTORY_LENGTH_, x);
@@ -793,6 +802,7 @@ static void player_join_(player_t *state, float *span, int count, int ahead)
 
 #define PLAYER_MAX_CROSSFADE_ 40 /* received samples that are faded in after a gap */
 #define PLAYER_CROSSFADE_LEAD_ 8 /* a cross-fade is this much longer than its gap, up to that */
+#define PLAYER_SPAN_LENGTH_ (PLAYER_MAX_BRIDGED_ + PLAYER_MAX_AHEAD_)
 
 static float player_next_fill_(player_t *state)
 {
@@ -908,13 +918,25 @@ void player_process(player_t *state, const float *in, const bool *present,
     }
 }
 
+/* The end of a gap: from 1 to MAX_BRIDGED samples, with from 1 to MAX_AHEAD after them. */
+static PLAYER_NOINLINE_ void player_bridge_end_(player_t *state, float *out, int count,
+    const float *next, int ahead)
+{
+    float span[PLAYER_SPAN_LENGTH_];
+    for (int n = 0; n < ahead; n++) {
+        span[count + n] = next[n];
+    }
+    player_bridge_span_(state, span, count, ahead);
+    for (int n = 0; n < count; n++) {
+        out[n] = span[n];
+    }
+}
+
 void player_bridge(player_t *state, float *out, size_t count, const float *next, size_t ahead)
 {
-    float span[PLAYER_MAX_BRIDGED_ + PLAYER_MAX_AHEAD_];
     size_t last = (count < (size_t)PLAYER_MAX_BRIDGED_) ? count : (size_t)PLAYER_MAX_BRIDGED_;
     size_t seen = 0u;
     while ((seen < ahead) && (seen < (size_t)PLAYER_MAX_AHEAD_) && player_in_range_(next[seen])) {
-        span[last + seen] = next[seen];
         seen++;
     }
     if ((seen == 0u) || (player_known_(state) == 0)) {
@@ -922,10 +944,7 @@ void player_bridge(player_t *state, float *out, size_t count, const float *next,
     }
     player_process(state, NULL, NULL, out, count - last);
     if (last > 0u) {
-        player_bridge_span_(state, span, (int)last, (int)seen);
-        for (size_t n = 0u; n < last; n++) {
-            out[(count - last) + n] = span[n];
-        }
+        player_bridge_end_(state, &out[count - last], (int)last, next, (int)seen);
     }
 }
 
@@ -959,14 +978,26 @@ void player_process_i16(player_t *state, const int16_t *in, const bool *present,
     }
 }
 
+/* The end of a gap: from 1 to MAX_BRIDGED samples, with from 1 to MAX_AHEAD after them. */
+static PLAYER_NOINLINE_ void player_bridge_end_i16_(player_t *state, int16_t *out, int count,
+    const int16_t *next, int ahead)
+{
+    float span[PLAYER_SPAN_LENGTH_];
+    for (int n = 0; n < ahead; n++) {
+        span[count + n] = (float)next[n];
+    }
+    player_bridge_span_(state, span, count, ahead);
+    for (int n = 0; n < count; n++) {
+        out[n] = player_to_i16_(span[n]);
+    }
+}
+
 void player_bridge_i16(player_t *state, int16_t *out, size_t count, const int16_t *next,
     size_t ahead)
 {
-    float span[PLAYER_MAX_BRIDGED_ + PLAYER_MAX_AHEAD_];
     size_t last = (count < (size_t)PLAYER_MAX_BRIDGED_) ? count : (size_t)PLAYER_MAX_BRIDGED_;
     size_t seen = 0u;
     while ((seen < ahead) && (seen < (size_t)PLAYER_MAX_AHEAD_)) {
-        span[last + seen] = (float)next[seen];
         seen++;
     }
     if ((seen == 0u) || (player_known_(state) == 0)) {
@@ -974,10 +1005,7 @@ void player_bridge_i16(player_t *state, int16_t *out, size_t count, const int16_
     }
     player_process_i16(state, NULL, NULL, out, count - last);
     if (last > 0u) {
-        player_bridge_span_(state, span, (int)last, (int)seen);
-        for (size_t n = 0u; n < last; n++) {
-            out[(count - last) + n] = player_to_i16_(span[n]);
-        }
+        player_bridge_end_i16_(state, &out[count - last], (int)last, next, (int)seen);
     }
 }
 

@@ -33,6 +33,11 @@ class Concealing(Method):
     def most_ahead(self) -> int: ...
 
     @property
+    def scratch(self) -> int:
+        """The samples that `join` needs in its span, beyond those of the longest bridge."""
+        return 0
+
+    @property
     def memory(self) -> int:
         return self.kept
 
@@ -77,11 +82,12 @@ class Concealing(Method):
         }
         return [
             *([] if self.format.integer else [numeric(self)]),
+            Part("hints"),
             Part(self.twin("arithmetic")),
             self._history_part(),
             Part("envelope", [Member(real, "envelope", "the fill's gain; over 1 counts as 1")]),
             *parts,
-            Part("concealer", members, exports=exports),
+            Part("concealer", members, {"scratch": self.scratch}, exports),
             FILLER,
         ]
 
