@@ -14,7 +14,7 @@ from .scoring import Score, gather, merit, score
 _SCREENED_SAMPLES = 80_000  # for each spec, over all its patterns
 _FINAL_SAMPLES = 640_000
 _FINAL_SECONDS = 12  # at a high rate, the screening hears too few notes or words
-_ENOUGH_GAPS, _FEWEST_GAPS = 1000, 30
+_ENOUGH_GAPS, _FEWEST_GAPS = 1000, 12
 _MOST_PATTERNS = 24
 _LOSSES_OF_EACH = 1.5  # once each packet has been lost this often, more patterns tell little
 #: For sound, a method that works on every sample costs tens of times the CPU of one that waits for
