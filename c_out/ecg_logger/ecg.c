@@ -1255,7 +1255,7 @@ static int ecg_free_slot_(const ecg_receiver_t *receiver)
     return slot;
 }
 
-/* Copy a packet into a slot, and return its checksum, which is never 0. */
+/* Copy a packet into a slot, and return its checksum, which is odd. */
 static uint16_t ecg_store_packet_(int32_t *copy, const int32_t *packet)
 {
     const uint32_t hash = 2654435761u; /* Knuth's multiplicative hash */
@@ -1362,7 +1362,7 @@ const ecg_counts_t *ecg_counts(const ecg_receiver_t *receiver)
 }
 
 /* Put one channel of a packet through its filter. */
-static void ecg_mend_(ecg_t *state, const float *given, const float *after, float *out)
+static void ecg_mend_channel_(ecg_t *state, const float *given, const float *after, float *out)
 {
     if ((given == NULL) && (after != NULL)) {
         ecg_bridge(state, out, (size_t)ECG_PACKET_SIZE, after, (size_t)ECG_PACKET_SIZE);
@@ -1371,16 +1371,11 @@ static void ecg_mend_(ecg_t *state, const float *given, const float *after, floa
     }
 }
 
-bool ecg_pull(ecg_receiver_t *receiver, int32_t *packet)
+/* Put a packet through the filters. given is NULL for a lost one, and after is the next, or
+ * NULL. */
+static void ecg_mend_packet_(ecg_receiver_t *receiver, const int32_t *given, const int32_t *after,
+    int32_t *packet)
 {
-    if (receiver->span == 0u) {
-        for (size_t n = 0u; n < ECG_PACKET_VALUES_; n++) {
-            packet[n] = (int32_t)0;
-        }
-        return false;
-    }
-    const int32_t *after = NULL;
-    const int32_t *given = ecg_take_packet_(receiver, &after);
     const int32_t *source = (given != NULL) ? given : after;
     int oldest = 0;
     for (size_t channel = 0u; channel < 3u; channel++) {
@@ -1389,7 +1384,7 @@ bool ecg_pull(ecg_receiver_t *receiver, int32_t *packet)
         for (size_t n = 0u; n < (size_t)ECG_PACKET_SIZE; n++) {
             lane[n] = (source != NULL) ? (float)source[(n * 3u) + channel] : (float)0;
         }
-        ecg_mend_(&receiver->channels[channel], (given != NULL) ? lane : NULL,
+        ecg_mend_channel_(&receiver->channels[channel], (given != NULL) ? lane : NULL,
             (after != NULL) ? lane : NULL, mended);
         int32_t *originals = receiver->originals[channel];
         oldest = receiver->oldest;
@@ -1402,6 +1397,19 @@ bool ecg_pull(ecg_receiver_t *receiver, int32_t *packet)
         }
     }
     receiver->oldest = oldest;
+}
+
+bool ecg_pull(ecg_receiver_t *receiver, int32_t *packet)
+{
+    if (receiver->span == 0u) {
+        for (size_t n = 0u; n < ECG_PACKET_VALUES_; n++) {
+            packet[n] = (int32_t)0;
+        }
+        return false;
+    }
+    const int32_t *after = NULL;
+    const int32_t *given = ecg_take_packet_(receiver, &after);
+    ecg_mend_packet_(receiver, given, after, packet);
     return given != NULL;
 }
 

@@ -34,7 +34,7 @@ extern "C" {
 #define ECG_DELAY 0
 
 /* No call in this file needs more stack than this. Add what your task and interrupts need. */
-#define ECG_STACK_BYTES 7648
+#define ECG_STACK_BYTES 7680
 
 /* The members are private. */
 typedef struct {
@@ -215,7 +215,7 @@ static inline void ecg_flush_i32(ecg_t *state, int32_t *out)
 #define ECG_PACKET_SIZE 20 /* frames */
 #define ECG_CHANNELS 3 /* interleaved values in a frame */
 
-/* In packets. All but the last only go up, and wrap at 2^32. */
+/* In packets, unless it says frames. All but `held` only go up, and wrap at 2^32. */
 typedef struct {
     uint32_t received;   /* pulled as they came */
     uint32_t filled;     /* pulled, and made up */

@@ -1384,7 +1384,7 @@ static int player_free_slot_(const player_receiver_t *receiver)
     return slot;
 }
 
-/* Copy a packet into a slot, and return its checksum, which is never 0. */
+/* Copy a packet into a slot, and return its checksum, which is odd. */
 static uint16_t player_store_packet_(int16_t *copy, const int16_t *packet)
 {
     const uint32_t hash = 2654435761u; /* Knuth's multiplicative hash */
@@ -1492,7 +1492,8 @@ const player_counts_t *player_counts(const player_receiver_t *receiver)
 }
 
 /* Put one channel of a packet through its filter. */
-static void player_mend_(player_t *state, const int16_t *given, const int16_t *after, int16_t *out)
+static void player_mend_channel_(player_t *state, const int16_t *given, const int16_t *after,
+    int16_t *out)
 {
     if ((given == NULL) && (after != NULL)) {
         player_bridge_i16(state, out, (size_t)PLAYER_PACKET_SIZE, after,
@@ -1500,6 +1501,14 @@ static void player_mend_(player_t *state, const int16_t *given, const int16_t *a
     } else {
         player_process_i16(state, given, NULL, out, (size_t)PLAYER_PACKET_SIZE);
     }
+}
+
+/* Put a packet through the filters. given is NULL for a lost one, and after is the next, or
+ * NULL. */
+static void player_mend_packet_(player_receiver_t *receiver, const int16_t *given,
+    const int16_t *after, int16_t *packet)
+{
+    player_mend_channel_(&receiver->channels[0], given, after, packet);
 }
 
 bool player_pull(player_receiver_t *receiver, int16_t *packet)
@@ -1512,7 +1521,7 @@ bool player_pull(player_receiver_t *receiver, int16_t *packet)
     }
     const int16_t *after = NULL;
     const int16_t *given = player_take_packet_(receiver, &after);
-    player_mend_(&receiver->channels[0], given, after, packet);
+    player_mend_packet_(receiver, given, after, packet);
     return given != NULL;
 }
 

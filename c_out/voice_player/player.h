@@ -36,7 +36,7 @@ extern "C" {
 #define PLAYER_DELAY 0
 
 /* No call in this file needs more stack than this. Add what your task and interrupts need. */
-#define PLAYER_STACK_BYTES 7264
+#define PLAYER_STACK_BYTES 7296
 
 /* The members are private. */
 typedef struct {
@@ -222,7 +222,7 @@ static inline void player_flush_i32(player_t *state, int32_t *out)
 #define PLAYER_PACKET_SIZE 80 /* frames */
 #define PLAYER_CHANNELS 1 /* interleaved values in a frame */
 
-/* In packets. All but the last only go up, and wrap at 2^32. */
+/* In packets, unless it says frames. All but `held` only go up, and wrap at 2^32. */
 typedef struct {
     uint32_t received;   /* pulled as they came */
     uint32_t filled;     /* pulled, and made up */

@@ -10,12 +10,13 @@ from gapmend.reference.link.reorder import rules
 
 from .._engines.c import Machine
 from .._filling.receiver import Receiver
-from .._methods.receiver import capacity
-from .._signals import synthetic, to_whole
+from .._methods.receiver import capacity, timing
+from .._signals import Signal, synthetic, to_whole
 from .._spec import Spec, resolve
 from .compare import Tally
 
 _STATUS = ("received", "filled", "duplicated", "late", "dropped", "restarts", "held")
+_PLAYER_STATUS = ("added", "removed", "delay")
 PULL, DRAIN = "pull", "drain"  # once, and while ready
 
 
@@ -28,6 +29,8 @@ class CReceiver:
         machine.call("gapmend__receiver_size", size)
         self.state = np.full(int(size[0]), 0xA5, np.uint8)
         self._dtype = "float32" if spec.sample_type == "float" else spec.sample_type
+        self._name, self._channels = spec.name, spec.channels
+        self._counted = _STATUS + (_PLAYER_STATUS if spec.latency else ())
         self._length = (spec.packet_size or 0) * spec.channels
         machine.call(f"{spec.name}_receiver_init", self.state)
 
@@ -40,17 +43,26 @@ class CReceiver:
         self._machine.call("gapmend__pull", self.state, packet, received)
         return packet, bool(received[0])
 
-    def _status(self) -> list[int]:
-        out = np.zeros(1 + len(_STATUS), np.uint32)
+    def play(self, frames: int) -> NDArray[Any]:
+        out = np.ones(frames * self._channels, self._dtype)
+        self._machine.call(f"{self._name}_play", self.state, out, frames)
+        return out
+
+    def _status(self) -> NDArray[np.uint32]:
+        out = np.zeros(2 + len(self._counted), np.uint32)
         self._machine.call("gapmend__receiver_status", self.state, out)
-        return [int(each) for each in out]
+        return out
+
+    @property
+    def drift_ppm(self) -> int:
+        return int(self._status().view(np.int32)[-1])
 
     def ready(self) -> bool:
         return bool(self._status()[0])
 
     @property
     def counts(self) -> dict[str, int]:
-        return dict(zip(_STATUS, self._status()[1:], strict=True))
+        return dict(zip(self._counted, self._status()[1:-1].tolist(), strict=True))
 
 
 def events(spec: Spec) -> Iterator[int | str]:
@@ -93,12 +105,45 @@ def events(spec: Spec) -> Iterator[int | str]:
     yield from send(outage + 1, outage + 2, outage + 3, then=PULL)
 
 
+def player_events(spec: Spec) -> Iterator[tuple[list[int], int]]:
+    """Numbers to push, and then frames to play. Every rule of the player comes into play."""
+    sizes, wrap = timing(resolve(spec)), spec.sequence_wrap
+    random, number, due = np.random.default_rng(0), wrap - 3, 0.0
+    queue: list[int] = []
+
+    def run(
+        ticks: int, link: str = "calm", frames: int = sizes.unit
+    ) -> Iterator[tuple[list[int], int]]:
+        nonlocal number, due
+        for _ in range(ticks):
+            count = int(random.integers(0, 3 * frames)) if link == "rough" else frames
+            due += 1.002 * count / sizes.packet * (link != "paused")
+            while due >= 1:
+                queue.extend([number] * (link != "lost"))
+                number, due = number + 1, due - 1
+            if link == "rough":
+                queue[:] = [x for x in queue[::-1] if random.random() > 0.15]
+            arrivals = [] if link == "stalled" else queue[:]
+            del queue[: len(arrivals)]
+            yield arrivals, count
+
+    yield [], 3
+    yield from run(5, frames=sizes.tick // 3)
+    for link, ticks, calm in [("stalled", 9, 50), ("lost", 14, 6), ("paused", 2, 10)]:
+        yield from run(8)
+        yield from run(ticks, link)
+        yield from run(calm)
+    yield from run(20, "stalled")  # more than it will splice out, and an overflow by default
+    yield from run(6)
+    number += wrap // 2 + 20  # a reboot
+    yield from run(30, "rough")
+    yield from run(40)
+
+
 def compare_receivers(tally: Tally, spec: Spec, machine: Machine) -> None:
     twin, c = Receiver(spec, "reference"), CReceiver(spec, machine)
     size = (spec.packet_size or 0) * spec.channels
-    signal = synthetic(17 * size).reshape(17, size)
-    if spec.sample_type != "float":
-        signal = to_whole(1.5 * np.iinfo(spec.sample_type).max * signal, spec.sample_type)
+    signal = _packets(spec, synthetic(17 * size))
     for turn, event in enumerate(events(spec)):
         where = f"the receiver, at call {turn}, "
         if isinstance(event, int):
@@ -112,3 +157,29 @@ def compare_receivers(tally: Tally, spec: Spec, machine: Machine) -> None:
             event = DRAIN if event == DRAIN else ""
         statuses = (np.array([x.ready(), *map(x.counts.get, _STATUS)]) for x in (twin, c))
         tally.check(f"{where}({', '.join(['ready', *_STATUS])})[{{}}]", 0, *statuses)
+    if spec.latency:
+        _compare_players(tally, spec, machine)
+
+
+def _compare_players(tally: Tally, spec: Spec, machine: Machine) -> None:
+    twin, c = Receiver(spec, "reference"), CReceiver(spec, machine)
+    sizes = timing(resolve(spec))
+    time = np.arange(-(-37 * sizes.unit // sizes.packet) * sizes.packet * spec.channels)
+    signal = _packets(spec, synthetic(len(time)) * np.where(time < 0.7 * len(time), 1, 0.004))
+    for turn, (numbers, frames) in enumerate(player_events(spec)):
+        where = f"the player, at call {turn}, "
+        for number in numbers:
+            for each in (twin, c):
+                each.push(number % spec.sequence_wrap, signal[number % len(signal)])
+        tally.check(where + "value {}", 0, twin.play(frames), c.play(frames))
+        tally.samples += frames * spec.channels
+        statuses = (np.array([x.drift_ppm, *x.counts.values()]) for x in (twin, c))
+        tally.check(f"{where}({', '.join(['drift_ppm', *twin.counts])})[{{}}]", 0, *statuses)
+
+
+def _packets(spec: Spec, signal: Signal) -> NDArray[Any]:
+    """A row for each packet. Integers are loud enough to saturate."""
+    rows = signal.reshape(-1, (spec.packet_size or 0) * spec.channels)
+    if spec.sample_type == "float":
+        return rows
+    return to_whole(1.5 * np.iinfo(spec.sample_type).max * rows, spec.sample_type)

@@ -24,6 +24,10 @@ class Audio(Concealing):
         self.check_order(48)
 
     @property
+    def ten_ms(self) -> int:
+        return int(self.history) * 5 // 16  # the history is 32 ms
+
+    @property
     def kept(self) -> int:
         return int(self.history)
 

@@ -110,6 +110,11 @@ class Method(ABC):
         return 1
 
     @property
+    def ten_ms(self) -> int:
+        """About how many samples make 10 ms, if its options imply a sample rate, or else 0."""
+        return int(self.pitch or 0) * 4 // 9  # the longest pitch period is 22.5 ms
+
+    @property
     def memory(self) -> int:
         """About how many samples it takes to get going."""
         return int(2 * self.order + 2 * (self.pitch or 0))

@@ -1,11 +1,15 @@
 """The receiver's options and parts. It can be put in front of any method."""
 
 from gapmend.reference.link.reorder import rules
+from gapmend.reference.link.resampler import fraction_bits
+from gapmend.reference.link.timing import BINS, Timing
 
 from .._errors import GapmendError
 from .base import Method, Option, Part
 
 SAMPLE_TYPES = {"int16": "int16_t", "int32": "int32_t", "float": "float"}
+_WIDE_TYPES = {"int16": "int32_t", "int32": "int64_t", "float": "float"}
+_SEAM_BITS = 32  # packets by which a delay can move a seam
 
 RECEIVER = (
     Option("packet_size", int, "frames in a packet; adds the receiver", (1, 4096)),
@@ -14,11 +18,20 @@ RECEIVER = (
     Option("depth", int, "later packets that make one count as lost", (1, 64), default=2),
     Option("sample_type", str, "of a packet's values", tuple(SAMPLE_TYPES), default="int16"),
     Option("capacity", int, "packets that the receiver can hold at once", (2, 1024)),
+    Option("latency", int, "fewest packets kept in hand; adds the player", (1, 500)),
 )
 
 
 def capacity(method: Method) -> int:
-    return int(method.capacity or method.depth + max(method.depth, 2))
+    for_player = 2 * method.latency + 16 if method.latency else 0
+    return int(method.capacity or max(method.depth + max(method.depth, 2), for_player))
+
+
+def timing(method: Method) -> Timing:
+    """A spec has no sample rate. If the method does not imply one, a packet is taken for 10 ms."""
+    size = method.packet_size
+    tick = min(max(method.ten_ms, 40) if method.ten_ms else max(size, 80), 480)
+    return Timing(size, tick, method.latency * size, (capacity(method) - 2) * size)
 
 
 def receiver_parts(method: Method) -> list[Part]:
@@ -31,7 +44,27 @@ def receiver_parts(method: Method) -> list[Part]:
         "keeps_originals": (method.sample_type, method.precision) == ("int32", "float32"),
         "receiver_t": f"{method.name}_receiver_t",
     }
-    return [Part("reorder"), Part("receiver", exports=exports)]
+    reorder, receiver = Part("reorder"), Part("receiver", exports=exports)
+    if not method.latency:
+        return [reorder, receiver]
+    is_float = method.sample_type == "float"
+    sizes = {
+        "timing": timing(method),
+        "jitter_bins": BINS,
+        "wide_t": _WIDE_TYPES[method.sample_type],
+        "wide_zero": "0.0f" if is_float else "0",
+    }
+    bits = fraction_bits("float32" if is_float else method.sample_type)
+    return [
+        reorder,
+        Part("timing", exports=sizes),
+        Part("jitter"),
+        Part("drift"),
+        Part("splicer"),
+        Part("resampler", holes={"fraction_bits": bits}),
+        receiver,
+        Part("player"),
+    ]
 
 
 def check_receiver(method: Method) -> None:
@@ -53,4 +86,25 @@ def check_receiver(method: Method) -> None:
         raise GapmendError(
             f"precision fixed has 16-bit samples, not {method.sample_type};"
             " use sample_type int16, or a float precision"
+        )
+    elif method.latency:
+        _check_player(method)
+
+
+def _check_player(method: Method) -> None:
+    latency = method.latency
+    if capacity(method) < latency + 2:
+        raise GapmendError(
+            f"latency {latency} needs room for {latency + 2} packets, and more on a link that"
+            " stalls; raise capacity, or leave it out"
+        )
+    if method.sequence_wrap < 4 * latency:
+        raise GapmendError(
+            f"with {method.sequence_wrap} sequence numbers, a packet that is {latency} late cannot"
+            f" be told from an early one; lower latency to {method.sequence_wrap // 4}"
+        )
+    if method.delay >= _SEAM_BITS * method.packet_size:
+        raise GapmendError(
+            f"the player takes a delay of under {_SEAM_BITS} packets; lower delay to"
+            f" {_SEAM_BITS * method.packet_size - 1}"
         )

@@ -56,6 +56,7 @@ class Spec:
     depth: int = 2
     sample_type: str = "int16"
     capacity: int | None = None
+    latency: int | None = None
     block: int = 1
 
     def __post_init__(self) -> None:

@@ -16,6 +16,9 @@ import numpy as np
 
 HASH = 2654435761  # 2**32 over the golden ratio: Knuth's multiplicative hash
 LONGEST_LOSS = 3000  # packets; RFC 3550, A.1, has the same limit
+OVERFLOWED = 1
+LAGGING = 2  # since the overflow, a pull has left packets waiting
+FORGOTTEN = 2  # no checksum is even
 SMALL_WRAP = 16  # under this, there are too few numbers to tell a restart from a loss
 
 
@@ -43,7 +46,7 @@ def rules(wrap: int, depth: int) -> Rules:
 
 
 def checksum(values: Any) -> int:
-    """16 bits, never 0. It takes integers by value, and floats byte by byte."""
+    """16 bits, and odd. It takes integers by value, and floats byte by byte."""
     words = (values.view(np.uint8) if values.dtype.kind == "f" else values).astype(np.uint32)
     powers = np.cumprod(np.full(len(words), HASH, np.uint32), dtype=np.uint32)
     return int(words @ powers[::-1]) >> 16 | 1
@@ -73,7 +76,7 @@ class Reorder:
         self.late_run = 0  # late packets in a row that suggest a restart
         self.late_by = 0  # how many positions before `next` the last late packet was
         self.starved = False  # a pull has gone past the newest packet
-        self.overflow = 0  # 1 after an overflow, and 2 once a pull has left packets waiting
+        self.overflow = 0  # or OVERFLOWED or LAGGING, since it was last empty
         self.counts = dict.fromkeys(
             ("received", "filled", "duplicated", "late", "dropped", "restarts"), 0
         )
@@ -227,11 +230,11 @@ class Reorder:
             self.strangers = []
         elif self.doubt:
             self.drop_newest()
-        elif self.overflow == 2:  # the caller lags
+        elif self.overflow == LAGGING:
             self.skip(min(self.held) + 1 - self.next)
         else:
             self.drop_newest()
-            self.overflow = 1
+            self.overflow = OVERFLOWED
 
     def skip(self, count: int) -> None:
         """Move on without giving anything out, but not past `end`."""
@@ -241,6 +244,11 @@ class Reorder:
         for position in [each for each in self.held if each < self.next]:
             del self.held[position]
             self.counts["dropped"] += 1
+
+    def forget(self) -> None:
+        """Unless the next numbers go on from the last, take them for a restart."""
+        self.checksums = [FORGOTTEN] * self.rules.memory
+        self.settled = False
 
     def pull(self) -> tuple[Any, Any]:
         """The next packet and the one after it, each None if it is not here."""
@@ -252,5 +260,5 @@ class Reorder:
             self.starved = not slot
             self.doubt = 0 if slot else self.doubt  # the jump's turn has come
         self.next += 1
-        self.overflow = 2 if self.overflow and self.believed() else 0
+        self.overflow = LAGGING if self.overflow and self.believed() else 0
         return slot and slot.packet, after and after.packet

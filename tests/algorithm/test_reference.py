@@ -45,7 +45,7 @@ def test_each_module_stands_alone_and_has_its_twins(path):
     imported = {x.module for x in nodes if isinstance(x, ast.ImportFrom) and not x.level}
     imported |= {name.name for x in nodes if isinstance(x, ast.Import) for name in x.names}
     assert imported <= {"numpy", "typing"}
-    assert path.with_suffix(".pxd").exists() or path.stem == "reorder"  # which runs once a packet
+    assert path.with_suffix(".pxd").exists() or path.parent.name == "link"  # once a packet
     assert (ROOT / "templates" / path.parent.name / f"{path.stem}.c.j2").exists()
 
 

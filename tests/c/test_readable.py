@@ -18,7 +18,7 @@ def test_long_lines_are_broken_and_nothing_else_changes(monkeypatch):
         return code.split(), sorted(re.findall(r"\w+", " ".join(comments)))
 
     specs = [replace(x, name="headset") for x in EVERY_METHOD.values()]
-    specs[0] = replace(specs[0], packet_size=20)
+    specs[0] = replace(specs[0], packet_size=20, latency=2)
     broken = [text for spec in specs for text in render.library(spec).values()]
     monkeypatch.setattr(render, "wrapped", str)
     whole = [text for spec in specs for text in render.library(spec).values()]

@@ -22,6 +22,7 @@ SPECS = [
     Spec(method="packet", pitch=0),
     Spec(1, noise=1),
     Spec(2, packet_size=3, channels=2, sample_type="int32", sequence_wrap=2**32),
+    Spec(2, delay=1, packet_size=3, sample_type="float", sequence_wrap=8, latency=2),
 ]
 
 
@@ -46,7 +47,7 @@ def test_no_warning_no_library_and_no_variables(tmp_path, spec, cc):
 @needs_tools("gcc")
 @every_method
 def test_a_receiver_fits_every_method(tmp_path, spec):
-    gapmend.generate(replace(spec, packet_size=3, channels=2), tmp_path, selftest=True)
+    gapmend.generate(replace(spec, packet_size=3, channels=2, latency=2), tmp_path, selftest=True)
     assert run(tmp_path, f"gcc {STRICT} -fsyntax-only gapmend.c") == ""
 
 

@@ -20,7 +20,11 @@ def profiled(folder, spec, target="cortex-m4f", **how):
 @needs_targets
 @some_pairs(
     "spec, target",
-    EVERY_METHOD | {"float64": Spec(3, precision="float64", optimize="size")},
+    EVERY_METHOD
+    | {
+        "float64": Spec(3, precision="float64", optimize="size"),
+        "player": Spec(1, precision="fixed", packet_size=80, latency=2),
+    },
     CORES,
     each=2,
     always=("speech", "audio", "pattern"),

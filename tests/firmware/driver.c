@@ -54,7 +54,11 @@ static void bad_link(void)
         gapmend_push(receiver, number, packet);
         for (uint32_t pulls = (seed >> 20) % 3; pulls > 0; pulls--) {
             (void)gapmend_ready(receiver);
+#ifdef PLAYER
+            gapmend_play(receiver, packet, GAPMEND_PACKET_SIZE - (seed >> 16) % 9);
+#else
             (void)gapmend_pull(receiver, packet);
+#endif
         }
     }
     free(receiver);

@@ -27,6 +27,7 @@ BUILDS = {
 SPECS = EVERY_METHOD | {
     "float64": Spec(16, precision="float64"),
     "receiver": replace(EVERY_METHOD["speech"], packet_size=60, channels=2, sample_type="int32"),
+    "player": replace(EVERY_METHOD["speech"], packet_size=40, channels=2, latency=1),
 }
 
 
@@ -47,7 +48,7 @@ def call_everything(spec, emulator):
             if number not in (10, 14, 15):
                 receiver.push(number, np.resize(words, spec.packet_size * spec.channels))
             if number:
-                receiver.pull()
+                receiver.play(50) if spec.latency else receiver.pull()
 
 
 @needs_targets

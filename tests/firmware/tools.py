@@ -27,6 +27,7 @@ VARIANTS = {
     "order-1": Spec(1, method="kalman-rls", track_offset=False),
     "small-float64": Spec(5, delay=4, catch_up=1, optimize="size", precision="float64"),
     "receiver": Spec(2, delay=1, packet_size=5, channels=2, sample_type="int32", sequence_wrap=200),
+    "player": Spec(1, method="lms", packet_size=50, channels=2, latency=2),
     "primed": Spec(3, coefficients=(1.5, -0.7)),
     "no-pitch": replace(EVERY_METHOD["packet"], order=4, pitch=0),
 }
@@ -73,6 +74,7 @@ def build_driver(spec, folder, *compiler, change=None):
     source = write_library(spec, folder, change)
     kinds = FORMATS[spec.precision]
     types = [f"-DREAL={kinds.real}", f"-DSAMPLE={kinds.sample_t}", *["-DFIXED"] * kinds.integer]
+    types += ["-DPLAYER"] if spec.latency else []
     run(*compiler, *types, "-I", folder, HERE / "driver.c", source, "-o", folder / "driver")
     return folder / "driver"
 

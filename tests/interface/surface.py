@@ -54,7 +54,7 @@ def command_line():
 
 
 def c():
-    spec = gapmend.Spec(name="ecg", packet_size=20)
+    spec = gapmend.Spec(name="ecg", packet_size=20, latency=2)
     header = library(spec, known_answer(spec))["ecg.h"]
     code = re.sub(r"/\*.*?\*/", "", header, flags=re.DOTALL)
     yield from re.findall(r"#define ECG_STACK_BYTES|#define ECG_\w+ \d+", code)  # it may shrink

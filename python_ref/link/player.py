@@ -1,0 +1,193 @@
+"""Schedules packets against the loudspeaker's clock, which is the count of frames played.
+
+The slack is how much later than the earliest ones a packet may come and still be played. The
+margin is the slack that the link calls for, and the excess is the first less the second. A small
+excess, of either sign, is resampled away, a larger one is spliced, and a very large one is skipped.
+"""
+
+from typing import Any
+
+import numpy as np
+
+from .drift import Drift
+from .jitter import Jitter
+from .reorder import LAGGING, Reorder
+from .resampler import Resampler
+from .splicer import LOOKAHEAD, Splicer
+from .timing import MOST_INTERVAL, RATE_BITS, Timing, clamped, quotient
+
+MOST_EXCESS = 16  # units; more than this is skipped, since splicing it out would take too long
+QUIET_SHARE = 32  # a level under the loudness over this is quiet
+LOUDNESS_DECAY = 256  # reviews
+TOLERANCE_STEPS = 64  # reviews far from the margin, until a mismatch may equal the level
+MOST_STEERING = 2**RATE_BITS // 1000  # 1,000 ppm, for an excess of one unit
+RATE_SMOOTHING = 128  # reviews
+CALL_MEMORY = 128  # reviews for which a large call is remembered, and up to as many again
+
+
+class Player:
+    def __init__(
+        self, order: Reorder, timing: Timing, mend: Any, silence: Any, bridges: bool, delay: int
+    ) -> None:
+        """`mend(given, after)` turns a packet, or None, into frames that lag by `delay`.
+
+        `silence` is a packet of zeros, with a row for each frame.
+        """
+        self.order, self.timing, self.mend, self.silence = order, timing, mend, silence
+        self.bridges, self.delay = bridges, delay
+        self.jitter, self.drift = Jitter(timing), Drift(timing)
+        self.splicer = Splicer(timing, silence.shape[1], silence.dtype.kind == "f")
+        self.resampler = Resampler(silence.dtype)
+        self.clock = 0
+        self.calls = [0, 0]  # the most frames in one call, lately and before that
+        self.playing = False  # it has its margin, and has not run dry since
+        self.continuous = False  # the next packet follows from the last frames mended
+        self.seams = 0  # a bit for each packet that began with a seam, latest lowest
+        self.loudness = self.splicer.level(0)  # a decaying peak of the level
+        self.urgency = 0  # reviews for which the excess has been large
+        self.added = self.removed = 0
+
+    @property
+    def counts(self) -> dict[str, int]:
+        waiting = (self.order.end - self.order.next) * self.timing.packet
+        delay = waiting + self.splicer.pending - LOOKAHEAD
+        return {"added": self.added, "removed": self.removed, "delay": max(delay, 0)}
+
+    def slack(self) -> int:
+        place = self.order.next * self.timing.packet - self.splicer.pending + LOOKAHEAD
+        return clamped(self.clock - place - self.jitter.floor, MOST_INTERVAL)
+
+    def margin(self) -> int:
+        packet = self.timing.packet
+        least = self.timing.least_margin + max(max(self.calls) - packet, 0)
+        return min(max(least, self.jitter.spread + packet), self.timing.most_margin)
+
+    def push(self, sequence: int, packet: Any, checksum: int) -> None:
+        before, self.order.overflow = self.order.next, LAGGING  # the oldest is worth the least
+        position = self.order.push(sequence, packet, checksum)
+        if self.order.next > before:
+            self.removed += (self.order.next - before) * self.timing.packet
+            self.continuous = False
+        if position is not None:
+            lateness = self.clock - position * self.timing.packet
+            self.jitter.note(lateness)
+            self.drift.note(lateness)
+
+    def play(self, count: int) -> Any:
+        timing, splicer, pieces = self.timing, self.splicer, [self.silence[:0]]
+        self.calls[0] = max(self.calls[0], min(count, timing.most_margin))
+        while count:
+            run = min(count, timing.tick - self.clock % timing.tick)
+            while splicer.pending < self.resampler.needs(run):
+                self.fetch()
+            piece, splicer.read = self.resampler.run(splicer.frames, splicer.read, run)
+            pieces.append(piece)
+            count -= run
+            self.clock += run
+            if self.clock % timing.review == 0:
+                self.review(self.clock // timing.review)
+        return np.concatenate(pieces)
+
+    def fetch(self) -> None:
+        """Add a packet's length to the frames pending."""
+        order = self.order
+        if not self.jitter.recent:
+            self.splicer.append(self.silence, None)
+            return
+        if not order.believed():
+            self.run_dry()
+        excess = self.slack() - self.margin()
+        if order.believed() and excess >= 0:
+            self.catch_up(excess)
+            self.playing = True
+        if self.playing:
+            self.take()
+        else:
+            self.added += self.timing.packet
+            self.emit(None, None)
+
+    def run_dry(self) -> None:
+        """Nothing is in hand. Whatever comes next shows how late packets now are."""
+        order, packet = self.order, self.timing.packet
+        self.playing, self.jitter.fresh = False, 0
+        if order.doubt and self.slack() - (max(order.held) - order.end) * packet >= self.margin():
+            order.believe_jump()  # the clock bears it out
+        elif order.settled and self.slack() >= order.rules.longest * 3 // 4 * packet:
+            order.forget()  # by now the numbers may have gone round
+
+    def catch_up(self, excess: int) -> None:
+        """Skip the holes that waiting has already filled, or everything if it is far behind."""
+        order, packet = self.order, self.timing.packet
+        if excess > MOST_EXCESS * self.timing.unit:
+            most = order.end - 1 - order.next
+        else:
+            most = 0 if self.playing else min(order.held) - order.next
+        if count := min(excess // packet, most):
+            held = len(order.held)
+            order.skip(count)
+            order.counts["filled"] += count - (held - len(order.held))
+            self.removed += count * packet
+            self.continuous = False
+
+    def take(self) -> None:
+        if self.order.end - self.order.next == self.order.span:  # the first after a restart
+            self.continuous = False
+        self.emit(*self.order.pull())
+
+    def emit(self, given: Any, after: Any) -> None:
+        packets, offset = divmod(self.delay, self.timing.packet)
+        self.seams = (2 * self.seams + (given is not None and not self.continuous)) % 2**32
+        self.continuous = given is not None or (self.bridges and after is not None)
+        self.splicer.append(self.mend(given, after), offset if self.seams >> packets & 1 else None)
+
+    def review(self, number: int) -> None:
+        timing, splicer = self.timing, self.splicer
+        if number % CALL_MEMORY == 0:
+            self.calls = [0, self.calls[0]]
+        if number % timing.block == 0:
+            self.drift.end_block()
+        steering = 0
+        if self.playing:
+            faded = self.loudness - splicer.part(self.loudness, LOUDNESS_DECAY)
+            self.loudness = max(faded, splicer.level(splicer.read - timing.reach))
+            excess = self.slack() - self.margin()
+            beyond = excess if excess < 0 else max(excess - timing.unit, 0)
+            steering = clamped(beyond, timing.unit) * (MOST_STEERING // timing.unit)
+            self.adjust(excess)
+        wanted = self.drift.slope + steering
+        self.resampler.rate += quotient(wanted - self.resampler.rate, RATE_SMOOTHING)
+
+    def adjust(self, excess: int) -> None:
+        """Splice if the excess calls for it and the sound allows it.
+
+        A call hides a packet's lateness by up to a packet, so drift alone swings the excess by that
+        much. Only more than that is worth a splice in sound.
+        """
+        timing, splicer = self.timing, self.splicer
+        is_far = 4 * excess < -5 * timing.packet or excess > timing.unit * 9 // 4
+        self.urgency = min(self.urgency + 1, 2 * TOLERANCE_STEPS) if is_far else 0
+        if excess > timing.unit * 5 // 4:
+            direction, longest, ahead = 1, excess, timing.reach
+        elif 2 * excess < -timing.packet:
+            room = timing.most_margin + timing.packet - self.slack()
+            direction, longest, ahead = -1, min(timing.unit - excess, room), timing.tick
+        else:
+            return
+        longest = min(longest, timing.longest_splice)
+        while splicer.pending < ahead and self.order.next in self.order.held:
+            self.take()
+        if splicer.pending < ahead or longest < timing.overlap or splicer.fading:
+            return
+        level = splicer.level(splicer.read + ahead - timing.reach)
+        if level <= splicer.part(self.loudness, QUIET_SHARE):
+            lag = max(min(abs(excess), longest), timing.overlap)
+        elif is_far:
+            lag = splicer.best_lag(splicer.read, direction, longest)
+            mismatch = splicer.mismatch(splicer.read, direction * lag)
+            if splicer.part(mismatch, self.urgency) > splicer.part(level, TOLERANCE_STEPS):
+                return
+        else:
+            return
+        splicer.splice(direction * lag)
+        self.removed += max(direction * lag, 0)
+        self.added += max(-direction * lag, 0)

@@ -1,0 +1,90 @@
+"""The frames on their way out, and the overlap-adds that lengthen, shorten and join them.
+
+Every splice jumps by the lag at which the sound matches itself best, in all channels together.
+"""
+
+from typing import Any
+
+import numpy as np
+
+from .timing import PROBES, Timing
+
+LOOKAHEAD = 2  # frames that interpolation reads past the one that it is at
+LARGEST_FLOAT = 1e30  # greater values could overflow
+
+
+class Splicer:
+    def __init__(self, timing: Timing, channels: int, is_float: bool) -> None:
+        self.timing = timing
+        self.is_float = is_float
+        self.read = timing.reach  # the next frame to play; those before it are history
+        self.frames = np.zeros((self.read + LOOKAHEAD, channels), "f4" if is_float else "i8")
+        self.fading = 0  # frames of a seam's cross-fade still to come
+        self.fade_lag = 0
+
+    @property
+    def pending(self) -> int:
+        return len(self.frames) - self.read
+
+    def part(self, value: Any, divisor: int) -> Any:
+        if self.is_float:
+            return value / np.float32(divisor)
+        return np.sign(value) * (abs(value) // divisor)
+
+    def blend(self, old: Any, new: Any, step: Any) -> Any:
+        """A linear cross-fade, at steps from 1 to the overlap."""
+        weight = np.asarray(step, self.frames.dtype)
+        return old + self.part((new - old) * weight, self.timing.overlap + 1)
+
+    def probes(self, start: int, length: int) -> Any:
+        return self.frames[start :: length // PROBES][:PROBES]
+
+    def level(self, start: int) -> Any:
+        """The sum of magnitudes, over the reach."""
+        return np.cumsum(abs(self.probes(start, self.timing.reach)))[-1]
+
+    def mismatch(self, start: int, jump: int) -> Any:
+        """The sum of the magnitudes of differences, over a tick."""
+        here, there = (self.probes(at, self.timing.tick) for at in (start, start + jump))
+        return np.cumsum(abs(here - there))[-1]
+
+    def best_lag(self, start: int, direction: int, longest: int) -> int:
+        """A coarse search, and then a fine one around its result. Ties go to the longer lag."""
+        stride, shortest = self.timing.tick // PROBES, self.timing.overlap
+
+        def best(high: int, low: int, step: int) -> int:
+            lags = range(high, low - 1, -step)
+            return min(lags, key=lambda lag: self.mismatch(start, direction * lag))
+
+        lag = best(longest, shortest, stride)
+        return best(min(lag + stride - 1, longest), max(lag - stride + 1, shortest), 1)
+
+    def splice(self, jump: int) -> None:
+        """Take out that many frames after the next to play, or if it is negative, repeat them."""
+        overlap, after = self.timing.overlap, self.frames[self.read + jump :].copy()
+        steps = np.arange(1, overlap + 1)[:, None]
+        after[:overlap] = self.blend(self.frames[self.read :][:overlap], after[:overlap], steps)
+        self.frames = np.concatenate([self.frames[: self.read], after])
+
+    def append(self, packet: Any, seam: int | None) -> None:
+        """`seam` is a frame of the packet that does not follow from those before it, if any.
+
+        From there, it cross-fades from a periodic extension of those.
+        """
+        if self.is_float:
+            packet = np.clip(packet, np.float32(-LARGEST_FLOAT), np.float32(LARGEST_FLOAT))
+        self.frames = np.concatenate([self.frames[self.read - self.timing.reach :], packet])
+        self.read = self.timing.reach
+        start = len(self.frames) - len(packet)
+        if seam is not None:
+            self.fade(start, start + seam)
+            start += seam
+            self.fade_lag = self.best_lag(start - self.timing.tick, -1, self.timing.longest_splice)
+            self.fading = self.timing.overlap
+        self.fade(start, len(self.frames))
+
+    def fade(self, start: int, stop: int) -> None:
+        for at in range(start, min(stop, start + self.fading)):
+            self.fading -= 1
+            step = self.timing.overlap - self.fading
+            self.frames[at] = self.blend(self.frames[at - self.fade_lag], self.frames[at], step)
