@@ -449,6 +449,8 @@ static int player_rank_(float *costs, int *lags, int count, int most, float cost
 #define PLAYER_COARSE_WINDOW_ 20
 #define PLAYER_COARSE_MAX_LAG_ 46
 #define PLAYER_COARSE_LAGS_ 44 /* tried from the longest down */
+/* the running energy is stored once in this many samples, to spare the stack */
+#define PLAYER_CHECKPOINT_ 8
 #define PLAYER_GLIDE_SPAN_ 48 /* how far back the period is measured again, to see it change */
 
 #define PLAYER_DECIMATION_GAIN_ 0.25f /* 1 / DECIMATION */
@@ -464,9 +466,10 @@ typedef struct {
     int end; /* the index just after the window */
     int window; /* the window's length */
     float tail; /* the weight of the sample just before the window */
-    /* the weighted sum of the squares before each sample */
-    float energy[PLAYER_HISTORY_LENGTH_ + 1];
-    float weighted[PLAYER_PITCH_WINDOW_]; /* the window's samples, times their weights */
+    float forget; /* a sample's weight over the next one's */
+    /* the running energy at each checkpoint */
+    float energy[(PLAYER_HISTORY_LENGTH_ / PLAYER_CHECKPOINT_) + 1];
+    float *weighted; /* the window's samples, times their weights */
 } player_segment_;
 
 static int player_nearest_(float value)
@@ -475,48 +478,70 @@ static int player_nearest_(float value)
     return (int)raised;
 }
 
+/* One step of the running energy, which is the exponentially weighted sum of the squares. */
+static float player_add_energy_(float total, float forget, float sample)
+{
+    const float square = (sample * sample) + PLAYER_DENORMAL_GUARD_;
+    return (forget * total) + square;
+}
+
 static void player_running_energy_(player_segment_ *end, const float *x, int length, float forget)
 {
     float total = 0.0f;
     end->x = x;
+    end->forget = forget;
     end->energy[0] = total;
-    for (int n = 0; n < length; n++) {
-        const float value = x[n];
-        const float square = (value * value) + PLAYER_DENORMAL_GUARD_;
-        total = (forget * total) + square;
-        end->energy[n + 1] = total;
+    for (int block = 0; block < (length / PLAYER_CHECKPOINT_); block++) {
+        for (int n = 0; n < PLAYER_CHECKPOINT_; n++) {
+            total = player_add_energy_(total, forget, x[(block * PLAYER_CHECKPOINT_) + n]);
+        }
+        end->energy[block + 1] = total;
     }
 }
 
+/* The running energy of the samples before x[at]. */
+static float player_energy_before_(const player_segment_ *end, int at)
+{
+    const int block = at / PLAYER_CHECKPOINT_;
+    float total = end->energy[block];
+    for (int n = block * PLAYER_CHECKPOINT_; n < at; n++) {
+        total = player_add_energy_(total, end->forget, end->x[n]);
+    }
+    return total;
+}
+
 /* An exponential window, which ends just before x[at]. */
-static void player_apply_window_(player_segment_ *end, int at, int window, float forget)
+static void player_apply_window_(player_segment_ *end, int at, int window)
 {
     const float *x = &end->x[at - window];
     float tail = 1.0f;
     for (int n = window - 1; n >= 0; n--) {
         end->weighted[n] = tail * x[n];
-        tail = tail * forget;
+        tail = tail * end->forget;
     }
     end->end = at;
     end->window = window;
     end->tail = tail;
 }
 
-static float player_window_energy_(const player_segment_ *end, int at)
-{
-    return end->energy[at] - (end->tail * end->energy[at - end->window]);
-}
-
 /* out[n], from -1 to 1, is the window's correlation with the one at a lag of last - n. */
 static void player_normalised_correlation_(const player_segment_ *end, int last, int lags,
     float *out)
 {
-    const float own = player_window_energy_(end, end->end);
-    player_correlate_(end->weighted, &end->x[end->end - end->window - last], end->window, lags,
-        out);
+    const int window = end->window;
+    const int start = end->end - window - last;
+    const float forget = end->forget;
+    const float tail = end->tail;
+    const float own = player_energy_before_(end, end->end)
+        - (tail * player_energy_before_(end, end->end - window));
+    float at_start = player_energy_before_(end, start);
+    float at_end = player_energy_before_(end, start + window);
+    player_correlate_(end->weighted, &end->x[start], window, lags, out);
     for (int n = 0; n < lags; n++) {
-        const float both = own + player_window_energy_(end, (end->end - last) + n);
+        const float both = own + (at_end - (tail * at_start));
         out[n] = (out[n] + out[n]) / player_larger_(both, PLAYER_EPSILON_);
+        at_start = player_add_energy_(at_start, forget, end->x[start + n]);
+        at_end = player_add_energy_(at_end, forget, end->x[start + window + n]);
     }
 }
 
@@ -565,9 +590,10 @@ static int player_coarse_peaks_(const float *scores, int most, int *peaks)
 
 /* Find the period at the end of HISTORY_LENGTH normalised samples, and return how periodic they
  * are, from 0 to 1. Unless thorough, it tries one candidate fewer, and finds no glide. */
-static float player_find_period_(player_t *state, const float *x, bool thorough)
+static PLAYER_NOINLINE_ float player_find_period_(player_t *state, const float *x, bool thorough)
 {
     player_segment_ end;
+    end.weighted = state->pitch_buffer; /* which is free until the fill starts */
     float coarse[PLAYER_COARSE_LENGTH_];
     float scores[PLAYER_COARSE_LAGS_];
     for (int n = 0; n < PLAYER_COARSE_LENGTH_; n++) {
@@ -578,14 +604,13 @@ static float player_find_period_(player_t *state, const float *x, bool thorough)
         coarse[n] = total * PLAYER_DECIMATION_GAIN_;
     }
     player_running_energy_(&end, coarse, PLAYER_COARSE_LENGTH_, PLAYER_COARSE_FORGETTING_);
-    player_apply_window_(&end, PLAYER_COARSE_LENGTH_, PLAYER_COARSE_WINDOW_,
-        PLAYER_COARSE_FORGETTING_);
+    player_apply_window_(&end, PLAYER_COARSE_LENGTH_, PLAYER_COARSE_WINDOW_);
     player_normalised_correlation_(&end, PLAYER_COARSE_MAX_LAG_, PLAYER_COARSE_LAGS_, scores);
 
     player_running_energy_(&end, x, PLAYER_HISTORY_LENGTH_, PLAYER_FINE_FORGETTING_);
-    player_apply_window_(&end, PLAYER_HISTORY_LENGTH_, PLAYER_PITCH_WINDOW_,
-        PLAYER_FINE_FORGETTING_);
-    state->variance = end.energy[PLAYER_HISTORY_LENGTH_] * (1.0f - PLAYER_FINE_FORGETTING_);
+    player_apply_window_(&end, PLAYER_HISTORY_LENGTH_, PLAYER_PITCH_WINDOW_);
+    state->variance = player_energy_before_(&end, PLAYER_HISTORY_LENGTH_)
+        * (1.0f - PLAYER_FINE_FORGETTING_);
     state->period = (float)PLAYER_MAX_PERIOD_;
     float periodicity = 0.0f;
     float similarity = 0.0f;
@@ -607,7 +632,7 @@ static float player_find_period_(player_t *state, const float *x, bool thorough)
     state->glide = 0.0f;
     if (thorough) {
         player_apply_window_(&end, PLAYER_HISTORY_LENGTH_ - PLAYER_GLIDE_SPAN_,
-            PLAYER_PITCH_WINDOW_, PLAYER_FINE_FORGETTING_);
+            PLAYER_PITCH_WINDOW_);
         const float before
             = player_refine_period_(&end, player_nearest_(state->period), &similarity);
         const float trust = periodicity * similarity;
@@ -623,6 +648,8 @@ static float player_find_period_(player_t *state, const float *x, bool thorough)
  * short model of the residual rings out and hides the join. */
 
 #define PLAYER_PITCH_BUFFER_MASK_ 255 /* the buffer's length is a power of 2 */
+/* the end of a bridge's span */
+#define PLAYER_REVERSED_END_ (PLAYER_MAX_BRIDGED_ + PLAYER_MAX_AHEAD_ + 160)
 #define PLAYER_VOICED_ 0.6f /* the least periodicity of a voice */
 #define PLAYER_TONE_APERIODICITY_ 0.002f /* a signal this near to periodic is held for longer */
 #define PLAYER_TONE_GAIN_ 0.992f /* the least gain of such a tone */
@@ -646,17 +673,11 @@ static float player_clamp_period_(float period)
     return player_smaller_(player_larger_(2.0f, period), (float)PLAYER_MAX_PERIOD_);
 }
 
-/* Fit the model to HISTORY_LENGTH normalised samples, and get ready to go on from their end. */
-static void player_analyse_(player_t *state, const float *x, bool thorough)
+/* Fit the short model to what the period leaves unexplained at the end of x. */
+static PLAYER_NOINLINE_ void player_fit_residual_(player_t *state, const float *x, int lag)
 {
     float residual[PLAYER_LPC_WINDOW_ + PLAYER_LPC_LAGS_];
-    const float periodicity = player_find_period_(state, x, thorough);
-    const float square = periodicity * periodicity;
-    const float gain = square * square;
-    state->period = player_clamp_period_(state->period);
-    state->gain = gain;
-    state->repeat_share = 0.0f;
-    const int lag = player_nearest_(state->period);
+    const float gain = state->gain;
     const float fraction = state->period - (float)lag;
     const float *past = &x[PLAYER_HISTORY_LENGTH_ - PLAYER_LPC_WINDOW_ - 1 - lag];
     for (int n = 0; n < PLAYER_LPC_WINDOW_; n++) {
@@ -664,6 +685,18 @@ static void player_analyse_(player_t *state, const float *x, bool thorough)
         residual[n] = x[(PLAYER_HISTORY_LENGTH_ - PLAYER_LPC_WINDOW_) + n] - (gain * repeated);
     }
     player_fit_lpc_(state, residual);
+}
+
+/* Fit the model to HISTORY_LENGTH normalised samples, and get ready to go on from their end. */
+static void player_analyse_(player_t *state, const float *x, bool thorough)
+{
+    const float periodicity = player_find_period_(state, x, thorough);
+    const float square = periodicity * periodicity;
+    state->period = player_clamp_period_(state->period);
+    state->gain = square * square;
+    state->repeat_share = 0.0f;
+    const int lag = player_nearest_(state->period);
+    player_fit_residual_(state, x, lag);
 
     /* With no voice, a short period would buzz, so several of them repeat together. */
     const int periods = (2 * PLAYER_MAX_PERIOD_) / (3 * lag);
@@ -726,10 +759,11 @@ static int player_before_onset_(const player_t *state, const float *next, int ah
 }
 
 /* Conceal the gap backwards too, from what follows it, and fade from one fill to the other. */
-static void player_overlap_add_(player_t *state, float *span, int count, int ahead, float *x)
+static void player_overlap_add_(player_t *state, float *span, int count, int ahead)
 {
-    for (int n = 0; n < PLAYER_HISTORY_LENGTH_; n++) {
-        x[PLAYER_HISTORY_LENGTH_ - 1 - n] = (n < ahead) ? span[count + n] : 0.0f;
+    float *x = &span[PLAYER_REVERSED_END_ - PLAYER_HISTORY_LENGTH_];
+    for (int n = 0; n < (PLAYER_HISTORY_LENGTH_ - ahead); n++) {
+        x[n] = 0.0f;
     }
     const float early = PLAYER_BASE_WEIGHT_ + state->gain;
     player_analyse_(state, x, false);
@@ -755,7 +789,7 @@ static void player_correct_backwards_(player_t *state, float *span, int count, i
     float limit = 0.0f;
     for (int n = 0; n < PLAYER_ORDER; n++) {
         if (n < ahead) {
-            error = span[count + n] - player_extrapolate_(state);
+            error = span[PLAYER_REVERSED_END_ - 1 - n] - player_extrapolate_(state);
         }
         errors[n] = error;
         limit = player_larger_(limit, player_larger_(error + error, -(error + error)));
@@ -779,20 +813,23 @@ static void player_correct_backwards_(player_t *state, float *span, int count, i
     }
 }
 
-/* Fill the first count places of span, to meet the ahead samples that come after them. */
+/* Fill the first count places of span, to meet the ahead samples that come after them.
+ * Those move to the far end of span, in reverse, which leaves room for a copy of the history. */
 static void player_join_(player_t *state, float *span, int count, int ahead)
 {
-    float x[PLAYER_HISTORY_LENGTH_];
     player_measure_range_(state);
     const int calm = player_before_onset_(state, &span[count], ahead);
     player_scale_with_(state, &span[count], calm);
-    player_read_history_(state, PLAYER_HISTORY_LENGTH_, 1, PLAYER_HISTORY_LENGTH_, x);
-    player_analyse_(state, x, true);
+    for (int n = 0; n < calm; n++) {
+        span[PLAYER_REVERSED_END_ - 1 - n] = span[count + n];
+    }
+    player_read_history_(state, PLAYER_HISTORY_LENGTH_, 1, PLAYER_HISTORY_LENGTH_, span);
+    player_analyse_(state, span, true);
     for (int n = 0; n < count; n++) {
         span[n] = player_extrapolate_(state);
     }
     if (((3 * calm) > PLAYER_MAX_PERIOD_) && (state->gain < PLAYER_TONE_GAIN_)) {
-        player_overlap_add_(state, span, count, calm, x);
+        player_overlap_add_(state, span, count, calm);
     } else {
         player_correct_backwards_(state, span, count, calm);
     }
@@ -802,7 +839,8 @@ static void player_join_(player_t *state, float *span, int count, int ahead)
 
 #define PLAYER_MAX_CROSSFADE_ 40 /* received samples that are faded in after a gap */
 #define PLAYER_CROSSFADE_LEAD_ 8 /* a cross-fade is this much longer than its gap, up to that */
-#define PLAYER_SPAN_LENGTH_ (PLAYER_MAX_BRIDGED_ + PLAYER_MAX_AHEAD_)
+/* the rest is scratch for join */
+#define PLAYER_SPAN_LENGTH_ (PLAYER_MAX_BRIDGED_ + PLAYER_MAX_AHEAD_ + 160)
 
 static float player_next_fill_(player_t *state)
 {

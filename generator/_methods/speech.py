@@ -38,7 +38,8 @@ class Speech(Concealing):
 
     @property
     def pitch_buffer(self) -> int:
-        return 1 << int(self.pitch + 1).bit_length()
+        """It holds a period, and before that the pitch search's window."""
+        return 1 << int(max(self.pitch + 1, self.size.window)).bit_length()
 
     @property
     def most_bridged(self) -> int:
@@ -47,6 +48,11 @@ class Speech(Concealing):
     @property
     def most_ahead(self) -> int:
         return 40 * self.size.decimation
+
+    @property
+    def scratch(self) -> int:
+        """For the samples after a gap, reversed and padded to the history's length."""
+        return max(self.kept - self.most_ahead, self.most_ahead)
 
     @property
     def usual_packet(self) -> int:
@@ -73,7 +79,7 @@ class Speech(Concealing):
             *self.lpc_parts(self.fitted),
             Part("ranking"),
             Part("pitch_search", found, {"size": self.size, "forgetting_of": forgetting}),
-            Part("speech", members, {"pitch_buffer": length}),
+            Part("speech", members, {"pitch_buffer": length, "scratch": self.scratch}),
         )
 
     @classmethod
