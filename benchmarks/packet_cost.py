@@ -36,7 +36,7 @@ def row(folder, preset, target, note="", cc=None, **changes):
     cycles = [clean.mean_cycles, lossy.mean_cycles, lossy.worst_cycles, lossy.worst_bridged_cycles]
     clock = megahertz(lossy.slowest_clock).removesuffix(" MHz")
     sizes = [lossy.ram_bytes, lossy.stack_bytes, lossy.flash_bytes + lossy.runtime_bytes]
-    cells = [*(f"{x:,.0f}" for x in cycles), clock, *(f"{x:,}" for x in sizes)]
+    cells = [*("" if x is None else f"{x:,.0f}" for x in cycles), clock, *(f"{x:,}" for x in sizes)]
     return [f"`{preset}`{note}", f"{packet} at {rate:,} Hz", *cells]
 
 
@@ -52,6 +52,7 @@ def main():
     ]
     receivers = [
         ("speech-8k", ", receiver", {}),
+        ("speech-16k", ", player", {"latency": 2}),
         ("audio-48k", ", stereo `int32` receiver", {"channels": 2, "sample_type": "int32"}),
     ]
     jobs += [

@@ -22,7 +22,7 @@ from .._spec import Spec, resolve
 from .link import CReceiver
 from .report import Profile
 from .verdict import judged
-from .workloads import Runs, by_packet, by_receiver, by_sample, excerpt, made_up
+from .workloads import Runs, by_packet, by_player, by_receiver, by_sample, excerpt, made_up
 
 if TYPE_CHECKING:
     from .counter import Counter
@@ -52,7 +52,8 @@ def profile(
     `target` is a core or a chip, and a chip brings its usual `clock`. `clock` and `rate` are in Hz.
     `loss` defaults to 0.3, or to the input's own gaps if it has any. With `packet`, that many
     samples go in each call, and are lost together. A method that is made for packets is always
-    measured so. A spec with a receiver is measured through it, with all its channels.
+    measured so. A spec with a receiver is measured through it, with all its channels. With a
+    player, `packet` is the frames in each call of NAME_play.
     """
     library, *others = find_libraries(directory)
     if others:
@@ -132,7 +133,8 @@ def measure(
         packet or spec.packet_size or (method.usual_packet if method.usual_packet > 1 else None)
     )
     if input is None:
-        signal = made_up(spec, synthetic(max(4000, 2 * method.memory, 20 * (packet or 1))))
+        longest = max(packet or 1, (spec.packet_size or 1) if spec.latency else 1)
+        signal = made_up(spec, synthetic(max(4000, 2 * method.memory, 20 * longest)))
     else:
         signal = load_signal(input)
     signal = excerpt(as_counts(signal) if method.format.integer else signal)
@@ -145,6 +147,7 @@ def measure(
     if packet is None:
         return engine, counter, by_sample(counter, engine, signal, loss)
     workload = by_receiver if packet == spec.packet_size else by_packet
+    workload = by_player if spec.latency else workload
     return engine, counter, workload(counter, engine, signal, loss, packet)
 
 

@@ -108,7 +108,9 @@ def _cures(found: Profile, method: Method) -> Iterator[str]:
         )
     elif found.mean_cycle_load < 1:
         yield "Pass blocks of samples, which spreads the worst call. --packet N measures that."
-    if method.usual_packet > 1:
+    if found.call == "play":
+        yield "Play more frames in each call. --packet N measures that."
+    elif method.usual_packet > 1:
         yield "Send longer packets. Most of the work is done once for each loss."
     if not found.packet and _can_change(method, catch_up=1):
         yield "Set catch_up = 1, which spreads the work that follows a gap."

@@ -1,6 +1,6 @@
 """The signals and losses that `profile` counts, by the sample, by the packet or in a receiver."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
@@ -14,7 +14,7 @@ from .._errors import GapmendError
 from .._signals import Signal, synthetic, to_whole
 from .._spec import Spec, resolve
 from .cases import bursts
-from .link import CReceiver
+from .link import CReceiver, player_events
 
 if TYPE_CHECKING:
     from .counter import Counter
@@ -87,6 +87,49 @@ def by_receiver(
         if resolve(spec).bridges and len(lone):
             bridged.append(runs[-1][:, lone])
     return Runs("pull", size, float(1 - given[0][1].mean()), runs[0], runs, bridged)
+
+
+def by_player(
+    counter: "Counter", engine: CEngine, signal: Signal, loss: float | None, size: int
+) -> Runs:
+    """Each call plays `size` frames, and comes with the pushes since the last."""
+    spec = engine.spec
+    packet, lead = spec.packet_size or 1, (spec.latency or 0) + 1
+
+    def run(packets: Signal, link: Iterable[tuple[list[int], int]]) -> NDArray[np.int64]:
+        state, values = CReceiver(spec, engine.machine).state, _interleaved(spec, packets)
+        play = (f"{spec.name}_play", state, np.empty(size * spec.channels, values.dtype), size)
+        push = (f"{spec.name}_push", state)
+        turns: Iterable[list[Any]] = (
+            [*((*push, n % spec.sequence_wrap, values[n % len(values)]) for n in numbers), play]
+            for numbers in _regrouped(link, size)
+        )
+        return np.array(counter.count_turns(turns))
+
+    # On a calm link, more packets come first to fill the buffer, and last to push the rest out.
+    given, runs = _packet_cases(spec, signal, loss, packet), []
+    for packets, arrived in given:
+        link = (
+            ([n] * int(x), packet) for n, x in enumerate(np.pad(arrived, lead, constant_values=1))
+        )
+        runs.append(run(np.roll(packets, lead, axis=0), link))
+    # Stalls, pauses and a reboot, which make it splice. Then the same with every other packet lost.
+    loud = given[-1][0]
+    runs.append(run(loud, player_events(spec)))
+    runs.append(run(loud, (([n for n in x if n % 2], time) for x, time in player_events(spec))))
+    usual = runs[0][:, 2 * lead * packet // size :]
+    return Runs("play", size, float(1 - given[0][1].mean()), usual, runs, [])
+
+
+def _regrouped(link: Iterable[tuple[list[int], int]], frames: int) -> Iterator[list[int]]:
+    """From pushes and the frames that follow each, to the pushes before each call of `frames`."""
+    waiting: list[int] = []
+    due = 0
+    for numbers, time in link:
+        waiting, due = waiting + numbers, due + time
+        while due > 0:
+            yield waiting
+            waiting, due = [], due - frames
 
 
 def _interleaved(spec: Spec, packets: Signal) -> NDArray[Any]:

@@ -14,7 +14,10 @@ def arguments(parser: argparse.ArgumentParser) -> None:
         "--loss", type=float, metavar="Q", help="share lost (default: the input's gaps, or 0.3)"
     )
     parser.add_argument(
-        "--packet", type=int, metavar="N", help="count by the packet, through the 16-bit calls"
+        "--packet",
+        type=int,
+        metavar="N",
+        help="samples in each call, or with a player, frames in each play",
     )
     parser.add_argument(
         "--clock",

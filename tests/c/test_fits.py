@@ -32,6 +32,15 @@ def test_a_receiver_is_measured_with_all_its_channels(tmp_path):
     assert "Lower channels, order or history" in both.verdict
 
 
+def test_a_player_is_measured_with_its_splices(tmp_path):
+    spec = Spec(1, method="lms", packet_size=40, latency=2, optimize="size")
+    gapmend.generate(spec, tmp_path)
+    result = gapmend.profile(tmp_path, "cortex-m4f", input=SHORT["input"], loss=0, packet=64)
+    assert (result.call, result.packet, result.ram_bytes) == ("play", 64, ram_bytes(spec))
+    assert 100 < result.mean_instructions < 400
+    assert result.worst_cycles > 2 * 64 * result.mean_cycles  # lms itself has no such peak
+
+
 def test_the_slowest_clock_is_where_it_starts_to_fit(tmp_path):
     gapmend.generate(Spec(4), tmp_path)
     slow = gapmend.profile(tmp_path, "cortex-m4f", clock=9e6, rate=8e3, **SHORT)
@@ -59,7 +68,10 @@ def test_chips(tmp_path, cli):
 
 
 def test_too_much_for_the_chips_ram(tmp_path):
-    gapmend.generate(Spec(1, method="lms", packet_size=200, depth=64), tmp_path)
-    result = gapmend.profile(tmp_path, "stm32f103", rate=10, **SHORT)
+    gapmend.generate(
+        Spec(1, method="lms", packet_size=64, capacity=600, sequence_wrap=4096, optimize="size"),
+        tmp_path,
+    )
+    result = gapmend.profile(tmp_path, "stm32f401", rate=10, **SHORT)
     assert (result.fits, result.worst_cycle_load < 1) == (False, True)
     assert "does not fit in the chip's RAM" in result.verdict

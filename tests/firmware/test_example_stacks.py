@@ -14,7 +14,7 @@ from support import needs_targets, needs_tools
 
 pytestmark = [needs_targets, needs_tools("arm-none-eabi-gcc", "arm-none-eabi-g++")]
 CORE = TARGETS["cortex-m4f"]
-GCC = ["arm-none-eabi-gcc", *CORE.gcc.split(), "-Os", "-ffreestanding", "-ffp-contract=off"]
+GCC = ["arm-none-eabi-gcc", *CORE.gcc.split(), "-Og", "-ffreestanding", "-ffp-contract=off"]
 VOICE = Spec.preset("speech-16k")
 #: Where each example is, its entry point, and the file that sets its stack.
 EXAMPLES = {
