@@ -42,7 +42,12 @@ def prove(name: str, subject: Subject) -> bool:
 
 
 def find(name: str, fault: Fault) -> bool:
-    results = examine(fault.subject, lambda code: code.replace(fault.old, fault.new))
+    def plant(code: str) -> str:
+        if fault.old not in code:
+            raise ValueError(f"cannot plant {name}: the C has no {fault.old!r}")
+        return code.replace(fault.old, fault.new)
+
+    results = examine(fault.subject, plant)
     found = any(fault.alarm in each for _, alarms in results for each in alarms)
     print(f"{'found' if found else 'MISSED'}: {name}", flush=True)
     return found

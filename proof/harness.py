@@ -45,7 +45,7 @@ def obligations(spec: Spec, edit: Callable[[str], str] = str) -> Iterator[Obliga
     for part in inputs.sections(method):  # the invariant speaks of them all
         context = inputs.own(part) | context
     has_ages = any(member.name == "ages" for member in context["members"])
-    context |= {"longest": LONGEST, "few": FEW, "has_ages": has_ages}
+    context |= {"longest": LONGEST, "has_ages": has_ages}
 
     everything = source.functions(header + code)
     public = [x for x in everything if not x.is_private and "gapmend_t *state" in x.parameters]
@@ -80,7 +80,7 @@ def obligations(spec: Spec, edit: Callable[[str], str] = str) -> Iterator[Obliga
         trusted = [x for x in public if not x.result.startswith("static")]
         yield obligation("receiver_init", 1, 2**20, header, trusted=trusted)
         tables = [(name, c_type, int(n), int(m)) for c_type, name, n, m in _TABLE.findall(header)]
-        unroll = max(spec.packet_size * spec.channels, context["rules"].capacity + 2)
+        unroll = spec.packet_size * spec.channels
         separated = _TABLE.sub(r"\1 *\2[\3];", header)
         yield obligation("receiver", 4, unroll, separated, trusted=trusted, tables=tables)
 

@@ -13,7 +13,6 @@ _LISTING = ("gapmend_rank_", "gapmend_coarse_peaks_", "gapmend_find_period_")
 #: A function with such a line, or that calls one, keeps its cases apart.
 _DECISIVE = {
     "state": r"state->(count|crossfade_left) =",
-    "receiver": r"receiver->used( =|\+\+)|return -1",
 }
 
 #: In a function, the start of a statement, and the annotation to put before it.

@@ -13,13 +13,6 @@ class Argument(NamedTuple):
     given: bool  # an array that is only read, and may be NULL
     length: str  # in C; empty for a scalar
 
-    @property
-    def varies(self) -> bool:
-        return self.length.islower()
-
-    def room(self, longest: int) -> str:
-        return str(longest) if self.varies else f"({self.length} + 1)"  # C has no empty arrays
-
 
 class Function(NamedTuple):
     result: str

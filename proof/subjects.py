@@ -40,6 +40,7 @@ QUICK = {
 
 FULL = QUICK | {
     "default": Subject(Spec(), STATE),
+    "sensor": Subject(Spec.preset("sensor")),
     "block of 8": Subject(replace(_SMALL, block=8), STATE),
     "fixed, order 6": Subject(replace(_FIXED, order=6, delay=5), STATE),
     "fixed, 16-bit int": Subject(
@@ -75,6 +76,18 @@ FAULTS = {
     "a pointer that strays into the next member": Fault(
         _TINY, "int j = 0; j <= i; j++", "int j = 0; j <= (i + 2); j++", "out of bounds"
     ),
+    "a write before the caller's buffer": Fault(
+        _TINY, "out[n] = gapmend_output_", "out[n - 1] = gapmend_output_", "invalid pointer"
+    ),
+    "a write before the caller's coefficients": Fault(
+        _TINY, "k[i] = state->reflection", "k[i - 1] = state->reflection", "invalid pointer"
+    ),
+    "a read before a block of one sample": Fault(
+        _TINY._replace(only=("wrappers",)),
+        "sample = in[n];",
+        "sample = (count == 1u) ? *(in - 1) : in[n];",
+        "invalid pointer",
+    ),
     "a counter that overflows": Fault(
         _TINY, "state->left--;", "state->left *= 1 << 21;", "overflow"
     ),
@@ -95,8 +108,8 @@ FAULTS = {
     ),
     "a receiver that overfills": Fault(
         Subject(_LINK, ("receiver",)),
-        "if (receiver->used > ",
-        "if (receiver->used > 1 + ",
-        "the_invariant",
+        "if (slot > GAPMEND_CAPACITY_)",
+        "if (slot > GAPMEND_CAPACITY_ + 1)",
+        "out of bounds",
     ),
 }
