@@ -6,7 +6,7 @@ INSTALLED := $(VENV)/installed-$(EXTRAS)
 BARE := $(VENV)/installed-bare
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check
 
-.PHONY: demo install test lint typecheck examples prove
+.PHONY: demo install test lint typecheck examples prove fuzz
 
 demo: $(BARE)
 	$(BIN)/gapmend demo -o out
@@ -35,6 +35,10 @@ examples: $(INSTALLED)
 # Needs Frama-C. PROOF=--quick is what CI runs, and PROOF='--config FILE' proves your own spec.
 prove: $(INSTALLED)
 	$(BIN)/python -m proof $(PROOF)
+
+# Needs Clang. FUZZ=--quick is what CI runs; see `python -m fuzz --help` for the rest.
+fuzz: $(INSTALLED)
+	$(BIN)/python -m fuzz $(FUZZ)
 
 # An edit to the reference compiles it again.
 $(INSTALLED): pyproject.toml setup.py $(wildcard python_ref/*/*.py python_ref/*/*.pxd)

@@ -69,14 +69,15 @@ def obligations(spec: Spec, edit: Callable[[str], str] = str) -> Iterator[Obliga
     separated = _with_separate_members(header, code, context["members"])
     unroll = max(spec.order, context.get("kept", 0)) + 1
     state = obligation("state", len(cases), unroll, separated, cases=cases)
-    yield state._replace(left_out=[x.name.removeprefix("gapmend_") for x in blocks])
+    player = ["the receiver with a player"] if spec.latency else []  # likewise
+    yield state._replace(left_out=[x.name.removeprefix("gapmend_") for x in blocks] + player)
     if blocks:
         return
     cases = _cases(wrappers)
     yield obligation("wrappers", len(cases), FEW + 1, header, cases=cases, trusted=direct)
     if not context["integer"]:
         yield obligation("rounding", 1, 0, header, edges=_edges())
-    if spec.packet_size:
+    if spec.packet_size and not player:
         trusted = [x for x in public if not x.result.startswith("static")]
         yield obligation("receiver_init", 1, 2**20, header, trusted=trusted)
         tables = [(name, c_type, int(n), int(m)) for c_type, name, n, m in _TABLE.findall(header)]

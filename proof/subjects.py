@@ -35,7 +35,7 @@ QUICK = {
     "tracker": Subject(Spec(3, method="tracker", delay=1), STATE),
     "denoising": Subject(Spec(3, noise=0.01, dropout_rate=0.1, delay=1), STATE),
     "robust": Subject(replace(_ROBUST, order=3, moving_average=(0.4,), dropout_rate=0.1), STATE),
-    "voice-8k": Subject(Spec.preset("voice-8k"), STATE),
+    "speech-8k-steady": Subject(Spec.preset("speech-8k-steady"), STATE),
 }
 
 FULL = QUICK | {
@@ -56,8 +56,8 @@ FULL = QUICK | {
     ),
     "receiver, 16-bit int": Subject(_LINK, RECEIVER, 16),
     "speech": Subject(Spec(4, method="speech", pitch=40, track_offset=False)),
-    "voice-16k": Subject(Spec.preset("voice-16k"), STATE),
-    "music-48k": Subject(Spec.preset("music-48k"), STATE),
+    "speech-16k-steady": Subject(Spec.preset("speech-16k-steady"), STATE),
+    "audio-48k-steady": Subject(Spec.preset("audio-48k-steady"), STATE),
 }
 
 

@@ -31,8 +31,8 @@ class Packet(Modelling):
         real = self.real
         members = [
             Member(real, "synthesis", "the synthesis filter's backward errors", self.order),
-            Member("int", "blend", "samples of cross-fade to come"),
-            Member("int", "blend_length", "samples in the whole cross-fade"),
+            Member("int", "crossfade_left", "samples of cross-fade to come"),
+            Member("int", "crossfade_length", "samples in the whole cross-fade"),
             Member(real, "fade_left", "samples until the fill is silent"),
         ]
         if self.pitch:

@@ -3,7 +3,7 @@ cdef real TONAL
 cdef class PacketMender(ExactMender):
     cdef Lattice lattice
     cdef Pitch pitch
-    cdef int crossfade, blend, blend_length, longest
+    cdef int crossfade, crossfade_left, crossfade_length, longest
     cdef real fade, fade_left, last, period, period_change, gain, gain_rate
     cdef real[::1] synthesis
     @cython.locals(out=real, residual=real, centred=real, left=real, length=real)

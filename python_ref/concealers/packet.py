@@ -26,8 +26,8 @@ class PacketMender(ExactMender):
         self.synthesis = precision.zeros(spec.order)  # the synthesis filter's backward errors
         self.crossfade = spec.crossfade
         self.fade = precision.number(spec.fade)
-        self.blend = 0  # samples of cross-fade to come
-        self.blend_length = 0
+        self.crossfade_left = 0  # samples of cross-fade to come
+        self.crossfade_length = 0
         zero = precision.number(ZERO)
         self.fade_left = zero  # samples until silence
         self.last = zero
@@ -44,16 +44,17 @@ class PacketMender(ExactMender):
             if self.gap == 1:
                 self.begin_loss()
             # After a short gap, a long cross-fade would spoil more than it hides.
-            self.blend = self.blend_length = min(self.blend + 2, self.crossfade)
+            self.crossfade_left = min(self.crossfade_left + 2, self.crossfade)
+            self.crossfade_length = self.crossfade_left
 
         out = sample
-        if not present or self.blend > 0:
+        if not present or self.crossfade_left > 0:
             out = self.extrapolate()
             if present:  # a cubic cross-fade: quick at first, and smooth at its end
-                length = self.precision.number(self.blend_length + 1)
-                left = self.precision.number(self.blend) / length
+                length = self.precision.number(self.crossfade_length + 1)
+                left = self.precision.number(self.crossfade_left) / length
                 out = self.level.clamp_to_range(sample + left * left * left * (out - sample))
-                self.blend -= 1
+                self.crossfade_left -= 1
         self.last = out
 
         # The lattice and the search follow the output, which has no step at either end of a gap.
@@ -74,7 +75,7 @@ class PacketMender(ExactMender):
     def begin_loss(self) -> None:
         for stage in range(self.order):
             self.synthesis[stage] = self.lattice.backward[stage]
-        self.blend = 0
+        self.crossfade_left = 0
         self.fade_left = self.fade
         if self.longest:
             pitch = self.pitch
