@@ -4,10 +4,12 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ..._errors import GapmendError
 from ..._signals import Signal, Sliceable, nothing_received
 from ..._spec import Spec
+from ..plausible import check_fill
 from .blend import blend
 from .channels import helpers_of
 from .classic import LINES
@@ -24,6 +26,7 @@ class Piece(NamedTuple):
     filled: Signal
     deviation: Signal
     chosen: Chosen
+    rulings: NDArray[np.int8]  # of the last check
 
 
 def check_joint(joint: bool, spec: Spec | None) -> None:
@@ -61,6 +64,10 @@ def fill_offline(channels: Sequence[Sliceable], engine: str) -> Iterator[list[Pi
     size = min(max(_MOST_AT_ONCE // len(channels), 4 * _MARGIN), _SEGMENT)
     starts = range(0, len(channels[0]), size)
     anchors = [_anchors(channel, starts) for channel in channels]
+
+    def try_fill(signal: Signal, helpers: Sequence[Signal]) -> Signal:
+        return blend(signal, helpers, engine, Chosen())[0]
+
     for start in starts:
         first = max(start - _MARGIN, 0)
         windows = [_window(channel, first, start + size + _MARGIN) for channel in channels]
@@ -76,7 +83,8 @@ def fill_offline(channels: Sequence[Sliceable], engine: str) -> Iterator[list[Pi
                 chosen.count(LINES.label, len(window))
             else:
                 filled, deviation = blend(window, helpers, engine, chosen)
-            pieces.append(Piece(filled[inner], deviation[inner], chosen))
+            rulings = check_fill(window, helpers, filled, deviation, try_fill)
+            pieces.append(Piece(filled[inner], deviation[inner], chosen, rulings[inner]))
         yield pieces
 
 
