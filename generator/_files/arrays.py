@@ -43,7 +43,7 @@ class Array(Source):
             block = _upright(_mapped(draft, "r+"))[span]
             for index, patch in zip(self._chosen, patches, strict=True):
                 values = patch.after[span]
-                changed = ~np.isnan(values)
+                changed = np.isfinite(values)
                 block[changed, index] = _saturated(values[changed], block.dtype)
             self.progress.show("writing", span.stop, self._shape[0])
 

@@ -62,7 +62,7 @@ def _longest(patches: Sequence[Patch]) -> list[_Gap]:
     gaps: list[_Gap] = []
     for index, patch in enumerate(patches):
         for starts, lengths in patch.before.runs(np.isnan):
-            filled = np.flatnonzero(~np.isnan(_pick(patch.after, starts)))
+            filled = np.flatnonzero(np.isfinite(_pick(patch.after, starts)))
             best = filled[np.argsort(-lengths[filled], kind="stable")[:_PANELS]]
             gaps += [_Gap(int(lengths[at]), int(starts[at]), index) for at in best]
             gaps = heapq.nsmallest(_PANELS, gaps, lambda gap: (-gap.length, gap.start))
@@ -104,7 +104,7 @@ def _streamed_deviation(
 
 
 def _panel(axes: Any, places: Any, before: Signal, after: Signal, deviation: Signal) -> None:
-    filled = np.isnan(before) & ~np.isnan(after)
+    filled = np.isnan(before) & np.isfinite(after)
     joined = filled | np.r_[filled[1:], False] | np.r_[False, filled[:-1]]  # to its neighbours
     line = np.where(joined, np.where(filled, after, before), np.nan)
     reach = np.where(filled, 2 * deviation, 0)

@@ -20,8 +20,9 @@ from .channel import Scratch, scratch_space, spans
 from .progress import Progress, showing_progress
 from .source import Reading, Source, counted
 from .table.table import Table
+from .text.records import HEAD
 from .tracks import Track, tracks_of
-from .values.judging import withhold_placeholders
+from .values.placeholders import withhold_placeholders
 
 MAX_IN_MEMORY = 50_000_000  # samples, which take 400 MB
 
@@ -76,7 +77,7 @@ def kind_of(path: Path) -> type[Source]:
             raise GapmendError("it is not a regular file; name a file, or save the stream to one")
         try:
             with path.open("rb") as file:
-                head = file.read(4096)
+                head = file.read(HEAD)
         except OSError as error:
             raise GapmendError(f"{error.strerror}; check the name") from None
         if not head:
@@ -108,7 +109,7 @@ def _naming(path: Path) -> Iterator[None]:
         raise GapmendError(f"{path}: {error}") from None
 
 
-def with_gaps(source: Source) -> list[Track]:
+def with_gaps(source: Source, filling: bool = False) -> list[Track]:
     """The signals, with NaN for markers, masked samples and absent rows."""
     if markers := _markers(source):
         for channel in source.channels:
@@ -119,7 +120,7 @@ def with_gaps(source: Source) -> list[Track]:
         _apply_mask(source, source.reading.mask)
     tracks = tracks_of(source)
     with np.errstate(all="ignore"):
-        withhold_placeholders(source, tracks)
+        withhold_placeholders(source, tracks, possible_too=filling)
     return tracks
 
 

@@ -4,6 +4,7 @@ import shutil
 from collections.abc import Sequence
 from contextlib import ExitStack
 from dataclasses import dataclass, replace
+from itertools import compress
 from pathlib import Path
 
 import numpy as np
@@ -11,10 +12,11 @@ import numpy as np
 from .._atomic import naming_faults
 from .._errors import GapmendError, shown
 from .._filling.fill import check_ahead, fill_blocks
-from .._filling.offline import Chosen, check_joint, fill_offline, lose_different_samples
+from .._filling.offline import Chosen, Piece, check_joint, fill_offline, lose_different_samples
+from .._filling.plausible import SHORT_END, Ruling
 from .._filling.streamed import alters_received
 from .._pictures import check_picture, drawing
-from .._signals import Signal, nothing_received
+from .._signals import Signal, nothing_received, runs
 from .._spec import Spec
 from .arrays import Array, write_marks
 from .audio import Audio
@@ -76,9 +78,8 @@ def fill_file(
             and lose_different_samples(used)
         )
         patches = patches_of(source, tracks)
-        changed = (
-            converts or (mark and kind is Table) or any(o.filled or o.altered for o in outcomes)
-        )
+        changed = any(each.filled or each.altered or each.emptied for each in outcomes)
+        changed = changed or bool(converts) or (mark and kind is Table)
         for index, draft in enumerate(drafts):
             with naming_faults(written[index]):
                 if index:
@@ -88,17 +89,13 @@ def fill_file(
                 else:
                     shutil.copyfile(source.path, draft)
         if plot:
-            names, shown = (
-                [each.name for each in tracks],
-                [Patch(t.before, t.after) for t in tracks],
-            )
+            names, deviations = [each.name for each in tracks], [job.deviation for job in jobs]
+            own = [Patch(each.before, each.after) for each in tracks]
             with drawing(plot) as figure:
-                draw_gaps(
-                    figure, names, shown, [job.deviation for job in jobs], spec, engine, ahead
-                )
+                draw_gaps(figure, names, own, deviations, spec, engine, ahead)
             written.append(plot)
-    length = max(track.rows for track in tracks)
-    return Summary(path, length, outcomes, source.notes + backups, written, suggest_joint)
+    length, notes = max(track.rows for track in tracks), source.notes + backups
+    return Summary(path, length, outcomes, notes, written, suggest_joint, source.unchecked)
 
 
 def _check_outputs(
@@ -135,7 +132,8 @@ class _Job:
         self.usable = track.given is not None and not self.outcome.empty
         track.after = source.scratch.channel()
         self.deviation = source.scratch.channel() if how.keep_deviation else None
-        self.chosen = Chosen()
+        self._chosen = Chosen()
+        self._rulings: list[tuple[int, int, Ruling]] = []  # runs of samples: start and length
         self.alters = how.spec is not None and alters_received(how.spec, self.outcome.filled > 0)
 
     def needs(self, part: slice) -> bool:
@@ -157,6 +155,15 @@ class _Job:
         if self.deviation is not None and deviation is not None:
             self.deviation.append(deviation)
 
+    def take_piece(self, piece: Piece) -> None:
+        done = len(self.track.after)
+        lost = np.isnan(self.track.before[done : done + len(piece.filled)])
+        for ruling in set(Ruling) - {Ruling.STANDS}:
+            found = zip(*runs(lost & (piece.rulings == ruling)), strict=True)
+            self._rulings += [(done + start, length, ruling) for start, length in found]
+        self._chosen.add(piece.chosen)
+        self.take(piece.filled, piece.deviation)
+
     def skip_to(self, place: int) -> None:
         for channel in self.track.after, self.deviation:
             for span in () if channel is None else spans(place - len(channel)):
@@ -164,17 +171,35 @@ class _Job:
                 channel.append(np.full(span.stop - span.start, np.nan))
 
     def finish(self) -> None:
-        source, max_gap = self._source, self._source.reading.max_gap
-        if self.outcome.gaps_left and max_gap:
-            for starts, lengths in self.track.before.runs(np.isnan):
-                self.track.after.erase(starts[lengths > max_gap], lengths[lengths > max_gap])
-        if self.outcome.filled:
+        source, outcome, before, after = (
+            self._source,
+            self.outcome,
+            self.track.before,
+            self.track.after,
+        )
+        max_gap = source.reading.max_gap or len(before)
+        for starts, lengths in before.runs(np.isnan):
+            after.erase(starts[lengths > max_gap], lengths[lengths > max_gap])
+            if self._spec is not None and self.usable:  # which is not checked, so keeps its bits
+                ends = ((starts == 0) | (starts + lengths == len(before))) & (lengths > SHORT_END)
+                found = zip(starts[ends], lengths[ends], strict=True)
+                self._rulings += [(*each, Ruling.EXTRAPOLATED) for each in found]
+        firsts = after.pick(np.array([start for start, _, _ in self._rulings], np.intp))
+        for _, length, ruling in compress(self._rulings, np.isfinite(firsts)):
+            outcome.rulings[ruling] += int(length)
+        for _, lengths in after.runs(np.isinf) if self.track.idle == np.inf else ():
+            outcome.emptied += int(lengths.sum())
+            outcome.gaps -= len(lengths)
+        if outcome.emptied:
+            outcome.filled -= outcome.emptied
+            outcome.longest = max(int(n.max(initial=0)) for _, n in after.runs(np.isfinite))
+        if outcome.filled > outcome.rulings[Ruling.HELD] + outcome.rulings[Ruling.STRAIGHTENED]:
             unit = "row" if isinstance(source, Table) else "sample"
-            self.outcome.chosen = self.chosen.describe(source.rate, unit)
+            outcome.chosen = self._chosen.describe(source.rate, unit)
 
 
 def _mend(source: Source, how: _How) -> list[_Job]:
-    tracks = with_gaps(source)
+    tracks = with_gaps(source, filling=True)
     source.scratch.reserve(sum(len(track.before) for track in tracks) * (1 + how.keep_deviation))
     with np.errstate(all="ignore"):
         for track in tracks:
@@ -244,8 +269,7 @@ def _fill(group: Sequence[_Job], part: slice, jobs: list[_Job], source: Source, 
     if how.spec is None:
         for pieces in fill_offline(list(parts.values()), how.engine):
             for job, piece in zip(parts, pieces, strict=True):
-                job.take(piece.filled, piece.deviation)
-                job.chosen.add(piece.chosen)
+                job.take_piece(piece)
             source.progress.show("filling", earlier + len(group) * len(first.after), total)
         return
     for job, given in parts.items():

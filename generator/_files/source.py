@@ -15,6 +15,7 @@ from .progress import Progress
 
 MAX_SAMPLES = 1_000_000_000  # in a channel
 MAX_CHANNELS = 1024
+_LINES_NAMED, _WORDS_LISTED = 5, 12  # in a message
 
 
 @dataclass(frozen=True)
@@ -52,10 +53,10 @@ class Patch:
     """What to change in one channel."""
 
     before: Channel  # NaN where a sample is missing
-    after: Channel  # NaN where the file stays as it is
+    after: Channel  # NaN where the file stays as it is; infinite where only an absent row is added
 
     def filled(self, span: slice) -> Flags:
-        return np.asarray(np.isnan(self.before[span]) & ~np.isnan(self.after[span]))
+        return np.asarray(np.isnan(self.before[span]) & np.isfinite(self.after[span]))
 
 
 @dataclass
@@ -80,16 +81,15 @@ class Remarks:
 
     def add(self, text: str, rows: Sequence[int] | Places) -> None:
         if len(rows):
-            self._rows[text] = [*self._rows.get(text, ()), *map(int, rows[:5])][:5]
+            self._rows[text] = [*self._rows.get(text, ()), *map(int, rows)][:_LINES_NAMED]
             self._counts[text] = self._counts.get(text, 0) + len(rows)
 
     def spelled(self, line_of: Callable[[int], int]) -> list[str]:
         notes = []
         for text, rows in self._rows.items():
             more = self._counts[text] - len(rows)
-            lines = ", ".join(str(line_of(row)) for row in rows) + f" and {more:,} more" * (
-                more > 0
-            )
+            lines = ", ".join(str(line_of(row)) for row in rows)
+            lines += f" and {more:,} more" * (more > 0)
             before, _, after = text.rpartition("@")
             notes.append(f"{before}(line{'s' * (len(rows) > 1)} {lines}){after}")
         return notes
@@ -101,6 +101,7 @@ class Source(ABC):
     rate: float | None = None
     unit = 1.0  # the value in a channel of a stored 1
     stored: type[np.floating[Any]] = np.float64  # the precision in which to compare a marker
+    unchecked = ""  # why absent rows may have gone unseen
     judged = True  # whether its values may be angles, codes and the like
 
     def __init__(self, path: Path, reading: Reading, scratch: Scratch, progress: Progress) -> None:
@@ -177,7 +178,8 @@ def words_of(label: str) -> str:
 
 
 def listed(words: Sequence[str]) -> str:
-    return ", ".join(words[:12]) + (f" and {len(words) - 12} more" if len(words) > 12 else "")
+    more = len(words) - _WORDS_LISTED
+    return ", ".join(words[:_WORDS_LISTED]) + f" and {more} more" * (more > 0)
 
 
 def counted(count: int, noun: str) -> str:

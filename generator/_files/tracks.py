@@ -23,8 +23,11 @@ class Track:
     rows: int  # of the file that it has a cell in
     starts: Sequence[int] = ()  # of every recording but the first
     sensor: int | None = None
+    idle: float | None = (
+        None  # the placeholder that is minus infinity; infinite if it is impossible
+    )
     given: Channel | None = field(init=False)  # what the filler is shown, if it is needed
-    after: Channel = field(init=False)  # NaN where the file stays as it is
+    after: Channel = field(init=False)  # as in `Patch`
 
     def __post_init__(self) -> None:
         self.given = self.before

@@ -17,6 +17,11 @@ from .._signals import Signal, runs
 _WINDOW = 5  # steps on either side of a long one that must confirm it
 _SETTLED = 12  # like steps in a row that show a new rate
 PAUSE = 100  # rows; a shorter gap is never taken for a pause
+LONG = 1.5  # usual steps; a longer one may be a gap
+MARGIN = 1.0  # of unevenness, by which one reading of a clock must beat another
+_STALLED = 3.0  # the unevenness of a step that does not go forward
+_SKIPS = 6  # long steps at even intervals, to show that stamps are rounded
+_SKIPS_ALIKE, _SKIPS_VARY = 0.8, 0.3  # a share of those intervals, within a share of their median
 
 
 @dataclass(frozen=True)
@@ -65,6 +70,14 @@ def share_on_grid(steps: Signal, step: float, tolerance: float) -> float:
     return float(np.mean(abs(ratios - np.maximum(np.rint(ratios), 1)) < tolerance))
 
 
+def unevenness(steps: Signal) -> float:
+    """The sum of each step's distance from the usual one, as the logarithm of their ratio."""
+    steps = steps if np.sum(steps > 0) >= np.sum(steps < 0) else -steps
+    forward = steps[steps > 0]
+    spread = abs(np.log(forward / np.median(forward))).sum() if len(forward) else 0
+    return float(spread + _STALLED * (len(steps) - len(forward)))
+
+
 def find_pace(steps: Signal, digit: float = 0) -> Pace | None:
     """None if the steps are irregular. `digit` is what the stamps are rounded to, if known."""
     steps = steps[np.isfinite(steps)]
@@ -109,13 +122,18 @@ def _rounded(steps: Signal, digit: float) -> Pace | None:
         return None
     digits = np.rint(steps / digit)
     near = digits[(digits == 1) | (digits == 2)]
-    spacing = np.diff(np.flatnonzero(near == 2))
-    if len(near) < 0.9 * len(steps) or len(spacing) < 8 or len(spacing) > 0.9 * len(near):
+    gained = np.cumsum(
+        np.where(abs(digits - 1) > 1, 0, digits - 1)
+    )  # a late stamp's skip is soon undone
+    spacing = np.diff(np.flatnonzero(np.diff(np.maximum.accumulate(gained), prepend=0) > 0))
+    if len(near) < 0.9 * len(steps) or not _SKIPS <= len(spacing) <= 0.9 * len(near):
         return None
     usual = np.median(spacing)
-    if np.mean(abs(spacing - usual) <= max(1, usual / 8)) < 0.9 or spacing.sum() < 0.8 * len(near):
+    alike = np.mean(abs(spacing - usual) <= max(1, _SKIPS_VARY * usual))
+    if alike < _SKIPS_ALIKE or spacing.sum() + 2 * usual < 0.9 * len(near):
         return None
-    return Pace(float(near.mean()) * digit, skips=2.2 / float(near.mean()), doubt=1)
+    step = float(digits[(digits >= 0) & (digits <= 2)].mean())
+    return Pace(step * digit, skips=2.2 / step, doubt=1)
 
 
 def _shared(steps: Signal) -> Pace | None:

@@ -75,6 +75,37 @@ RESTORED = {
     "date and hour": ("date,hour", [dates("h", "%F,%-H")], (49, 50)),
     "clock parts": ("h,m,s", [dates("s", "%-H,%-M,%-S")], (479, 480)),
     "nanoseconds apart": ("secs,nsecs", [1700 + N // 20, N % 20 * 50_000_000], (*LOST, 39, 40)),
+    "stamp and fraction, no header": ("", [1_900_000_000 + N // 8, N % 8 * 125_000], (*LOST, 7, 8)),
+    "ROS": ("stamp.sec,stamp.nanosec", [1700 + N * 7 // 5, N * 7 % 5 * 200_000_000], LOST),
+    "unpadded": ("date,time", [dates("7s", "%-d/%-m/%Y,%-H:%-M:%-S")], LOST),
+    "unpadded, with the weekday": ("", [dates("7min", "%Y/%-m/%-d (%A) %-H:%-M:%-S")], LOST),
+    "unpadded milliseconds": (
+        "t",
+        [[f"9:{n // 300}:{n // 5 % 60}.{n % 5 * 200 + 7}" for n in N]],
+        LOST,
+    ),
+    "digits with no such name": (
+        "Year,DOY,PST",
+        [dates("5min", "%Y,%j,%-H%M", "2031-01-05")],
+        LOST,
+    ),
+    "the day in both ways": (
+        "",
+        [dates("min", "%Y,%-j,%-m,%-d,%-H,%-M", "2031-01-31 20:00")],
+        LOST,
+    ),
+    "day, month, year": ("", [dates("h", "%-d,%-m,%Y,%-H")], (*LOST, 49, 50)),
+    "a date in digits": ("MESS,HH", [dates("h", "%Y%m%d,%-H")], (*LOST, 49, 50)),
+    "six digits": ("tag", [dates("D", "%y%m%d")], (*LOST, 2, 3)),
+    "ten digits": ("when", [dates("10min", "%y%m%d%H%M")], LOST),
+    "milliseconds apart": ("date,time,ms", [dates("125ms", "%F,%T"), N % 8 * 125], LOST),
+    "NMEA": ("utc,date", [dates("10s", "%H%M%S,%d%m%y")], range(400, 412)),
+    "day first": ("time", [dates("10min", "%d/%m/%Y %R", "2031-03-02")], LOST),
+    "month first": ("date,time", [dates("min", "%m/%d/%y,%R", "2031-03-02 20:00")], LOST),
+    "year first": ("time", [dates("10min", "%y/%m/%d %R", "2024-03-02")], LOST),
+    "the first of each month": ("date", [dates("MS", "%d/%m/%Y", "1950")], LOST),
+    "a stamp for each packet": ("time", [np.where(N % 10, "", dates("100ms", "%T"))], PACKETS),
+    "a count for each packet": ("seq", [np.where(N % 5, "", (N // 5 % 64).astype(str))], PACKETS),
     "an exact axis": ("depth_m", [fixed(N / 4, 2)], LOST),
     "a restart": ("uptime_ms", [np.where(N < 400, 9000 + 10 * N, 10 * N - 3990)], LOST),
     "a restart, no header": ("", [np.where(N < 400, 9000 + 10 * N, 10 * N - 3990)], LOST),
@@ -103,6 +134,10 @@ PLACED = {
     "a counter that is not first": ("", [N * 0 + 7, N % 256], LOST),
     "bunches": ("stamp", [fixed((N // 10 + JITTER[N // 10]) / 10 + N % 10 / 1e4)], PACKETS),
     "coarse stamps": ("millis", [(N * 1.25).astype(int)], ()),
+    "a slow loop": ("time", [np.cumsum(1.02 + JITTER / 2).astype(int)], ()),
+    "Unix time, not first": ("a,b", [N * 0, 1_900_000_000 + 60 * N], LOST),
+    "clock digits, not first": ("a,b", [N * 0, dates("s", "%H%M%S")], LOST),
+    "a delay is no fraction": ("time,lag_ms", [N, N * 7919 % 1000], LOST),
     "heartbeats": ("t,ibi", [fixed(np.cumsum(BEATS), 3), fixed(1000 * BEATS, 0)], ()),
     "wandering intervals": ("time", [fixed(np.cumsum(RANDOM.lognormal(0, 0.25, 900)))], ()),
     "quarters": ("year,quarter", [1800 + N // 4, 1 + N % 4], ()),
@@ -126,6 +161,21 @@ def test_rows_are_placed(tmp_path, header, columns, lost):
     (tmp_path / "a.csv").write_text(log(header, *columns, lost=lost))
     samples = read_signal(tmp_path / "a.csv", len(columns) + 1).samples
     np.testing.assert_array_equal(np.isnan(samples), np.isin(N[: len(columns[0])], lost))
+
+
+@pytest.mark.parametrize(
+    ("source", "why"),
+    [
+        (log("a", N * N % 7), "no clock or counter"),
+        (log("index", N), "index may only number the rows"),
+    ],
+    ids=["no clock", "row numbers"],
+)
+def test_what_was_not_checked_is_said(fill_text, source, why):
+    for text in source, source.replace(",5\n", ",\n", 1):
+        summary = fill_text(text)[1]
+        assert f"absent rows could not be looked for, since {why}" in summary
+        assert "No gaps found" not in summary
 
 
 def test_a_conflict_is_reported_and_a_flag_settles_it(fill_text):
@@ -185,6 +235,8 @@ def test_the_shared_cases(cli, tmp_path):
     check = runpy.run_path(str(folder / "check.py"))
     for name, case in tomllib.loads((folder / "cases.toml").read_text()).items():
         source, target = folder / case["file"], tmp_path / case["file"]
-        assert cli("fill", source, "-o", target, "--order", 8, "--delay", 7)[0] == 0, name
+        # Only a fill with no spec has its ends checked. The others are quicker with one.
+        spec = () if name == "no-fix-at-start" else ("--order", 8, "--delay", 7)
+        assert cli("fill", source, "-o", target, *spec)[0] == 0, name
         faults = check["audio_faults" if source.suffix == ".wav" else "table_faults"]
         assert list(faults(case, source, target)) == [], name

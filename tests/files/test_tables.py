@@ -61,6 +61,9 @@ DIALECTS = {
     "commented header": lambda t: "# " + t,
     "titles": lambda t: "Bench log, 2024\nrate,10\n\n" + t,
     "row of units": lambda t: t.replace("level\n", "level\ns,mV\n"),
+    "long units": lambda t: t.replace("level\n", "level\nseconds,degC\n"),
+    "a unit of 1": lambda t: t.replace("level\n", "level\ns,1\n"),
+    "padded titles": lambda t: "Devices,\n100,\n,Plate 1\n" + t.replace("level\n", "level\n,N\n"),
     "row of dashes": lambda t: t.replace("level\n", "level\n-,-\n"),
     "empty rows": lambda t: t.replace("\n1.0,", "\n\n,\n  \n1.0,") + "\n,\n",
     "comments": lambda t: t.replace("\n1.0,", '\n# 5" probe, moved\ntime,level\n1.0,'),
@@ -75,6 +78,7 @@ def test_a_dialect_is_read_and_kept(fill_text, tmp_path, dialect):
     result, summary = fill_text(dialect(BEFORE))
     assert result == dialect(AFTER)
     assert "filled 3 samples in 2 gaps (longest 2)" in summary
+    assert "level" not in str(result) or "level: filled" in summary
     np.testing.assert_array_equal(read_signal(tmp_path / "in.csv").samples, HOLED)
 
 
@@ -103,6 +107,27 @@ def test_a_declared_marker(fill_text, cell, flag):
 @pytest.mark.parametrize("cell", ["7", "007", "+7.50", "7.0", "7.500000e+03", "1.25E-05", "$7.50"])
 def test_a_fill_is_spelled_like_its_column(fill_text, cell):
     assert fill_text(f"x\n{cell}\n{cell}\nNA\n{cell}\n")[0] == "x\n" + f"{cell}\n" * 4
+
+
+@pytest.mark.parametrize(
+    ("header", "row"),
+    [
+        ('"date","co2"', '"{n}",2031-03-04 10:00:{n:02},{x}'),
+        ("time,co2", "{n}0,{x},7"),
+        ("a,co2", "1.5,{x},7,8"),
+    ],
+    ids=["row names", "one name short", "two short"],
+)
+def test_a_header_with_fewer_names_than_cells(fill_text, header, row):
+    rows = [header, *(row.format(n=n, x="NA" if n == 29 else 600 + n % 2) for n in range(1, 30))]
+    assert "NA" not in fill_text("\n".join([*rows, ""]), "--column", "co2")[0]
+
+
+def test_settings_beside_the_data(fill_text):
+    settings = ["Model,TDS2024", "Record Length,60", ",", "Firmware,22.1.3", "Source,CH1"]
+    rows = [f"{(settings + [','] * 60)[n]},,{n / 1000:.3f},2.5,\n" for n in range(60)]
+    holed = [rows[0].replace("2.5", ""), *rows[1:30], *rows[33:]]
+    assert fill_text("".join(holed))[0] == "".join(rows)
 
 
 def test_text_and_empty_columns_pass_through(fill_text):
@@ -185,6 +210,8 @@ def test_noise_changes_received_cells(fill_text):
         ("a,b\n1,2\n3,about 4\n5,6\n", "line 3: 'about 4' in 'b'"),
         ('a,b\n"x\ny",2\nz,4\nw,6,7\n', "line 5 has 3 cells"),
         ('a,b\n1,2\n3,"4\n5,6\n', "line 3 opens a quote"),
+        ("a,b\n1,2\n3,4\nc,d\n5,6\n", "if that line is a heading"),
+        ("time,x\n9:00,1\n9:01,1\nsoon,1\n9:03,1\n", "--time none"),
         ("x\nNaN\nNaN\n", "no column holds"),
         (b"a,b\n1,2\n\0\1\2\n3,4\n", "NUL"),
         (b"PK\3\4 and so on", ".xlsx"),

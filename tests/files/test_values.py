@@ -33,7 +33,7 @@ def mend(request, fill_text, monkeypatch):
         ("wind_dir", 0, 360, 1),
         ("Gierwinkel", -180, 360, -1),
         ("psi", -np.pi, 2 * np.pi, 1),
-        ("anything", 0, 2 * np.pi, 1),
+        ("anything", 0, 2 * np.pi, 3),  # seen to wrap outside the gap too
         ("encoder", 0, 4096, 1),
         ("shaft_angle", 0, 360, 37),  # over half a turn in the gap
     ],
@@ -66,6 +66,7 @@ ORDINARY = {
     "whole_degrees": np.rint(20 + 2 * np.sin(N / 30)),
     "really_minus_99": np.rint(-60 + 39 * WAVE),
     "bearing": 150 * np.sin(2 * N) + NOISE,
+    "fan": 180 + 179 * np.sin(np.clip(N - 200, -4, 4) * np.pi / 8) + NOISE / 4,
     "az": 335 + 20 * WAVE,
     "event_rate": 5 + WAVE,
 }
@@ -127,15 +128,36 @@ def test_codes_and_mostly_empty_columns(mend):
     assert mend(columns, "--column", "gps")[0].gps.count() == 400
 
 
-@pytest.mark.parametrize("mark", [-999.9, -127, 65535, 9999, 9.96921e36])
+@pytest.mark.parametrize("mark", [-200, 0, 85, 65535, 9.96921e36])
 def test_a_placeholder_is_kept_and_not_learnt_from(mend, mark):
-    marked = np.isin(N, [30, 195, 196, 204])
+    marked = np.isin(N, [30, 90, 195, 196])
     columns = {"x": np.where(marked, mark, 20 + WAVE)}
     result, summary = mend(columns)
     np.testing.assert_allclose(result.x, columns["x"], rtol=0.03)
     assert "kept in 4 cells" in summary
     flag = summary[summary.index("--missing=") :].split()[0]
     np.testing.assert_allclose(mend(columns, flag)[0].x, 20 + WAVE, rtol=0.03)
+
+
+@pytest.mark.parametrize(("mark", "expected"), [(-7999, np.nan), (0, 0)])
+def test_a_gap_among_placeholders_gets_no_reading(mend, mark, expected):
+    result, summary = mend({"x": np.where((N > 40) & (N < 380), mark, 20 + WAVE)})
+    np.testing.assert_array_equal(result.x[GAP], np.full(7, expected))
+    assert ("left 7 samples empty" in summary) == bool(mark)
+
+
+def test_narrow_peaks_on_one_value_are_real(mend):
+    peaks = np.minimum(1200 * np.exp(-((N % 50 - 25) ** 2) / 2) + NOISE, 1023)
+    assert "no reading" not in mend({"x": peaks})[1]
+
+
+def test_the_summary_tells_of_the_last_check(cli, tmp_path):
+    parked = np.cumsum(np.clip(N - 120, 0, 40)) + NOISE / 10
+    table = pd.DataFrame({"car": parked, "tone": WAVE}).mask(pd.Series(N < 80), axis=0)
+    table.to_csv(tmp_path / "in.csv")
+    car, tone = cli("fill", tmp_path / "in.csv", "--dry-run")[1].splitlines()[1:3]
+    assert "held the nearest value for 80 samples at the start or end" in car
+    assert "extrapolated 80 samples at the start or end" in tone
 
 
 @pytest.mark.parametrize(("mark", "top"), [(-999, 5000), (999, 360), (9999, 5000)])

@@ -6,10 +6,18 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..._signals import Signal
+from ..._signals import Signal, Sliceable
 from ..channel import Channel, spans
 
 _DROPS = 1000  # that are looked at
+_FEWEST_TICKS = 4  # in a clock's period
+_ON_TICK, _NEAR_WRAP = 0.25, 0.02  # a gap across a clock's wrap: in ticks, and of its period
+_STEP_BACK = 32  # a counter within 1 / this of a whole cycle may have gone back
+_RESET, _RESET_STRIDES = 1 / 8, 32  # a longer jump to 0 or 1, of the cycle and in strides, is one
+_MANY, _DEEP = 100, 0.25  # among so many steps back, only those of this share of the range count
+_HIDDEN = 16  # strides that losses may hide at a counter's ends
+_AGREEING, _UNROUND = 0.6, 0.97  # a cycle's size: a share of the drops, and of the next round size
+_NEAR_TOP = 0.9  # of a round size
 _REGISTERS = [2.0**bits / scale for bits in (16, 24, 31, 32) for scale in (1, 1e3, 1e6)]
 _DAYS = [seconds * scale for seconds in (86400, 604800) for scale in (1, 1e3, 1e6)]
 _PERIODS = [
@@ -18,7 +26,7 @@ _PERIODS = [
 ]
 
 
-def overlapping(values: Channel) -> Iterator[Signal]:
+def overlapping(values: Sliceable) -> Iterator[Signal]:
     """Blocks that each start with the last value of the one before, so that no step is missed."""
     return (values[max(span.start - 1, 0) : span.stop] for span in spans(len(values)))
 
@@ -30,7 +38,7 @@ def drops_of(values: Channel) -> list[tuple[float, float]]:
     for fresh in values.blocks():
         block = np.r_[block[-1:], fresh[np.isfinite(fresh)]]
         at = np.flatnonzero(np.diff(block) < 0)
-        at = at[block[at] - block[at + 1] > np.ptp(block) / 4] if len(at) > _DROPS / 10 else at
+        at = at[block[at] - block[at + 1] > _DEEP * np.ptp(block)] if len(at) > _MANY else at
         found += zip(block[at].tolist(), block[at + 1].tolist(), strict=True)
         del found[_DROPS:]
     return found
@@ -42,9 +50,9 @@ def find_period(drops: Signal, tick: float) -> float | None:
         return None
     tops, ends = drops.T
     for period in sorted({*_REGISTERS, *_DAYS, *_PERIODS}):
-        if np.median(tops) < period and period > 4 * tick:
+        if np.median(tops) < period and period > _FEWEST_TICKS * tick:
             steps = ((ends - tops + period) / tick)[(tops < period) & (ends >= 0)]
-            near = (abs(steps - np.rint(steps)) < 0.25) & (steps * tick < period / 50)
+            near = (abs(steps - np.rint(steps)) < _ON_TICK) & (steps * tick < _NEAR_WRAP * period)
             if np.any(abs(steps - 1) < 0.5) or (period in _REGISTERS + _DAYS and near.any()):
                 return period
     return None
@@ -72,10 +80,10 @@ class Cycle:
         if self.size is None:
             return steps / self.stride, 1.0 * ((steps < 0) | (steps % self.stride > 0))
         forward = steps % self.size
-        unsure = (forward >= self.size - self.size // 32) | (forward % self.stride > 0)
+        unsure = (forward >= self.size - self.size // _STEP_BACK) | (forward % self.stride > 0)
         if not self.declared:
             at_start = (values[1:] == 0) | (values[1:] == 1)
-            far = forward > max(self.size / 8, 32 * self.stride)
+            far = forward > max(_RESET * self.size, _RESET_STRIDES * self.stride)
             unsure |= (steps < 0) & ((at_start & far) | (not self.shown))
         return forward / self.stride, 1.0 * unsure
 
@@ -107,8 +115,10 @@ def find_cycle(values: Channel, stride: int, wrap: int | None) -> Cycle | None:
         return cycle(wrap) if high - low < wrap else None
     drops = [(top, end) for top, end in drops if top - end > (high - low) / 2]
     tops, ends = np.array(drops).reshape(-1, 2).T
-    high = int(tops[tops <= high + 16 * stride].max(initial=high))  # where losses hid the counting
-    low = int(ends[ends >= low - 16 * stride].min(initial=low))
+    high = int(
+        tops[tops <= high + _HIDDEN * stride].max(initial=high)
+    )  # where losses hid the counting
+    low = int(ends[ends >= low - _HIDDEN * stride].min(initial=low))
     sizes = Counter(
         int(top + stride - end) for top, end in drops if top + stride - end > high - low
     )
@@ -116,12 +126,14 @@ def find_cycle(values: Channel, stride: int, wrap: int | None) -> Cycle | None:
         if size in _round_sizes(size):
             return cycle(size)
     for size, count in sizes.most_common(1):
-        if count > 1 and (count > 0.6 * len(drops) or size < 0.97 * _round_sizes(size)[0]):
+        if count > 1 and (
+            count > _AGREEING * len(drops) or size < _UNROUND * _round_sizes(size)[0]
+        ):
             return cycle(size)
     for size in _round_sizes(high + 1) if drops else ():
-        if high + 1 >= 0.9 * size and low >= -size:
+        if high + 1 >= _NEAR_TOP * size and low >= -size:
             reset = any(end == 0 or (end == 1 and size - top > 2) for top, end in drops)
-            often = np.sum(tops >= 0.9 * size) > 1
+            often = np.sum(tops >= _NEAR_TOP * size) > 1
             return cycle(2 * size) if low < 0 else cycle(size, bool(often or not reset))
     return Cycle(stride)
 

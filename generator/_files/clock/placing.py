@@ -17,6 +17,12 @@ from .strays import find_places, find_repeats, find_strays
 from .weighing import weigh
 
 _MARGIN = 2048  # rows of context on either side of a block
+_STAMPS, _WIDEST = 16, 1 << 17  # or the rows of so many shared stamps, up to a limit
+_RESTARTS, _RESTARTING = (
+    3,
+    1 / 16,
+)  # a count and a share of the rows; beyond both, they are unsorted
+_LONG_CYCLE = 256  # rows
 _WAIT = 8  # steps of a clock
 _LONE = 16  # rows; a first stamp that is further from the second is not believed
 _MOST = 1_000_000  # rows out of line, restarts and long gaps; these are kept in memory
@@ -35,7 +41,7 @@ def rank(regular: Sequence[Stamps]) -> list[Stamps]:
         believed = believed or [each for each in counters if each.trust == "row number"]
     believed.sort(key=lambda each: (each.rows_each, -(each.cycle.size or np.inf)))
     # One that counts the rows of a packet is shorter than the packets' own counter.
-    believed.sort(key=lambda each: -min((each.cycle.size or np.inf) * each.rows_each, 256))
+    believed.sort(key=lambda each: -min((each.cycle.size or np.inf) * each.rows_each, _LONG_CYCLE))
     if believed or len(clocks) > 1:
         clocks = [each for each in clocks if not each.guessed or believed]
     return [*believed[:1], *clocks]
@@ -74,7 +80,8 @@ def place_rows(
     """Fills `absent`, which is empty."""
     layout = Layout(absent)
     lead, stamps = next(iter(evidence.witnesses.items()))
-    margin = int(min(max(_MARGIN, *(16 * each.rows_each for each in evidence.witnesses)), 1 << 17))
+    shared = max(each.rows_each for each in evidence.witnesses)
+    margin = int(np.clip(_STAMPS * shared, _MARGIN, _WIDEST))
     long_gaps, all_claims, kept_in_memory = [np.empty((0, 2))], [layout.claims], 0
     for span in spans(len(stamps)):
         first = max(span.start - margin, 0)
@@ -114,7 +121,7 @@ def place_rows(
             all_claims.append(claims)
             kept_in_memory += len(claims) + int(long.sum())
         absent.append(counts[span.start - first : span.stop - first])
-        disorder = len(layout.starts) > max(3, len(stamps) / 16)
+        disorder = len(layout.starts) > max(_RESTARTS, _RESTARTING * len(stamps))
         if disorder or kept_in_memory + len(layout.starts) > _MOST:
             raise GapmendError(
                 f"{shown(lead.title)} goes backwards in too many rows; sort them, or give "

@@ -10,9 +10,9 @@ from typing import TypeVar
 import numpy as np
 
 from ..._errors import GapmendError, shown
-from ..._filling.spacing import Pace, find_pace
-from ..._signals import Signal
-from ..channel import BLOCK, Channel
+from ..._filling.spacing import LONG, Pace, find_pace
+from ..._signals import Signal, Sliceable
+from ..channel import BLOCK, Channel, spans
 from ..text import dates, numbers
 from ..text.dates import DAY, SECOND
 from ..text.numbers import Notation, Spelling
@@ -29,6 +29,17 @@ _UNITS = {
     "h|hours?": 3600.0,
 }
 
+_BLOCKS = 4  # on which a long clock is judged
+_SPARSE, _FEWEST = 0.1, 4  # stamps: the share that follow another directly, and their number
+_BRISK = 0.25  # the quantile of the steps that has no gap in it
+_OFTEN = 1 / 3  # of a counter's moves: the least by its stride, and the most backwards
+_MISFITS = 0.005  # the share of clock digits that may be no time of day
+_MONTH, _SHORTEST_MONTH, _MONTHS_VARY = 30.4375, 28, 0.11  # in days, days and months
+_FORTNIGHT = 14  # days, to show that weekends are left out
+_LATE = 0.9  # of a day, after which a monthly stamp belongs to the next
+_ON_STRIDE, _LONGEST_STRIDE = 0.95, 2**31  # a share of a counter's moves, and a size
+_SHORTEST_CYCLE = 16  # of a counter that is known by its values alone
+
 #: Gives the text of the stamp for the nth row, from 1, of those inserted in a gap.
 Stamper = Callable[[int], str]
 _Number = TypeVar("_Number", Decimal, Signal)
@@ -42,12 +53,21 @@ class Stamps(ABC):
     named = False  # by the user, as the way to find absent rows
     rate: float | None = None
     rows_each = 1.0  # rows that share a stamp
+    sparse = False  # only the first of those rows has it
     spacing = ""  # for the summary
 
     def cells(self, column: Callable[[int], list[str]]) -> list[str]:
         if len(self.columns) == 1:
             return column(self.columns[0])
         return ["\0".join(map(bare, row)) for row in zip(*map(column, self.columns), strict=True)]
+
+    def share_out(self, values: Channel) -> None:
+        """Where only the first row of each packet is stamped, give the others its stamp."""
+        self.sparse, last = is_sparse(values[:BLOCK]), np.nan
+        for span in spans(len(values)) if self.sparse else ():
+            block = _carried(np.r_[last, values[span]])
+            values.write(span.start, block[1:])
+            last = block[-1]
 
     @abstractmethod
     def read(self, cells: list[str]) -> tuple[Signal, list[int]]:
@@ -85,7 +105,7 @@ class Clock(Stamps):
         return self.steps(before, after) / self.pace.tick
 
     def learn(self, values: Channel) -> bool:
-        every = len(values) // BLOCK // 4 + 1  # it is judged on up to 4 blocks, spread out
+        every = len(values) // BLOCK // _BLOCKS + 1
         blocks = islice(overlapping(values), 0, None, every)
         steps = np.concatenate([self.steps(block[:-1], block[1:]) for block in blocks])
         pace = find_pace(steps, 0 if self.named else self._digit)
@@ -95,6 +115,8 @@ class Clock(Stamps):
         self._describe(abs(pace.tick))
         if pace.rows > 1:
             self.spacing += f" with {pace.rows:.4g} rows to a stamp"
+        elif pace.skips and pace.doubt == 1:
+            self.spacing += ", in stamps too coarse to show a single absent row"
         return True
 
     def excused(self, values: Signal) -> Signal:
@@ -129,10 +151,10 @@ class NumberStamps(Clock):
         return super().steps(self._counted(before), self._counted(after))
 
     def _counted(self, values: Signal) -> Signal:
-        return _from_digits(values) if self._as_digits else values
+        return from_digits(values) if self._as_digits else values
 
     def learn(self, values: Channel) -> bool:
-        self._as_digits = _is_clock_digits(values)
+        self._as_digits = is_clock_digits(values)
         self._reach = 1 / 2 if self._as_digits else self._reach
         if not super().learn(values):
             return False
@@ -154,7 +176,7 @@ class NumberStamps(Clock):
             return None
         first, last = Decimal(ends[0]), Decimal(ends[1])  # a float cannot hold 19 digits of ns
         if self._as_digits:
-            first, last = _from_digits(first), _from_digits(last)
+            first, last = from_digits(first), from_digits(last)
         period = Decimal(str(self.period or 0))
         length = last - first + (period if last < first else 0)
 
@@ -171,12 +193,12 @@ class NumberStamps(Clock):
         return stamp
 
 
-def _from_digits(value: _Number) -> _Number:
+def from_digits(value: _Number) -> _Number:
     """hhmmss as seconds, or hhmm as minutes."""
     return value - value // 100 * 40 - value // 10000 * 2400
 
 
-def _is_clock_digits(values: Channel) -> bool:
+def is_clock_digits(values: Sliceable) -> bool:
     """Whether the numbers all could be, and step more evenly when so read."""
     wrong = gain = 0
     for block in overlapping(values):
@@ -184,11 +206,11 @@ def _is_clock_digits(values: Channel) -> bool:
         wrong += int(
             np.sum((block % 100 >= 60) | (block % 1e4 >= 6000) | (abs(block - 12e4) > 12e4))
         )
-        if wrong > len(values) / 200:
+        if wrong > _MISFITS * len(values):
             return False
-        for sign, steps in (1, np.diff(block)), (-1, np.diff(_from_digits(block))):
+        for sign, steps in (1, np.diff(block)), (-1, np.diff(from_digits(block))):
             if np.any(steps > 0):
-                gain += sign * int(np.sum(steps > 1.5 * np.quantile(steps[steps > 0], 0.25)))
+                gain += sign * int(np.sum(steps > LONG * np.quantile(steps[steps > 0], _BRISK)))
     return bool(gain > 0)
 
 
@@ -209,7 +231,7 @@ class DateStamps(Clock):
 
     def _place(self, instant: int) -> float:
         if self._unit == "month":
-            return dates.month_number(instant + DAY // 2 * (instant % DAY > 0.9 * DAY))
+            return dates.month_number(instant + DAY // 2 * (instant % DAY > _LATE * DAY))
         if self._unit == "working day":
             weeks, day = divmod(instant // DAY - 1, 7)
             return 5 * weeks + min(day, 4.5)
@@ -241,7 +263,7 @@ class DateStamps(Clock):
             sizes = ("day", 86400), ("hour", 3600), ("minute", 60)
             unit, size = next((each for each in sizes if step >= each[1]), (unit, 1))
             step /= size
-        self.spacing = f"in steps of {step:.6g} {unit}{'' if step == 1 else 's'}"
+        self.spacing = f"in steps of {step:.6g} {unit}{'' if step == 1 else 's'}{self.dates.order}"
 
     def between(
         self, before: str, after: str, count: int, spelling: Spelling | None
@@ -269,11 +291,11 @@ class DateStamps(Clock):
 def _calendar_unit(instants: list[int]) -> str:
     days = np.array([instant // DAY for instant in instants])
     strides = abs(np.diff(days))
-    if len(strides) and strides.min() >= 28:
-        months = strides / 30.4375
-        if np.all(abs(months - np.rint(months)) < 0.11) and np.any(strides % 7):
+    if len(strides) and strides.min() >= _SHORTEST_MONTH:
+        months = strides / _MONTH
+        if np.all(abs(months - np.rint(months)) < _MONTHS_VARY) and np.any(strides % 7):
             return "month"
-    daily = len(strides) >= 14 and strides.min() == 1 == np.median(strides)
+    daily = len(strides) >= _FORTNIGHT and strides.min() == 1 == np.median(strides)
     return "working day" if daily and not np.isin(days % 7, (0, 6)).any() else "second"
 
 
@@ -295,6 +317,7 @@ class CounterStamps(Stamps):
     ):
         self.trust = trust
         self.columns, self.title, self.notation, self._wrap = (column,), title, notation, wrap
+        first = _carried(first) if is_sparse(first) else first
         repeats = np.diff(np.flatnonzero(first[1:] != first[:-1]))
         self.rows_each = int(np.bincount(repeats).argmax()) if len(repeats) else 1
         self.cycle = Cycle(stride_of(first) or 1)
@@ -318,7 +341,7 @@ class CounterStamps(Stamps):
         self.spacing += f" in steps of {cycle.stride}" * (cycle.stride > 1)
         if self.trust == "ramp":
             size = cycle.size or 0
-            if wraps and size >= 16 and size & (size - 1) == 0:
+            if wraps and size >= _SHORTEST_CYCLE and size & (size - 1) == 0:
                 self.trust = "counter"
         elif self.trust == "row number" and (
             wraps or any(np.any(np.diff(block) > cycle.stride) for block in overlapping(values))
@@ -342,15 +365,25 @@ class CounterStamps(Stamps):
         return lambda nth: spelling.spell(cycle.after(int(first), (nth - 1) // rows + 1))
 
 
-def stride_of(values: Signal, share: float = 1 / 3) -> int | None:
+def is_sparse(values: Signal) -> bool:
+    apart = np.diff(np.flatnonzero(np.isfinite(values)))
+    return bool(len(apart) >= _FEWEST and np.mean(apart == 1) < _SPARSE)
+
+
+def _carried(values: Signal) -> Signal:
+    latest = np.maximum.accumulate(np.where(np.isnan(values), 0, np.arange(len(values))))
+    return np.asarray(values[latest])
+
+
+def stride_of(values: Signal, share: float = _OFTEN) -> int | None:
     """The whole number by which these values go up, in more than `share` of their moves."""
     steps = np.diff(values[np.isfinite(values)])
     moves = steps[steps != 0]
-    if not np.any(moves > 0) or np.any(moves % 1) or np.sum(moves < 0) > len(moves) / 3:
+    if not np.any(moves > 0) or np.any(moves % 1) or np.sum(moves < 0) > _OFTEN * len(moves):
         return None
     sizes, counts = np.unique(moves[moves > 0], return_counts=True)
     often = sizes[counts > share * len(moves)]
-    if not len(often) or often[0] > 2**31:
+    if not len(often) or often[0] > _LONGEST_STRIDE:
         return None
     on_grid = np.mean(moves[moves > 0] % often[0] == 0)
-    return int(often[0]) if on_grid >= 0.95 else None
+    return int(often[0]) if on_grid >= _ON_STRIDE else None

@@ -4,12 +4,15 @@ from collections.abc import Callable
 
 import numpy as np
 
+from ..._filling.spacing import LONG
 from ..._signals import Signal
 from ..channel import Flags, Places
 from .stamps import CounterStamps, Stamps
 
 _RUN = 16  # stamps in a row that can be out of order
 _MEMORY = 1000  # rows among which the original of a repeat is sought
+_AHEAD, _BACK = 0.4, -0.6  # steps that count as going on, and as going back
+_SHORT_CYCLE = 32  # strides; in a shorter cycle, a step back looks like a loss
 
 
 def find_repeats(stamps: Stamps, values: Signal, contents: Callable[[], Signal]) -> Flags:
@@ -19,7 +22,7 @@ def find_repeats(stamps: Stamps, values: Signal, contents: Callable[[], Signal])
     stalls = np.flatnonzero(steps < 0 if stamps.rows_each > 1 else steps <= 0) + 1
     if not isinstance(stamps, CounterStamps):  # rows that a stall held up can share a stamp
         unhurried = np.maximum.accumulate(np.where(abs(steps) < 0.5, 0, np.arange(len(steps))))
-        stalls = stalls[(steps[stalls - 1] < 0) | ~(steps[unhurried[stalls - 1]] > 1.5)]
+        stalls = stalls[(steps[stalls - 1] < 0) | ~(steps[unhurried[stalls - 1]] > LONG)]
     if not len(stalls):
         return repeats
     rows = values + 1j * contents()
@@ -40,13 +43,14 @@ def find_repeats(stamps: Stamps, values: Signal, contents: Callable[[], Signal])
 def find_strays(stamps: Stamps, values: Signal) -> Flags:
     """Short runs of rows that jump out of the order, which then goes on without them."""
     strays = np.zeros(len(values), np.bool_)
-    if isinstance(stamps, CounterStamps) and (stamps.cycle.size or 32) < 32 * stamps.cycle.stride:
-        return strays  # in so short a cycle, a step back looks like a loss
+    cycle = stamps.cycle if isinstance(stamps, CounterStamps) else None
+    if cycle and (cycle.size or _SHORT_CYCLE) < _SHORT_CYCLE * cycle.stride:
+        return strays
     reach = int(_RUN * stamps.rows_each)
     steps = stamps.ahead(values[:-1], values[1:])
     jumps = ~(abs(steps - 0.5) <= 1)
-    least = 0.4 if stamps.rows_each == 1 else -0.4
-    for row in (np.flatnonzero(steps < -0.6) + 1).tolist():
+    least = _AHEAD if stamps.rows_each == 1 else -_AHEAD
+    for row in (np.flatnonzero(steps < _BACK) + 1).tolist():
         first = max(row - reach - 1, 0)
         before = first + np.flatnonzero(~strays[first:row])[::-1]
         if strays[row] or not len(before):
@@ -85,7 +89,7 @@ def find_places(
         near = gaps[first:last]
         since = stamps.ahead(values[kept[near]], values[row : row + 1])
         until = stamps.ahead(values[row : row + 1], values[kept[near + 1]])
-        fits = np.flatnonzero((since > 0.4) & (until > 0.4) & (since < lost[near] / each + 1))
+        fits = np.flatnonzero((np.minimum(since, until) > _AHEAD) & (since < lost[near] / each + 1))
         gap, skipped = here, 0
         if len(fits):
             gap, skipped = near[fits[0]], int(max(round(since[fits[0]]) - 1, 0) * each)

@@ -12,6 +12,10 @@ from .stamps import Clock, CounterStamps, Stamps
 from .strays import find_strays
 
 _NEARBY = 32  # rows within which a late stamp may show a loss
+_BACK = -0.99  # ticks; a clock that goes so far back has started again
+_DRIFT = 0.02  # of a gap, by which two witnesses may differ
+_SLIGHT = 0.25  # of a cycle, or of a clock's doubt
+_DENIED = 1.25  # times the loss for which a clock has room
 
 
 @dataclass
@@ -57,7 +61,7 @@ def _hear(stamps: Stamps, values: Signal, explained: Flags) -> Verdict:
         return Verdict(lost, apart, silent, (unsure > 0) & ~silent, proven)
     assert isinstance(stamps, Clock)
     steps = stamps.steps(values[:-1], values[1:])
-    back = steps / stamps.pace.tick < -0.99
+    back = steps / stamps.pace.tick < _BACK
     shifts = find_shifts(np.where(back, np.nan, steps), stamps.pace)
     long = (shifts.lost > 0) & (not stamps.named)
     summer, own = long & (stamps.excused(values) > 0), long & explained
@@ -78,14 +82,14 @@ def _check(verdict: Verdict, lead: Stamps, still: Flags, heard: Verdict, clock: 
     lost, timed = verdict.lost, heard.lost
     speaks = ~heard.silent & ~heard.unsure
     doubt = clock.pace.doubt + (lead.pace.doubt if isinstance(lead, Clock) else lead.rows_each - 1)
-    slack = doubt + 0.02 * np.maximum(timed, lost)
+    slack = doubt + _DRIFT * np.maximum(timed, lost)
     overlong = np.zeros_like(speaks)
     if isinstance(lead, CounterStamps) and lead.cycle.size:
         cycle = lead.cycle.size / lead.cycle.stride * lead.rows_each
         least = np.where(still, -lead.rows_each, lost)  # it may have come round to the same value
         whole = np.maximum(least + cycle * np.maximum(np.rint((timed - least) / cycle), 0), 0)
         agree = speaks & ~verdict.silent & (timed > 0)
-        agree &= abs(timed - whole) <= np.minimum(slack + 1, cycle / 4)
+        agree &= abs(timed - whole) <= np.minimum(slack + 1, _SLIGHT * cycle)
         lost[agree] = whole[agree]
         verdict.proven |= agree
         verdict.unsure &= ~agree
@@ -104,11 +108,11 @@ def _check(verdict: Verdict, lead: Stamps, still: Flags, heard: Verdict, clock: 
     totals = np.r_[0, np.cumsum(np.minimum(timed, 1e12))]
     at = np.arange(len(lost))
     room = totals[np.minimum(at + _NEARBY, len(lost))] - totals[np.maximum(at - _NEARBY, 0)]
-    denied = settled & (lost > 1.25 * np.maximum(room, timed) + slack) & (not lead.named)
+    denied = settled & (lost > _DENIED * np.maximum(room, timed) + slack) & (not lead.named)
     ends = [0, -1]  # a first or last stamp may be junk, so the clock must bear it out
     denied[ends] |= (settled & (lost > 1) & (timed == 0) & (not lead.named))[ends]
     denied |= overlong & settled & (lost > 0) & (not lead.named)
-    passed = settled & (lost == 0) & (timed > (0 if clock.rows_each == 1 else clock.pace.doubt / 4))
+    passed = settled & (lost == 0) & (timed > _SLIGHT * clock.pace.doubt * (clock.rows_each != 1))
     lost[denied] = 0
     restarts = heard.unsure & (lost > 0) & (not lead.named)  # both jump: the device started again
     verdict.unsure |= restarts

@@ -1,31 +1,43 @@
 """What each column of a table is, from its first rows: time, a counter, numbers or text."""
 
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass, field
+from itertools import filterfalse
 
 import numpy as np
 
 from ..._errors import GapmendError, shown
-from ..._filling.spacing import share_on_grid, usual_step
+from ..._filling.spacing import LONG, share_on_grid, usual_step
 from ..._signals import Signal
 from ..clock.intervals import Intervals, find_intervals
-from ..clock.stamps import Clock, CounterStamps, DateStamps, NumberStamps, Stamps, stride_of
+from ..clock.stamps import (
+    Clock,
+    CounterStamps,
+    NumberStamps,
+    Stamps,
+    from_digits,
+    is_clock_digits,
+    is_sparse,
+    stride_of,
+)
 from ..source import Reading, find_column, words_of
 from ..text import dates, numbers
 from ..text.numbers import Notation, Spelling
 from ..text.outline import Outline
-from ..text.parts import find_parts
 from ..text.records import bare
+from .readings import Cells, Timing, read_times
 
-_TIME = re.compile(
-    r"\btime|time\b|stamp|\b(date|epoch|elapsed|uptime|utc|unix|ticks?|zeit|datum|temps|tiempo|fecha"
-    r"|uhrzeit|tijd|tid|czas|tempo|heure|hora|clock|tow|hhmm(ss)?"
-    r"|millis|micros|(milli|micro|nano)?sec(ond)?s?|minutes?|hours?|days?|weeks?|months?|years?)\b"
-    r"|^(ts?|[mµμun]s)\b"
-)
+_TEXT = 20  # cells with no number, that make a column text
+_SETTINGS = 64  # rows, beside which an instrument may list its settings
+_STEPS, _PACKETS = 7, 6  # the fewest that show an axis, and a count of packets
+_COUNTING, _SAME_SIZE = 0.7, 0.95  # shares of a count's moves, and of its packets
+_ONE_WAY, _RISING, _EVEN = 0.8, 0.98, 0.9  # shares of the steps: of a named clock, and of an axis
+_JITTER, _EXACT_JITTER, _ROUNDING = 0.12, 0.05, 1e-4  # in steps
+_LONGEST_JUMP, _ON_GRID, _JUMPS_ON_GRID = 50, 0.1, 0.6  # in steps, steps, and as a share
+_UNIX = 1.17e9, 2.5e9  # seconds, from 2007 to 2049
+
 _TIME_UNIT = re.compile(r"\b([mµμun]?s|min|h)\b")
-_RATES = r"(/|\bper )(?!time).*"  # `rain, mm/hour` is no time
 _COUNTER = re.compile(r"\b(counter|cnt|ctr|seq|sequence|seq(no|num)|packet|pkt|frame|sample)\b")
 _ROW_NUMBER = re.compile(r"\b(index|idx)\b|^n$")
 _PERHAPS_A_NUMBER = re.compile(r"\b(id|no|nr|num|number|count|row|record|line|scan|msg)\b")
@@ -50,9 +62,9 @@ def find_columns(
     outline: Outline,
     examples: list[list[str]],
     reading: Reading,
-    scan: Callable[[int], Iterator[list[str]]],
+    scan: Iterator[Cells],
 ) -> Columns:
-    """`scan` gives a whole column, for what its first cells do not settle."""
+    """`scan` goes through the whole file, for what its first cells do not settle."""
     titles = [name or f"column {index + 1}" for index, name in enumerate(outline.names)]
     result = Columns(titles, list(map(words_of, outline.labels)), examples)
     markers = frozenset(word.strip() for word in reading.missing)
@@ -66,19 +78,19 @@ def find_columns(
     counter = find_column(reading.counter, outline.names) if reading.counter else None
     evidence = [_marks_shown(each) for each in texts]
     found: list[Stamps] = []
-    numeric = []
+    timing = Timing(titles, examples, {}, [], [])
+    settings = _settings(examples) - chosen - {time, counter}
+    first = next((at for at in range(len(titles)) if at not in settings and texts[at]), 0)
     for index, label in enumerate(result.labels):
         title = titles[index]
         free = index == time or (len(titles) > 1 and index not in chosen and index != counter)
-        named = index == time or bool(_TIME.search(re.sub(_RATES, "", label)))
-        if free and _holds_dates(texts[index], named, first=index == 0):
-            form = dates.Dates(
-                list(filter(dates.fields_of, texts[index])),
-                _day_first(texts[index], reading, scan(index)),
-            )
-            found.append(DateStamps((index,), title, form, texts[index]))
+        named = index == time or dates.is_time_name(label)
+        if index in settings:
             continue
-        if len(texts[index]) >= 20 and not any(map(numbers.decimal_marks, texts[index])):
+        if free and _holds_dates(texts[index], named):
+            timing.dated[index] = list(filter(dates.fields_of, texts[index]))
+            continue
+        if len(texts[index]) >= _TEXT and not any(map(numbers.decimal_marks, texts[index])):
             if index in (time, counter):
                 raise GapmendError(
                     f"{shown(title)} holds text such as {shown(texts[index][0])}; name a "
@@ -88,11 +100,11 @@ def find_columns(
         mark, sure = _decimal_mark(texts[index], evidence[index], evidence, outline, reading)
         notation = Notation(mark, sure, numbers.unit_of(texts[index]), markers)
         values = notation.read(examples[index])[0]
-        numeric += [index] * free
+        timing.numeric += [index] * free
         # A first column may be a row number or a time, whatever it is called. So may one with no
         # name after a clock, as where a serial monitor stamps what a board has stamped already.
-        after_clock = index == 1 and not label and any(isinstance(s, DateStamps) for s in found)
-        leads = (index == 0 or after_clock) and reading.time != "none"
+        after_clock = index == 1 and not label and bool(timing.dated)
+        leads = (index == (first if settings else 0) or after_clock) and reading.time != "none"
         digits = Spelling(notation, texts[index]).decimals
         if index in (time, counter):
             role = "counter" if index == counter else "time"
@@ -101,21 +113,35 @@ def find_columns(
         elif named:
             role = "time" if _runs_on(values) else ""
         else:
-            role = _role(label, values, digits, leads, headed=outline.header is not None)
-            result.doubted |= leads and not role and _rises_evenly(np.diff(values), 0.12) > 0
+            stamped = values[np.isfinite(values)] if leads and is_sparse(values) else values
+            role = _role(label, stamped, digits, leads, headed=outline.header is not None)
+            result.doubted |= leads and not role and _rises_evenly(np.diff(values), _JITTER) > 0
         if role in ("time", "axis"):
             _refuse_grouped_dates(texts[index], notation)
             found.append(clock := NumberStamps(index, title, notation, label, digits))
             clock.guessed = role == "axis"
+            timing.clocks += [index] * free
         elif role:
             found.append(CounterStamps(index, title, notation, values, reading.wrap, role))
         if role in ("", "ramp"):
             result.notations[index] = notation
-    result.stamps = _join_parts(_join_date_and_clock(found, examples), result, numeric)
+    dated = read_times(timing, reading.date_order, None if reading.time == "none" else scan)
+    used = {index for stamps in dated for index in stamps.columns}
+    result.stamps = [*dated, *(each for each in found if each.columns[0] not in used)]
+    result.notations = {at: each for at, each in result.notations.items() if at not in used}
     for stamps in result.stamps:
         stamps.named = (time if counter is None else counter) in stamps.columns
     result.intervals = next(filter(None, _intervals(result)), None)
     return result
+
+
+def _settings(examples: list[list[str]]) -> set[int]:
+    """Columns of words beside the first rows alone, and those of their values."""
+    end = min(_SETTINGS, len(examples[0]) // 2)
+    brief = {at for at, cells in enumerate(examples) if not any(map(bare, cells[end:]))}
+    texts = {at: [*filterfalse(numbers.is_missing, map(bare, examples[at]))] for at in brief}
+    wordy = {at for at in brief if not all(map(numbers.decimal_marks, texts[at]))}
+    return wordy | {at for at in brief if at - 1 in wordy and texts[at]}
 
 
 def _intervals(columns: Columns) -> Iterator[Intervals | None]:
@@ -134,11 +160,16 @@ def _role(label: str, values: Signal, digits: int, leads: bool, headed: bool) ->
         if _ROW_NUMBER.search(label) or (leads and headed and not label):
             return "row number"
     steps = np.diff(values)
-    stride = stride_of(values, 0.7) if len(steps) >= 7 and not np.isnan(steps).any() else None
+    stride = len(steps) >= _STEPS and not np.isnan(steps).any() and stride_of(values, _COUNTING)
     packets = np.diff(np.flatnonzero(steps))  # rows with each value
-    counts = bool(stride) and len(packets) > 5 and np.mean(packets == np.median(packets)) >= 0.95
+    counts = bool(stride) and len(packets) >= _PACKETS
+    counts = counts and bool(np.mean(packets == np.median(packets)) >= _SAME_SIZE)
     if _MEASURED.search(label) and not _TIME_UNIT.search(label):
         return ""
+    if _is_unix(values) and _rises_evenly(steps[steps != 0], _JITTER):
+        return "axis"
+    if is_clock_digits(values) and _rises_evenly(np.diff(from_digits(values)), _JITTER):
+        return "axis"
     axis = leads and _is_axis(
         values, 10.0**-digits if label and not _TIME_UNIT.search(label) else 0
     )
@@ -159,30 +190,38 @@ def _is_axis(values: Signal, digit: float) -> bool:
     as an axis is and a measurement is not.
     """
     steps = np.diff(values)
-    if len(steps) < 7 or np.isnan(steps).sum() > 2:
+    if len(steps) < _STEPS or np.isnan(steps).sum() > 2:
         return False
     steps = steps[np.isfinite(steps)]
-    powers = np.log10(np.nanmedian(values))
-    if powers > 9 and 0.07 < powers % 3 < 0.4 and np.mean(steps >= 0) > 0.98 and steps.any():
-        return True  # from 2007 to 2049, in Unix time
-    step = _rises_evenly(steps, 0.05 if digit else 0.12)
+    if _is_unix(values) and np.mean(steps >= 0) > _RISING and steps.any():
+        return True
+    step = _rises_evenly(steps, _EXACT_JITTER if digit else _JITTER)
     if not step:
         return False
     usual = steps[abs(steps / step - 1) < 0.5]
-    if digit and np.ptp(usual) > max(1.5 * digit, 1e-4 * step):
+    if digit and np.ptp(usual) > max(LONG * digit, _ROUNDING * step):
         return False
-    jumps = steps[(steps > 1.5 * step) & (steps < 50 * step)]
-    return not len(jumps) or share_on_grid(jumps, step, 0.1 + float(np.ptp(usual)) / step) >= 0.6
+    jumps = steps[(steps > LONG * step) & (steps < _LONGEST_JUMP * step)]
+    tolerance = _ON_GRID + float(np.ptp(usual)) / step
+    return not len(jumps) or share_on_grid(jumps, step, tolerance) >= _JUMPS_ON_GRID
+
+
+def _is_unix(values: Signal) -> bool:
+    """In seconds, or a thousandth, millionth or billionth of one."""
+    return any(
+        np.mean((_UNIX[0] < values / 1e3**n) & (values / 1e3**n < _UNIX[1])) > 1 / 2
+        for n in range(4)
+    )
 
 
 def _rises_evenly(steps: Signal, tolerance: float) -> float:
     """The step, or 0."""
-    step = usual_step(steps) if len(steps) >= 7 and np.mean(steps > 0) >= 0.98 else None
-    return step if step and share_on_grid(steps, step, tolerance) >= 0.9 else 0
+    step = usual_step(steps) if len(steps) >= _STEPS and np.mean(steps > 0) >= _RISING else None
+    return step if step and share_on_grid(steps, step, tolerance) >= _EVEN else 0
 
 
-def _holds_dates(texts: list[str], named: bool, first: bool) -> bool:
-    """20240131 is also a number, so it needs a column that is named for time, or the first."""
+def _holds_dates(texts: list[str], named: bool) -> bool:
+    """20240131 is also a number, so it must be named for time, or else run one way."""
     shaped = [text for text in texts if dates.fields_of(text)]
     if 2 * len(shaped) <= len(texts):
         return False
@@ -190,10 +229,11 @@ def _holds_dates(texts: list[str], named: bool, first: bool) -> bool:
         return True
     if any(numbers.decimal_marks(text) and not dates.fields_of(text) for text in texts):
         return False
-    reader = dates.Dates(shaped, True)
-    in_order = shaped in (sorted(shaped), sorted(shaped, reverse=True))
-    plausible = in_order and len(shaped[0]) >= 8 and len(set(shaped)) > 2
-    return (named or (first and plausible)) and None not in map(reader.read, shaped)
+    instants = list(map(dates.Dates(shaped, "dmy").read, shaped))
+    if None in instants:
+        return False
+    varied = len(shaped[0]) >= len("20240131") and len(set(shaped)) > 1
+    return named or (varied and _runs_on(np.array(instants, float)))
 
 
 def _refuse_grouped_dates(texts: list[str], notation: Notation) -> None:
@@ -204,21 +244,6 @@ def _refuse_grouped_dates(texts: list[str], notation: Notation) -> None:
             f"{shown(texts[0])} looks like a date that was formatted as a number; "
             f"write it as {wholes[0]}"
         )
-
-
-def _day_first(texts: list[str], reading: Reading, column: Iterator[list[str]]) -> bool:
-    answer = dates.is_day_first(texts, reading.date_order)
-    days = set()
-    if answer is None and reading.time != "none":
-        for cells in column:
-            fresh = {re.split("[ T,_]", bare(cell))[0] for cell in cells}
-            fresh = {day for day in fresh if "one" in (dates.fields_of(day) or ())}
-            if fresh and (answer := dates.is_day_first(sorted(fresh), None)) is not None:
-                return answer
-            days |= fresh
-        if len(days) > 1:  # within one day, it makes no difference
-            raise dates.ambiguous(texts[0])
-    return bool(answer)
 
 
 def _marks_shown(texts: list[str]) -> set[str]:
@@ -255,42 +280,4 @@ def _runs_on(values: Signal) -> bool:
     """A time column goes one way. A column of durations, such as `response time`, does not."""
     steps = np.diff(values[np.isfinite(values)])
     forward, backward = np.sum(steps > 0), np.sum(steps < 0)
-    return bool(forward + backward and 4 * min(forward, backward) <= max(forward, backward))
-
-
-def _join_date_and_clock(found: list[Stamps], examples: list[list[str]]) -> list[Stamps]:
-    """A column of dates and a column of clock times are one stamp."""
-    dated = [stamps for stamps in found if isinstance(stamps, DateStamps)]
-    day = next((each for each in dated if each.dates.has_date), None)
-    clock = next((each for each in dated if not each.dates.has_date), None)
-    if not day or not clock:
-        return found
-    pair = day.columns + clock.columns
-    texts = [f"{bare(a)}\0{bare(b)}" for a, b in zip(*(examples[at] for at in pair), strict=True)]
-    if not (texts := list(filter(dates.fields_of, texts))):
-        return found
-    assert isinstance(day.dates, dates.Dates)
-    form = dates.Dates(texts, day.dates.day_first)
-    both = DateStamps(pair, f"{day.title} {clock.title}", form, texts)
-    return [both, *(stamps for stamps in found if stamps not in (day, clock))]
-
-
-def _join_parts(found: list[Stamps], columns: Columns, numeric: list[int]) -> list[Stamps]:
-    """So are a year, a month and a day, or seconds and nanoseconds."""
-    days = (
-        (each.columns[0], each.dates)
-        for each in found
-        if isinstance(each, DateStamps) and isinstance(each.dates, dates.Dates)
-        if each.dates.has_date and ":" not in "".join(columns.examples[each.columns[-1]])
-    )
-    day = next(days, None)
-    cells = {at: list(map(bare, columns.examples[at])) for at in numeric + [*(day or ())][:1]}
-    parts = find_parts(list(map(words_of, columns.titles)), cells, day)
-    if parts is None:
-        return found
-    used, form, texts = parts
-    for index in used:
-        columns.notations.pop(index, None)
-    title = " ".join(columns.titles[at] for at in used)
-    rest = [each for each in found if not set(used) & set(each.columns)]
-    return [DateStamps(used, title, form, texts), *rest]
+    return bool(forward + backward and max(forward, backward) >= _ONE_WAY * (forward + backward))

@@ -1,5 +1,6 @@
 """Writing a table again: changed cells and inserted rows in its style, and the rest as typed."""
 
+import math
 from collections.abc import Callable, Sequence
 from functools import cache
 from itertools import compress
@@ -69,7 +70,7 @@ class Rewriter:
         written = [*patches, *(at for stamps in columns.stamps for at in stamps.columns)]
         self._width = len(outline.names) if mark else max(outline.width, max(written) + 1)
         self._rows = self._places = 0  # written so far
-        self._previous: list[str] = []  # the last row with a place, of the batches before
+        self._previous = [""] * len(outline.names)  # the last row with a place, before this batch
         self._end = "\n"
         separator = outline.splitter.separator
         if separator in (NO_SEPARATOR, LABELLED):
@@ -111,20 +112,29 @@ class Rewriter:
                 if gap != row:  # an absent row, `early` places before `row`
                     gap, count = row, int(absent[row])
                     earlier = placed[: np.searchsorted(placed, row)]
-                    before = batch.row(earlier[-1]) if len(earlier) else self._previous
+                    before = self._latest(batch, earlier)
                     template, stampers = self._gap(before, batch.row(row), count, style)
                 cells, done = template.copy(), index
-                for columns, stamp in stampers:
-                    parts = stamp(count + 1 - early).split("\0")
-                    for column, text in zip(columns, parts, strict=True):
-                        cells[column] = style(column).dress(text)
+                for columns, stamp, every in stampers:
+                    if (count - early) % every == 0:
+                        parts = stamp(count + 1 - early).split("\0")
+                        for column, text in zip(columns, parts, strict=True):
+                            cells[column] = style(column).dress(text)
                 for column, text in changes:
                     cells[column] = text
                 pieces.append(self._outline.splitter.join(cells) + flags + self._end)
             self._out.write("".join(pieces))
         self._out.write("".join(records[done:]))
         self._rows, self._places = self._rows + len(places), self._places + total
-        self._previous = batch.row(placed[-1]) if len(placed) else self._previous
+        self._previous = self._latest(batch, placed)
+
+    def _latest(self, batch: Batch, rows: Places) -> list[str]:
+        """The last of these rows, with its packet's stamps if only the first row has them."""
+        latest = batch.row(rows[-1]) if len(rows) else self._previous
+        for at in (at for each in self._columns.stamps if each.sparse for at in each.columns):
+            cells = (batch.cells[row * batch.width + at] for row in rows[::-1])
+            latest[at] = next((c for c in cells if not is_missing(bare(c))), self._previous[at])
+        return latest
 
     def _edited(
         self,
@@ -172,7 +182,9 @@ class Rewriter:
                 assert spelling
                 places = (changed + span.start).tolist()
                 for place, value in zip(places, values[changed].tolist(), strict=True):
-                    edits.setdefault(place, []).append((column, dress(spelling.spell(value))))
+                    changes = edits.setdefault(place, [])
+                    if math.isfinite(value):
+                        changes.append((column, dress(spelling.spell(value))))
         touched = np.array(sorted(edits), np.intp)
         if not self._mark:
             return touched, edits, []
@@ -184,7 +196,7 @@ class Rewriter:
 
     def _gap(
         self, earlier: list[str], later: list[str], count: int, style: Callable[[int], _Style]
-    ) -> tuple[list[str], list[tuple[tuple[int, ...], Stamper]]]:
+    ) -> tuple[list[str], list[tuple[tuple[int, ...], Stamper, int]]]:
         """An empty row, and what stamps the `count` rows that are absent between two others."""
         stampers = []
         for stamps in self._columns.stamps:
@@ -192,7 +204,8 @@ class Rewriter:
                 "\0".join(bare(cells[at]) for at in stamps.columns) for cells in (earlier, later)
             )
             if stamp := stamps.between(before, after, count, style(stamps.columns[0]).spelling):
-                stampers.append((stamps.columns, stamp))
+                every = round(stamps.rows_each) if stamps.sparse else 1
+                stampers.append((stamps.columns, stamp, every))
         cells = [
             later[at] if at in self._copied else style(at).dress("") for at in range(self._width)
         ]

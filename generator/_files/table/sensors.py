@@ -20,6 +20,14 @@ _NAMES = re.compile(
 )
 _HINTS = re.compile(rf"{_NAMES.pattern}|\b(id|ch|chan|addr|address|tag|unit|type|site|pin)\b")
 
+_BLOCK_ROWS, _TURN_ROWS = 10, 3  # for each sensor, at least: in a block, and where they take turns
+_NUMBERED, _HINTED = 32, 8  # the most sensors known by numbers, and by numbers under a vague name
+_DISTINCT, _SHARED = 0.95, 0.7  # shares: of rows unique by stamp and name, and of stamps to those
+_CHANGING = 0.3  # of the rows, at which the name changes
+_ROTATING = 0.7  # of the changes, that follow one order
+_GAIN, _NUMBERS_GAIN, _SURE_GAIN = 3, 10, 20  # see _gain
+_STEPS = 3  # the fewest of each kind, to compare them
+
 
 class Sensors:
     """Numbers the names in some columns. A row that has none gets NaN."""
@@ -56,7 +64,7 @@ class Sensors:
                 return []
             starts += (done + named[steps > 0]).tolist()
             done, last = done + len(block), last + steps.sum()
-        return starts if done >= 10 * len(starts) and len(starts) < MAX_CHANNELS else []
+        return starts if done >= _BLOCK_ROWS * len(starts) and len(starts) < MAX_CHANNELS else []
 
 
 def find_sensors(
@@ -96,24 +104,26 @@ def _take_turns(
     """Whether these are sensors' names. A state, a class of values or a counter can look alike."""
     codes = np.unique(texts, return_inverse=True)[1]
     count, changes = codes.max() + 1, codes[1:] != codes[:-1]
-    if not 2 <= count <= len(codes) / 3 or changes.sum() < 2 * count:
+    if not 2 <= count <= len(codes) / _TURN_ROWS or changes.sum() < 2 * count:
         return False
-    if number and (count > 32 or not all(map(str.isdigit, texts))):
+    if number and (count > _NUMBERED or not all(map(str.isdigit, texts))):
         return False
     pairs = len(set(zip(moments, texts, strict=False)))
-    distinct = pairs > 0.95 * len(texts) and len(set(moments)) < 0.7 * pairs  # within a stamp
+    distinct = pairs > _DISTINCT * len(texts) and len(set(moments)) < _SHARED * pairs
     named = bool(_NAMES.search(label))
-    if (distinct and (named or not number)) or (named and not number and changes.mean() > 0.3):
+    if (distinct and (named or not number)) or (
+        named and not number and changes.mean() > _CHANGING
+    ):
         return True
     followers = np.zeros((count, count))
     np.add.at(followers, (codes[:-1][changes], codes[1:][changes]), 1)
-    in_rotation = followers.max(axis=1).sum() > 0.7 * len(changes)
+    in_rotation = followers.max(axis=1).sum() > _ROTATING * len(changes)
     gain = max((_gain(each, codes) for each in signals), default=0)
-    if _HINTS.search(label) and (named or count <= 8 or not number):
-        return gain > 3
+    if _HINTS.search(label) and (named or count <= _HINTED or not number):
+        return gain > _GAIN
     if in_rotation or distinct:
-        return gain > (10 if number else 3)
-    return gain > 20 and not number and bool(changes.mean() > 0.3)
+        return gain > (_NUMBERS_GAIN if number else _GAIN)
+    return gain > _SURE_GAIN and not number and bool(changes.mean() > _CHANGING)
 
 
 def _gain(values: Signal, codes: np.ndarray) -> float:
@@ -124,6 +134,6 @@ def _gain(values: Signal, codes: np.ndarray) -> float:
     with np.errstate(all="ignore"):
         within = abs(np.diff(values[order]))[np.diff(codes[order]) == 0]
         across = abs(np.diff(values))[np.diff(codes) != 0]
-        if len(within) < 3 or len(across) < 3:
+        if min(len(within), len(across)) < _STEPS:
             return 0
         return float(np.nan_to_num(np.mean(across) / np.mean(within)))

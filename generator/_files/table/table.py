@@ -13,7 +13,7 @@ from ..channel import Channel
 from ..clock.placing import Evidence, place_rows, rank
 from ..clock.stamps import CounterStamps, Stamps
 from ..source import Layout, Patch, Remarks, Source, counted, find_column, listed
-from ..text.outline import find_outline
+from ..text.outline import SAMPLE, find_outline
 from ..text.records import TextFile, bare, readable
 from ..text.rows import Batch, batches
 from .columns import find_columns
@@ -23,6 +23,8 @@ from .sensors import find_sensors
 # No more rows are inserted than the larger of these allows.
 _INSERTED, _INSERTED_PER_ROW = 100_000, 10
 _DAMAGE = 0.1  # of the rows; with more, the table was probably misread
+_NO_NUMBER = "correct them, or leave that column out by naming the others with --column"
+_NO_STAMP = "write those stamps like the others, or give `gapmend fill` --time none"
 _GARBLED = re.compile(r'[-+\d.eE"]+|.*[\x00-\x1f\udc80-\udcff].*')  # and not a word or a notation
 
 
@@ -52,7 +54,7 @@ class Table(Source):
         names = self._all_names = self._outline.names
         self.check_size(len(first.data) if first else 0, len(names))
         assert first
-        sound = [row for row in range(min(len(first.data), 1000)) if row not in first.damaged]
+        sound = [row for row in range(min(len(first.data), SAMPLE)) if row not in first.damaged]
         self._columns = columns = find_columns(
             self._outline,
             [
@@ -60,7 +62,7 @@ class Table(Source):
                 for cells in map(first.column, range(len(names)))
             ],
             self.reading,
-            lambda index: (batch.column(index) for batch in self._batches()),
+            (batch.column for batch in self._batches()),
         )
         if self.reading.wrap and not any(isinstance(s, CounterStamps) for s in columns.stamps):
             raise GapmendError("--wrap is for a counter; name its column with --counter")
@@ -91,6 +93,12 @@ class Table(Source):
                 "were added by it; if it is time, name it with --time"
             )
         self._part_sensors()
+        if all(isinstance(each, CounterStamps) and each.trust != "counter" for each in witnesses):
+            why = "no clock or counter with a regular step was found"
+            why = f"{witnesses[0].title} may only number the rows" if witnesses else why
+            why = "sensors take turns" if sensors and sensors.mixed else why
+            why = "--time none was given" if self.reading.time == "none" else why
+            self.unchecked = f"absent rows could not be looked for, since {why}"
         self.notes += self._remarks.spelled(self._line_of)
 
     def write(self, draft: Path, patches: Sequence[Patch], mark: bool) -> None:
@@ -117,27 +125,25 @@ class Table(Source):
         signals = {index: _Parsed(self.scratch.channel()) for index in candidates}
         places = {each: _Parsed(self.scratch.channel()) for each in stamps}
         rows = length = asides = faults = 0
-        padded, first_fault = False, ""
+        padded, first_fault, cure = False, "", ""
         for batch in self._batches():
             damaged = self._parse_batch(batch, signals, places)
             inner = [row for row in sorted(damaged) if rows + row and not batch.is_unended(row)]
             if inner and not faults:
-                first_fault = f"line {self._line_of(rows + inner[0])} {damaged[inner[0]]}"
+                fault, cure = damaged[inner[0]]
+                first_fault = f"line {self._line_of(rows + inner[0])} {fault}"
             for row in reversed(range(len(batch.data))):  # blank rows at the end are not samples
                 if row in damaged or any(cell.strip() for cell in batch.row(row)):
                     length = rows + row + 1
                     break
             rows, asides = rows + len(batch.data), asides + batch.asides
-            faults, padded = (
-                faults + len({batch.data[row] for row in inner}),
-                padded or batch.padded,
-            )
+            faults += len({batch.data[row] for row in inner})
+            padded |= batch.padded
             self.check_size(max(length, 1), 1)
         self.check_size(length, 1)
         if faults > _DAMAGE * length:
             raise GapmendError(
-                f"{first_fault}, and {faults:,} of {length:,} rows are damaged; correct them, or "
-                "put quotes round a cell that holds the separator"
+                f"{first_fault}, and {faults:,} of {length:,} rows are damaged; {cure}"
             )
         for parsed in *signals.values(), *places.values():
             parsed.values.truncate(length)
@@ -155,7 +161,7 @@ class Table(Source):
 
     def _parse_batch(
         self, batch: Batch, signals: dict[int, _Parsed], places: dict[Stamps, _Parsed]
-    ) -> dict[int, str]:
+    ) -> dict[int, tuple[str, str]]:
         """Gives the damaged rows, with their faults. Their samples are infinite."""
         damaged, titles = dict(batch.damaged), self._columns.titles
         lines, done, read = batch.lines(), len(self._lines), []
@@ -166,14 +172,18 @@ class Table(Source):
                 for row in words:
                     if _GARBLED.fullmatch(bare(cells[row])) or batch.is_unended(row):
                         word = shown(readable(bare(cells[row])))
-                        damaged[row] = f"has {word} in {shown(titles[index])}, which is no number"
+                        fault = f"has {word} in {shown(titles[index])}, which is no number"
+                        damaged[row] = fault, _NO_NUMBER
             read.append((parsed, cells, values, words, np.inf))
         for each, parsed in places.items():
             cells = each.cells(batch.column)
             values, words = each.read(cells)
             for row in () if each.columns[0] in self._columns.notations else words:
                 word = shown(readable(bare(cells[row])))
-                damaged[row] = f"has {word} in {shown(each.title)}, which is no time or count"
+                damaged[row] = (
+                    f"has {word} in {shown(each.title)}, which is no time or count",
+                    _NO_STAMP,
+                )
             read.append((parsed, cells, values, words, np.nan))
         for row, column in batch.clipped:
             if column in signals and row not in damaged:
@@ -194,7 +204,9 @@ class Table(Source):
         """The stamps that advance regularly. A ramp becomes either a counter or a signal."""
         regular, irregular, columns = [], [], self._columns
         for stamps, parsed in places.items():
-            steady, index = stamps.learn(parsed.values), stamps.columns[0]
+            if (index := stamps.columns[0]) not in columns.notations:
+                stamps.share_out(parsed.values)
+            steady = stamps.learn(parsed.values)
             if index in columns.notations:
                 assert isinstance(stamps, CounterStamps)
                 others = any(
@@ -248,10 +260,14 @@ class Table(Source):
         for index in self._chosen:
             if parsed[index].words:
                 line, word = parsed[index].first_word
+                cure = "correct it, or give `gapmend fill` that text as --missing"
+                cure += ", or --decimal" * ("," in word)
+                words = {parsed[at].first_word for at in self._chosen}
+                if sum(each[0] == line for each in words) > 1:
+                    cure = "if that line is a heading, start it with #, or split the file there"
                 raise GapmendError(
                     f"line {line}: {shown(word)} in {shown(titles[index])} is not a number like "
-                    "the others; correct it, or give `gapmend fill` that text as --missing"
-                    + (", or --decimal" if "," in word else "")
+                    f"the others; {cure}"
                 )
         empty = [at for at in empty if self._outline.names[at] or at + 1 < len(titles)]
         for kind, indexes in ("empty, so left alone", empty), ("text, so left alone", text):

@@ -10,10 +10,13 @@ from collections.abc import Iterator, Sequence
 
 from .records import LABELLED, Splitter, TextFile, trimmed
 
-_CLOCK = r"(?:\d{1,4}[-/.]\d\d?[-/.]\d{2,4}[T ])?\d\d?:\d\d:\d\d(?:[.:]\d+)?Z?"
+_CLOCK = r"(?:\d{1,4}[-/.]\d\d?[-/.]\d{1,4}[T ])?\d\d?:\d\d?:\d\d?(?:[.:]\d+)?Z?"
 _PREFIX = re.compile(rf"\s*(?:{_CLOCK}\s*(?:->|→|>|: )|\[(?:{_CLOCK}|\s*\d+\.\d+)\])")
 _NUMBER = r"[-+]?(?:\d++(?:{0}\d++)?+(?:[eE][-+]?\d++)?+|(?i:nan|inf|null)(?![a-z]))"
 _WORD = r"[^\W\d]\w*+"
+_LINES, _LONGEST = 200, 2000  # that are judged, and their characters
+_ALIKE = 0.7  # the share of them that must have one pattern
+_COMMAS = 0.05  # the share that shows a decimal comma
 
 
 class Labelled(Splitter):
@@ -56,17 +59,18 @@ class Labelled(Splitter):
 
 def find_labels(lines: Sequence[str], decimal: str | None) -> Labelled | None:
     """If most of these lines have the same time prefix or labels."""
-    data = [trimmed(line) for line in lines if re.search(r"\d", line) and len(line) < 2000][-200:]
+    data = [trimmed(line) for line in lines if re.search(r"\d", line) and len(line) < _LONGEST]
+    data = data[-_LINES:]
     commas = sum(bool(re.search(r"\d,\d+\s*;|[:=]\s*-?\d+,0\d", line)) for line in data)
-    comma = decimal == "comma" or (not decimal and 20 * commas > len(data))
+    comma = decimal == "comma" or (not decimal and commas > _COMMAS * len(data))
     value = f"(?:{_CLOCK}|{_NUMBER.format(',' if comma else '[.]')})"
     cell = re.compile(rf"(?<![\w.^]){value}|(?<=[:=]) ?{_WORD}(?=\s*(?:[,;|\t]|$))")
     patterns = Counter(tuple(each.strip() for each in cell.split(line)) for line in data)
     literals, count = patterns.most_common(1)[0] if patterns else ((), 0)
-    if count < 0.7 * len(data) or len(literals) < 2:
+    if count < _ALIKE * len(data) or len(literals) < 2:
         return None
     prefixed = sum(bool(_PREFIX.match(line)) for line in data) >= count
     found = Labelled(literals, value, prefixed)
     labelled = any(found.names[:2]) or 2 * sum(map(bool, found.names)) >= len(found.names)
-    fits = sum(bool(found.split(line)) for line in data) >= 0.7 * len(data)
+    fits = sum(bool(found.split(line)) for line in data) >= _ALIKE * len(data)
     return found if fits and (prefixed or labelled) and len(found.names) > prefixed else None

@@ -5,16 +5,32 @@ from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cache
+from itertools import takewhile
+
+import numpy as np
 
 from ..._errors import GapmendError, shown
-from ..source import Reading
+from ..source import Reading, words_of
 from . import dates, numbers
 from .labels import Labelled, find_labels
+from .numbers import Notation
 from .records import NO_SEPARATOR, SPACES, Splitter, TextFile, bare, is_comment, readable, trimmed
 
 _SEPARATORS = ("\t", ";", "|", ",", SPACES)  # the earlier wins a tie
-_SAMPLE = 1000  # records
-_UNITS = re.compile(r"|[(\[].*[)\]]|units?|[^\W\d]{1,3}|.*[%°/].*|-", re.IGNORECASE)
+SAMPLE = 1000  # records, from which a table is judged
+_LINES = 200  # from which its separator is
+_TITLES = 16  # rows of a few values in a row, that are data and no titles
+_SPARSE = (
+    1 / 3
+)  # of the fullest column's values; a column with fewer does not show where data starts
+_UNIT_WORTH, _REPEAT_WORTH = 0.6, 0.5  # as a name
+_UNIT = re.compile(
+    r"[(\[].*[)\]]|[-1]|\S{0,6}[%°º/²³^]\S{0,6}|[ymdhs]+([-/:. ][ymdhs]+)+|T|(?i:"
+    r"[numµμcdhkg]?([smgvawnjcfkl]|hz|pa|bar|ohms?|Ω|wh|ah|rad|mol|sec)|units?|deg(rees?)? ?[cf]?"
+    r"|min|h|ft|in|lbf?|nm|psi|rpm|bpm|pp[mb]|db[am]?|lu?x|mmhg|[mk]ph|kts?|dps|lsb|a\.?u\.?|ts|rn|avg|smp"
+    r"|(milli|micro|kilo)?(second|volt|amp|ampere|watt|meter|metre|newton|count|radian)s?"
+    r"|celsius|kelvin|percent|utc|yr|mo|dy|hr|degt)"
+)
 _CUT_STAMP = re.compile(r'[-+/:.\d T]*\d[-+/:.\d TZ]*"?')
 
 Kind = Callable[[str], str]
@@ -38,9 +54,9 @@ def find_outline(file: TextFile, reading: Reading) -> Outline:
             return "missing"
         return "value" if numbers.decimal_marks(text) or dates.fields_of(text) else "word"
 
-    lines = next(file.lines(), [])[:_SAMPLE]
+    lines = next(file.lines(), [])[:SAMPLE]
     splitter = _find_splitter([trimmed(line) for line in lines], kind, reading.decimal)
-    records = next(splitter.records(file), (1, []))[1][:_SAMPLE]
+    records = next(splitter.records(file), (1, []))[1][:SAMPLE]
     rows = [[] if is_comment(record) else splitter.split(record) for record in records]
     for row in rows if isinstance(splitter, Labelled) and splitter.prefixed else ():
         if {*map(kind, row[1:])} == {"word"}:  # a heading is stamped like any other line
@@ -51,21 +67,24 @@ def find_outline(file: TextFile, reading: Reading) -> Outline:
     )
     if not widths:
         raise GapmendError(
-            f"there are no numbers in its first {_SAMPLE} rows; "
+            f"there are no numbers in its first {SAMPLE} rows; "
             "expected a table with a row for each sample"
         )
     width = max(widths, key=lambda each: (widths[each], each))
     start = _find_start(rows, width, kind)
-    if start and is_comment(records[start - 1]):
-        names = splitter.split(records[start - 1].lstrip("#% "))  # as numpy.savetxt writes them
-        if len(names) == width > 1 and all(kind(name) == "word" for name in names):
-            rows[start - 1] = names
-    above = _rows_above(rows[:start], width)
+    for index in takewhile(lambda at: is_comment(records[at]), reversed(range(start))):
+        names = splitter.split(records[index].lstrip("#% "))  # as numpy.savetxt writes them
+        if not len(names) == width > 1 or any(kind(name) != "word" for name in names):
+            break
+        rows[index] = names
+    above = _rows_above(rows[:start], width, splitter.separator != SPACES, kind)
     texts = {index: [readable(bare(cell)) for cell in rows[index]] for index in above}
-    header = max(above, key=lambda index: (_naming(texts[index]), index), default=None)
+    header = max(
+        above, key=lambda index: (_naming(texts[index][:width], kind), index), default=None
+    )
     names = [] if header is None else texts[header]
-    if len(names) == width - 1 and all(bare(row[-1]) for row in rows[start:] if len(row) == width):
-        names, texts = ["", *names], {}  # R gives its column of row names no name
+    if len(names) == width - 1 > 0 and _has_row_names(rows[start:], names):
+        names, texts = ["", *names], {}
     if isinstance(splitter, Labelled) and (any(splitter.names) or not names):
         names, texts, header = splitter.names, {}, None
     names += [""] * (width - len(names))
@@ -92,7 +111,7 @@ def _find_separator(lines: list[str], kind: Kind, decimal: str | None) -> str:
     if lines and (declared := re.fullmatch(r'"?sep=([^\w"\r\n])"?\s*', lines[0])):
         return declared[1]
     lines = [line for line in lines if line.strip() and not is_comment(line)]
-    data = [line for line in lines if re.search(r"(?i)\d|nan", line)][-200:]
+    data = [line for line in lines if re.search(r"(?i)\d|nan", line)][-_LINES:]
 
     def score(separator: str) -> int:
         rows = list(map(Splitter(separator).split, data))
@@ -137,24 +156,47 @@ def _find_start(rows: list[list[str]], width: int, kind: Kind) -> int:
             return titled[-1] + 1
     full = [row for row in rows if len(row) >= width and "value" in map(kind, row)]
     tallies = [Counter(kind(row[column]) for row in full) for column in range(width)]
-    numeric = [at for at, tally in enumerate(tallies) if tally["value"] >= tally["word"]]
-    start, named = 0, False
+    least = _SPARSE * max((tally["value"] for tally in tallies), default=0)
+    numeric = [
+        at for at, tally in enumerate(tallies) if tally["value"] >= max(tally["word"], least)
+    ]
+    start, named, clean = 0, False, 0
     for index, row in enumerate(rows):
         kinds = [kind(row[column]) for column in numeric if column < len(row)]
-        if len(row) < width:
+        units = all(_UNIT.fullmatch(readable(text)) for text in filter(None, map(bare, row)))
+        clean = clean + 1 if "value" in kinds and "word" not in kinds else 0
+        if named and units and "word" in map(kind, row):
+            heading = True
+        elif len(row) < width:
             heading = not row or ("word" in map(kind, row) and kinds[:1] != ["value"])
-        elif "word" not in kinds:
-            if "value" in kinds:
+        elif "word" not in kinds:  # a lone number may be a title, padded with separators
+            if clean and (named or clean >= _TITLES or 2 * kinds.count("value") > len(kinds)):
                 break
             dashes = {bare(cell) for cell in row} - {""} == {"-"}  # for units, where there are none
             heading = dashes and named and width > 1
         else:  # `rate,100` or `time,400,410`; but just below the names, this is faulty data
             heading = "value" not in kinds or (kinds[0] == "word" and not named)
             heading &= not (index == 0 and _CUT_STAMP.fullmatch(row[0]) and "word" not in kinds[1:])
-        named = len(row) >= width and kinds[:1] == ["word"] and "value" not in map(kind, row)
+        named = 2 * kinds.count("word") > len(numeric) and "value" not in map(kind, row)
         if heading:
             start = index + 1
     return start
+
+
+def _has_row_names(rows: list[list[str]], names: list[str]) -> bool:
+    """Whether it is the first column that lacks a name, as R writes it, and not the last."""
+    rows = [row for row in rows if len(row) == len(names) + 1]
+    firsts, lasts = [bare(row[0]) for row in rows], sum(bool(bare(row[-1])) for row in rows)
+    if len(set(firsts)) < len(rows) or any(
+        "." in each and numbers.decimal_marks(each) for each in firsts
+    ):
+        return False
+    if lasts and all(row[0].startswith('"') and row[0][1:-1].isdigit() for row in rows):
+        return True
+    seconds = [bare(row[1]) for row in rows]
+    times = Notation().read(seconds)[0]
+    timed = all(map(dates.fields_of, seconds)) or bool(np.all(np.diff(times) >= 0))
+    return 2 * lasts > len(rows) and (timed or not dates.is_time_name(words_of(names[0])))
 
 
 def _numbers_its_columns(rows: list[list[str]]) -> bool:
@@ -168,18 +210,25 @@ def _numbers_its_columns(rows: list[list[str]]) -> bool:
     return counts and len(first) > 1 and bool(second) and all("." in cell for cell in second)
 
 
-def _rows_above(rows: list[list[str]], width: int) -> list[int]:
-    """The unbroken block of rows just above the data that are wide enough to name it."""
+def _rows_above(rows: list[list[str]], width: int, delimited: bool, kind: Kind) -> list[int]:
+    """The unbroken block of rows just above the data that could name it, or most of it."""
     found: list[int] = []
     for index in reversed(range(len(rows))):
-        if any(map(bare, rows[index])) and len(rows[index]) >= max(width - 1, min(width, 2)):
+        row = rows[index]
+        most = delimited and 2 * len(row) >= width > 2 and set(map(kind, row)) == {"word"}
+        if any(map(bare, row)) and (most or len(row) >= max(width - 1, min(width, 2))):
             found.append(index)
         elif found:
             break
     return found
 
 
-def _naming(row: list[str]) -> tuple[int, bool]:
-    """How well a row names the columns: group names repeat, and units are not names."""
-    units = all(map(_UNITS.fullmatch, row[1:] or row))
-    return len(set(row) - {""}) - units, not units
+def _naming(row: list[str], kind: Kind) -> float:
+    """How well a row names the columns: the names of groups repeat, and units are not names."""
+    words = [text for text in row if kind(text) == "word"]
+    names = {text for text in words if not _UNIT.fullmatch(text)}
+    timed = any(dates.is_time_name(words_of(name)) for name in names)
+    worth = len(names) + _UNIT_WORTH * (len(set(words) - names) + timed)
+    return worth + _REPEAT_WORTH * (
+        len(words) - len(set(words)) - list(map(kind, row)).count("value")
+    )

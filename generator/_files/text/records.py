@@ -19,6 +19,9 @@ LABELLED = "\n"  # as a separator: the cells lie among labels
 PADDING = "\0\x1a\udcff"  # left at the ends of lines by a power cut, or by erased flash
 
 _CHUNK = 1 << 19
+HEAD = 4096  # bytes, from which a file's kind is judged
+_WIDE = 0.25  # the share of NUL bytes that shows UTF-16
+_BINARY = 0.005  # the share of control codes that shows a file to be no text
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32-le",
     codecs.BOM_UTF32_BE: "utf-32-be",
@@ -35,11 +38,11 @@ class TextFile:
     def __init__(self, path: Path) -> None:
         self.path = path
         with path.open("rb") as file:
-            head = file.read(4096)
+            head = file.read(HEAD)
         self._mark = next((mark for mark in _MARKS if head.startswith(mark)), b"")
         self._encoding = _MARKS.get(self._mark, "utf-8")
         head = re.sub(b"\0{4,}", b"", head)
-        if not self._mark and 4 * head.count(0) > len(head):
+        if not self._mark and head.count(0) > _WIDE * len(head):
             self._encoding = (
                 "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
             )
@@ -54,7 +57,7 @@ class TextFile:
             try:
                 while text := file.read(_CHUNK):
                     rest = file.readline(MAX_RECORD)
-                    if "\0" in text and len(re.findall("[\1-\10]", text)) > len(text) / 200:
+                    if "\0" in text and len(re.findall("[\1-\10]", text)) > _BINARY * len(text):
                         raise GapmendError(
                             "it holds NUL bytes and control codes, so is not text; "
                             "save it as CSV, WAV or .npy"

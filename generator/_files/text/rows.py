@@ -16,6 +16,12 @@ from .records import PADDING, TextFile, bare, count_lines, is_comment, line_end,
 _TOTAL = re.compile(r"(grand |sub)?(totals?|sum|mean|average|summe|gesamt):?", re.IGNORECASE)
 _LETTERS = re.compile(r"(?i)total|sum|mean|average|gesamt|[#%`]|//")
 _ENOUGH = 10  # whole rows, to show what a column's cells look like
+_SPREAD, _NEAREST = 500, 20  # such rows are taken from the whole batch, and from its end
+_WORDS, _PROSE = 8, 0.75  # a message: its first cells, and the share of them that are words
+
+# What to do about each kind of damage, if there is too much of it.
+_QUOTE = "put quotes round a cell that holds the separator, or give each table a file of its own"
+_CORRECT = "correct or remove those lines"
 
 
 @dataclass
@@ -27,7 +33,8 @@ class Batch:
     width: int
     header: int | None = None  # which record names the columns
     asides: int = 0  # records among the data that hold words instead
-    damaged: dict[int, str] = field(default_factory=dict)  # rows given no cells, and their faults
+    #: Rows that are given no cells, each with its fault and what to do about it.
+    damaged: dict[int, tuple[str, str]] = field(default_factory=dict)
     clipped: list[tuple[int, int]] = field(default_factory=list)  # cells that may be cut short
     padded: bool = False
 
@@ -50,11 +57,12 @@ class Batch:
 
 def batches(file: TextFile, outline: Outline, timed: bool) -> Iterator[Batch]:
     """`timed`: a column says which rows are absent, so a row of empty cells is not a sample."""
-    width, above, heading = len(outline.names), outline.start, None
+    width, above, heading = len(outline.names), outline.start, set[str]()
     for line, records in outline.splitter.records(file):
         if above:  # the outline was found in the first batch
             yield Batch(line, records[:above], (), [], width, outline.header)
-            heading = None if outline.header is None else records[outline.header].strip()
+            repeatable = () if outline.header is None else records[outline.header : above]
+            heading = {each.strip() for each in repeatable if re.search(r"[^\W\d]", each)}
             line, records, above = line + count_lines(records[:above]), records[above:], 0
         batch = Batch(line, records, range(len(records)), [], width)
         if _split_at_once(batch, outline.splitter.joint, heading):
@@ -65,10 +73,10 @@ def batches(file: TextFile, outline: Outline, timed: bool) -> Iterator[Batch]:
         yield batch
 
 
-def _split_at_once(batch: Batch, joint: str, heading: str | None) -> bool:
+def _split_at_once(batch: Batch, joint: str, heading: set[str]) -> bool:
     """The quick way, for a batch with nothing in it but whole rows of unquoted data."""
     text = "".join(batch.records).replace("\r\n", "\n").replace("\r", "\n").removesuffix("\n")
-    if not joint or any(each in text for each in '"' + PADDING) or (heading and heading in text):
+    if not joint or any(each in text for each in ('"', *PADDING, *heading)):
         return False
     if re.search(r"[a-zA-Z#%`/]", text) and _LETTERS.search(text):
         return False
@@ -80,7 +88,7 @@ def _split_at_once(batch: Batch, joint: str, heading: str | None) -> bool:
     return True
 
 
-def _split_each(batch: Batch, outline: Outline, timed: bool, heading: str | None) -> dict[int, int]:
+def _split_each(batch: Batch, outline: Outline, timed: bool, heading: set[str]) -> dict[int, int]:
     """Gives the rows that have too few cells, and how many they have."""
     data: list[int] = []
     batch.data, width, splitter, short = data, batch.width, outline.splitter, {}
@@ -89,7 +97,7 @@ def _split_each(batch: Batch, outline: Outline, timed: bool, heading: str | None
         padded = len(text) < len(record.rstrip("\r\n"))
         batch.padded |= padded
         first = next(filter(None, map(bare, cells)), "")
-        rows, fault = 1, ""
+        rows, fault, cure = 1, "", _CORRECT
         if isinstance(splitter, Labelled) and not cells:
             rows, fault = splitter.rows_in(text), "is not laid out like the others"
             batch.asides += bool(text.strip() and not rows)
@@ -103,7 +111,7 @@ def _split_each(batch: Batch, outline: Outline, timed: bool, heading: str | None
                 continue
         elif not first[0].isdigit() and (
             is_comment(text)
-            or text.strip() == heading
+            or text.strip() in heading
             or (width > 1 and _TOTAL.fullmatch(first))
             or (width > 1 and len(cells) != width and _is_message(cells, record))
         ):
@@ -111,11 +119,11 @@ def _split_each(batch: Batch, outline: Outline, timed: bool, heading: str | None
             continue
         elif any(map(bare, cells[width:])):
             rows = math.ceil((len(cells) - 1) / max(outline.width - 1, 1))
-            fault = f"has {len(cells)} cells, where the table has {width}"
+            fault, cure = f"has {len(cells)} cells, where the table has {width}", _QUOTE
         elif "\0" in text:
             fault = "holds NUL bytes"
         if fault:
-            batch.damaged.update(dict.fromkeys(range(len(data), len(data) + rows), fault))
+            batch.damaged.update(dict.fromkeys(range(len(data), len(data) + rows), (fault, cure)))
             cells = []
         elif len(cells) < outline.width and first:
             short[len(data)] = len(cells)
@@ -130,9 +138,8 @@ def _is_message(cells: list[str], record: str) -> bool:
         return False
     texts = [text for text in map(bare, cells) if text]
     prose = [not (numbers.is_missing(each) or _is_value(each)) for each in texts]
-    return (any(prose) and all(prose)) or (
-        len(cells) > 3 and 4 * sum(prose[:8]) >= 3 * len(prose[:8]) > 9
-    )
+    first = prose[:_WORDS]
+    return any(prose) and (all(prose) or sum(first) >= _PROSE * len(first) >= _PROSE * _WORDS / 2)
 
 
 def _is_value(text: str) -> bool:
@@ -147,7 +154,9 @@ def _find_cuts(batch: Batch, short: dict[int, int], width: int) -> None:
         return
     whole = [row for row in range(last + 1 - unended) if row not in short]
     whole = [
-        row for row in whole[:: len(whole) // 500 + 1] + whole[-20:] if row not in batch.damaged
+        row
+        for row in whole[:: len(whole) // _SPREAD + 1] + whole[-_NEAREST:]
+        if row not in batch.damaged
     ]
     columns = zip(*map(batch.row, whole), strict=True)
     shapes = [{_shape(text) for text in map(bare, cells) if _is_value(text)} for cells in columns]
@@ -159,7 +168,7 @@ def _find_cuts(batch: Batch, short: dict[int, int], width: int) -> None:
             for text, seen in zip(texts, shapes, strict=False)
         )
         if odd or (unended and row == last):
-            batch.damaged[row] = f"has only {count} of the table's {width} cells"
+            batch.damaged[row] = f"has only {count} of the table's {width} cells", _CORRECT
             batch.cells[row * batch.width : (row + 1) * batch.width] = [""] * batch.width
     if unended and known and last not in batch.damaged:
         text, seen = bare(batch.row(last)[width - 1]), shapes[width - 1]

@@ -1,6 +1,6 @@
 """Rules that keep a fill to what its column could hold. Each works a block at a time."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -8,9 +8,13 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from ..._signals import Signal
-from ..channel import Channel, Scratch, spans
+from ..channel import Channel, Flags, Scratch, spans
 from ..clock.cycles import Cycle
 from ..tracks import Track
+
+_OUTAGE = 16  # placeholders around a gap, beyond which it stays empty
+_SPIN = 4  # steps on either side of a gap that show an angle's speed
+_FLIPPED = -0.005  # the dot product of unit quaternions, with cells missing, that shows a new sign
 
 
 class Rule:
@@ -32,16 +36,16 @@ class Sides(NamedTuple):
     until: Signal
 
 
-def sides(channel: Channel) -> Iterator[Sides]:
+def sides(channel: Channel, counts: Callable[[Signal], Flags] = np.isfinite) -> Iterator[Sides]:
     blocks, firsts = list(spans(len(channel))), [(np.inf, np.nan)]
     for span in reversed(blocks[1:]):
         values = channel[span]
-        at = int(np.argmax(np.isfinite(values)))
-        firsts.append((span.start + at, values[at]) if np.isfinite(values[at]) else firsts[-1])
+        at = int(np.argmax(counts(values)))
+        firsts.append((span.start + at, values[at]) if counts(values[at : at + 1]) else firsts[-1])
     last = (-np.inf, np.nan)
     for span, following in zip(blocks, reversed(firsts), strict=False):
         values, here = channel[span], np.arange(span.start, span.stop)
-        known = np.isfinite(values)
+        known = counts(values)
         places = np.r_[last[0], here[known], following[0]]
         samples = np.r_[last[1], values[known], following[1]]
         left = np.cumsum(known)
@@ -72,6 +76,22 @@ class Codes(Rule):
             nearer = np.where(each.since <= each.until, each.left, each.right)
             fill = nearer if self.rest is None else self.rest
             tracks[0].after.write(each.start, np.where(np.isnan(each.values), fill, np.nan))
+
+
+@dataclass
+class Idle(Rule):
+    """A gap among placeholders takes their value if that may be real, or else stays empty."""
+
+    value: float  # infinite if it cannot be real
+
+    def restore(self, tracks: Sequence[Track]) -> None:
+        before, after = tracks[0].before, tracks[0].after
+        for real, cell in zip(sides(before), sides(before, lambda x: ~np.isnan(x)), strict=True):
+            among = np.isnan(cell.values) & ~(cell.left > -np.inf) & ~(cell.right > -np.inf)
+            if np.isinf(self.value):  # at a file's end, the difference is NaN
+                among &= ~(real.since + real.until - cell.since - cell.until <= _OUTAGE)
+            fill = after[cell.start : cell.start + len(among)]
+            after.write(cell.start, np.where(among & ~np.isnan(fill), self.value, fill))
 
 
 @dataclass
@@ -126,20 +146,19 @@ def turns(channel: Channel, turn: float) -> Iterator[tuple[slice, Signal, Signal
 
     A step goes the short way round, unless the angle spins steadily on both sides of a gap.
     """
-    last = np.full((2, 5), np.nan)
+    last = np.full((2, _SPIN + 1), np.nan)
     for span in spans(len(channel)):
-        values = channel[span.start : span.stop + 8]
+        values = channel[span.start : span.stop + 2 * _SPIN]
         known = np.flatnonzero(np.isfinite(values))
         points = np.hstack([last, [span.start + known, values[known]]])
-        own = slice(4, 4 + int(np.sum(known < span.stop - span.start)))
-        last, (lengths, steps) = (
-            points[:, own.stop - 4 : own.stop + 1],
-            np.nan_to_num(np.diff(points)),
-        )
+        own = slice(_SPIN, _SPIN + int(np.sum(known < span.stop - span.start)))
+        last = points[:, own.stop - _SPIN : own.stop + 1]
+        lengths, steps = np.nan_to_num(np.diff(points))
         expected, gaps = np.zeros(len(steps)), np.flatnonzero(lengths > 1)
         if len(gaps):
             speeds = (steps - turn * np.rint(steps / turn)) / np.maximum(lengths, 1)
-            around = sliding_window_view(np.pad(speeds, 4), 9)[gaps][:, [0, 1, 2, 3, 5, 6, 7, 8]]
+            around = sliding_window_view(np.pad(speeds, _SPIN), 2 * _SPIN + 1)[gaps]
+            around = np.delete(around, _SPIN, axis=1)
             speed = around.mean(axis=1)
             expected[gaps] = speed * lengths[gaps] * (np.ptp(around, axis=1) < abs(speed) / 2)
         yield span, steps[own], lengths[own], np.rint((expected - steps) / turn)[own]
@@ -187,7 +206,7 @@ class Quaternion(Rule):
             chained = sign * np.cumprod(np.r_[1, flips])
             latest = np.cumsum(whole)
             # A row with cells missing has a sign of its own only if the rest are enough to show it.
-            own = np.sum(known * chain[latest], axis=1) < -0.005 * self.norm**2
+            own = np.sum(known * chain[latest], axis=1) < _FLIPPED * self.norm**2
             signs = chained[latest] * np.where(own, -1, 1)
             last, sign = chain[-1:], chained[-1]
             self._signs.append(signs)
