@@ -176,13 +176,25 @@ def speed(data, _):
         ),
         "2,880,000 samples of music, 100 gaps of 960": (audio, evenly(len(audio), 100, 960, 0)),
     }
+    for pattern, kind in ("ecg*", "ECG"), ("speech8k*", "speech"):
+        signal = next(iter(recordings(data, pattern).values()))[:30_000]
+        lost = packets(signal.shape, 0.1, 10, 0)
+        cases[f"30,000 samples of {kind}, 10% lost in runs of 10"] = signal, lost
+    sources = [*recordings(data / "packets").values(), *recordings(data, "[aep]*").values()]
+    log = np.column_stack(
+        [sources[at % len(sources)][100 * at : 100 * at + 2500] for at in range(90)]
+    )
+    cases["90 columns of 2,500 rows from the sensors, 5% lost in runs of 10"] = (
+        log,
+        packets(log.shape, 0.05, 10, 0),
+    )
     for size in 1_000_000, 2_000_000:
         cases[f"{size:,} samples of music, 10% lost singly"] = (
             audio[:size],
             packets((size,), 0.1, 1, 0),
         )
     for case in cases.values():  # the first run builds the C and imports SciPy
-        seconds(*(each[:600_000] for each in case))
+        seconds(*(each[:600_000] if each.ndim == 1 else each[:, :2] for each in case))
     table(["signal", "processor seconds"], ([name, seconds(*case)] for name, case in cases.items()))
 
 

@@ -2,10 +2,9 @@
 
 import numpy as np
 
-from ..._engines import engine_for_search
+from ..._engines import engine_for_search, open_engine
 from ..._signals import Signal
 from ..._spec import Spec
-from ..streamed import run_whole
 from .candidate import Candidate, Kind, Places, Record, trend, undecided
 from .wording import Label
 
@@ -49,12 +48,14 @@ class Adaptive(Candidate):
 
     def _one_way(self, signal: Signal, places: Places, engine: str) -> tuple[Signal, Signal]:
         known = np.isfinite(signal)
-        values, deviation = run_whole(signal[: places.max() + self.order], self._spec, engine, True)
-        assert deviation is not None
+        delay = self._spec.delay
+        samples = np.append(signal, np.full(delay, np.nan))[: places.max() + delay + 1]
+        rows = open_engine(self._spec, engine).trace(samples, np.isfinite(samples))
+        values, deviations, _ = rows[places + delay].T
         # A pass that has seen few samples has no model yet, and no idea of its own error.
         seen = np.cumsum(known)[places]
         doubt = signal[known].var() * 0.5 ** np.minimum(seen, 200)
-        return values[places], np.where(seen > 0, deviation[places] ** 2 + doubt + 1e-100, 1e6)
+        return values, np.where(seen > 0, deviations**2 + doubt + 1e-100, 1e6)
 
 
 class _FirstGuess(Adaptive):

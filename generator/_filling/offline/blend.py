@@ -14,6 +14,8 @@ from .wording import Chosen
 
 _KINDS = (4, 32, 256, 2048)  # gaps are sorted at these lengths
 _LONG = 100_000  # samples, from which time matters
+_ENOUGH_GAPS = 24, 110  # hidden ones: half as many again as the real ones, within these limits
+_COVERED = 0.7  # the share of the record that they must have been spread over
 _PRICE = 0.002  # see Contest
 
 
@@ -88,13 +90,18 @@ def _entrants(record: Record, kinds: Sequence[Kind]) -> list[list[Candidate]]:
 
 
 def _try_out(record: Record, kinds: Sequence[Kind], contests: Sequence[Contest]) -> None:
-    for hidden in rounds(record, kinds):
+    gaps = 0
+    for done, hidden in enumerate(rounds(record, kinds), 1):
         entrants = [contest.entrants for contest in contests]
         estimates = _estimate(hidden.record, hidden.places, hidden.sorts, entrants)
         for sort, (contest, estimate) in enumerate(zip(contests, estimates, strict=True)):
             here = hidden.sorts == sort
             estimate[:, 0] -= record.signal[hidden.places[here]]
             contest.score(estimate, hidden.gaps[here])
+        gaps += len(np.unique(hidden.gaps))
+        sampled = done > 1 and done * ROUND >= _COVERED * len(record.known)
+        if sampled and gaps >= np.clip(1.5 * len(record.gaps[0]), *_ENOUGH_GAPS):
+            break
         if all(contest.settled(len(record.known) <= ROUND) for contest in contests):
             break
 
