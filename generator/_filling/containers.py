@@ -1,15 +1,16 @@
 """Takes channels out of lists, arrays and tables, and puts them back in the same kind."""
 
 import numbers
-import re
 import sys
 from collections.abc import Callable, Iterable, Sequence
+from decimal import Decimal
 from typing import Any, TypeAlias
 
 import numpy as np
 
 from .._errors import GapmendError
 from .._signals import Signal, as_floats
+from .labels import by_index, times_of
 from .timeline import Timeline, find_timeline
 
 #: A filled channel, with its standard deviations. Both are NaN where a sample stays missing.
@@ -17,15 +18,13 @@ Mended: TypeAlias = tuple[Signal, Signal]
 #: Takes all the channels, which are equally long, a name for each, and where their rows belong.
 Mend: TypeAlias = Callable[[Sequence[Signal], Sequence[str], Timeline], Iterable[Mended]]
 
-_TIME = re.compile(r"(?i)time|^(t|s|ms|sec(ond)?s?)$")
-
 
 def map_channels(values: Any, axis: int, mend: Mend) -> tuple[Any, Any]:
     """The filled values and their deviations."""
     if _is(values, "pandas", "DataFrame"):
         return _frame(values, axis, mend)
     if _is(values, "pandas", "Series"):
-        return _series(values, *_array(as_floats(values), axis, mend, _by_index(values.index)))
+        return _series(values, *_array(_samples(values), axis, mend, by_index(values.index)))
     if _is(values, "polars", "Series"):
         _check_axis(axis, values.shape)
         if not values.dtype.is_numeric():
@@ -46,8 +45,9 @@ def map_channels(values: Any, axis: int, mend: Mend) -> tuple[Any, Any]:
         return kind(filled.tolist()), kind(deviation.tolist())
     if isinstance(values, np.ndarray):
         typed = _as_type(filled, np.ma.getdata(values), ~np.ma.getmaskarray(values))
-        masked = np.ma.isMaskedArray(values)
-        return np.ma.array(typed, mask=np.isnan(filled)) if masked else typed, deviation
+        if isinstance(values, np.ma.MaskedArray):
+            typed = _masked(values, typed, np.isnan(filled))
+        return typed, deviation
     return filled, deviation
 
 
@@ -106,30 +106,24 @@ def _as_type(filled: Signal, given: Any, known: Any) -> Any:
     )
 
 
-def _by_index(index: Any) -> Timeline:
-    """Of pandas. Plain numbers may be mere labels, so they need a name such as `time`."""
-    if getattr(index, "freq", None) is not None and not _is(index, "pandas", "PeriodIndex"):
-        return Timeline()
-    if _is(index, "pandas", "PeriodIndex"):
-        return find_timeline(np.where(index.isna(), np.nan, index.asi8), "the index")
-    if index.dtype.kind in "mM":
-        return find_timeline(_times(index), "the index")
-    if index.dtype.kind in "fiu" and _TIME.search(str(index.name)):
-        return find_timeline(index.to_numpy(float, na_value=np.nan), "the index")
-    return Timeline()
+def _masked(given: Any, typed: Any, lost: Any) -> Any:
+    """With the given array's settings. Setting `fill_value` by name would cast the default."""
+    if typed.dtype != given.dtype:  # objects became floats
+        return np.ma.array(typed, mask=lost)
+    result = given.copy().soften_mask()
+    result.data[...], result.mask = typed, lost
+    return result.harden_mask() if given.hardmask else result
 
 
-def _times(labels: Any) -> Any:
-    """In UTC, unless they are whole days, which summer time would make uneven."""
-    pandas = sys.modules["pandas"]
-    index = (pandas.DatetimeIndex if labels.dtype.kind == "M" else pandas.TimedeltaIndex)(labels)
-    if getattr(index, "tz", None) is not None:
-        index = index.tz_localize(None) if index.is_normalized else index.tz_convert(None)
-    return index.to_numpy()
+def _samples(series: Any) -> Signal:
+    sparse = _is(series.dtype, "pandas", "SparseDtype")  # pandas cannot convert its NA to a float
+    return as_floats(type(series)(np.asarray(series.array)) if sparse else series)
 
 
 def _series(series: Any, filled: Signal, deviation: Signal) -> tuple[Any, Any]:
     make, lost = type(series), np.isnan(filled)
+    if _is(series.dtype, "pandas", "SparseDtype"):
+        return _sparse(series, filled, deviation)
     if series.dtype.kind in "iu":
         given = series.to_numpy(getattr(series.dtype, "numpy_dtype", series.dtype), na_value=0)
         filled = _as_type(filled, given, series.notna().to_numpy())
@@ -140,14 +134,32 @@ def _series(series: Any, filled: Signal, deviation: Signal) -> tuple[Any, Any]:
     return result, make(deviation, index=series.index, name=series.name)
 
 
+def _sparse(series: Any, filled: Signal, deviation: Signal) -> tuple[Any, Any]:
+    """By way of objects, which can hold both exact integers and gaps."""
+    kind, known = series.dtype.subtype, series.notna().to_numpy()
+    if kind.kind == "O":
+        return _series(series.astype(object), filled, deviation)
+    given = np.zeros(len(series), kind)
+    given[known] = series[known].to_numpy(kind)
+    values = _as_type(filled, given, known).astype(object)
+    values[np.isnan(filled)] = series.dtype.fill_value if kind.kind != "f" else np.nan
+    result = type(series)(values, index=series.index, name=series.name).astype(series.dtype)
+    result.attrs = dict(series.attrs)
+    return result, type(series)(deviation, index=series.index, name=series.name)
+
+
+def _are_numbers(objects: Any) -> bool:
+    kinds = set(map(type, objects))
+    return bool not in kinds and all(issubclass(kind, numbers.Real | Decimal) for kind in kinds)
+
+
 def _is_signal(column: Any) -> bool:
     if column.dtype.kind == "c" and column.isna().any():
         raise GapmendError(
             f"column {column.name!r} is complex; fill its real and imaginary parts as two columns"
         )
-    if column.dtype == object and 0 < column.isna().sum() < len(column):
-        kinds = set(map(type, column.dropna()))
-        return bool not in kinds and all(issubclass(kind, numbers.Real) for kind in kinds)
+    if column.dtype.type in (np.object_, Decimal) and 0 < column.isna().sum() < len(column):
+        return _are_numbers(column.dropna())
     return column.dtype.kind in "fiu"
 
 
@@ -160,16 +172,19 @@ def _frame(frame: Any, axis: int, mend: Mend) -> tuple[Any, Any]:
     filled = frame.copy()
     deviation = type(frame)(0.0, index=frame.index, columns=frame.columns)
     if axis % 2 and numeric:
-        rows = np.column_stack([as_floats(columns[i]) for i in numeric]).astype(float)
-        results = _array(rows, 1, mend, _by_index(frame.columns[numeric]))
+        rows = np.column_stack([_samples(columns[i]) for i in numeric]).astype(float)
+        results = _array(rows, 1, mend, by_index(frame.columns[numeric]))
         for target, result in zip((filled, deviation), results, strict=True):
             target.isetitem(numeric, result)
+        for i, values, spread in zip(numeric, *(each.T for each in results), strict=True):
+            if columns[i].dtype != np.float64:
+                filled.isetitem(i, _series(columns[i], values, spread)[0].array)
         return filled, deviation
-    timeline, dates = _by_index(frame.index), [each for each in columns if each.dtype.kind == "M"]
+    timeline, dates = by_index(frame.index), [each for each in columns if each.dtype.kind == "M"]
     if len(dates) == 1 and frame.index.dtype.kind in "iu" and timeline.places is None:
-        timeline = find_timeline(_times(dates[0]), f"column {dates[0].name!r}", False)
+        timeline = find_timeline(times_of(dates[0]), f"column {dates[0].name!r}", False)
     names = [f"column {frame.columns[i]!r}" for i in numeric]
-    mended = mend([as_floats(columns[i]) for i in numeric], names, timeline)
+    mended = mend([_samples(columns[i]) for i in numeric], names, timeline)
     for i, pair in zip(numeric, mended, strict=True):
         for target, result in zip((filled, deviation), _series(columns[i], *pair), strict=True):
             target.isetitem(i, result.array)
@@ -187,22 +202,38 @@ def _polars_frame(frame: Any, axis: int, mend: Mend) -> tuple[Any, Any]:
         timeline = find_timeline(dates[0].to_numpy(), f"column {dates[0].name!r}", False)
     floats = [each if each.dtype.is_float() else each.cast(polars.Float64) for each in numeric]
     names = [f"column {each.name!r}" for each in numeric]
-    mended = mend([as_floats(each.to_numpy()) for each in floats], names, timeline)
+    signals = [as_floats(each.to_numpy()) for each in floats]
+    mended = mend(signals, names, timeline)
     filled, deviations = [], {name: np.zeros(frame.height) for name in frame.columns}
-    for column, (values, deviation) in zip(numeric, mended, strict=True):
-        lost = polars.Series(np.isnan(values))
-        if column.dtype.is_integer():
-            known = column.is_not_null().to_numpy()
-            values = _as_type(values, column.fill_null(0).to_numpy(), known)
-        result = polars.Series(column.name, values, nan_to_null=True).cast(column.dtype)
-        filled.append(column.zip_with(lost, result))
+    for column, given, (values, deviation) in zip(numeric, signals, mended, strict=True):
+        kept = polars.Series(np.isnan(values) | (values == given))
+        filled.append(column.zip_with(kept, _as_polars_type(values, column.dtype)))
         deviations[column.name] = deviation
     return frame.with_columns(filled), polars.DataFrame(deviations)
 
 
+def _as_polars_type(values: Signal, dtype: Any) -> Any:
+    """Integers and decimals round and saturate. NumPy has no type for some of them."""
+    polars = sys.modules["polars"]
+    if dtype.is_decimal():
+        most = (10.0**dtype.precision - 1) / 10.0**dtype.scale * (1 - 1e-15)
+        values = np.clip(values, -most, most).round(dtype.scale)
+    elif dtype.is_integer():
+        least, most = (polars.select(limit).item() for limit in (dtype.min(), dtype.max()))
+        most = float(most) if float(most) == most else np.nextafter(float(most), 0)
+        values = np.clip(np.rint(values), float(least), most)
+    return polars.Series(values, nan_to_null=True).cast(dtype)
+
+
 def _data_array(array: Any, axis: int, mend: Mend) -> tuple[Any, Any]:
+    """Single values, text, dates and the like pass through, so that `Dataset.map` can call it."""
+    given, kind = array.to_numpy(), array.dtype.kind
+    missing = array.isnull().to_numpy()
+    numeric = kind in "fiu" or (kind == "O" and _are_numbers(given[~missing]))
+    if not array.ndim or not (numeric or (kind == "c" and missing.any())):
+        return array.copy(), array.copy(data=np.where(missing, np.nan, 0))
     _check_axis(axis, array.shape)
-    index, given = array.indexes.get(array.dims[axis]), array.to_numpy()
-    timeline = Timeline() if index is None else _by_index(index)
+    index = array.indexes.get(array.dims[axis])
+    timeline = Timeline() if index is None else by_index(index)
     filled, deviation = _array(as_floats(given), axis, mend, timeline)
     return array.copy(data=_as_type(filled, given, True)), array.copy(data=deviation)

@@ -1,5 +1,7 @@
 """`fill` in Python: labels, axes and columns that could mislead it."""
 
+from decimal import Decimal
+
 import numpy as np
 import pandas as pd
 import polars as pl
@@ -17,6 +19,7 @@ X = np.sin(0.1 * np.arange(400))
 Y = np.where(abs(np.arange(400) - 202) < 3, np.nan, X)
 FILLED = fill(Y, SPEC)
 TIMES = pd.date_range("2031-03-04", periods=400, freq="s")
+SHUFFLED = pd.Index(np.random.default_rng(0).permutation(400))
 
 
 def test_channels_in_rows_need_an_axis():
@@ -65,12 +68,24 @@ def test_a_column_of_dates_serves_as_the_index():
         *(pd.DatetimeIndex(list(pd.date_range("2001", periods=400, freq=f))) for f in ("B", "ME")),
         pd.to_datetime(np.cumsum(np.random.default_rng(0).exponential(size=400)), unit="s"),
         TIMES[::-1],
-        np.random.default_rng(0).permutation(400),
+        SHUFFLED,
+        *(SHUFFLED.rename(name) for name in ("runtime_id", "TimeZoneID", "sentiment")),
     ],
-    ids=["working days", "months", "events", "descending", "mere labels"],
+    ids=["working days", "months", "events", "descending", "mere labels", "id", "zone", "word"],
 )
 def test_labels_that_show_nothing_absent(index):
     np.testing.assert_array_equal(fill(pd.Series(Y, index), SPEC), FILLED)
+
+
+def test_only_a_name_that_must_be_a_clock_reorders_the_rows():
+    for name in "t", "Time (ms)", "timeStamp", "elapsed_time_sec":
+        given = pd.Series(Y[SHUFFLED], SHUFFLED.rename(name))
+        np.testing.assert_array_equal(fill(given, SPEC), FILLED[SHUFFLED])
+    for name in "lifetime", "response_time":
+        with pytest.warns(UserWarning, match="may not be a clock"):
+            np.testing.assert_array_equal(fill(pd.Series(Y, SHUFFLED.rename(name)), SPEC), FILLED)
+    with pytest.warns(UserWarning, match="20 rows are absent"):
+        fill(pd.Series(Y).rename_axis("uptime").drop(range(205, 225)), SPEC)
 
 
 def test_recordings_with_the_same_times_are_not_interleaved():
@@ -83,8 +98,58 @@ def test_columns_of_objects_and_complex_numbers():
     objects = pd.Series([None if np.isnan(y) else y for y in Y], dtype=object)
     frame = pd.DataFrame({"a": objects, "digits": pd.Series(["1", None] * 200, dtype=object)})
     pd.testing.assert_frame_equal(fill(frame, SPEC), frame.assign(a=FILLED))
+    decimals = pd.DataFrame({"a": [Decimal(y) for y in Y]})
+    pd.testing.assert_frame_equal(fill(decimals, SPEC), decimals.assign(a=FILLED))
     with pytest.raises(GapmendError, match="column 'z' is complex"):
         fill(frame.assign(z=Y * 1j))
+
+
+@pytest.mark.parametrize(
+    "dtype",
+    ["float32", "Float32", "Int64", pd.SparseDtype("float64", 0), pd.SparseDtype("int64", np.nan)],
+    ids=str,
+)
+def test_pandas_types_are_kept_along_either_axis(dtype):
+    counts = np.rint(1000 * Y[180:220])
+    filled = fill(counts, SPEC)
+    filled = np.rint(filled) if "int" in str(dtype).lower() else filled
+    given, expected = (pd.DataFrame({"a": x, "b": -x}) for x in (counts, filled))
+    pd.testing.assert_frame_equal(fill(given.astype(dtype), SPEC), expected.astype(dtype))
+    pd.testing.assert_frame_equal(
+        fill(given.T.astype(dtype), SPEC, axis=1), expected.T.astype(dtype)
+    )
+    given = given.astype(dtype)
+    pd.testing.assert_frame_equal(fill(given, SPEC, max_gap=4), given)
+
+
+def test_sparse_integers_keep_every_digit():
+    for empty, values in (0, [0, 2**62 + 1, 0]), (np.nan, [2**62 + 1, np.nan, 2**62 + 1]):
+        given = pd.Series(values, dtype=object).astype(pd.SparseDtype("int64", empty))
+        result = fill(given)
+        assert (result.dtype, result.hasnans) == (given.dtype, False)
+        assert 2**62 + 1 in result.array.sp_values.tolist()
+
+
+def test_a_masked_array_keeps_its_settings():
+    given = np.ma.array(np.nan_to_num(Y), mask=np.isnan(Y), fill_value=-9999, hard_mask=True)
+    result = fill(given, SPEC)
+    assert (result.fill_value, result.hardmask, given.mask.sum()) == (-9999, True, 5)
+    np.testing.assert_array_equal(result.filled(), FILLED)
+    assert fill(given, SPEC, max_gap=4).filled()[202] == -9999
+
+
+@pytest.mark.parametrize(
+    ("dtype", "most"),
+    [(pl.Int8, 127), (pl.Int128, 2**127 - 1), (pl.Decimal(3, 1), Decimal("99.9"))],
+    ids=str,
+)
+def test_polars_types_keep_every_digit_and_saturate(dtype, most):
+    tone = [None if abs(x) > 0.95 else int(int(most) * x / 0.95) | 1 for x in X.tolist()]
+    given = pl.Series(tone, dtype=pl.Int128).cast(dtype)
+    result = fill(given)
+    assert (result.dtype, result.null_count()) == (dtype, 0)
+    assert result.filter(given.is_not_null()).equals(given.drop_nulls())
+    assert float(result.max()) == pytest.approx(float(most))
 
 
 def test_polars():
@@ -106,6 +171,9 @@ def test_xarray():
     xr.testing.assert_identical(fill(array[::-1], SPEC), array[::-1].copy(data=fill(Y[::-1], SPEC)))
     with pytest.raises(GapmendError, match=r"data\.map"):
         fill(array.to_dataset())
+    notes = np.array(["x", None] * 200)
+    data = array.to_dataset().assign(height=2.0, note=("time", notes), on=("time", X > 0))
+    xr.testing.assert_identical(data.map(fill), data.assign(level=fill(array)))
 
 
 @pytest.mark.parametrize("spec", [None, SPEC])
