@@ -5,10 +5,10 @@ import ctypes.util
 
 import numpy as np
 
-_SET_BITRATE, _SET_COMPLEXITY, _GET_LOOKAHEAD, _SET_FORCE_MODE = 4002, 4010, 4027, 11002
+_SET_BITRATE, _SET_COMPLEXITY, _GET_LOOKAHEAD, SET_FORCE_MODE = 4002, 4010, 4027, 11002
 _SET_EXPECTED_LOSS = 4014
 _VOICE, _LOW_DELAY = 2048, 2051  # applications; the second allows only CELT
-_SILK_ONLY, _HIGHEST_RATE = 1000, -1
+SILK_ONLY, _HIGHEST_RATE = 1000, -1
 
 
 def _library(name, version):
@@ -60,7 +60,7 @@ def opus(truth, lost, packet, rate, mode):
     library.opus_encoder_ctl(encoder, _SET_BITRATE, _HIGHEST_RATE)
     library.opus_encoder_ctl(encoder, _SET_COMPLEXITY, 10)
     if mode == "SILK":
-        library.opus_encoder_ctl(encoder, _SET_FORCE_MODE, _SILK_ONLY)
+        library.opus_encoder_ctl(encoder, SET_FORCE_MODE, SILK_ONLY)
     else:  # which helps CELT greatly, and harms SILK
         library.opus_encoder_ctl(encoder, _SET_EXPECTED_LOSS, 10)
     delay = ctypes.c_int()
