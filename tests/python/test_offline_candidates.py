@@ -68,7 +68,7 @@ def mixtures():
 )
 def test_each_wins_where_it_should_and_knows_its_error(make, size, least, words):
     truth = make()
-    gain, within, choice = mend(truth, in_packets(truth, size), rate=1 / 1800)
+    gain, within, choice = mend(truth, in_packets(truth, size, seed=2), rate=1 / 1800)
     assert gain > least
     assert 0.9 <= within <= 0.98
     assert choice.startswith(words)

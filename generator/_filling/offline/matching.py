@@ -52,7 +52,7 @@ class Contexts:
     def weights_around(self, starts: Places, lengths: Places) -> Signal:
         """The weights for each gap's own context, in which a filled sample counts for less."""
         filled = np.hstack([self._filled[starts - self.size], self._filled[starts + lengths]])
-        return np.where(filled, _FILLED_SAMPLE, 1) * self.weights
+        return np.where(filled, _FILLED_SAMPLE * self.weights, self.weights)
 
     def lines(self, lengths: Places, times: Signal | None = None) -> Signal:
         """For each length of gap, a constant and a ramp that are orthonormal under the weights.
