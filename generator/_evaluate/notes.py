@@ -44,7 +44,7 @@ def about_rate(original: Original, loss: Loss) -> Iterator[str]:
 
 
 def about_player(specs: Sequence[Spec]) -> Iterator[str]:
-    if any(getattr(spec, "latency", None) is not None for spec in specs):
+    if any(spec.latency for spec in specs):
         yield (
             "Only the filling of lost packets is scored. The player's answer to late packets and"
             " to clock drift is not simulated."

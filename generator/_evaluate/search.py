@@ -2,6 +2,7 @@
 
 import bisect
 from collections.abc import Iterable, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
@@ -23,7 +24,7 @@ def trials(
 
     Each has the longest delay that its method can use, which costs next to nothing and never hurts.
     """
-    groups: dict[Spec, list[Spec]] = {}
+    groups, tried = [], set()
     tracking: dict[str, Any] = {"track_offset": True} if original.offset else {}
     for precision in precisions:
         for trial in _changes(precision, original.rate, packet):
@@ -31,9 +32,15 @@ def trials(
                 specs = [replace(base, precision=precision, **each | tracking) for each in trial]
             except GapmendError:  # this method lacks the precision, or cannot serve the receiver
                 continue
-            if not any(specs[0] in group for group in groups.values()):
-                groups[specs[0]] = specs
-    return [with_delay(group, None) for group in groups.values()]
+            if _settings(specs[0]) not in tried:
+                tried |= set(map(_settings, specs))
+                groups.append(with_delay(specs, None))
+    return groups
+
+
+def _settings(spec: Spec) -> tuple[Any, ...]:
+    """Equal for two specs of which one only spells out the other's defaults."""
+    return tuple(resolve(spec).values.values())
 
 
 def _changes(precision: str, rate: float | None, packet: int) -> Iterator[list[dict[str, Any]]]:
@@ -50,11 +57,14 @@ def _changes(precision: str, rate: float | None, packet: int) -> Iterator[list[d
 def with_delay(specs: Iterable[Spec], most: int | None) -> list[Spec]:
     """Each with the longest delay that it can use, up to `most`."""
 
-    def delay(spec: Spec) -> int:
+    def delayed(spec: Spec) -> Spec:
         longest = spec.order - 1 if DELAY in resolve(spec).options else 0
-        return longest if most is None else min(longest, most)
+        for delay in range(longest if most is None else min(longest, most), 0, -1):
+            with suppress(GapmendError):  # a player takes only so many packets of delay
+                return replace(spec, delay=delay)
+        return replace(spec, delay=0)
 
-    return [replace(spec, delay=delay(spec)) for spec in specs]
+    return [delayed(spec) for spec in specs]
 
 
 def shrunk_to_fit(too_large: Iterable[Spec], max_ram: int) -> Iterator[Spec]:

@@ -91,6 +91,7 @@ def tune(
     sequence_wrap: int = 256,
     depth: int = 2,
     capacity: int | None = None,
+    latency: int | None = None,
 ) -> Tuning:
     """Search the methods, their settings and the presets for `signal` (samples or a path).
 
@@ -111,6 +112,7 @@ def tune(
         sequence_wrap=sequence_wrap,
         depth=depth,
         capacity=capacity,
+        latency=latency,
     )
     precisions = [precision]
     if target is not None:

@@ -1,5 +1,6 @@
 """`tune` keeps to its limits, and finds what is good within them."""
 
+import inspect
 import json
 import os
 import re
@@ -15,6 +16,7 @@ from gapmend import GapmendError, Spec
 from gapmend._evaluate.made_up import heartbeat
 from gapmend._evaluate.original import Original
 from gapmend._evaluate.search import trials
+from gapmend._methods.receiver import RECEIVER
 from gapmend._signals import synthetic
 from gapmend._spec.presets import PRESETS
 from support import ar_process, lose, needs_data, needs_targets, needs_tools, recording, snr
@@ -93,6 +95,19 @@ def test_trials_follow_the_rate_and_include_the_presets_once(rate):
         assert (Spec.preset(name) in tried) != any(each in name for each in other_rates), name
 
 
+def test_a_player_keeps_its_fields_and_gets_no_more_delay_than_it_takes():
+    fields = {"packet_size": 1, "capacity": 9, "latency": 2}
+    result = gapmend.tune(X[:500], **fields)
+    assert {key: getattr(result.spec, key) for key in fields} == fields
+    assert "late packets and to clock drift is not simulated" in result.note
+    assert gapmend.evaluate(X[:500], result.spec).note in result.note
+
+
+def test_every_receiver_flag_reaches_tune():
+    taken = inspect.signature(gapmend.tune).parameters
+    assert [taken[option.name].default for option in RECEIVER] == [x.default for x in RECEIVER]
+
+
 def test_with_a_dc_offset_every_trial_tracks_it():
     groups = trials(Spec(), ["float32", "fixed"], Original(X + 0.2, 8000), 80)
     assert all(spec.track_offset for group in groups for spec in group)
@@ -110,7 +125,7 @@ def test_a_voice_gets_the_preset_for_its_rate_and_is_told_of_its_offset(tmp_path
 
 @needs_targets
 def test_an_instruction_limit(tmp_path):
-    result = gapmend.tune(X, max_instructions=420, max_ram=700, target="cortex-m4f")
+    result = gapmend.tune(X, max_instructions=420, max_ram=450, target="cortex-m4f")
     gapmend.generate(result.spec, tmp_path)
     measured = gapmend.profile(tmp_path, "cortex-m4f", input=X).mean_instructions
     assert 250 < measured <= 420
@@ -148,7 +163,7 @@ def test_a_signal_that_does_not_repeat_does_not_get_pattern():
 
 @needs_targets
 def test_a_core_with_no_fpu_gets_fixed_point():
-    result = gapmend.tune(X, max_instructions=1200, max_ram=160, target="ESP32-C3")
+    result = gapmend.tune(X, max_instructions=1200, max_ram=120, target="ESP32-C3")
     assert result.spec.precision == "fixed"
     assert "np.round(y * 32767)" in str(result)
 
