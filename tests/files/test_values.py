@@ -47,6 +47,11 @@ def test_angles(mend, name, low, turn, speed):
     assert "is an angle" not in mend({name: truth}, "--plain", name)[1]
 
 
+def test_a_leap_across_a_gap_makes_no_angle(mend):
+    fan = 180 + 179 * np.sin(np.clip(N - 200, -4, 4) * np.pi / 8) + NOISE / 4
+    assert "is an angle" not in mend({"fan": fan})[1]
+
+
 def test_an_angle_can_be_declared(mend, refusal):
     truth = np.where(N < 200, 300.0, 40.0) + NOISE
     assert "is an angle" not in mend({"a": truth})[1]
@@ -66,7 +71,6 @@ ORDINARY = {
     "whole_degrees": np.rint(20 + 2 * np.sin(N / 30)),
     "really_minus_99": np.rint(-60 + 39 * WAVE),
     "bearing": 150 * np.sin(2 * N) + NOISE,
-    "fan": 180 + 179 * np.sin(np.clip(N - 200, -4, 4) * np.pi / 8) + NOISE / 4,
     "az": 335 + 20 * WAVE,
     "event_rate": 5 + WAVE,
 }

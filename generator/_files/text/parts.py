@@ -49,6 +49,7 @@ _NAMED = 0.1  # the unevenness, for each row, that a part's name makes up for
 _RANGE_USED = 0.45  # by a last part that has no name, unless the rows are dense
 _DENSE = 0.5  # rows, as a share of the usual steps that they span
 _ROWS_A_YEAR = 4
+_GLANCE = 40  # rows, that soon rule out most columns of digits as dates
 
 Chain = dict[str, int]  # the column of each unit, largest first
 
@@ -198,6 +199,8 @@ def find_parts(
         for at in columns
         if length - 1 <= digits[at] <= length and re.fullmatch("[0-9]+", "".join(columns[at]))
         if is_time_name(names[at]) or len(set(columns[at])) > 1
+        for some in [columns[at][:: len(columns[at]) // _GLANCE + 1]]
+        if _steps(Parts([unit], some, None), some) is not None
     ]
     best, least = None, np.inf
     for unit, column in dict.fromkeys(starts):
