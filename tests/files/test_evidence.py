@@ -99,6 +99,7 @@ RESTORED = {
     "six digits": ("tag", [dates("D", "%y%m%d")], (*LOST, 2, 3)),
     "ten digits": ("when", [dates("10min", "%y%m%d%H%M")], LOST),
     "milliseconds apart": ("date,time,ms", [dates("125ms", "%F,%T"), N % 8 * 125], LOST),
+    "parts as floats": ("", [dates("30min", "%Y.0,%-j.0,%-H.0,%-M.0")], LOST),
     "NMEA": ("utc,date", [dates("10s", "%H%M%S,%d%m%y")], range(400, 412)),
     "day first": ("time", [dates("10min", "%d/%m/%Y %R", "2031-03-02")], LOST),
     "month first": ("date,time", [dates("min", "%m/%d/%y,%R", "2031-03-02 20:00")], LOST),

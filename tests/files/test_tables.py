@@ -127,7 +127,8 @@ def test_settings_beside_the_data(fill_text):
     settings = ["Model,TDS2024", "Record Length,60", ",", "Firmware,22.1.3", "Source,CH1"]
     rows = [f"{(settings + [','] * 60)[n]},,{n / 1000:.3f},2.5,\n" for n in range(60)]
     holed = [rows[0].replace("2.5", ""), *rows[1:30], *rows[33:]]
-    assert fill_text("".join(holed))[0] == "".join(rows)
+    title = "Bench 4,,,,\n"
+    assert fill_text(title + "".join(holed))[0] == title + "".join(rows)
 
 
 def test_text_and_empty_columns_pass_through(fill_text):

@@ -160,7 +160,7 @@ def _find_start(rows: list[list[str]], width: int, kind: Kind) -> int:
     numeric = [
         at for at, tally in enumerate(tallies) if tally["value"] >= max(tally["word"], least)
     ]
-    start, named, clean = 0, False, 0
+    start, named, headed, clean = 0, False, False, 0
     for index, row in enumerate(rows):
         kinds = [kind(row[column]) for column in numeric if column < len(row)]
         units = all(_UNIT.fullmatch(readable(text)) for text in filter(None, map(bare, row)))
@@ -173,13 +173,13 @@ def _find_start(rows: list[list[str]], width: int, kind: Kind) -> int:
             if clean and (named or clean >= _TITLES or 2 * kinds.count("value") > len(kinds)):
                 break
             dashes = {bare(cell) for cell in row} - {""} == {"-"}  # for units, where there are none
-            heading = dashes and named and width > 1
+            title = not headed and {*map(kind, row)} == {"word", "missing"}
+            heading = title or (dashes and named and width > 1)
         else:  # `rate,100` or `time,400,410`; but just below the names, this is faulty data
             heading = "value" not in kinds or (kinds[0] == "word" and not named)
             heading &= not (index == 0 and _CUT_STAMP.fullmatch(row[0]) and "word" not in kinds[1:])
         named = 2 * kinds.count("word") > len(numeric) and "value" not in map(kind, row)
-        if heading:
-            start = index + 1
+        start, headed = index + 1 if heading else start, headed or named
     return start
 
 

@@ -107,7 +107,7 @@ class Parts:
                         return None
                     instant, larger = instant + part, size
                 else:
-                    calendar[unit], larger = int(cell), DAY + HOUR
+                    calendar[unit], larger = int(cell.removesuffix(".0")), DAY + HOUR
             if (year := calendar.get("year")) is not None:
                 year += 0 if year > 99 else 1900 if year >= PIVOT else 2000
                 today = date(year, calendar.get("month", 1), calendar.get("day", 1))
@@ -141,9 +141,9 @@ class Parts:
                 value += (value // 60 * 40 + value // 3600 * 4000) * (unit in _DIGITS)
             else:
                 value = calendar.get(unit, today.year % (100 if len(old) <= 2 else 10000))
-            cells.append(f"{value:0{width}}")
+            cells.append(f"{value:0{width}}" + ".0" * old.endswith(".0"))
         if self._decimals:
-            cells[-1] += "." + f"{rest:09}"[: self._decimals]
+            cells[-1] = cells[-1].removesuffix(".0") + "." + f"{rest:09}"[: self._decimals]
         return "\0".join(cells)
 
 
@@ -251,5 +251,5 @@ def _fits(cells: list[str], unit: str, steps: Signal) -> bool:
 
 def _are_years(cells: list[str]) -> bool:
     cells = list(filter(None, cells))
-    years = [cell for cell in cells if re.fullmatch(r"(19|20)\d\d", cell)]
+    years = [cell for cell in cells if re.fullmatch(r"(19|20)\d\d(\.0)?", cell)]
     return len(years) >= _READABLE * len(cells) and 0 < len(set(years)) <= len(cells) / _ROWS_A_YEAR
