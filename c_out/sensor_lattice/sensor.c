@@ -87,8 +87,8 @@ static int16_t sensor_to_i16_(float value)
 /* A square whose running mean can neither overflow nor decay to a subnormal. */
 static float sensor_saturate_energy_(float square)
 {
-    return sensor_energy_below_(square, SENSOR_HUGE_ENERGY_) ? (square + SENSOR_TINY_ENERGY_)
-        : SENSOR_HUGE_ENERGY_;
+    const float raised = square + SENSOR_TINY_ENERGY_;
+    return sensor_energy_below_(square, SENSOR_HUGE_ENERGY_) ? raised : SENSOR_HUGE_ENERGY_;
 }
 
 /* Keep a fill near the range of the received samples. NaN becomes the ceiling. */
@@ -324,17 +324,26 @@ static float sensor_learn_(sensor_t *state, float sample)
         float delayed;     /* b at the last sample */
         float correlation; /* C */
         float energy;      /* D */
+        float squares;     /* f f + b b */
         float k;
+        /* Products, named for their factors. An FPU stalls if a result is used at once, so the
+         * steps of
+         * two sums alternate. */
+        float ff; float bb; float fb; float kb; float kf;
         delayed = state->backward[i];
+        correlation = state->correlation[i];
+        energy = state->energy[i];
         state->backward[i] = backward;
-        correlation = (forgetting * state->correlation[i]) + (almost_two * forward * delayed);
-        energy = (forgetting * state->energy[i]) + ((forward * forward) + (delayed * delayed));
+        energy *= forgetting; correlation *= forgetting;
+        ff = forward * forward; bb = delayed * delayed; fb = almost_two * forward;
+        squares = ff + bb; fb *= delayed;
+        energy += squares; correlation += fb;
+        k = correlation / (energy + regulariser);
         state->correlation[i] = correlation;
         state->energy[i] = energy;
-        k = correlation / (energy + regulariser);
         state->reflection[i] = k;
-        backward = delayed - (k * forward);
-        forward -= k * delayed;
+        kb = k * delayed; kf = k * forward;
+        forward -= kb; backward = delayed - kf;
     }
     return forward;
 }
@@ -429,9 +438,9 @@ static float sensor_advance_(sensor_t *state, float sample, bool present)
         sensor_track_level_(state, sample);
     }
     float cross[SENSOR_ORDER];
+    float square = 0.0f;
     float prediction = 0.0f;
     float error_variance = 1.0f;
-    float square = 0.0f;
     if (!certain) {
         sensor_refresh_coefficients_(state);
         prediction = sensor_predict_(state, state->coefficients);

@@ -32,7 +32,7 @@ extern "C" {
 #define SENSOR_DELAY 3
 
 /* No call in this file needs more stack than this. Add what your task and interrupts need. */
-#define SENSOR_STACK_BYTES 816
+#define SENSOR_STACK_BYTES 832
 
 /* The members are private. */
 typedef struct {

@@ -94,8 +94,9 @@ class Lattice(Modelling):
         ]
         if not self.denoises:
             shortcut = self.optimize == "speed" and not self._budget
+            hints = [Part("hints")] if shortcut else []
             ends = [Part("exact"), Part("held"), Part("adaptive", holes={"shortcut": shortcut})]
-            return self.around(self.variance_part(), *core, *ends)
+            return self.around(*hints, self.variance_part(), *core, *ends)
         excitation = Member(
             self.real, "excitation", "the excitation's variance over the noise's", initial=1.0
         )

@@ -12,11 +12,11 @@ from gapmend import GapmendError, Spec
 from support import plant
 
 FAULTS = {
-    "lattice sign": ("forward -= k * delayed;", "forward += k * delayed;"),
+    "lattice sign": ("forward -= kb;", "forward += kb;"),
     "one bit of forgetting": ("forgetting = 0.99f", "forgetting = 0.99000007f"),
     "step-up": ("a5 -= a11 * a5;", ""),
     "covariance": ("*p -= gain * cross[j];", "*p -= gain * cross[i];"),
-    "last row only": ("c10 += p[76] * w11;", ""),
+    "last row only": ("c10 += v;", ""),
     "long gaps only": ("(GAPMEND_ORDER - 1);", "(GAPMEND_ORDER - 2);"),
     "range blocks only": ("state->floor = low;", ""),
     "their ceiling": ("state->ceiling = high;", ""),

@@ -10,7 +10,7 @@ from support import every_method, needs_tools
 GUARDS = (r"size \+=",)  # only compared with a limit that a sound model is far from
 ROBUST_ONLY = (
     r"state->variance \+=",  # only widens the gate after a run of outliers
-    r".*(a\[[23]\]|[cw][23])",  # weighted by the zeros that pad the model to its order
+    r"total \+= term|c\d \+= [uv]|.*w[23]",  # some are weighted by the zeros that pad the model to its order
 )
 
 
@@ -48,6 +48,6 @@ def test_passes_and_catches_wrong_signs(spec, tmp_path):
 
     excused = GUARDS + (ROBUST_ONLY if spec.method == "robust" else ())
     missed = [site for site in missed if not any(re.match(each, site) for each in excused)]
-    last_stage = ["forward -= k * delayed;"]  # its error, which these two methods do not use
+    last_stage = ["forward -= kb;"]  # its error, which these two methods do not use
     ignores_it = spec.method == "packet" or (spec.method == "lattice" and spec.noise)
     assert missed == (last_stage if ignores_it else [])
