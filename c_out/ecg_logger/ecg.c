@@ -83,11 +83,70 @@ static int16_t ecg_to_i16_(float value)
 
 /* ---- hints ---------------------------------------------------------------------------------- */
 
-/* Functions that stay out of line take turns with the stack for their large arrays. */
+/* Hints for the compiler. Functions that stay out of line take turns with the stack. */
 #ifdef __GNUC__
 #define ECG_NOINLINE_ __attribute__((noinline))
+#define ECG_ALWAYS_INLINE_ __attribute__((always_inline)) inline
 #else
 #define ECG_NOINLINE_
+#define ECG_ALWAYS_INLINE_ inline
+#endif
+
+/* ---- lanes ---------------------------------------------------------------------------------- */
+
+/* The compiler's feature macros choose a vector form of the hottest loops. Each gives the same bits
+ * as the portable C beside it. Define ECG_NO_SIMD to use only the portable C. */
+#if defined(__GNUC__) && !defined(ECG_NO_SIMD) && !defined(__ARM_BIG_ENDIAN)
+#if defined(__ARM_FEATURE_MVE) && (__ARM_FEATURE_MVE > 1)
+#include <arm_mve.h>
+#define ECG_HELIUM_
+#define ECG_LANES_
+#elif (defined(__aarch64__) && defined(__ARM_NEON)) || defined(__SSE2_MATH__)
+#define ECG_LANES_ /* four floats at once */
+#endif
+#endif
+
+#ifdef ECG_LANES_
+#define ECG_LANES_INLINE_ __attribute__((always_inline, unused)) inline
+
+typedef float ecg_lanes_ __attribute__((vector_size(16), aligned(4), may_alias));
+
+static ECG_LANES_INLINE_ ecg_lanes_ ecg_load_lanes_(const float *from)
+{
+    return *(const ecg_lanes_ *)from;
+}
+
+static ECG_LANES_INLINE_ void ecg_store_lanes_(float *to, ecg_lanes_ values)
+{
+    *(ecg_lanes_ *)to = values;
+}
+
+/* values * factor. On Helium, GCC would spend two instructions on the plain product. */
+static ECG_LANES_INLINE_ ecg_lanes_ ecg_scale_lanes_(ecg_lanes_ values, float factor)
+{
+#ifdef ECG_HELIUM_
+    return vmulq_n_f32(values, factor);
+#else
+    return values * factor;
+#endif
+}
+
+/* Adds the lanes to total one by one, as a scalar loop would. */
+static ECG_LANES_INLINE_ float ecg_add_in_order_(float total, ecg_lanes_ values)
+{
+#if defined(ECG_HELIUM_) && !defined(__clang__)
+    /* The lanes of q3 are s12 to s15, but GCC would copy each through an integer register. */
+    register ecg_lanes_ held __asm__("q3") = values;
+    __asm__("vadd.f32 %0, %0, s12\n"
+            "vadd.f32 %0, %0, s13\n"
+            "vadd.f32 %0, %0, s14\n"
+            "vadd.f32 %0, %0, s15"
+            : "+&t"(total) : "w"(held));
+    return total;
+#else
+    return (((total + values[0]) + values[1]) + values[2]) + values[3];
+#endif
+}
 #endif
 
 /* ---- arithmetic ----------------------------------------------------------------------------- */
@@ -115,7 +174,14 @@ static bool ecg_in_range_(float sample)
 static float ecg_mean_(const float *samples, int count, float low)
 {
     float total = 0.0f;
-    for (int n = 0; n < count; n++) {
+    int done = 0;
+    while ((done + 8) <= count) {
+        const float *x = &samples[done];
+        total += x[0] - low; total += x[1] - low; total += x[2] - low; total += x[3] - low;
+        total += x[4] - low; total += x[5] - low; total += x[6] - low; total += x[7] - low;
+        done += 8;
+    }
+    ECG_SHORT_LOOP for (int n = done; n < count; n++) {
         total += samples[n] - low;
     }
     return low + (total / (float)count);
@@ -124,6 +190,51 @@ static float ecg_mean_(const float *samples, int count, float low)
 static float ecg_inverse_of_(float scale)
 {
     return (scale > ECG_MIN_SCALE_) ? (1.0f / scale) : 0.0f;
+}
+
+/* ---- extremes ------------------------------------------------------------------------------- */
+
+/* Widen the range that a fill must keep to, so that it holds these samples. */
+static void ecg_extend_range_(ecg_t *state, const float *samples, int count)
+{
+    float low = state->low;
+    float high = state->high;
+    int done = 0;
+#ifdef ECG_HELIUM_
+    /* Helium takes subnormals for zero, so it compares bits. Positive floats are in the order of
+     * signed integers, and negative floats in the reverse order of unsigned integers. */
+    int32x4_t least = vreinterpretq_s32_f32(vdupq_n_f32(low));
+    int32x4_t most = least;
+    uint32x4_t most_negative = vreinterpretq_u32_s32(least);
+    for (int n = 0; n < (count >> 2); n++) {
+        const int32x4_t bits = vreinterpretq_s32_f32(ecg_load_lanes_(&samples[4 * n]));
+        least = vminq_s32(least, bits);
+        most = vmaxq_s32(most, bits);
+        most_negative = vmaxq_u32(most_negative, vreinterpretq_u32_s32(bits));
+    }
+    const int32_t first = vminvq_s32(INT32_MAX, least);
+    const int32_t last = vmaxvq_s32(INT32_MIN, most);
+    if (first != INT32_MIN) { /* that is -0, which equals 0, so the earlier of them must win */
+        ecg_float_bits_ found;
+        found.bits = (first < 0) ? vmaxvq_u32(0u, most_negative) : (uint32_t)first;
+        low = found.value;
+        found.bits = (uint32_t)((last < 0) ? first : last);
+        high = ecg_larger_(high, found.value);
+        done = count & ~3;
+    }
+#endif
+    while ((done + 4) <= count) {
+        const float *x = &samples[done];
+        low = ecg_smaller_(ecg_smaller_(ecg_smaller_(ecg_smaller_(low, x[0]), x[1]), x[2]), x[3]);
+        high = ecg_larger_(ecg_larger_(ecg_larger_(ecg_larger_(high, x[0]), x[1]), x[2]), x[3]);
+        done += 4;
+    }
+    ECG_SHORT_LOOP for (int n = done; n < count; n++) {
+        low = ecg_smaller_(low, samples[n]);
+        high = ecg_larger_(high, samples[n]);
+    }
+    state->low = low;
+    state->high = high;
 }
 
 /* ---- history -------------------------------------------------------------------------------- */
@@ -152,19 +263,6 @@ static void ecg_append_(ecg_t *state, float sample)
 {
     state->history[state->head] = sample;
     ecg_move_head_(state, 1);
-}
-
-/* Widen the range that a fill must keep to, so that it holds these samples. */
-static void ecg_extend_range_(ecg_t *state, const float *samples, int count)
-{
-    float low = state->low;
-    float high = state->high;
-    for (int n = 0; n < count; n++) {
-        low = ecg_smaller_(low, samples[n]);
-        high = ecg_larger_(high, samples[n]);
-    }
-    state->low = low;
-    state->high = high;
 }
 
 static void ecg_measure_range_(ecg_t *state)
@@ -211,8 +309,21 @@ static void ecg_read_history_(const ecg_t *state, int age, int stride, int count
         const int start = (slot < 0) ? (slot + ECG_HISTORY_LENGTH_) : slot;
         const int fitting = ((ECG_HISTORY_LENGTH_ - start) + (stride - 1)) / stride;
         const int some = ((count - n) < fitting) ? (count - n) : fitting;
-        for (int i = 0; i < some; i++) {
-            out[n + i] = (state->history[start + (i * stride)] - offset) * inverse;
+        const float *x = &state->history[start];
+        int done = 0;
+        while ((stride == 1) && ((done + 4) <= some)) {
+            const float x0 = x[done] - offset;
+            const float x1 = x[done + 1] - offset;
+            const float x2 = x[done + 2] - offset;
+            const float x3 = x[done + 3] - offset;
+            out[n + done] = x0 * inverse;
+            out[n + done + 1] = x1 * inverse;
+            out[n + done + 2] = x2 * inverse;
+            out[n + done + 3] = x3 * inverse;
+            done += 4;
+        }
+        ECG_SHORT_LOOP for (int i = done; i < some; i++) {
+            out[n + i] = (x[i * stride] - offset) * inverse;
         }
         slot += some * stride;
         n += some;
@@ -247,45 +358,6 @@ static float ecg_apply_envelope_(ecg_t *state, float value)
     const float envelope = state->envelope * ECG_ENVELOPE_DECAY_;
     state->envelope = (envelope < ECG_ENVELOPE_END_) ? 0.0f : envelope;
     return value * ecg_smaller_(state->envelope, 1.0f);
-}
-
-/* ---- moments -------------------------------------------------------------------------------- */
-
-/* Three weighted sums of d = first - second - shift: of d, of d times its distance from the end in
- * units of 128, and of d squared. */
-static void ecg_moments_(const float *first, const float *second, const float *weights, int length,
-    float shift, float *out)
-{
-    float level = 0.0f;
-    float slope = 0.0f;
-    float square = 0.0f;
-    float difference;
-    float weighted;
-    int n = 0;
-    while ((n + 4) <= length) {
-        difference = first[n] - second[n] - shift;
-        weighted = weights[n] * difference;
-        level += weighted; slope += level; square += weighted * difference;
-        difference = first[n + 1] - second[n + 1] - shift;
-        weighted = weights[n + 1] * difference;
-        level += weighted; slope += level; square += weighted * difference;
-        difference = first[n + 2] - second[n + 2] - shift;
-        weighted = weights[n + 2] * difference;
-        level += weighted; slope += level; square += weighted * difference;
-        difference = first[n + 3] - second[n + 3] - shift;
-        weighted = weights[n + 3] * difference;
-        level += weighted; slope += level; square += weighted * difference;
-        n += 4;
-    }
-    while (n < length) {
-        difference = first[n] - second[n] - shift;
-        weighted = weights[n] * difference;
-        level += weighted; slope += level; square += weighted * difference;
-        n++;
-    }
-    out[0] = level;
-    out[1] = slope * 0.0078125f;
-    out[2] = square;
 }
 
 /* ---- distance ------------------------------------------------------------------------------- */
@@ -328,25 +400,280 @@ static void ecg_prepare_detrending_(ecg_surroundings_ *around, int before, int g
     around->slope_scale = 1.0f / ecg_square_root_(spread);
 }
 
-/* The weighted squared difference from a stretch whose gap runs from edge to beyond, less its best
- * line. */
-static float ecg_detrended_distance_(const ecg_surroundings_ *around, const float *edge,
-    const float *beyond)
+/* ---- distances ------------------------------------------------------------------------------ */
+
+#define ECG_BATCH_ 4 /* stretches that are compared in one call */
+#define ECG_BATCH_IS_CHEAP_ /* each stretch of a whole batch costs less than one alone */
+
+/* Weighted sums of d = first - second - shift, over one side of a gap. */
+typedef struct {
+    float level; /* the sum of d */
+    float slope; /* the sum of d times its time from the end */
+    float square; /* the sum of d squared */
+} ecg_moments_;
+
+#ifdef ECG_LANES_
+typedef uint32_t ecg_indices_ __attribute__((vector_size(16), aligned(4), may_alias));
+
+static ECG_LANES_INLINE_ ecg_lanes_ ecg_gather_(const float *x, ecg_indices_ at)
 {
-    float early[3];
-    float late[3];
+#ifdef ECG_HELIUM_
+    return vldrwq_gather_shifted_offset_f32(x, (uint32x4_t)at);
+#else
+    const ecg_lanes_ found = {x[at[0]], x[at[1]], x[at[2]], x[at[3]]};
+    return found;
+#endif
+}
+
+/* The level, slope and square of the stretches of second that start at four indices, one in each
+ * lane. d is negated, which saves an instruction and changes no distance. */
+static ECG_LANES_INLINE_ void ecg_lane_moments_(const float *first, const float *second,
+    ecg_indices_ at, const float *weights, int length, ecg_lanes_ shift, ecg_lanes_ *out)
+{
+    ecg_lanes_ level = {0.0f, 0.0f, 0.0f, 0.0f};
+    ecg_lanes_ slope = level;
+    ecg_lanes_ square = level;
+#ifdef ECG_HELIUM_
+    ecg_indices_ addresses = (at * 4u) + ((uint32_t)second - 4u);
+    const float *x = first;
+    const float *w = weights;
+    ecg_lanes_ d, v;
+    uint32_t x0, x1, w0, w1;
+    __asm__("wls lr, %[pairs], 2f\n" /* the loop below, two samples at a time */
+            "1:\n"
+            "ldrd %[x0], %[x1], [%[x]], #8\n"
+            "ldrd %[w0], %[w1], [%[w]], #8\n"
+            "vldrw.32 %q[d], [%q[at], #4]!\n"
+            "vsub.f32 %q[d], %q[d], %[x0]\n"
+            "vadd.f32 %q[d], %q[d], %q[shift]\n"
+            "vmul.f32 %q[v], %q[d], %[w0]\n"
+            "vadd.f32 %q[level], %q[level], %q[v]\n"
+            "vmul.f32 %q[v], %q[v], %q[d]\n"
+            "vadd.f32 %q[slope], %q[slope], %q[level]\n"
+            "vadd.f32 %q[square], %q[square], %q[v]\n"
+            "vldrw.32 %q[d], [%q[at], #4]!\n"
+            "vsub.f32 %q[d], %q[d], %[x1]\n"
+            "vadd.f32 %q[d], %q[d], %q[shift]\n"
+            "vmul.f32 %q[v], %q[d], %[w1]\n"
+            "vadd.f32 %q[level], %q[level], %q[v]\n"
+            "vmul.f32 %q[v], %q[v], %q[d]\n"
+            "vadd.f32 %q[slope], %q[slope], %q[level]\n"
+            "vadd.f32 %q[square], %q[square], %q[v]\n"
+            "le lr, 1b\n"
+            "2:\n"
+            "tst %[length], #1\n"
+            "beq 3f\n"
+            "ldr %[x0], [%[x]]\n"
+            "ldr %[w0], [%[w]]\n"
+            "vldrw.32 %q[d], [%q[at], #4]!\n"
+            "vsub.f32 %q[d], %q[d], %[x0]\n"
+            "vadd.f32 %q[d], %q[d], %q[shift]\n"
+            "vmul.f32 %q[v], %q[d], %[w0]\n"
+            "vadd.f32 %q[level], %q[level], %q[v]\n"
+            "vmul.f32 %q[v], %q[v], %q[d]\n"
+            "vadd.f32 %q[slope], %q[slope], %q[level]\n"
+            "vadd.f32 %q[square], %q[square], %q[v]\n"
+            "3:"
+            : [level] "+&w"(level), [slope] "+&w"(slope), [square] "+&w"(square),
+              [at] "+&w"(addresses), [d] "=&w"(d), [v] "=&w"(v), [x] "+&r"(x), [w] "+&r"(w),
+              [x0] "=&r"(x0), [x1] "=&r"(x1), [w0] "=&r"(w0), [w1] "=&r"(w1)
+            : [shift] "w"(shift), [pairs] "r"(length >> 1), [length] "r"(length)
+            : "lr", "cc", "memory");
+#else
+    for (int n = 0; n < length; n++) {
+        const ecg_lanes_ d = (ecg_gather_(&second[n], at) - first[n]) + shift;
+        const ecg_lanes_ weighted = d * weights[n];
+        level += weighted;
+        slope += level;
+        square += weighted * d;
+    }
+#endif
+    out[0] = level;
+    out[1] = ecg_scale_lanes_(slope, ECG_TIME_STEP_);
+    out[2] = square;
+}
+#else
+static inline void ecg_sum_moments_(const float *first, const float *second, const float *weights,
+    int length, float shift, ecg_moments_ *out)
+{
+    const float *x = first;
+    const float *y = second;
+    const float *w = weights;
+    float level = 0.0f;
+    float slope = 0.0f;
+    float square = 0.0f;
+    ECG_SHORT_LOOP for (int left = length / 4; left > 0; left--) {
+        const float d0 = x[0] - y[0] - shift;
+        const float d1 = x[1] - y[1] - shift;
+        const float d2 = x[2] - y[2] - shift;
+        const float d3 = x[3] - y[3] - shift;
+        const float weighted0 = w[0] * d0;
+        const float weighted1 = w[1] * d1;
+        const float weighted2 = w[2] * d2;
+        const float weighted3 = w[3] * d3;
+        level += weighted0; square += weighted0 * d0; slope += level;
+        level += weighted1; square += weighted1 * d1; slope += level;
+        level += weighted2; square += weighted2 * d2; slope += level;
+        level += weighted3; square += weighted3 * d3; slope += level;
+        x = &x[4]; y = &y[4]; w = &w[4];
+    }
+    ECG_SHORT_LOOP for (int left = length % 4; left > 0; left--) {
+        const float d0 = x[0] - y[0] - shift;
+        const float weighted0 = w[0] * d0;
+        level += weighted0; square += weighted0 * d0; slope += level;
+        x = &x[1]; y = &y[1]; w = &w[1];
+    }
+    out->level = level;
+    out->slope = slope * ECG_TIME_STEP_;
+    out->square = square;
+}
+
+/* Makes Clang finish four values before it uses one, since a Cortex-M's FPU would stall. */
+#if defined(__clang__) && defined(__thumb__) && defined(__ARM_FP)
+#define ECG_TOGETHER_(a, b, c, d) __asm__("" : "+t"(a), "+t"(b), "+t"(c), "+t"(d))
+#else
+#define ECG_TOGETHER_(a, b, c, d)
+#endif
+
+/* The same for a batch of stretches, which share their loads. Each starts at start plus its edge.
+ * length is even. */
+static ECG_ALWAYS_INLINE_ void ecg_batch_moments_(const float *first, const float *second,
+    const int *edges, int start, const float *weights, int length, const float *shifts,
+    ecg_moments_ *out)
+{
+    const float *x = first;
+    const float *w = weights;
+    const float *y0 = &second[start + edges[0]]; const float shift0 = shifts[0];
+    float level0 = 0.0f; float slope0 = 0.0f; float square0 = 0.0f;
+    const float *y1 = &second[start + edges[1]]; const float shift1 = shifts[1];
+    float level1 = 0.0f; float slope1 = 0.0f; float square1 = 0.0f;
+    const float *y2 = &second[start + edges[2]]; const float shift2 = shifts[2];
+    float level2 = 0.0f; float slope2 = 0.0f; float square2 = 0.0f;
+    const float *y3 = &second[start + edges[3]]; const float shift3 = shifts[3];
+    float level3 = 0.0f; float slope3 = 0.0f; float square3 = 0.0f;
+    ECG_SHORT_LOOP for (int left = length / 2; left > 0; left--) {
+        float d0; float v0; float d1; float v1;
+        float d2; float v2; float d3; float v3;
+        d0 = x[0] - y0[0]; d1 = x[0] - y1[0];
+        d2 = x[0] - y2[0]; d3 = x[0] - y3[0];
+        ECG_TOGETHER_(d0, d1, d2, d3);
+        d0 -= shift0; d1 -= shift1;
+        d2 -= shift2; d3 -= shift3;
+        ECG_TOGETHER_(d0, d1, d2, d3);
+        v0 = w[0] * d0; v1 = w[0] * d1;
+        v2 = w[0] * d2; v3 = w[0] * d3;
+        ECG_TOGETHER_(v0, v1, v2, v3);
+        level0 += v0; v0 *= d0; level1 += v1; v1 *= d1;
+        level2 += v2; v2 *= d2; level3 += v3; v3 *= d3;
+        ECG_TOGETHER_(v0, v1, v2, v3);
+        slope0 += level0; square0 += v0; slope1 += level1; square1 += v1;
+        slope2 += level2; square2 += v2; slope3 += level3; square3 += v3;
+        d0 = x[1] - y0[1]; d1 = x[1] - y1[1];
+        d2 = x[1] - y2[1]; d3 = x[1] - y3[1];
+        ECG_TOGETHER_(d0, d1, d2, d3);
+        d0 -= shift0; d1 -= shift1;
+        d2 -= shift2; d3 -= shift3;
+        ECG_TOGETHER_(d0, d1, d2, d3);
+        v0 = w[1] * d0; v1 = w[1] * d1;
+        v2 = w[1] * d2; v3 = w[1] * d3;
+        ECG_TOGETHER_(v0, v1, v2, v3);
+        level0 += v0; v0 *= d0; level1 += v1; v1 *= d1;
+        level2 += v2; v2 *= d2; level3 += v3; v3 *= d3;
+        ECG_TOGETHER_(v0, v1, v2, v3);
+        slope0 += level0; square0 += v0; slope1 += level1; square1 += v1;
+        slope2 += level2; square2 += v2; slope3 += level3; square3 += v3;
+        x = &x[2]; w = &w[2];
+        y0 = &y0[2]; y1 = &y1[2];
+        y2 = &y2[2]; y3 = &y3[2];
+    }
+    out[0].level = level0; out[0].slope = slope0 * ECG_TIME_STEP_; out[0].square = square0;
+    out[1].level = level1; out[1].slope = slope1 * ECG_TIME_STEP_; out[1].square = square1;
+    out[2].level = level2; out[2].slope = slope2 * ECG_TIME_STEP_; out[2].square = square2;
+    out[3].level = level3; out[3].slope = slope3 * ECG_TIME_STEP_; out[3].square = square3;
+}
+#endif
+
+#ifdef ECG_LANES_
+/* The weighted squared difference between the surroundings and each of count stretches of x, less
+ * its best line. A stretch's gap starts at its edge, and is `across` samples long. There must be
+ * BATCH edges, and room for BATCH costs. */
+static void ecg_detrended_distances_(const ecg_surroundings_ *around, const float *x,
+    const int *edges, int count, int across, float *costs)
+{
+    ecg_lanes_ early[3];
+    ecg_lanes_ late[3];
     const int before = around->before;
-    const float shift = around->samples[-1] - edge[-1]; /* which keeps the sums small */
-    ecg_moments_(&around->samples[-before], &edge[-before], &around->weights[-before], before,
-        shift, early);
-    ecg_moments_(around->samples, beyond, around->weights, around->after, shift, late);
-    float level = early[0] + late[0];
-    float slope = (around->end * late[0]) - late[1] - early[1] - (around->centre * level);
+    const ecg_indices_ at = *(const ecg_indices_ *)edges - (uint32_t)before;
+    const ecg_lanes_ shift = around->samples[-1] - ecg_gather_(&x[before - 1], at);
+    (void)count;
+    ecg_lane_moments_(&around->samples[-before], x, at, &around->weights[-before], before, shift,
+        early);
+    ecg_lane_moments_(around->samples, &x[before + across], at, around->weights, around->after,
+        shift, late);
+    ecg_lanes_ level = early[0] + late[0];
+    ecg_lanes_ slope = ecg_scale_lanes_(late[0], around->end) - late[1] - early[1]
+        - ecg_scale_lanes_(level, around->centre);
+    level = ecg_scale_lanes_(level, around->level_scale);
+    slope = ecg_scale_lanes_(slope, around->slope_scale);
+    const ecg_lanes_ left = (early[2] + late[2]) - ((level * level) + (slope * slope));
+#ifdef ECG_HELIUM_
+    ecg_store_lanes_(costs, vmaxnmq_f32(left, vdupq_n_f32(0.0f)) + ECG_EPSILON_);
+#else
+    ecg_store_lanes_(costs,
+        (ecg_lanes_)((ecg_indices_)left & (ecg_indices_)(left > 0.0f)) + ECG_EPSILON_);
+#endif
+}
+#else
+/* The sum of squares that is left when the best line is taken away. */
+static inline float ecg_detrended_(const ecg_surroundings_ *around, const ecg_moments_ *early,
+    const ecg_moments_ *late)
+{
+    float level = early->level + late->level;
+    float slope
+        = (around->end * late->level) - late->slope - early->slope - (around->centre * level);
     level = level * around->level_scale;
     slope = slope * around->slope_scale;
-    return ecg_larger_((early[2] + late[2]) - ((level * level) + (slope * slope)), 0.0f)
-        + ECG_EPSILON_;
+    const float line = (level * level) + (slope * slope);
+    return ecg_larger_((early->square + late->square) - line, 0.0f) + ECG_EPSILON_;
 }
+
+/* The weighted squared difference between the surroundings and each of count stretches of x, less
+ * its best line. A stretch's gap starts at its edge, and is `across` samples long. There must be
+ * BATCH edges, and room for BATCH costs. */
+static void ecg_detrended_distances_(const ecg_surroundings_ *around, const float *x,
+    const int *edges, int count, int across, float *costs)
+{
+    const int before = around->before;
+    const int after = around->after;
+    const float *samples = around->samples;
+    const float *weights = around->weights;
+    if ((count == ECG_BATCH_) && ((before % 2) == 0) && ((after % 2) == 0)) {
+        ecg_moments_ early[ECG_BATCH_];
+        ecg_moments_ late[ECG_BATCH_];
+        float shifts[ECG_BATCH_];
+        for (int n = 0; n < ECG_BATCH_; n++) {
+            shifts[n] = samples[-1] - x[edges[n] - 1];
+        }
+        ecg_batch_moments_(&samples[-before], x, edges, -before, &weights[-before], before, shifts,
+            early);
+        ecg_batch_moments_(samples, x, edges, across, weights, after, shifts, late);
+        for (int n = 0; n < ECG_BATCH_; n++) {
+            costs[n] = ecg_detrended_(around, &early[n], &late[n]);
+        }
+        return;
+    }
+    ECG_SHORT_LOOP for (int n = 0; n < count; n++) {
+        ecg_moments_ left;
+        ecg_moments_ right;
+        const float *edge = &x[edges[n]];
+        const float shift = samples[-1] - edge[-1]; /* which keeps the sums small */
+        ecg_sum_moments_(&samples[-before], &edge[-before], &weights[-before], before, shift,
+            &left);
+        ecg_sum_moments_(samples, &edge[across], weights, after, shift, &right);
+        costs[n] = ecg_detrended_(around, &left, &right);
+    }
+}
+#endif
 
 /* ---- ranking -------------------------------------------------------------------------------- */
 
@@ -377,8 +704,8 @@ static int ecg_rank_(float *costs, int *lags, int count, int most, float cost, i
 #define ECG_DECIMATION_ 4
 #define ECG_DECIMATION_GAIN_ 0.25f /* 1 / DECIMATION */
 #define ECG_COARSE_SIDE_ (ECG_SIDE_ / ECG_DECIMATION_)
-/* coarse samples made at a time, in a buffer that also holds 2 * COARSE_SIDE */
-#define ECG_BATCH_ 16
+/* room for the coarse history and surroundings, and later for the fine ones and a stretch */
+#define ECG_SEARCH_WORK_ 544
 #define ECG_MAX_SHIFT_ (ECG_DECIMATION_ / 2) /* of a lag, as it is refined */
 #define ECG_MIN_LAG_ 16 /* where the gap's length is not known */
 #define ECG_LONGLIST_ 18 /* minima kept from a search of every other coarse lag */
@@ -390,8 +717,79 @@ static float ecg_decimated_(const float *x)
     return (x[0] + x[1] + x[2] + x[3]) * ECG_DECIMATION_GAIN_;
 }
 
+/* Where the sample of this age is in the history, if it is there. */
+static int ecg_slot_of_(const ecg_t *state, int age)
+{
+    const int slot = state->head - age;
+    return (slot < 0) ? (slot + ECG_HISTORY_LENGTH_) : slot;
+}
+
+/* Normalise and decimate in one pass, for count coarse samples. */
+static void ecg_decimate_(const ecg_t *state, const float *samples, int count, float *out)
+{
+    const float inverse = state->inverse;
+    const float offset = state->offset;
+    ECG_SHORT_LOOP for (int n = 0; n < count; n++) {
+        const float *x = &samples[ECG_DECIMATION_ * n];
+        const float x0 = (x[0] - offset) * inverse;
+        const float x1 = (x[1] - offset) * inverse;
+        const float x2 = (x[2] - offset) * inverse;
+        const float x3 = (x[3] - offset) * inverse;
+        out[n] = (x0 + x1 + x2 + x3) * ECG_DECIMATION_GAIN_;
+    }
+}
+
+/* Write the last count coarse samples of the history, oldest first. out has room for a few more. */
+static void ecg_decimate_history_(const ecg_t *state, int count, float *out)
+{
+    int done = 0;
+    while (done < count) {
+        const int age = ECG_DECIMATION_ * (count - done);
+        const int slot = ecg_slot_of_(state, age);
+        const int fitting = (ECG_HISTORY_LENGTH_ - slot) / ECG_DECIMATION_;
+        const int some = ((count - done) < fitting) ? (count - done) : fitting;
+        if (some > 0) {
+            ecg_decimate_(state, &state->history[slot], some, &out[done]);
+            done += some;
+        } else { /* this one lies across the ring's end */
+            ecg_read_history_(state, age, 1, ECG_DECIMATION_, &out[done]);
+            out[done] = ecg_decimated_(&out[done]);
+            done++;
+        }
+    }
+}
+
+/* List the lowest minima at every other lag from nearest to farthest, and say how many there are.
+ * The coarse history has count samples. */
+static int ecg_scan_lags_(const ecg_surroundings_ *coarse, int count, int across, int nearest,
+    int farthest, float *costs, int *lags)
+{
+    int listed = 0;
+    float earlier = 0.0f; /* no cost is as low, so the first is no minimum */
+    float last = 0.0f;
+    for (int lag = nearest; lag <= farthest; lag += 2 * ECG_BATCH_) {
+        int edges[ECG_BATCH_];
+        float found[ECG_BATCH_];
+        const int some = ((farthest - lag) < (2 * ECG_BATCH_)) ? (((farthest - lag) / 2) + 1)
+            : ECG_BATCH_;
+        for (int i = 0; i < ECG_BATCH_; i++) {
+            edges[i] = count - ((i < some) ? (lag + (2 * i)) : lag);
+        }
+        ecg_detrended_distances_(coarse, &coarse->samples[-count], edges, some, across, found);
+        for (int i = 0; i < some; i++) {
+            if ((last < earlier) && (last <= found[i])) {
+                listed = ecg_rank_(costs, lags, listed, ECG_LONGLIST_, last, lag + (2 * i) - 2);
+            }
+            earlier = last;
+            last = found[i];
+        }
+    }
+    return listed;
+}
+
 /* List the lowest minima of a search on the decimated history, and say how many there are. */
-static int ecg_coarse_search_(const ecg_t *state, const ecg_surroundings_ *fine, int gap, int *lags)
+static int ecg_coarse_search_(const ecg_t *state, const ecg_surroundings_ *fine, int gap,
+    float *work, int *lags)
 {
     static const float weights[2 * ECG_COARSE_SIDE_] = {
         0.014343262f, 0.015625f, 0.016967773f, 0.018493652f, 0.020141602f, 0.021911621f,
@@ -406,18 +804,8 @@ static int ecg_coarse_search_(const ecg_t *state, const ecg_surroundings_ *fine,
         0.023803711f, 0.021911621f, 0.020141602f, 0.018493652f, 0.016967773f, 0.015625f,
         0.014343262f
     };
-    float coarse_history[ECG_HISTORY_LENGTH_ / ECG_DECIMATION_];
-    float samples[ECG_BATCH_ * ECG_DECIMATION_];
-    float costs[ECG_SHORTLIST_];
-    float first_costs[ECG_LONGLIST_];
     const int count = ecg_known_(state) / ECG_DECIMATION_;
-    for (int n = 0; n < count; n += ECG_BATCH_) {
-        const int some = ((count - n) < ECG_BATCH_) ? (count - n) : ECG_BATCH_;
-        ecg_read_history_(state, ECG_DECIMATION_ * (count - n), 1, ECG_DECIMATION_ * some, samples);
-        for (int i = 0; i < some; i++) {
-            coarse_history[n + i] = ecg_decimated_(&samples[ECG_DECIMATION_ * i]);
-        }
-    }
+    ecg_decimate_history_(state, count, work);
 
     const int across = (gap + (ECG_DECIMATION_ - 1)) / ECG_DECIMATION_;
     const int skipped = (ECG_DECIMATION_ * across) - gap;
@@ -427,66 +815,84 @@ static int ecg_coarse_search_(const ecg_t *state, const ecg_surroundings_ *fine,
     const int most = ECG_COARSE_SIDE_ - ((after < 4) ? after : 4);
     const int before = ((fine->before / ECG_DECIMATION_) < most) ? (fine->before / ECG_DECIMATION_)
         : most;
-    for (int n = -before; n < after; n++) {
-        samples[ECG_COARSE_SIDE_ + n]
-            = ecg_decimated_(&fine->samples[(ECG_DECIMATION_ * n) + ((n >= 0) ? skipped : 0)]);
+    for (int n = 0; n < after; n++) {
+        work[count + n] = ecg_decimated_(&fine->samples[(ECG_DECIMATION_ * n) + skipped]);
     }
     ecg_surroundings_ coarse;
-    coarse.samples = &samples[ECG_COARSE_SIDE_];
+    coarse.samples = &work[count];
     coarse.weights = &weights[ECG_COARSE_SIDE_];
     ecg_prepare_detrending_(&coarse, before, across, after);
 
-    const int nearest = ((gap + fine->after) > ECG_MIN_LAG_) ? (gap + fine->after) : ECG_MIN_LAG_;
+    const int closest = ((gap + fine->after) > ECG_MIN_LAG_) ? (gap + fine->after) : ECG_MIN_LAG_;
+    const int nearest = (closest + (ECG_DECIMATION_ + ECG_MAX_SHIFT_ - 1)) / ECG_DECIMATION_;
     const int farthest = (ecg_known_(state) - fine->before - ECG_MAX_SHIFT_) / ECG_DECIMATION_;
     int longlist[ECG_LONGLIST_];
-    int listed = 0;
-    float earlier = 0.0f; /* no cost is as low, so the first is no minimum */
-    float last = 0.0f;
-    for (int lag = (nearest + (ECG_DECIMATION_ + ECG_MAX_SHIFT_ - 1)) / ECG_DECIMATION_;
-            lag <= farthest; lag += 2) {
-        const float cost = ecg_detrended_distance_(&coarse, &coarse_history[count - lag],
-            &coarse_history[(count - lag) + across]);
-        if ((last < earlier) && (last <= cost)) {
-            listed = ecg_rank_(first_costs, longlist, listed, ECG_LONGLIST_, last, lag - 2);
-        }
-        earlier = last;
-        last = cost;
-    }
+    float first_costs[ECG_LONGLIST_];
+    const int listed
+        = ecg_scan_lags_(&coarse, count, across, nearest, farthest, first_costs, longlist);
+
+    float costs[ECG_SHORTLIST_];
     int kept = 0;
-    for (int n = 0; n < listed; n++) { /* the lags that were skipped */
-        float least = first_costs[n];
-        int best = longlist[n];
-        for (int lag = longlist[n] - 1; lag <= (longlist[n] + 1); lag += 2) {
-            const float cost = ecg_detrended_distance_(&coarse, &coarse_history[count - lag],
-                &coarse_history[(count - lag) + across]);
-            if (cost < least) {
-                least = cost;
-                best = lag;
+    for (int n = 0; n < listed; n += 2) { /* the skipped lags, beside two minima at a time */
+        const int some = ((n + 1) < listed) ? 2 : 1;
+        const int first = count - longlist[n];
+        const int second = count - longlist[(n + some) - 1];
+        const int edges[ECG_BATCH_] = {first + 1, first - 1, second + 1, second - 1};
+        float found[ECG_BATCH_];
+        ecg_detrended_distances_(&coarse, work, edges, 2 * some, across, found);
+        for (int i = 0; i < some; i++) {
+            float least = first_costs[n + i];
+            int best = longlist[n + i];
+            for (int side = 2 * i; side < (2 * (i + 1)); side++) {
+                if (found[side] < least) {
+                    least = found[side];
+                    best = count - edges[side];
+                }
             }
+            kept = ecg_rank_(costs, lags, kept, ECG_SHORTLIST_, least, best);
         }
-        kept = ecg_rank_(costs, lags, kept, ECG_SHORTLIST_, least, best);
     }
     return kept;
 }
 
-/* Go downhill from a lag, by up to MAX_SHIFT samples, and rank what is found. */
-static void ecg_refine_match_(ecg_t *state, const ecg_surroundings_ *fine, int gap, int centre)
+/* The distance of a stretch that is moved by up to MAX_SHIFT samples. costs has it if a batch is
+ * cheap, for all but the last move. */
+static float ecg_moved_distance_(const ecg_surroundings_ *fine, const float *other, int move,
+    float *costs)
 {
-    float other[2 * (ECG_SIDE_ + ECG_DECIMATION_)];
-    const float *edge = &other[ECG_SIDE_ + ECG_MAX_SHIFT_];
+#ifdef ECG_BATCH_IS_CHEAP_
+    if (move < ECG_MAX_SHIFT_) {
+        return costs[ECG_MAX_SHIFT_ + move];
+    }
+#endif
+    const int edge = ECG_SIDE_ + ECG_MAX_SHIFT_ + move;
+    const int edges[ECG_BATCH_] = {edge, edge, edge, edge};
+    ecg_detrended_distances_(fine, other, edges, 1, ECG_DECIMATION_, costs);
+    return costs[0];
+}
+
+/* Go downhill from a lag, by up to MAX_SHIFT samples, and rank what is found. other has room for
+ * 2 (SIDE + DECIMATION) samples. */
+static void ecg_refine_match_(ecg_t *state, const ecg_surroundings_ *fine, int gap, int centre,
+    float *other)
+{
+    float costs[ECG_BATCH_];
     ecg_read_history_(state, centre + ECG_MAX_SHIFT_ + fine->before, 1,
         fine->before + ECG_DECIMATION_, &other[ECG_SIDE_ - fine->before]);
     if (fine->after > 0) {
         ecg_read_history_(state, (centre + ECG_MAX_SHIFT_) - gap, 1, fine->after + ECG_DECIMATION_,
             &other[ECG_SIDE_ + ECG_DECIMATION_]);
     }
-    float least = ecg_detrended_distance_(fine, edge, &edge[ECG_DECIMATION_]);
+#ifdef ECG_BATCH_IS_CHEAP_
+    static const int edges[ECG_BATCH_] = {ECG_SIDE_, ECG_SIDE_ + 1, ECG_SIDE_ + 2, ECG_SIDE_ + 3};
+    ecg_detrended_distances_(fine, other, edges, ECG_BATCH_, ECG_DECIMATION_, costs);
+#endif
+    float least = ecg_moved_distance_(fine, other, 0, costs);
     int best = 0;
     for (int way = -1; way <= 1; way += 2) {
         int move = way;
         while ((move >= -ECG_MAX_SHIFT_) && (move <= ECG_MAX_SHIFT_) && (best == (move - way))) {
-            const float cost
-                = ecg_detrended_distance_(fine, &edge[move], &edge[ECG_DECIMATION_ + move]);
+            const float cost = ecg_moved_distance_(fine, other, move, costs);
             if (cost < least) {
                 least = cost;
                 best = move;
@@ -498,8 +904,9 @@ static void ecg_refine_match_(ecg_t *state, const ecg_surroundings_ *fine, int g
         centre - best);
 }
 
-/* span has ahead normalised samples from index gap on. With none, gap is not known, and is 0. */
-static void ecg_find_matches_(ecg_t *state, const float *span, int gap, int ahead)
+/* work has ahead normalised samples from index gap on. With none, gap is not known, and is 0. It
+ * has room for SEARCH_WORK + ahead samples, and is overwritten. */
+static void ecg_find_matches_(ecg_t *state, float *work, int gap, int ahead)
 {
     static const float weights[2 * ECG_SIDE_] = {
         0.013793945f, 0.014038086f, 0.014343262f, 0.0146484375f, 0.014953613f, 0.015319824f,
@@ -544,7 +951,6 @@ static void ecg_find_matches_(ecg_t *state, const float *span, int gap, int ahea
         0.016296387f, 0.015930176f, 0.015625f, 0.015319824f, 0.014953613f, 0.0146484375f,
         0.014343262f, 0.014038086f, 0.013793945f
     };
-    float samples[2 * ECG_SIDE_];
     int lags[ECG_SHORTLIST_];
     const int before = (ecg_known_(state) < (3 * ECG_SIDE_)) ? (ecg_known_(state) / 3) : ECG_SIDE_;
     const int after = ((ecg_known_(state) / 6) < ahead) ? (ecg_known_(state) / 6) : ahead;
@@ -553,17 +959,17 @@ static void ecg_find_matches_(ecg_t *state, const float *span, int gap, int ahea
     if (before < (3 * ECG_DECIMATION_)) {
         return;
     }
-    ecg_read_history_(state, before, 1, before, &samples[ECG_SIDE_ - before]);
     for (int n = 0; n < after; n++) {
-        samples[ECG_SIDE_ + n] = span[gap + n];
+        work[ECG_SEARCH_WORK_ + n] = work[gap + n];
     }
     ecg_surroundings_ fine;
-    fine.samples = &samples[ECG_SIDE_];
+    fine.samples = &work[ECG_SEARCH_WORK_];
     fine.weights = &weights[ECG_SIDE_];
     ecg_prepare_detrending_(&fine, before, gap, after);
-    const int listed = ecg_coarse_search_(state, &fine, gap, lags);
+    const int listed = ecg_coarse_search_(state, &fine, gap, work, lags);
+    ecg_read_history_(state, before, 1, before, &work[ECG_SEARCH_WORK_ - before]);
     for (int n = 0; n < listed; n++) {
-        ecg_refine_match_(state, &fine, gap, ECG_DECIMATION_ * lags[n]);
+        ecg_refine_match_(state, &fine, gap, ECG_DECIMATION_ * lags[n], work);
     }
 
     /* From costs to shares, as their inverse squares. */
@@ -590,11 +996,11 @@ static void ecg_find_matches_(ecg_t *state, const float *span, int gap, int ahea
 #define ECG_VARIANCE_GROWTH_ 0.125f /* the share of the misfit that each lost sample adds */
 #define ECG_MAX_VARIANCE_ 0.25f /* of a normalised fill's error */
 
+/* The normalised sample of this age. Any that is older than the history reads as zero. */
 static float ecg_past_(const ecg_t *state, int age)
 {
-    float sample;
-    ecg_read_history_(state, age, 1, 1, &sample);
-    return sample;
+    const int slot = ecg_slot_of_(state, age);
+    return (age <= ecg_known_(state)) ? ecg_normalised_sample_(state, state->history[slot]) : 0.0f;
 }
 
 /* The matches' weighted mean and variance, `later` samples after the next one. */
@@ -621,7 +1027,8 @@ static void ecg_start_fill_(ecg_t *state)
 
 static ECG_NOINLINE_ void ecg_begin_(ecg_t *state)
 {
-    ecg_find_matches_(state, NULL, 0, 0);
+    float work[ECG_SEARCH_WORK_];
+    ecg_find_matches_(state, work, 0, 0);
     ecg_start_fill_(state);
 }
 
@@ -644,9 +1051,10 @@ static void ecg_join_(ecg_t *state, float *span, int count, int ahead)
     float spread;
     ecg_measure_range_(state);
     ecg_scale_with_(state, &span[count], ahead);
+    const float following = span[count];
     ecg_find_matches_(state, span, count, ahead);
     ecg_start_fill_(state);
-    const float beyond = span[count] - ecg_average_matches_(state, count, &spread);
+    const float beyond = following - ecg_average_matches_(state, count, &spread);
     const int steps = count + 1;
     const float slope = (beyond - state->residual) / (float)steps;
     const float part = 1.0f / (float)count;
@@ -678,7 +1086,8 @@ void ecg_reflection(const ecg_t *state, float *k)
 
 #define ECG_MAX_CROSSFADE_ 0 /* received samples that are faded in after a gap */
 #define ECG_CROSSFADE_LEAD_ 8 /* a cross-fade is this much longer than its gap, up to that */
-#define ECG_SPAN_LENGTH_ (ECG_MAX_BRIDGED_ + ECG_MAX_AHEAD_)
+/* the rest is scratch for join */
+#define ECG_SPAN_LENGTH_ (ECG_MAX_BRIDGED_ + ECG_MAX_AHEAD_ + 288)
 
 static float ecg_next_fill_(ecg_t *state)
 {

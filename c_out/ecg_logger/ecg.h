@@ -34,7 +34,7 @@ extern "C" {
 #define ECG_DELAY 0
 
 /* No call in this file needs more stack than this. Add what your task and interrupts need. */
-#define ECG_STACK_BYTES 7680
+#define ECG_STACK_BYTES 4928
 
 /* The members are private. */
 typedef struct {

@@ -85,11 +85,68 @@ static int16_t player_to_i16_(float value)
 
 /* ---- hints ---------------------------------------------------------------------------------- */
 
-/* Functions that stay out of line take turns with the stack for their large arrays. */
+/* Hints for the compiler. Functions that stay out of line take turns with the stack. */
 #ifdef __GNUC__
 #define PLAYER_NOINLINE_ __attribute__((noinline))
 #else
 #define PLAYER_NOINLINE_
+#endif
+
+/* ---- lanes ---------------------------------------------------------------------------------- */
+
+/* The compiler's feature macros choose a vector form of the hottest loops. Each gives the same bits
+ * as the portable C beside it. Define PLAYER_NO_SIMD to use only the portable C. */
+#if defined(__GNUC__) && !defined(PLAYER_NO_SIMD) && !defined(__ARM_BIG_ENDIAN)
+#if defined(__ARM_FEATURE_MVE) && (__ARM_FEATURE_MVE > 1)
+#include <arm_mve.h>
+#define PLAYER_HELIUM_
+#define PLAYER_LANES_
+#elif (defined(__aarch64__) && defined(__ARM_NEON)) || defined(__SSE2_MATH__)
+#define PLAYER_LANES_ /* four floats at once */
+#endif
+#endif
+
+#ifdef PLAYER_LANES_
+#define PLAYER_LANES_INLINE_ __attribute__((always_inline, unused)) inline
+
+typedef float player_lanes_ __attribute__((vector_size(16), aligned(4), may_alias));
+
+static PLAYER_LANES_INLINE_ player_lanes_ player_load_lanes_(const float *from)
+{
+    return *(const player_lanes_ *)from;
+}
+
+static PLAYER_LANES_INLINE_ void player_store_lanes_(float *to, player_lanes_ values)
+{
+    *(player_lanes_ *)to = values;
+}
+
+/* values * factor. On Helium, GCC would spend two instructions on the plain product. */
+static PLAYER_LANES_INLINE_ player_lanes_ player_scale_lanes_(player_lanes_ values, float factor)
+{
+#ifdef PLAYER_HELIUM_
+    return vmulq_n_f32(values, factor);
+#else
+    return values * factor;
+#endif
+}
+
+/* Adds the lanes to total one by one, as a scalar loop would. */
+static PLAYER_LANES_INLINE_ float player_add_in_order_(float total, player_lanes_ values)
+{
+#if defined(PLAYER_HELIUM_) && !defined(__clang__)
+    /* The lanes of q3 are s12 to s15, but GCC would copy each through an integer register. */
+    register player_lanes_ held __asm__("q3") = values;
+    __asm__("vadd.f32 %0, %0, s12\n"
+            "vadd.f32 %0, %0, s13\n"
+            "vadd.f32 %0, %0, s14\n"
+            "vadd.f32 %0, %0, s15"
+            : "+&t"(total) : "w"(held));
+    return total;
+#else
+    return (((total + values[0]) + values[1]) + values[2]) + values[3];
+#endif
+}
 #endif
 
 /* ---- arithmetic ----------------------------------------------------------------------------- */
@@ -119,6 +176,53 @@ static float player_inverse_of_(float scale)
     return (scale > PLAYER_MIN_SCALE_) ? (1.0f / scale) : 0.0f;
 }
 
+/* ---- extremes ------------------------------------------------------------------------------- */
+
+/* Widen the range that a fill must keep to, so that it holds these samples. */
+static void player_extend_range_(player_t *state, const float *samples, int count)
+{
+    float low = state->low;
+    float high = state->high;
+    int done = 0;
+#ifdef PLAYER_HELIUM_
+    /* Helium takes subnormals for zero, so it compares bits. Positive floats are in the order of
+     * signed integers, and negative floats in the reverse order of unsigned integers. */
+    int32x4_t least = vreinterpretq_s32_f32(vdupq_n_f32(low));
+    int32x4_t most = least;
+    uint32x4_t most_negative = vreinterpretq_u32_s32(least);
+    for (int n = 0; n < (count >> 2); n++) {
+        const int32x4_t bits = vreinterpretq_s32_f32(player_load_lanes_(&samples[4 * n]));
+        least = vminq_s32(least, bits);
+        most = vmaxq_s32(most, bits);
+        most_negative = vmaxq_u32(most_negative, vreinterpretq_u32_s32(bits));
+    }
+    const int32_t first = vminvq_s32(INT32_MAX, least);
+    const int32_t last = vmaxvq_s32(INT32_MIN, most);
+    if (first != INT32_MIN) { /* that is -0, which equals 0, so the earlier of them must win */
+        player_float_bits_ found;
+        found.bits = (first < 0) ? vmaxvq_u32(0u, most_negative) : (uint32_t)first;
+        low = found.value;
+        found.bits = (uint32_t)((last < 0) ? first : last);
+        high = player_larger_(high, found.value);
+        done = count & ~3;
+    }
+#endif
+    while ((done + 4) <= count) {
+        const float *x = &samples[done];
+        low = player_smaller_(player_smaller_(player_smaller_(player_smaller_(low, x[0]), x[1]),
+            x[2]), x[3]);
+        high = player_larger_(player_larger_(player_larger_(player_larger_(high, x[0]), x[1]),
+            x[2]), x[3]);
+        done += 4;
+    }
+    PLAYER_SHORT_LOOP for (int n = done; n < count; n++) {
+        low = player_smaller_(low, samples[n]);
+        high = player_larger_(high, samples[n]);
+    }
+    state->low = low;
+    state->high = high;
+}
+
 /* ---- history -------------------------------------------------------------------------------- */
 
 #define PLAYER_HISTORY_LENGTH_ 320 /* samples of output that are kept */
@@ -145,19 +249,6 @@ static void player_append_(player_t *state, float sample)
 {
     state->history[state->head] = sample;
     player_move_head_(state, 1);
-}
-
-/* Widen the range that a fill must keep to, so that it holds these samples. */
-static void player_extend_range_(player_t *state, const float *samples, int count)
-{
-    float low = state->low;
-    float high = state->high;
-    for (int n = 0; n < count; n++) {
-        low = player_smaller_(low, samples[n]);
-        high = player_larger_(high, samples[n]);
-    }
-    state->low = low;
-    state->high = high;
 }
 
 static void player_measure_range_(player_t *state)
@@ -201,8 +292,21 @@ static void player_read_history_(const player_t *state, int age, int stride, int
         const int start = (slot < 0) ? (slot + PLAYER_HISTORY_LENGTH_) : slot;
         const int fitting = ((PLAYER_HISTORY_LENGTH_ - start) + (stride - 1)) / stride;
         const int some = ((count - n) < fitting) ? (count - n) : fitting;
-        for (int i = 0; i < some; i++) {
-            out[n + i] = state->history[start + (i * stride)] * inverse;
+        const float *x = &state->history[start];
+        int done = 0;
+        while ((stride == 1) && ((done + 4) <= some)) {
+            const float x0 = x[done];
+            const float x1 = x[done + 1];
+            const float x2 = x[done + 2];
+            const float x3 = x[done + 3];
+            out[n + done] = x0 * inverse;
+            out[n + done + 1] = x1 * inverse;
+            out[n + done + 2] = x2 * inverse;
+            out[n + done + 3] = x3 * inverse;
+            done += 4;
+        }
+        PLAYER_SHORT_LOOP for (int i = done; i < some; i++) {
+            out[n + i] = x[i * stride] * inverse;
         }
         slot += some * stride;
         n += some;
@@ -244,22 +348,28 @@ static float player_apply_envelope_(player_t *state, float value)
 static float player_dot_(const float *first, const float *second, int length)
 {
     float total = 0.0f;
-    int n = 0;
-    while ((n + 8) <= length) {
-        total += first[n] * second[n];
-        total += first[n + 1] * second[n + 1];
-        total += first[n + 2] * second[n + 2];
-        total += first[n + 3] * second[n + 3];
-        total += first[n + 4] * second[n + 4];
-        total += first[n + 5] * second[n + 5];
-        total += first[n + 6] * second[n + 6];
-        total += first[n + 7] * second[n + 7];
-        n += 8;
+#ifdef PLAYER_HELIUM_
+    for (int n = 0; n < length; n++) {
+        float product = first[n] * second[n];
+        __asm__("" : "+t"(product)); /* keeps it from Helium, which takes subnormals for zero */
+        total += product;
     }
-    while (n < length) {
-        total += first[n] * second[n];
-        n++;
+#else
+    const float *x = first;
+    const float *y = second;
+    PLAYER_SHORT_LOOP for (int left = length / 4; left > 0; left--) {
+        const float product0 = x[0] * y[0];
+        const float product1 = x[1] * y[1];
+        const float product2 = x[2] * y[2];
+        const float product3 = x[3] * y[3];
+        total = total + product0 + product1 + product2 + product3;
+        x = &x[4];
+        y = &y[4];
     }
+    PLAYER_SHORT_LOOP for (int n = 0; n < (length % 4); n++) {
+        total += x[n] * y[n];
+    }
+#endif
     return total;
 }
 
@@ -267,23 +377,60 @@ static float player_dot_(const float *first, const float *second, int length)
 static float player_predict_(const float *a, const float *x)
 {
     float total = 0.0f;
+#ifdef PLAYER_HELIUM_
+    total = player_add_in_order_(total, player_load_lanes_(&a[0]) * player_load_lanes_(&x[0]));
+    total = player_add_in_order_(total, player_load_lanes_(&a[4]) * player_load_lanes_(&x[4]));
+    total = player_add_in_order_(total, player_load_lanes_(&a[8]) * player_load_lanes_(&x[8]));
+    total = player_add_in_order_(total, player_load_lanes_(&a[12]) * player_load_lanes_(&x[12]));
+#else
     total += a[0] * x[0]; total += a[1] * x[1]; total += a[2] * x[2]; total += a[3] * x[3];
     total += a[4] * x[4]; total += a[5] * x[5]; total += a[6] * x[6]; total += a[7] * x[7];
     total += a[8] * x[8]; total += a[9] * x[9]; total += a[10] * x[10]; total += a[11] * x[11];
     total += a[12] * x[12]; total += a[13] * x[13]; total += a[14] * x[14]; total += a[15] * x[15];
+#endif
     return total;
 }
 
-/* out[lag] is the sum of first[n] second[n + lag]. Four lags of four samples share their loads. */
+/* out[lag] is the sum of first[n] second[n + lag]. length and lags are multiples of 4. */
 static void player_correlate_(const float *first, const float *second, int length, int lags,
     float *out)
 {
-    for (int lag = 0; lag < lags; lag += 4) {
+#ifdef PLAYER_LANES_
+#ifdef PLAYER_HELIUM_
+    const uint32_t flushed = 0x88u; /* FPSCR's flags for a subnormal that was taken for zero */
+    uint32_t before;
+    uint32_t after;
+    __asm__ volatile("vmrs %0, fpscr" : "=r"(before));
+    __asm__ volatile("vmsr fpscr, %0" : : "r"(before & ~flushed) : "cc", "memory");
+#endif
+    for (int lag = 0; lag < lags; lag += 4) { /* a lag in each lane */
+        player_lanes_ total = {0.0f, 0.0f, 0.0f, 0.0f};
+        PLAYER_SHORT_LOOP for (int n = 0; n < length; n += 4) {
+            const float *x = &first[n];
+            const float *y = &second[n + lag];
+            total += player_scale_lanes_(player_load_lanes_(&y[0]), x[0]);
+            total += player_scale_lanes_(player_load_lanes_(&y[1]), x[1]);
+            total += player_scale_lanes_(player_load_lanes_(&y[2]), x[2]);
+            total += player_scale_lanes_(player_load_lanes_(&y[3]), x[3]);
+        }
+        player_store_lanes_(&out[lag], total);
+    }
+#ifdef PLAYER_HELIUM_
+    __asm__ volatile("vmrs %0, fpscr" : "=r"(after) : : "memory");
+    __asm__ volatile("vmsr fpscr, %0" : : "r"(after | (before & flushed)) : "cc");
+    if ((after & flushed) != 0u) { /* even sums so small can decide which lag is best */
+        for (int lag = 0; lag < lags; lag++) {
+            out[lag] = player_dot_(first, &second[lag], length);
+        }
+    }
+#endif
+#else
+    for (int lag = 0; lag < lags; lag += 4) { /* four lags of four samples share their loads */
         float total0 = 0.0f;
         float total1 = 0.0f;
         float total2 = 0.0f;
         float total3 = 0.0f;
-        for (int n = 0; n < length; n += 4) {
+        PLAYER_SHORT_LOOP for (int n = 0; n < length; n += 4) {
             const float *x = &first[n];
             const float *y = &second[n + lag];
             total0 += x[0] * y[0]; total1 += x[0] * y[1]; total2 += x[0] * y[2];
@@ -300,6 +447,7 @@ static void player_correlate_(const float *first, const float *second, int lengt
         out[lag + 2] = total2;
         out[lag + 3] = total3;
     }
+#endif
 }
 
 /* ---- lpc ------------------------------------------------------------------------------------ */
@@ -479,7 +627,7 @@ static int player_nearest_(float value)
 }
 
 /* One step of the running energy, which is the exponentially weighted sum of the squares. */
-static float player_add_energy_(float total, float forget, float sample)
+static inline float player_add_energy_(float total, float forget, float sample)
 {
     const float square = (sample * sample) + PLAYER_DENORMAL_GUARD_;
     return (forget * total) + square;
@@ -492,9 +640,15 @@ static void player_running_energy_(player_segment_ *end, const float *x, int len
     end->forget = forget;
     end->energy[0] = total;
     for (int block = 0; block < (length / PLAYER_CHECKPOINT_); block++) {
-        for (int n = 0; n < PLAYER_CHECKPOINT_; n++) {
-            total = player_add_energy_(total, forget, x[(block * PLAYER_CHECKPOINT_) + n]);
-        }
+        const float *y = &x[block * PLAYER_CHECKPOINT_];
+        total = player_add_energy_(total, forget, y[0]);
+        total = player_add_energy_(total, forget, y[1]);
+        total = player_add_energy_(total, forget, y[2]);
+        total = player_add_energy_(total, forget, y[3]);
+        total = player_add_energy_(total, forget, y[4]);
+        total = player_add_energy_(total, forget, y[5]);
+        total = player_add_energy_(total, forget, y[6]);
+        total = player_add_energy_(total, forget, y[7]);
         end->energy[block + 1] = total;
     }
 }
@@ -517,7 +671,7 @@ static void player_apply_window_(player_segment_ *end, int at, int window)
     float tail = 1.0f;
     for (int n = window - 1; n >= 0; n--) {
         end->weighted[n] = tail * x[n];
-        tail = tail * end->forget;
+        tail = end->forget * tail;
     }
     end->end = at;
     end->window = window;

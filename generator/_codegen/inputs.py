@@ -85,6 +85,7 @@ def _numbers(precision: str) -> dict[str, Any]:
     named = {-1: "-ONE", 0.5: "HALF", 1: "ONE", 2: "(2 * ONE)"} if integer else {}
     return {
         "number": lambda value: named.get(value) or spell(math.number(value)),
+        "q18_table": lambda values: braced(str(round(each * 2**18)) for each in values),
         "normalised_table": lambda values: braced(map(spell, math.table(values))),
         "epsilon": spell(math.epsilon),
         "denormal_guard": spell(math.denormal_guard),

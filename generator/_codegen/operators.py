@@ -9,6 +9,9 @@ import re
 #: A call that is an operator, a cast, or (as "") just its argument.
 _FLOAT = {
     "multiply": "*",
+    "multiply_small": "*",
+    "multiply_decay": "*",
+    "multiply_samples": "*",
     "normalised": "*",
     "scaled": "*",
     "to_interface": "*",

@@ -45,7 +45,8 @@ def private_names(source: str) -> set[str]:
             private = initialising = False
         elif word.isidentifier():
             is_tag = before in _TAGGED and after == "{"
-            if is_tag or (private and not initialising and after in "([=,;"):
+            is_declared = word != "__attribute__" and after in (*"([=,;", "__attribute__")
+            if is_tag or (private and not initialising and is_declared):
                 names.add(word)
     return names
 

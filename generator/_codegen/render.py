@@ -9,6 +9,7 @@ from .._methods import locate
 from .._spec import Spec, resolve
 from .._spec.storage import to_text
 from . import inputs, literals
+from .forms import without_unused_forms
 from .operators import with_operators
 from .prefix import with_prefix
 from .stack import stack_bound
@@ -28,7 +29,7 @@ def library(spec: Spec, answer: object = None) -> dict[str, str]:
             sections[name] = with_operators(sections[name], method.real, method.format.integer)
     if answer:
         sections["selftest"] = _text("selftest.c.j2", common)
-    source = _text("source.c.j2", common | {"sections": sections})
+    source = without_unused_forms(_text("source.c.j2", common | {"sections": sections}))
     stack = stack_bound(_text("header.h.j2", common | {"stack_bytes": 0}) + source)
     return {
         f"{spec.name}.h": wrapped(_text("header.h.j2", common | {"stack_bytes": stack})),

@@ -15,7 +15,7 @@ from .._errors import BrokenCodeError
 from .compilers import ZIG, Compiler, run
 
 _INCLUDE = re.compile(rb"^\s*#\s*include\s*(\S+)", re.MULTILINE)
-_STANDARD = re.compile(rb"<(std\w+|float|limits)\.h>")
+_STANDARD = re.compile(rb"<(std\w+|float|limits|arm_mve)\.h>")
 _STEERING = ("CPATH", "C_INCLUDE_PATH", "CCC_OVERRIDE_OPTIONS", "CL", "_CL_")
 
 

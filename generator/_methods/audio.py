@@ -2,13 +2,16 @@
 
 from collections.abc import Iterator
 
-from gapmend.reference.concealers.spaced_lpc import WIDE
+from gapmend.reference.concealers.spaced_lpc import CLOSE, WIDE
 from gapmend.reference.concealers.steering import MOST_SEEN
 
 from .._signals import is_sound
 from .base import Member, Part, Trial
 from .concealing import HISTORY, Concealing
 from .options import CROSSFADE, FADE, ORDER, TRACK_OFFSET
+
+#: The steering's Cholesky factor. Its inputs, which are fewer, then take the same place.
+_FACTOR = MOST_SEEN * (MOST_SEEN + 1) // 2
 
 
 class Audio(Concealing):
@@ -35,6 +38,16 @@ class Audio(Concealing):
     def taps(self) -> int:
         return self.kept // (12 * WIDE) * 4  # a third of one phase
 
+    @property
+    def rows(self) -> int:
+        """Values in the long model's ring, and in the stretch before it that a loss analyses."""
+        return self.fitted + WIDE * self.taps
+
+    @property
+    def scratch(self) -> int:
+        """The steering's impulse response, and its factor unless the rows can hold that."""
+        return self.most_bridged // WIDE + MOST_SEEN + (0 if self.rows >= _FACTOR else _FACTOR)
+
     def reference(self) -> str:
         return "audio.Audio"
 
@@ -43,16 +56,19 @@ class Audio(Concealing):
         members = [
             Member(real, "taps", "the long model, oldest tap first, stored twice", 2 * self.taps),
             Member(
-                real, "rows", "the fill before it fades: a ring for each phase", WIDE * self.taps
+                real, "rows", "the fill before it fades: a ring of interleaved phases", self.rows
             ),
+            Member(real, "predicted", "the long model's next output in each phase", WIDE),
             Member("int", "spacing", "samples between the long model's taps"),
-            Member("int", "phase", "the row of the next sample"),
-            Member("int", "slot", "the oldest slot in the next sample's row"),
+            Member("int", "phase", "the phase of the next sample"),
+            Member("int", "slot", "the oldest row of the long model's ring"),
         ]
         return self.around(
             *self.lpc_parts(self.fitted),
+            Part("spaced_products", holes={"WIDE": WIDE, "CLOSE": CLOSE}),
+            Part("burg_stage"),
             Part("spaced_lpc", members, exports={"taps": self.taps, "learnt": self.kept // WIDE}),
-            Part("steering"),
+            Part("steering", holes={"borrows_rows": self.rows >= _FACTOR, "smoothing": WIDE // 4}),
             Part("audio", [Member(real, "unexplained", "variance of the long model's residual")]),
         )
 

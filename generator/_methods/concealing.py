@@ -7,7 +7,7 @@ from gapmend.reference.concealers.lpc import taper
 
 from .._errors import GapmendError
 from .base import FILLER, Member, Method, Option, Part
-from .model import numeric
+from .model import numeric, vector_parts
 
 HISTORY = Option("history", int, "samples kept", (256, 16384), "sizes its own memory")
 _LONGEST_CROSSFADE = 1024
@@ -80,10 +80,15 @@ class Concealing(Method):
             "most_ahead": self.most_ahead,
             "remarks": [self.remark, "All its work is done in the call where a loss begins."],
         }
+        hints = {}
+        if self.format.integer and self.optimize == "speed":  # in float, `numeric` has it
+            hints["short_for"] = f"{self.name.upper()}_SHORT_LOOP for"
         return [
             *([] if self.format.integer else [numeric(self)]),
-            Part("hints"),
+            Part("hints", exports=hints),
+            *vector_parts(self),
             Part(self.twin("arithmetic")),
+            Part("extremes"),
             self._history_part(),
             Part("envelope", [Member(real, "envelope", "the fill's gain; over 1 counts as 1")]),
             *parts,

@@ -154,6 +154,11 @@ class Modelling(Method):
         return Part("noisy", members, {"taps": taps, "dropout_odds": self.dropout_odds})
 
 
+def vector_parts(method: Method) -> list[Part]:
+    """What turns on the vector forms in later parts. They cost flash, and Helium has no doubles."""
+    return [Part("lanes")] if method.optimize == "speed" and method.precision != "float64" else []
+
+
 def numeric(method: Method) -> Part:
     single = method.precision == "float32"
     unroll = method.optimize == "speed" and method.order <= _LARGEST_UNROLLED

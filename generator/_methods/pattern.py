@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from gapmend.reference.concealers.distance import tent
-from gapmend.reference.concealers.matches import MATCHES, SIDE
+from gapmend.reference.concealers.matches import COARSE_SIDE, DECIMATION, MATCHES, SIDE
 
 from .._signals import is_sound
 from .base import Member, Part, Trial
@@ -22,6 +22,16 @@ class Pattern(Concealing):
     def kept(self) -> int:
         return int(self.history)
 
+    @property
+    def search_work(self) -> int:
+        """The coarse history and surroundings, or a fine stretch and the samples before the gap."""
+        return max(self.kept // DECIMATION + COARSE_SIDE, 2 * (SIDE + DECIMATION) + SIDE)
+
+    @property
+    def scratch(self) -> int:
+        """The search works where the fill will go, and beyond."""
+        return self.search_work - self.most_bridged
+
     def reference(self) -> str:
         return "pattern.Pattern"
 
@@ -38,10 +48,10 @@ class Pattern(Concealing):
             Member(real, "base_variance", "the error's variance, were the matches to agree"),
         ]
         return self.around(
-            Part(self.twin("moments")),
             Part("distance"),
+            Part("distances"),
             Part("ranking"),
-            Part("matches", found, {"tent": tent}),
+            Part("matches", found, {"tent": tent, "search_work": self.search_work}),
             Part("pattern", members),
         )
 

@@ -20,6 +20,7 @@ def deviations():
 
 def undocumented(source):
     options = ["--quiet", "--addon=misra", "--std=c99", "--platform=unix32"]
+    options += ["-U__ARM_BIG_ENDIAN", "-U__thumb__"]  # skips the builds that test for vector forms
     done = run(
         "cppcheck", *options, "--template={id} {file} {line}", source.name, cwd=source.parent
     )
