@@ -29,7 +29,8 @@ _CONTEXT, _LEAST_CONTEXT = 16, 4096  # for a trial: times the gap's length, and 
 _PREDICTS = 0.4  # the most error in a trial, as a share of what holding would give
 _NEAR_EXACT = 0.05  # the same, from rest, or where the trial is much shorter than the gap
 _RESTING, _STILL = 8, 0.02  # samples at rest, and their range as a share of the fill's travel
-_PARTS, _LEAST_PART, _PART = 4, 4, 256  # stretches that must each cross a level, and their samples
+_PARTS, _LEAST_PART = 4, 4  # stretches that must each cross a level, and their fewest samples
+_PART_SIZES = 16, 64, 256  # that are tried, unless the gap is longer
 
 Filler = Callable[[Signal, Sequence[Signal]], Signal]  # takes a signal and its helpers
 
@@ -139,7 +140,8 @@ def _reaches(given: Signal, helpers: Sequence[Signal], guess: Signal, fill: Fill
     trial = given[excerpt].copy()
     known = np.flatnonzero(np.isfinite(trial))
     resting = np.ptp(trial[known[:_RESTING]]) <= _STILL * abs(guess - trial[0]).max()
-    if not resting and _recurs(guess, trial[known[: _PARTS * max(length, _PART)]]):
+    nearest = (trial[known[: _PARTS * max(length, part)]] for part in _PART_SIZES)
+    if not resting and any(_recurs(guess, each) for each in nearest):
         return True
     count = min(int(np.sum(known < length)), int(_HIDDEN * len(known)))
     if count < 2:
