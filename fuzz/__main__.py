@@ -79,7 +79,7 @@ def main() -> int:
         parser.error(f"it needs {', '.join(TOOLS)}; on Debian, install clang llvm libclang-rt-dev")
 
     if options.quick:
-        verdicts = [find(*next(iter(FAULTS.items())))]
+        verdicts = [find(*each) for each in FAULTS.items()]
         for name, subject in QUICK.items():
             with tempfile.TemporaryDirectory() as corpus:
                 verdicts.append(search(name, subject, Path(corpus), QUICK_LIMITS))

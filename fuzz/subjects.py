@@ -36,6 +36,10 @@ FULL = QUICK | {
         f"{name}-fixed": Subject(Spec.preset(name, precision="fixed"))
         for name in ("speech-8k", "heartbeat")
     },
+    **{
+        f"{name}-portable": Subject(Spec.preset(name), ("-DGAPMEND_NO_SIMD",))
+        for name in ("speech-8k", "audio-48k", "heartbeat")
+    },
     "block": Subject(Spec(block=8)),
     "receiver": Subject(_RECEIVER),
     "player-speech-8k": Subject(Spec.preset("speech-8k", packet_size=80, latency=2)),
@@ -56,7 +60,6 @@ class Fault(NamedTuple):
     report: str  # words of the report that it must cause
 
 
-#: The quick run plants the first.
 FAULTS = {
     "a read one past a full history, into the next member": Fault(
         QUICK["pattern"],

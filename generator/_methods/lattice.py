@@ -9,7 +9,7 @@ from gapmend.reference.lattice.block import WARM_UP_BLOCKS
 
 from .._errors import GapmendError
 from .base import Member, Option, Part, Trial, sweep
-from .model import Modelling
+from .model import Modelling, vector_parts
 from .options import CONFIDENCE, DELAY, DROPOUT_RATE, FORGETTING, MODEL, NOISE
 
 # Under loss the step-up is half of the work, so it is unrolled for longer than the rest.
@@ -89,6 +89,7 @@ class Lattice(Modelling):
             self.kalman_part(),
             Part("step_up", holes={"unroll_step_up": unroll_step_up}),
             self.lattice_part(),
+            *self._vector_parts(),
             *([self._block_part()] if self.block > 1 else []),
             self._catch_up_part(),
         ]
@@ -104,6 +105,11 @@ class Lattice(Modelling):
         return self.around(
             *core, *decay, self.noisy_part(self.taps), Part("denoising", [excitation])
         )
+
+    def _vector_parts(self) -> list[Part]:
+        """On Helium, a block's samples are the lanes, if they fill one or two vectors."""
+        parts = vector_parts(self) if self.block in (4, 8) else []
+        return [part._replace(holes={"helium_only": True}) for part in parts]
 
     def _block_part(self) -> Part:
         members = [

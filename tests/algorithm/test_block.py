@@ -84,6 +84,7 @@ def test_budgets(tmp_path):
     clean, lossy = (gapmend.profile(tmp_path, "cortex-m4f", loss=loss) for loss in (0, 0.3))
     assert clean.mean_instructions <= 220
     assert lossy.mean_instructions <= 520
+    assert clean.mean_cycles <= 350
 
 
 @pytest.mark.parametrize(

@@ -61,7 +61,9 @@ def test_budgets(tmp_path):
     assert usual.worst_instructions <= 5500
     assert usual.state_bytes <= 720
     assert usual.flash_bytes <= 6000
-    assert profiled(tmp_path, Spec(), loss=0).mean_instructions <= 350
+    clean = profiled(tmp_path, Spec(), loss=0)
+    assert clean.mean_instructions <= 350
+    assert clean.mean_cycles <= 640
     assert profiled(tmp_path, Spec(catch_up=1)).worst_instructions <= 2000
     assert profiled(tmp_path, Spec(optimize="size")).flash_bytes <= 2000
     voice = profiled(tmp_path, Spec.preset("speech-8k-steady"))

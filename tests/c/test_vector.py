@@ -96,6 +96,30 @@ def test_verify_finds_a_planted_fault_unless_the_forms_are_off(tmp_path, name, t
     assert first_difference(its.spec, machine) is None
 
 
+@needs_targets
+@needs_qemu
+@needs_tools(GCC)
+@pytest.mark.parametrize(("cc", "changes"), [(GCC, {}), (None, {"coefficients": (0.5,)})])
+def test_a_block_that_meets_a_subnormal_is_learnt_again_without_helium(cc, changes):
+    spec = Spec(5, 0.9375, block=8, track_offset=False, **changes)
+    time = np.arange(700)
+    pulses = np.where(time % 41 == 0, 1, 1e-39 * synthetic(700))
+    cases = Case("a voice", synthetic(700), time % 9 != 7), Case("pulses", pulses, time >= 0)
+
+    def differs(source):
+        files = {file: text.encode() for file, text in (library(spec) | source).items()}
+        # GCC would put parts of the portable C on Helium too, with no such care.
+        flags = "-Wall -Wextra -Wconversion -Werror -fno-tree-vectorize"
+        machine = emulate(spec, files, "cortex-m55", cc, flags)
+        tally = Tally()
+        for case in cases:
+            compare_case(tally, case, ReferenceEngine(spec), CEngine(spec, machine))
+        return tally.first is not None
+
+    assert not differs({})
+    assert differs({"gapmend.c": library(spec)["gapmend.c"].replace("= 0x88u", "= 0u")})
+
+
 _START = """#include "gapmend.c"
 static gapmend_t state;
 void _start(void)
