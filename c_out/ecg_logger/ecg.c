@@ -177,8 +177,16 @@ static float ecg_mean_(const float *samples, int count, float low)
     int done = 0;
     while ((done + 8) <= count) {
         const float *x = &samples[done];
-        total += x[0] - low; total += x[1] - low; total += x[2] - low; total += x[3] - low;
-        total += x[4] - low; total += x[5] - low; total += x[6] - low; total += x[7] - low;
+        const float x0 = x[0] - low;
+        const float x1 = x[1] - low;
+        const float x2 = x[2] - low;
+        const float x3 = x[3] - low;
+        total = total + x0 + x1 + x2 + x3;
+        const float x4 = x[4] - low;
+        const float x5 = x[5] - low;
+        const float x6 = x[6] - low;
+        const float x7 = x[7] - low;
+        total = total + x4 + x5 + x6 + x7;
         done += 8;
     }
     ECG_SHORT_LOOP for (int n = done; n < count; n++) {
@@ -729,7 +737,7 @@ static void ecg_decimate_(const ecg_t *state, const float *samples, int count, f
 {
     const float inverse = state->inverse;
     const float offset = state->offset;
-    ECG_SHORT_LOOP for (int n = 0; n < count; n++) {
+    for (int n = 0; n < count; n++) {
         const float *x = &samples[ECG_DECIMATION_ * n];
         const float x0 = (x[0] - offset) * inverse;
         const float x1 = (x[1] - offset) * inverse;

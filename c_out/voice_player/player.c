@@ -433,14 +433,26 @@ static void player_correlate_(const float *first, const float *second, int lengt
         PLAYER_SHORT_LOOP for (int n = 0; n < length; n += 4) {
             const float *x = &first[n];
             const float *y = &second[n + lag];
-            total0 += x[0] * y[0]; total1 += x[0] * y[1]; total2 += x[0] * y[2];
-                total3 += x[0] * y[3];
-            total0 += x[1] * y[1]; total1 += x[1] * y[2]; total2 += x[1] * y[3];
-                total3 += x[1] * y[4];
-            total0 += x[2] * y[2]; total1 += x[2] * y[3]; total2 += x[2] * y[4];
-                total3 += x[2] * y[5];
-            total0 += x[3] * y[3]; total1 += x[3] * y[4]; total2 += x[3] * y[5];
-                total3 += x[3] * y[6];
+            const float p00 = x[0] * y[0];
+            const float p01 = x[0] * y[1];
+            const float p02 = x[0] * y[2];
+            const float p03 = x[0] * y[3];
+            total0 += p00; total1 += p01; total2 += p02; total3 += p03;
+            const float p10 = x[1] * y[1];
+            const float p11 = x[1] * y[2];
+            const float p12 = x[1] * y[3];
+            const float p13 = x[1] * y[4];
+            total0 += p10; total1 += p11; total2 += p12; total3 += p13;
+            const float p20 = x[2] * y[2];
+            const float p21 = x[2] * y[3];
+            const float p22 = x[2] * y[4];
+            const float p23 = x[2] * y[5];
+            total0 += p20; total1 += p21; total2 += p22; total3 += p23;
+            const float p30 = x[3] * y[3];
+            const float p31 = x[3] * y[4];
+            const float p32 = x[3] * y[5];
+            const float p33 = x[3] * y[6];
+            total0 += p30; total1 += p31; total2 += p32; total3 += p33;
         }
         out[lag] = total0;
         out[lag + 1] = total1;

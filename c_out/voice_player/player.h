@@ -36,7 +36,7 @@ extern "C" {
 #define PLAYER_DELAY 0
 
 /* No call in this file needs more stack than this. Add what your task and interrupts need. */
-#define PLAYER_STACK_BYTES 4800
+#define PLAYER_STACK_BYTES 4864
 
 /* The members are private. */
 typedef struct {

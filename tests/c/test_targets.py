@@ -77,10 +77,10 @@ def test_budgets(tmp_path):
     [
         ("speech-8k", "float32", 80, 60_000, 100_000, 10_000),
         ("speech-16k", "float32", 160, 120_000, 220_000, 17_000),
-        ("audio-48k", "float32", 128, 250_000, 400_000, 20_000),
-        ("heartbeat", "float32", 20, 250_000, 250_000, 15_000),
+        ("audio-48k", "float32", 128, 220_000, 330_000, 14_000),
+        ("heartbeat", "float32", 20, 220_000, 220_000, 12_000),
         ("speech-8k", "fixed", 80, 120_000, 180_000, 6000),
-        ("heartbeat", "fixed", 20, 400_000, 400_000, 8000),
+        ("heartbeat", "fixed", 20, 340_000, 340_000, 6200),
     ],
 )
 def test_packet_budgets(tmp_path, preset, precision, packet, worst, bridged, memory):
