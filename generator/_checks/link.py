@@ -117,7 +117,7 @@ def player_events(spec: Spec) -> Iterator[tuple[list[int], int]]:
         nonlocal number, due
         for _ in range(ticks):
             count = int(random.integers(0, 3 * frames)) if link == "rough" else frames
-            due += 1.002 * count / sizes.packet * (link != "paused")
+            due += {"paused": 0, "fast": 1 + 1 / 64}.get(link, 1) * count / sizes.packet
             while due >= 1:
                 queue.extend([number] * (link != "lost"))
                 number, due = number + 1, due - 1
@@ -129,15 +129,15 @@ def player_events(spec: Spec) -> Iterator[tuple[list[int], int]]:
 
     yield [], 3
     yield from run(5, frames=sizes.tick // 3)
-    for link, ticks, calm in [("stalled", 9, 50), ("lost", 14, 6), ("paused", 2, 10)]:
-        yield from run(8)
+    yield from run(195, "fast")  # long enough for the drift to show
+    for link, ticks, calm in [("stalled", 9, 30), ("lost", 14, 6), ("paused", 2, 10)]:
         yield from run(ticks, link)
         yield from run(calm)
     yield from run(20, "stalled")  # more than it will splice out, and an overflow by default
     yield from run(6)
     number += wrap // 2 + 20  # a reboot
     yield from run(30, "rough")
-    yield from run(40)
+    yield from run(10)
 
 
 def compare_receivers(tally: Tally, spec: Spec, machine: Machine) -> None:

@@ -9,7 +9,6 @@ from .base import Method, Option, Part
 
 SAMPLE_TYPES = {"int16": "int16_t", "int32": "int32_t", "float": "float"}
 _WIDE_TYPES = {"int16": "int32_t", "int32": "int64_t", "float": "float"}
-_SEAM_BITS = 32  # packets by which a delay can move a seam
 
 RECEIVER = (
     Option("packet_size", int, "frames in a packet; adds the receiver", (1, 4096)),
@@ -102,9 +101,4 @@ def _check_player(method: Method) -> None:
         raise GapmendError(
             f"with {method.sequence_wrap} sequence numbers, a packet that is {latency} late cannot"
             f" be told from an early one; lower latency to {method.sequence_wrap // 4}"
-        )
-    if method.delay >= _SEAM_BITS * method.packet_size:
-        raise GapmendError(
-            f"the player takes a delay of under {_SEAM_BITS} packets; lower delay to"
-            f" {_SEAM_BITS * method.packet_size - 1}"
         )

@@ -1,8 +1,9 @@
 """Schedules packets against the loudspeaker's clock, which is the count of frames played.
 
 The slack is how much later than the earliest ones a packet may come and still be played. The
-margin is the slack that the link calls for, and the excess is the first less the second. A small
-excess, of either sign, is resampled away, a larger one is spliced, and a very large one is skipped.
+margin is the slack that the link calls for, and the excess is the first less the second. An excess
+of either sign is spliced away, and a very large one is skipped. Once the clocks are seen to drift,
+resampling follows them, and takes up a small excess too.
 """
 
 from typing import Any
@@ -14,14 +15,14 @@ from .jitter import Jitter
 from .reorder import LAGGING, Reorder
 from .resampler import Resampler
 from .splicer import LOOKAHEAD, Splicer
-from .timing import MOST_INTERVAL, RATE_BITS, Timing, clamped, quotient
+from .timing import MOST_INTERVAL, RATE_BITS, Timing, clamped
 
 MOST_EXCESS = 16  # units; more than this is skipped, since splicing it out would take too long
-QUIET_SHARE = 32  # a level under the loudness over this is quiet
+QUIET_SHARE = 24  # a level under the loudness over this is quiet
 LOUDNESS_DECAY = 256  # reviews
-TOLERANCE_STEPS = 64  # reviews far from the margin, until a mismatch may equal the level
+FULL_URGENCY = 192  # at this, a splice may have a mismatch as large as the level
+SHORTFALL_WEIGHT = 4  # too little slack loses packets, so it is more urgent than too much
 MOST_STEERING = 2**RATE_BITS // 1000  # 1,000 ppm, for an excess of one unit
-RATE_SMOOTHING = 128  # reviews
 CALL_MEMORY = 128  # reviews for which a large call is remembered, and up to as many again
 
 
@@ -36,15 +37,15 @@ class Player:
         self.order, self.timing, self.mend, self.silence = order, timing, mend, silence
         self.bridges, self.delay = bridges, delay
         self.jitter, self.drift = Jitter(timing), Drift(timing)
-        self.splicer = Splicer(timing, silence.shape[1], silence.dtype.kind == "f")
+        self.splicer = Splicer(timing, silence.shape[1], silence.dtype)
         self.resampler = Resampler(silence.dtype)
         self.clock = 0
         self.calls = [0, 0]  # the most frames in one call, lately and before that
         self.playing = False  # it has its margin, and has not run dry since
         self.continuous = False  # the next packet follows from the last frames mended
-        self.seams = 0  # a bit for each packet that began with a seam, latest lowest
         self.loudness = self.splicer.level(0)  # a decaying peak of the level
-        self.urgency = 0  # reviews for which the excess has been large
+        self.urgency = 0  # the excess in units, summed over the reviews while it is large
+        self.ahead = 0  # frames to have pending, for a splice
         self.added = self.removed = 0
 
     @property
@@ -57,9 +58,9 @@ class Player:
         place = self.order.next * self.timing.packet - self.splicer.pending + LOOKAHEAD
         return clamped(self.clock - place - self.jitter.floor, MOST_INTERVAL)
 
-    def margin(self) -> int:
+    def margin(self, spare: int = 0) -> int:
         packet = self.timing.packet
-        least = self.timing.least_margin + max(max(self.calls) - packet, 0)
+        least = self.timing.least_margin + max(max(self.calls) - packet, 0) + spare
         return min(max(least, self.jitter.spread + packet), self.timing.most_margin)
 
     def push(self, sequence: int, packet: Any, checksum: int) -> None:
@@ -70,16 +71,14 @@ class Player:
             self.continuous = False
         if position is not None:
             lateness = self.clock - position * self.timing.packet
-            self.jitter.note(lateness)
-            self.drift.note(lateness)
+            self.jitter.note(lateness, position + 1 < self.order.end)
 
     def play(self, count: int) -> Any:
         timing, splicer, pieces = self.timing, self.splicer, [self.silence[:0]]
         self.calls[0] = max(self.calls[0], min(count, timing.most_margin))
         while count:
             run = min(count, timing.tick - self.clock % timing.tick)
-            while splicer.pending < self.resampler.needs(run):
-                self.fetch()
+            self.supply(run)
             piece, splicer.read = self.resampler.run(splicer.frames, splicer.read, run)
             pieces.append(piece)
             count -= run
@@ -87,6 +86,15 @@ class Player:
             if self.clock % timing.review == 0:
                 self.review(self.clock // timing.review)
         return np.concatenate(pieces)
+
+    def supply(self, run: int) -> None:
+        """Mend what a run needs. Read ahead for a splice too, but at twice the pace at most."""
+        splicer, order = self.splicer, self.order
+        wanted = min(self.ahead + run, splicer.pending + 2 * run)
+        while splicer.pending < self.resampler.needs(run):
+            self.fetch()
+        while self.playing and splicer.pending < wanted and order.next in order.held:
+            self.take()
 
     def fetch(self) -> None:
         """Add a packet's length to the frames pending."""
@@ -135,27 +143,30 @@ class Player:
         self.emit(*self.order.pull())
 
     def emit(self, given: Any, after: Any) -> None:
-        packets, offset = divmod(self.delay, self.timing.packet)
-        self.seams = (2 * self.seams + (given is not None and not self.continuous)) % 2**32
+        has_seam = given is not None and not self.continuous
         self.continuous = given is not None or (self.bridges and after is not None)
-        self.splicer.append(self.mend(given, after), offset if self.seams >> packets & 1 else None)
+        self.splicer.append(self.mend(given, after), self.delay if has_seam else None)
 
     def review(self, number: int) -> None:
         timing, splicer = self.timing, self.splicer
         if number % CALL_MEMORY == 0:
             self.calls = [0, self.calls[0]]
         if number % timing.block == 0:
-            self.drift.end_block()
-        steering = 0
+            self.drift.read(self.jitter.floor if self.jitter.fresh == timing.window else None)
+        steering, is_drifting = 0, self.drift.is_evident()
+        self.ahead = 0
         if self.playing:
             faded = self.loudness - splicer.part(self.loudness, LOUDNESS_DECAY)
             self.loudness = max(faded, splicer.level(splicer.read - timing.reach))
-            excess = self.slack() - self.margin()
-            beyond = excess if excess < 0 else max(excess - timing.unit, 0)
+            # Drift brings packets round to just missing a call, so steer for a little more.
+            surplus = self.slack() - self.margin(timing.packet * 3 // 4 if is_drifting else 0)
+            beyond = surplus if surplus < 0 else max(surplus - timing.unit, 0)
             steering = clamped(beyond, timing.unit) * (MOST_STEERING // timing.unit)
-            self.adjust(excess)
-        wanted = self.drift.slope + steering
-        self.resampler.rate += quotient(wanted - self.resampler.rate, RATE_SMOOTHING)
+            self.adjust(surplus if surplus > 0 else min(self.slack() - self.margin(), 0))
+        if is_drifting:
+            self.resampler.steer(self.drift.slope + steering)
+        else:
+            self.resampler.settle(timing.review)
 
     def adjust(self, excess: int) -> None:
         """Splice if the excess calls for it and the sound allows it.
@@ -165,26 +176,25 @@ class Player:
         """
         timing, splicer = self.timing, self.splicer
         is_far = 4 * excess < -5 * timing.packet or excess > timing.unit * 9 // 4
-        self.urgency = min(self.urgency + 1, 2 * TOLERANCE_STEPS) if is_far else 0
+        units = max(excess, -SHORTFALL_WEIGHT * excess) // timing.unit + 1
+        self.urgency = min(self.urgency + units, 2 * FULL_URGENCY) if is_far else 0
         if excess > timing.unit * 5 // 4:
-            direction, longest, ahead = 1, excess, timing.reach
+            direction, longest, self.ahead = 1, excess, timing.reach
         elif 2 * excess < -timing.packet:
             room = timing.most_margin + timing.packet - self.slack()
-            direction, longest, ahead = -1, min(timing.unit - excess, room), timing.tick
+            direction, longest, self.ahead = -1, min(timing.unit - excess, room), timing.tick
         else:
             return
         longest = min(longest, timing.longest_splice)
-        while splicer.pending < ahead and self.order.next in self.order.held:
-            self.take()
-        if splicer.pending < ahead or longest < timing.overlap or splicer.fading:
+        if splicer.pending < self.ahead or longest < timing.overlap or splicer.fading:
             return
-        level = splicer.level(splicer.read + ahead - timing.reach)
+        level = splicer.level(splicer.read + self.ahead - timing.reach)
         if level <= splicer.part(self.loudness, QUIET_SHARE):
             lag = max(min(abs(excess), longest), timing.overlap)
         elif is_far:
             lag = splicer.best_lag(splicer.read, direction, longest)
             mismatch = splicer.mismatch(splicer.read, direction * lag)
-            if splicer.part(mismatch, self.urgency) > splicer.part(level, TOLERANCE_STEPS):
+            if splicer.part(mismatch, self.urgency) > splicer.part(level, FULL_URGENCY):
                 return
         else:
             return

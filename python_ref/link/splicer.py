@@ -14,13 +14,17 @@ LARGEST_FLOAT = 1e30  # greater values could overflow
 
 
 class Splicer:
-    def __init__(self, timing: Timing, channels: int, is_float: bool) -> None:
+    def __init__(self, timing: Timing, channels: int, dtype: Any) -> None:
         self.timing = timing
-        self.is_float = is_float
+        self.is_float = np.dtype(dtype).kind == "f"
+        self.limits: Any = (-LARGEST_FLOAT, LARGEST_FLOAT)
+        if not self.is_float:
+            self.limits = np.iinfo(dtype).min, np.iinfo(dtype).max
         self.read = timing.reach  # the next frame to play; those before it are history
-        self.frames = np.zeros((self.read + LOOKAHEAD, channels), "f4" if is_float else "i8")
+        self.frames = np.zeros((self.read + LOOKAHEAD, channels), "f4" if self.is_float else "i8")
         self.fading = 0  # frames of a seam's cross-fade still to come
         self.fade_lag = 0
+        self.offsets = self.frames[0]  # added to a periodic extension, to make it start level
 
     @property
     def pending(self) -> int:
@@ -32,9 +36,12 @@ class Splicer:
         return np.sign(value) * (abs(value) // divisor)
 
     def blend(self, old: Any, new: Any, step: Any) -> Any:
-        """A linear cross-fade, at steps from 1 to the overlap."""
+        """A linear cross-fade, at steps from 0 to the overlap."""
         weight = np.asarray(step, self.frames.dtype)
-        return old + self.part((new - old) * weight, self.timing.overlap + 1)
+        return self.saturate(old + self.part((new - old) * weight, self.timing.overlap + 1))
+
+    def saturate(self, values: Any) -> Any:
+        return np.clip(values, *np.array(self.limits, self.frames.dtype))
 
     def probes(self, start: int, length: int) -> Any:
         return self.frames[start :: length // PROBES][:PROBES]
@@ -67,24 +74,18 @@ class Splicer:
         self.frames = np.concatenate([self.frames[: self.read], after])
 
     def append(self, packet: Any, seam: int | None) -> None:
-        """`seam` is a frame of the packet that does not follow from those before it, if any.
-
-        From there, it cross-fades from a periodic extension of those.
-        """
-        if self.is_float:
-            packet = np.clip(packet, np.float32(-LARGEST_FLOAT), np.float32(LARGEST_FLOAT))
-        self.frames = np.concatenate([self.frames[self.read - self.timing.reach :], packet])
-        self.read = self.timing.reach
-        start = len(self.frames) - len(packet)
+        """If the packet does not follow from the frames before it, cross-fade to it from a periodic
+        extension of those. `seam` is then the frames to wait first, for the break to pass."""
+        packet = self.saturate(packet) if self.is_float else packet
+        frames = self.frames = np.concatenate(
+            [self.frames[self.read - self.timing.reach :], packet]
+        )
+        self.read, start = self.timing.reach, len(frames) - len(packet)
         if seam is not None:
-            self.fade(start, start + seam)
-            start += seam
             self.fade_lag = self.best_lag(start - self.timing.tick, -1, self.timing.longest_splice)
-            self.fading = self.timing.overlap
-        self.fade(start, len(self.frames))
-
-    def fade(self, start: int, stop: int) -> None:
-        for at in range(start, min(stop, start + self.fading)):
+            self.offsets = frames[start - 1] - frames[start - 1 - self.fade_lag]
+            self.fading = seam + self.timing.overlap
+        for at in range(start, min(len(frames), start + self.fading)):
             self.fading -= 1
-            step = self.timing.overlap - self.fading
-            self.frames[at] = self.blend(self.frames[at - self.fade_lag], self.frames[at], step)
+            step = max(self.timing.overlap - self.fading, 0)
+            frames[at] = self.blend(frames[at - self.fade_lag] + self.offsets, frames[at], step)

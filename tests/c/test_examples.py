@@ -1,6 +1,7 @@
 """The programs in c_out/ build, run, and give back the whole signal."""
 
 import io
+import re
 import subprocess
 
 import numpy as np
@@ -32,6 +33,9 @@ def test_the_logger(tmp_path):
 def test_the_player(tmp_path):
     done = output_of("voice_player", tmp_path)
     heard = np.frombuffer(done.stdout, np.int16).astype(float)
-    phase = np.arange(198 * 80) % 64
-    assert done.stderr == b"176 received, 22 filled\n"
-    assert snr(phase * (phase - 32) * (phase - 64) / 2, heard) > 40
+    counts = {name: int(n) for n, name in re.findall(r"(-?\d+) (\w+)", done.stderr.decode())}
+    assert len(heard) == 120 * 8000
+    assert (counts["filled"], counts["dropped"]) == (11_997 // 50, 0)
+    assert counts["removed"] > 500  # the stall's delay has been shed
+    assert abs(counts["ppm"] + 200) < 30
+    assert snr(heard[1000:-64], heard[1064:]) > 25  # the buzz repeats, with no break

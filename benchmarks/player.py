@@ -1,0 +1,179 @@
+"""The player: speech over bad links beside speexdsp, tones on a drifting clock, and its cost."""
+
+import itertools
+import tempfile
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+from scipy.signal import get_window
+
+import gapmend
+from benchmarks.common import parser, recordings, table
+from benchmarks.links import LINKS, MS, judge, listen, traffic
+from benchmarks.speex_buffer import SpeexBuffer
+from gapmend import Spec
+from gapmend._checks.link import CReceiver
+from gapmend._codegen.output import find_libraries
+from gapmend._engines.c import CEngine
+from gapmend._engines.cross import emulate
+from gapmend._engines.host import host_for
+
+SIZE = 80
+SPEECH = Spec.preset("speech-8k", packet_size=SIZE, latency=2, capacity=40)
+MUSIC = Spec.preset("audio-48k", packet_size=480, latency=2, capacity=40)
+TONES = 622, 5004  # Hz
+
+
+def player(spec):
+    return CReceiver(spec, host_for(spec))
+
+
+def speech(folder):
+    """All the 8 kHz voices, equally loud, as rows of packets."""
+    voices = np.concatenate([x / x.std() for x in recordings(folder, "speech8k*").values()])
+    counts = np.round(2500 * voices[: len(voices) // SIZE * SIZE]).clip(-32768, 32767)
+    return counts.reshape(-1, SIZE).astype(np.int16)
+
+
+def links(options):
+    packets = speech(options.data)
+    players = {
+        "speexdsp": lambda: SpeexBuffer(SIZE, Spec.preset("speech-8k")),
+        "`latency=2`": lambda: player(SPEECH),
+        "`latency=1`": lambda: player(replace(SPEECH, latency=1)),
+    }
+
+    def cell(link, make):
+        scores = []
+        for seed in range(options.seeds):
+            sent, arrives = traffic(link, len(packets), seed)
+            heard = listen(make(), packets, arrives, [SIZE] * (int(sent[-1]) + 40))
+            scores.append([judge(packets, sent, heard, 0.5)[0], *judge(packets, sent, heard, 0.02)])
+        return "{:.1f} / {:.1f} at {:.0f}".format(*np.mean(scores, axis=0))
+
+    print("% spoilt of the loud frames / of all but the quiet ones, at ms of delay\n")
+    table(["link", *players], ([x, *(cell(x, make) for make in players.values())] for x in LINKS))
+
+
+def splatter(heard, rate=48000):
+    """In dB: the power further than 20 Hz from both tones, over all the power."""
+    power = abs(np.fft.rfft(heard * get_window("blackmanharris", len(heard)))) ** 2
+    apart = abs(np.fft.rfftfreq(len(heard), 1 / rate)[:, None] - TONES).min(axis=1)
+    return 10 * np.log10(power[apart > 20].sum() / power.sum())
+
+
+def drift(options):
+    time = np.arange(48000) / 48000  # both tones repeat after a second
+    tones = np.round(sum(12000 * np.sin(2 * np.pi * each * time) for each in TONES))
+    packets = tones.reshape(100, 480).astype(np.int16)
+
+    def row(ppm, seed):
+        random, receiver, ticks = np.random.default_rng(seed), player(MUSIC), 6000 * options.minutes
+        sent = np.arange(int(1.01 * ticks)) / (1 + 1e-6 * ppm) + random.random()
+        arrives = sent + random.exponential(2 * MS, len(sent))
+        order = np.argsort(arrives)
+        due = np.searchsorted(arrives[order], np.arange(ticks + 1)).tolist()
+        second, history = [], []
+        for first, last in itertools.pairwise(due):
+            for n in order[first:last].tolist():
+                receiver.push(n, packets[n % 100])
+            second.append(receiver.play(480))
+            if len(second) == 100:
+                counts = receiver.counts
+                changed, delay = (counts["added"] + counts["removed"]) / 48, counts["delay"] / 48
+                history.append((changed, delay, receiver.drift_ppm, splatter(np.hstack(second))))
+                second.clear()
+        changed, delay, told, splatters = np.array(history[1:]).T  # after it has started
+        return (
+            ppm,
+            counts["filled"],
+            counts["dropped"],
+            changed[-1] - changed[0],
+            "{:.0f} to {:.0f}".format(*np.percentile(delay, [1, 99])),
+            int(told[-1]),
+            2 + max(np.flatnonzero(abs(told - ppm) > 30), default=0),
+            f"{np.median(splatters):.0f} / {splatters.max():.0f}",
+        )
+
+    header = ["ppm", "filled", "dropped", "ms spliced", "delay, ms", "told, ppm"]
+    header += ["within 30 ppm after, s", "splatter in the median / worst second, dB"]
+    table(header, (row(ppm, seed) for seed, ppm in enumerate(options.ppm)))
+
+
+def cost(options):
+    from gapmend._checks.counter import Counter
+
+    def row(label, spec):
+        with tempfile.TemporaryDirectory() as folder:
+            gapmend.generate(spec, folder)
+            emulator = emulate(spec, find_libraries(folder)[0].texts(), "cortex-m4f", None, None)
+        counter, state = Counter(emulator, CEngine(spec, emulator)), CReceiver(spec, emulator).state
+        size, values = spec.packet_size, spec.packet_size * spec.channels
+        packet = np.round(8000 * np.sin(0.2 * np.arange(values))).astype(np.int16)
+        turns = (
+            [("gapmend_push", state, n, packet), ("gapmend_play", state, packet.copy(), size)]
+            for n in range(100)
+        )
+        counts = counter.count_turns(turns)
+        return label, counts.instructions[36:].mean() / values, counts.cycles[36:].mean() / values
+
+    specs = {
+        "`speech-8k`": SPEECH,
+        "`speech-8k`, fixed": replace(SPEECH, precision="fixed"),
+        "`audio-48k`, stereo": replace(MUSIC, channels=2),
+    }
+    print("Push and play on a calm link, on a Cortex-M4F, for each sample and channel\n")
+    table(["spec", "instructions", "cycles"], itertools.starmap(row, specs.items()))
+
+
+def picture(options):
+    import matplotlib.pyplot as plt
+
+    packets = speech(options.data)[1100:1400]
+    arrives = np.arange(len(packets), dtype=float)
+    arrives[60:72] = 72
+    receiver, heard, history = player(SPEECH), [], []
+    for tick in range(len(packets)):
+        for n in np.flatnonzero(arrives == tick).tolist():
+            receiver.push(n, packets[n])
+        heard.append(receiver.play(SIZE))
+        history.append(receiver.counts)
+    sound, sent = np.concatenate(heard), packets.ravel()
+    added, removed = (np.array([x[key] for x in history]) for key in ("added", "removed"))
+    splices = np.flatnonzero(np.diff(removed)) + 2
+    splice = max(
+        splices, key=lambda tick: abs(packets[tick - 12 : tick]).mean() * heard[tick].std()
+    )
+    figure, axes = plt.subplots(3, figsize=(9, 6.5), layout="constrained")
+    views = [("A stall of 120 ms", 58, 80), ("A splice takes out a period", splice - 3, splice + 3)]
+    for axis, (title, first, last) in zip(axes, views, strict=False):
+        at = np.arange(first * SIZE, last * SIZE)
+        before = at - 2 - (added - removed)[first]
+        axis.plot(at / 8, sent[before], color="0.7", lw=0.8, label="sent, at the earlier delay")
+        axis.plot(at / 8, sound[at], lw=0.8, label="played")
+        axis.set(title=title, ylabel="counts")
+    axes[0].legend(loc="upper right", ncols=2)
+    axes[2].step(10 * np.arange(len(added)), (added - removed) / 8)
+    axes[2].set(title="The delay returns to the margin", xlabel="ms", ylabel="delay, ms")
+    figure.savefig(options.picture, dpi=80)
+
+
+def main():
+    parts = {each.__name__: each for each in (links, drift, cost)}
+    arguments = parser(__doc__)
+    add = arguments.add_argument
+    add("--part", nargs="*", choices=parts, default=list(parts))
+    add("--seeds", type=int, default=8, help="runs of each link")
+    add("--minutes", type=int, default=60, help="of each drifting link")
+    add("--ppm", type=int, nargs="+", default=[200, -200, 1000, -1000])
+    add("--picture", type=Path, help="also plot a stall and a splice to this file")
+    options = arguments.parse_args()
+    for name in options.part:
+        parts[name](options)
+    if options.picture:
+        picture(options)
+
+
+if __name__ == "__main__":
+    main()
