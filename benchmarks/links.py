@@ -55,9 +55,11 @@ def traffic(name: str, count: int, seed: int) -> Traffic:
     return Traffic(sent, np.where(lost, np.inf, LINKS[name](random, sent)))
 
 
-def listen(receiver: Any, packets: Any, arrives: Any, calls: Any, numbers: Any = None) -> Any:
+def listen(
+    receiver: Any, packets: Any, arrives: Any, calls: Any, numbers: Any = None, channels: int = 1
+) -> Any:
     """Play each number of frames in `calls`, after pushing all that has arrived by then."""
-    order, size = np.argsort(arrives, kind="stable").tolist(), packets.shape[1]
+    order, size = np.argsort(arrives, kind="stable").tolist(), packets.shape[1] // channels
     due = np.searchsorted(arrives[order], (np.cumsum(calls) - calls) / size, "right").tolist()
     out, pushed = [], 0
     for frames, last in zip(calls, due, strict=True):

@@ -104,27 +104,34 @@ def drift(options):
 def cost(options):
     from gapmend._checks.counter import Counter
 
-    def row(label, spec):
+    def counted(spec, drifts):
         with tempfile.TemporaryDirectory() as folder:
             gapmend.generate(spec, folder)
             emulator = emulate(spec, find_libraries(folder)[0].texts(), "cortex-m4f", None, None)
-        counter, state = Counter(emulator, CEngine(spec, emulator)), CReceiver(spec, emulator).state
+        counter, receiver = Counter(emulator, CEngine(spec, emulator)), CReceiver(spec, emulator)
         size, values = spec.packet_size, spec.packet_size * spec.channels
         packet = np.round(8000 * np.sin(0.2 * np.arange(values))).astype(np.int16)
-        turns = (
-            [("gapmend_push", state, n, packet), ("gapmend_play", state, packet.copy(), size)]
-            for n in range(100)
-        )
+        arrives = np.arange(300.0)  # to gain a packet twice is enough to start the resampling
+        arrives -= drifts * np.digitize(arrives, [100, 160])
+        listen(receiver, np.tile(packet, (300, 1)), arrives, [size] * 200, channels=spec.channels)
+        first = int(np.sum(arrives <= 199))
+        play = ("gapmend_play", receiver.state, packet.copy(), size)
+        turns = ([("gapmend_push", receiver.state, first + n, packet), play] for n in range(48))
         counts = counter.count_turns(turns)
-        return label, counts.instructions[36:].mean() / values, counts.cycles[36:].mean() / values
+        assert (receiver.drift_ppm > 500) == drifts
+        return counts.instructions.mean() / values, counts.cycles.mean() / values
+
+    def row(label, spec):
+        return label, *counted(spec, False), *counted(spec, True)
 
     specs = {
         "`speech-8k`": SPEECH,
         "`speech-8k`, fixed": replace(SPEECH, precision="fixed"),
         "`audio-48k`, stereo": replace(MUSIC, channels=2),
     }
+    header = ["spec", "instructions", "cycles", "instructions with drift", "cycles with drift"]
     print("Push and play on a calm link, on a Cortex-M4F, for each sample and channel\n")
-    table(["spec", "instructions", "cycles"], itertools.starmap(row, specs.items()))
+    table(header, itertools.starmap(row, specs.items()))
 
 
 def picture(options):

@@ -1243,7 +1243,7 @@ uint32_t player_gap(const player_t *state)
  * packet with a long lead, which no other has confirmed yet. A stranger is one that fits nowhere:
  * three together are a restart. The constants count packets. */
 #define PLAYER_DEPTH_ 2u /* later packets that make a missing one count as lost */
-#define PLAYER_CAPACITY_ 4 /* held at once; one more slot takes the packet being pushed */
+#define PLAYER_CAPACITY_ 20 /* held at once; one more slot takes the packet being pushed */
 #define PLAYER_LAST_NUMBER_ 65535u /* after this, sequence numbers wrap to 0 */
 #define PLAYER_TRUSTED_LEAD_ 10u /* a lead under this is believed at once */
 #define PLAYER_LONGEST_LEAD_ 3001u /* the greatest lead that is taken for a loss */
@@ -1558,6 +1558,15 @@ static void player_skip_packets_(player_receiver_t *receiver, uint32_t count)
     receiver->next += count;
 }
 
+/* Unless the next numbers go on from the last, take them for a restart. */
+static void player_forget_numbers_(player_receiver_t *receiver)
+{
+    for (uint32_t n = 0u; n < PLAYER_CHECKSUMS_; n++) {
+        receiver->checksums[n] = 2u; /* no checksum is even */
+    }
+    receiver->settled = false;
+}
+
 /* Every slot is taken. */
 static void player_make_room_(player_receiver_t *receiver)
 {
@@ -1666,6 +1675,430 @@ static const int16_t *player_take_packet_(player_receiver_t *receiver, const int
     return taken;
 }
 
+/* ---- timing --------------------------------------------------------------------------------- */
+
+/* The player's sizes, in frames. Its clock is the count of frames played, which wraps. */
+#define PLAYER_PACKET_FRAMES_ ((int32_t)PLAYER_PACKET_SIZE)
+#define PLAYER_TICK_ 80 /* about 10 ms */
+#define PLAYER_DELAY_UNIT_ 80 /* the finest change of delay that is worth making */
+#define PLAYER_REVIEW_FRAMES_ 160 /* from one chance of a splice to the next */
+#define PLAYER_RATE_BITS_ 28u /* fractional bits of a rate or a phase */
+#define PLAYER_RATE_ONE_ ((int32_t)268435456)
+/* a time between two readings of the clock saturates here */
+#define PLAYER_MOST_INTERVAL_ 268435456u
+
+static int32_t player_lesser_i32_(int32_t first, int32_t second)
+{
+    return (first < second) ? first : second;
+}
+
+static int32_t player_greater_i32_(int32_t first, int32_t second)
+{
+    return (first > second) ? first : second;
+}
+
+static int32_t player_saturate_i32_(int32_t value, int32_t limit)
+{
+    return player_greater_i32_(-limit, player_lesser_i32_(value, limit));
+}
+
+static bool player_is_earlier_(uint32_t first, uint32_t second)
+{
+    return (first - second) > (uint32_t)INT32_MAX;
+}
+
+/* The second time less the first. */
+static int32_t player_interval_(uint32_t first, uint32_t second)
+{
+    if (player_is_earlier_(second, first)) {
+        return -(int32_t)player_lesser_count_(first - second, PLAYER_MOST_INTERVAL_);
+    }
+    return (int32_t)player_lesser_count_(second - first, PLAYER_MOST_INTERVAL_);
+}
+
+/* ---- jitter --------------------------------------------------------------------------------- */
+
+/* A packet's lateness is the player's clock at its push, less its place in the stream. Its jitter
+ * is how far that stands above the least lateness both before and after it. A stall counts as
+ * jitter, then, and a pause in talk or a change of path does not. */
+#define PLAYER_JITTER_WINDOW_ 32 /* packets over which the least lateness is taken */
+#define PLAYER_JITTER_BINS_ 64
+#define PLAYER_JITTER_BIN_FRAMES_ 40
+#define PLAYER_JITTER_WEIGHT_ 32u /* of a new packet in the histogram */
+/* too small a margin loses such a packet, and only delays a stalled one */
+#define PLAYER_OVERTAKEN_WEIGHT_ 96u
+#define PLAYER_JITTER_DECAY_ 16u /* the histogram loses one part in this many, every half window */
+/* the spread covers all of the histogram but one part in this many */
+#define PLAYER_JITTER_TAIL_ 14u
+
+static void player_summarise_jitter_(player_jitter_t_ *jitter)
+{
+    uint32_t allowed = 0u;
+    for (int i = 0; i < PLAYER_JITTER_BINS_; i++) {
+        allowed += jitter->histogram[i];
+    }
+    allowed /= PLAYER_JITTER_TAIL_;
+    int32_t top = PLAYER_JITTER_BINS_ - 1;
+    while ((top > 0) && (jitter->histogram[top] <= allowed)) {
+        allowed -= jitter->histogram[top];
+        top--;
+    }
+    jitter->spread = top * PLAYER_JITTER_BIN_FRAMES_;
+    for (int i = 0; i < PLAYER_JITTER_BINS_; i++) {
+        const uint32_t count = jitter->histogram[i];
+        jitter->histogram[i]
+            = (uint16_t)((count * (PLAYER_JITTER_DECAY_ - 1u)) / PLAYER_JITTER_DECAY_);
+    }
+}
+
+static uint32_t player_earlier_of_(uint32_t first, uint32_t second)
+{
+    return player_is_earlier_(first, second) ? first : second;
+}
+
+static void player_note_jitter_(player_jitter_t_ *jitter, uint32_t lateness, bool overtaken)
+{
+    if (!jitter->started) {
+        jitter->started = true;
+        for (int i = 0; i < PLAYER_JITTER_WINDOW_; i++) {
+            jitter->recent[i] = lateness;
+            jitter->least[i] = lateness;
+        }
+    }
+    const int at = (jitter->newest < (PLAYER_JITTER_WINDOW_ - 1)) ? (jitter->newest + 1) : 0;
+    const uint32_t oldest = jitter->recent[at];
+    const uint32_t before = jitter->least[at];
+    const uint32_t weight = jitter->overtaken[at] ? PLAYER_OVERTAKEN_WEIGHT_
+        : PLAYER_JITTER_WEIGHT_;
+    const uint32_t was_least = jitter->least[jitter->newest];
+    jitter->newest = at;
+    jitter->overtaken[at] = overtaken;
+    jitter->recent[at] = lateness;
+    uint32_t after = player_earlier_of_(was_least, lateness);
+    if ((oldest == after) && (lateness != after)) { /* the least has just left the window */
+        after = lateness;
+        for (int i = 0; i < PLAYER_JITTER_WINDOW_; i++) {
+            after = player_earlier_of_(after, jitter->recent[i]);
+        }
+    }
+    jitter->least[at] = after;
+    if (jitter->fresh < PLAYER_JITTER_WINDOW_) {
+        jitter->floor = (jitter->fresh > 0) ? player_earlier_of_(jitter->floor, lateness)
+            : lateness;
+        jitter->fresh++;
+    } else {
+        jitter->floor = after;
+    }
+    const int32_t above = player_greater_i32_(player_interval_(player_is_earlier_(before, after)
+        ? after : before, oldest), 0);
+    const int32_t bin = player_lesser_i32_(((above + PLAYER_JITTER_BIN_FRAMES_) - 1)
+        / PLAYER_JITTER_BIN_FRAMES_, PLAYER_JITTER_BINS_ - 1);
+    jitter->histogram[bin] = (uint16_t)(jitter->histogram[bin] + weight);
+    if ((at % (PLAYER_JITTER_WINDOW_ / 2)) == 0) {
+        player_summarise_jitter_(jitter);
+    }
+}
+
+/* ---- drift ---------------------------------------------------------------------------------- */
+
+/* The drift between the clocks is the slope of the least lateness, read once a block. An alpha-beta
+ * filter follows it, with the gains of a straight-line fit whose memory grows. */
+#define PLAYER_BLOCK_REVIEWS_ 32 /* in a block */
+/* one frame, as a share of a block */
+#define PLAYER_FRAME_SHARE_ ((PLAYER_RATE_ONE_ / PLAYER_BLOCK_REVIEWS_) / PLAYER_REVIEW_FRAMES_)
+#define PLAYER_PRIOR_BLOCKS_ 16 /* it starts as if it had seen no drift for this long */
+#define PLAYER_MOST_BLOCKS_ 1024 /* the memory stops growing here */
+#define PLAYER_MOST_DRIFT_ (PLAYER_RATE_ONE_ / 500)
+#define PLAYER_MOST_RESIDUAL_ (PLAYER_RATE_ONE_ / 2)
+
+/* In the last block, the sender gained this many frames. */
+static void player_follow_drift_(player_drift_t_ *drift, int32_t gained)
+{
+    drift->blocks = player_lesser_i32_(drift->blocks + 1, PLAYER_MOST_BLOCKS_);
+    const int32_t n = PLAYER_PRIOR_BLOCKS_ + drift->blocks;
+    const int32_t residual = player_saturate_i32_((drift->residual + (gained * PLAYER_FRAME_SHARE_))
+        - drift->slope, PLAYER_MOST_RESIDUAL_);
+    drift->slope
+        = player_saturate_i32_(drift->slope + ((6 * residual) / (n * n)), PLAYER_MOST_DRIFT_);
+    drift->residual = residual - ((4 * residual) / n);
+}
+
+/* A step that no clock could make, such as a pause in talk or a change of path, is left out. */
+static void player_read_drift_(player_drift_t_ *drift, uint32_t least, bool is_valid)
+{
+    const int32_t gained = player_interval_(least, drift->previous);
+    if (is_valid && drift->has_previous
+            && (player_saturate_i32_(gained, (PLAYER_DELAY_UNIT_ * 3) / 2) == gained)) {
+        player_follow_drift_(drift, gained);
+    }
+    drift->previous = least;
+    drift->has_previous = is_valid;
+}
+
+/* Over the filter's memory, the slope adds up to most of a packet. */
+static bool player_is_drifting_(const player_drift_t_ *drift)
+{
+    const int32_t least = ((PLAYER_PACKET_FRAMES_ * PLAYER_FRAME_SHARE_ * 3) / 4)
+        / (PLAYER_PRIOR_BLOCKS_ + drift->blocks);
+    return player_saturate_i32_(drift->slope, least) != drift->slope;
+}
+
+int32_t player_drift_ppm(const player_receiver_t *receiver)
+{
+    return (125 * receiver->drift.slope) / (PLAYER_RATE_ONE_ / 8000); /* a million is 125 * 8000 */
+}
+
+/* ---- splicer -------------------------------------------------------------------------------- */
+
+/* The frames on their way out, and the overlap-adds that lengthen, shorten and join them. Every
+ * splice jumps by the lag at which the sound matches itself best, in all channels together. */
+#define PLAYER_FRAME_VALUES_ ((int32_t)PLAYER_CHANNELS)
+/* frames in a cross-fade, and in the shortest splice */
+#define PLAYER_SPLICE_OVERLAP_ (PLAYER_TICK_ / 2)
+#define PLAYER_LONGEST_SPLICE_ (PLAYER_SPLICE_OVERLAP_ + PLAYER_TICK_)
+/* frames that a search reads, and that are kept as history */
+#define PLAYER_SPLICE_REACH_ (PLAYER_LONGEST_SPLICE_ + PLAYER_TICK_)
+#define PLAYER_SPLICER_FRAMES_ 600
+#define PLAYER_SPLICE_PROBES_ 40 /* frames that a level or a mismatch reads */
+#define PLAYER_LOOKAHEAD_ 2 /* frames that interpolation reads past the one that it is at */
+
+static int32_t player_pending_frames_(const player_splicer_t_ *splicer)
+{
+    return splicer->end - splicer->read;
+}
+
+/* Make room for more frames, by dropping all but the latest history. */
+static void player_reserve_frames_(player_splicer_t_ *splicer, int32_t count)
+{
+    if ((splicer->end + count) > PLAYER_SPLICER_FRAMES_) {
+        const int32_t dropped = splicer->read - PLAYER_SPLICE_REACH_;
+        const int16_t *kept = &splicer->values[dropped * PLAYER_FRAME_VALUES_];
+        splicer->read -= dropped;
+        splicer->end -= dropped;
+        for (int32_t n = 0; n < (splicer->end * PLAYER_FRAME_VALUES_); n++) {
+            splicer->values[n] = kept[n];
+        }
+    }
+}
+
+static int16_t player_saturate_value_(int32_t value)
+{
+    const int32_t high = INT16_MAX;
+    const int32_t low = INT16_MIN;
+    const int32_t raised = (value < low) ? low : value;
+    return (int16_t)((raised > high) ? high : raised);
+}
+
+/* A linear cross-fade, at a step from 0 to the overlap. */
+static int16_t player_fade_between_(int32_t leaving, int32_t entering, int32_t step)
+{
+    const int32_t steps = PLAYER_SPLICE_OVERLAP_ + 1;
+    return player_saturate_value_(leaving + (((entering - leaving) * (int32_t)step) / steps));
+}
+
+/* The sum of magnitudes, over the reach. */
+static int32_t player_splice_level_(const player_splicer_t_ *splicer, int32_t start)
+{
+    int32_t sum = 0;
+    for (int32_t n = 0; n < PLAYER_SPLICE_PROBES_; n++) {
+        const int32_t at = (start + (n * (PLAYER_SPLICE_REACH_ / PLAYER_SPLICE_PROBES_)))
+            * PLAYER_FRAME_VALUES_;
+        for (int32_t channel = 0; channel < PLAYER_FRAME_VALUES_; channel++) {
+            const int32_t value = splicer->values[at + channel];
+            sum += (value < 0) ? -value : value;
+        }
+    }
+    return sum;
+}
+
+/* The sum of the magnitudes of differences, over a tick. */
+static int32_t player_splice_mismatch_(const player_splicer_t_ *splicer, int32_t start,
+    int32_t jump)
+{
+    const int16_t *here = &splicer->values[start * PLAYER_FRAME_VALUES_];
+    const int16_t *there = &splicer->values[(start + jump) * PLAYER_FRAME_VALUES_];
+    int32_t sum = 0;
+    for (int32_t n = 0; n < PLAYER_SPLICE_PROBES_; n++) {
+        const int32_t at = n * (PLAYER_TICK_ / PLAYER_SPLICE_PROBES_) * PLAYER_FRAME_VALUES_;
+        for (int32_t channel = 0; channel < PLAYER_FRAME_VALUES_; channel++) {
+            const int32_t difference = (int32_t)here[at + channel] - there[at + channel];
+            sum += (difference < 0) ? -difference : difference;
+        }
+    }
+    return sum;
+}
+
+/* A coarse search, and then a fine one around its result. Ties go to the longer lag. */
+static int32_t player_best_splice_(const player_splicer_t_ *splicer, int32_t start,
+    int32_t direction, int32_t longest)
+{
+    int32_t high = longest;
+    int32_t low = PLAYER_SPLICE_OVERLAP_;
+    int32_t stride = PLAYER_TICK_ / PLAYER_SPLICE_PROBES_;
+    int32_t best = longest;
+    for (int pass = 0; pass < 2; pass++) {
+        int32_t least = 0;
+        for (int32_t lag = high; lag >= low; lag -= stride) {
+            const int32_t mismatch = player_splice_mismatch_(splicer, start, direction * lag);
+            if ((lag == high) || (mismatch < least)) {
+                least = mismatch;
+                best = lag;
+            }
+        }
+        high = player_lesser_i32_((best + stride) - 1, high);
+        low = player_greater_i32_((best - stride) + 1, low);
+        stride = 1;
+    }
+    return best;
+}
+
+/* Take out that many frames after the next to play, or if it is negative, repeat them. */
+static void player_splice_frames_(player_splicer_t_ *splicer, int32_t jump)
+{
+    player_reserve_frames_(splicer, -jump);
+    splicer->end -= jump;
+    const int32_t first = splicer->read * PLAYER_FRAME_VALUES_;
+    const int32_t count = player_pending_frames_(splicer) * PLAYER_FRAME_VALUES_;
+    for (int32_t i = 0; i < count; i++) {
+        /* each is read before it is written */
+        const int32_t n = (jump > 0) ? i : ((count - 1) - i);
+        const int32_t step = (n / PLAYER_FRAME_VALUES_) + 1;
+        int16_t value = splicer->values[first + n + (jump * PLAYER_FRAME_VALUES_)];
+        if (step <= PLAYER_SPLICE_OVERLAP_) {
+            value = player_fade_between_(splicer->values[first + n], value, step);
+        }
+        splicer->values[first + n] = value;
+    }
+}
+
+/* Where to write the next packet. */
+static int16_t *player_open_packet_(player_splicer_t_ *splicer)
+{
+    player_reserve_frames_(splicer, PLAYER_PACKET_FRAMES_);
+    return &splicer->values[splicer->end * PLAYER_FRAME_VALUES_];
+}
+
+/* That packet is written. If it does not follow from the frames before it, cross-fade to it from a
+ * periodic extension of those. The filters' delay moves the break later, so the fade waits for
+ * it. */
+static void player_close_packet_(player_splicer_t_ *splicer, bool has_seam)
+{
+    const int32_t start = splicer->end;
+    splicer->end += PLAYER_PACKET_FRAMES_;
+    if (has_seam) {
+        splicer->fade_lag
+            = player_best_splice_(splicer, start - PLAYER_TICK_, -1, PLAYER_LONGEST_SPLICE_);
+        splicer->fading = PLAYER_SPLICE_OVERLAP_;
+        for (int32_t channel = 0; channel < PLAYER_FRAME_VALUES_; channel++) {
+            const int32_t last = ((start - 1) * PLAYER_FRAME_VALUES_) + channel;
+            const int32_t earlier
+                = splicer->values[last - (splicer->fade_lag * PLAYER_FRAME_VALUES_)];
+            splicer->offsets[channel] = splicer->values[last] - earlier;
+        }
+    }
+    for (int32_t at = start; (at < splicer->end) && (splicer->fading > 0); at++) {
+        int16_t *frame = &splicer->values[at * PLAYER_FRAME_VALUES_];
+        const int16_t *earlier = &splicer->values[(at - splicer->fade_lag) * PLAYER_FRAME_VALUES_];
+        splicer->fading--;
+        const int32_t step = player_greater_i32_(PLAYER_SPLICE_OVERLAP_ - splicer->fading, 0);
+        for (int32_t channel = 0; channel < PLAYER_FRAME_VALUES_; channel++) {
+            frame[channel] = player_fade_between_(earlier[channel] + splicer->offsets[channel],
+                frame[channel], step);
+        }
+    }
+}
+
+/* ---- resampler ------------------------------------------------------------------------------ */
+
+#define PLAYER_WEIGHT_BITS_ 15u /* fractional bits of the interpolation's weights */
+#define PLAYER_WEIGHT_ONE_ ((int32_t)32768)
+/* the position moves so slowly that this many frames can share their weights */
+#define PLAYER_SHARED_FRAMES_ 4
+#define PLAYER_SLOW_RATE_ (PLAYER_RATE_ONE_ / 2000) /* up to this, twice as many can */
+#define PLAYER_RATE_SMOOTHING_ 128 /* reviews over which the rate follows what is wanted */
+#define PLAYER_SETTLING_RATE_ (PLAYER_RATE_ONE_ / 5000)
+
+/* Does not compile unless a right shift of a negative value keeps its sign. */
+typedef char player_resampler_precision_check_[(((int32_t)-2 >> 1) == -1) ? 1 : -1];
+
+static void player_steer_rate_(player_resampler_t_ *resampler, int32_t wanted)
+{
+    resampler->rate += (wanted - resampler->rate) / PLAYER_RATE_SMOOTHING_;
+}
+
+/* Until the next review, head for a whole frame, where samples pass through unchanged. */
+static void player_settle_rate_(player_resampler_t_ *resampler)
+{
+    resampler->rate = -player_lesser_i32_((int32_t)resampler->phase / PLAYER_REVIEW_FRAMES_,
+        PLAYER_SETTLING_RATE_);
+}
+
+static int32_t player_shared_frames_(const player_resampler_t_ *resampler)
+{
+    if (player_saturate_i32_(resampler->rate, PLAYER_SLOW_RATE_) == resampler->rate) {
+        return 2 * PLAYER_SHARED_FRAMES_;
+    }
+    return PLAYER_SHARED_FRAMES_;
+}
+
+/* How many frames must be pending, to write count. count is at most a tick. */
+static int32_t player_frames_needed_(const player_resampler_t_ *resampler, int32_t count)
+{
+    const int32_t last = (count - 1) - ((count - 1) % player_shared_frames_(resampler));
+    const int32_t phase = (int32_t)resampler->phase + (last * resampler->rate);
+    /* rounded down */
+    return count + (((phase + (2 * PLAYER_RATE_ONE_)) / PLAYER_RATE_ONE_) - 2) + PLAYER_LOOKAHEAD_;
+}
+
+/* Four-point cubic (Lagrange) interpolation of count frames, each at t past the frame after its own
+ * in the input. The weights are in Everett's form, and add up to exactly 1. */
+static void player_interpolate_cubic_(const int16_t *in, int16_t *out, int32_t count, int32_t t)
+{
+    const int32_t bow = (((t * (PLAYER_WEIGHT_ONE_ - t)) >> PLAYER_WEIGHT_BITS_)
+        * (PLAYER_WEIGHT_ONE_ / 6)) >> PLAYER_WEIGHT_BITS_;
+    const int32_t late = bow + ((bow * t) >> PLAYER_WEIGHT_BITS_);
+    const int32_t early = (3 * bow) - late;
+    const int32_t weights[4] = {-early, ((PLAYER_WEIGHT_ONE_ - t) + (2 * early)) - late,
+        (t - early) + (2 * late), -late};
+    for (int32_t n = 0; n < (count * PLAYER_FRAME_VALUES_); n++) {
+        int32_t sum = (int32_t)in[n] * (int32_t)weights[0];
+        sum += (int32_t)in[n + PLAYER_FRAME_VALUES_] * (int32_t)weights[1];
+        sum += (int32_t)in[n + (2 * PLAYER_FRAME_VALUES_)] * (int32_t)weights[2];
+        sum += (int32_t)in[n + (3 * PLAYER_FRAME_VALUES_)] * (int32_t)weights[3];
+        out[n] = player_saturate_value_((sum + (PLAYER_WEIGHT_ONE_ / 2)) >> PLAYER_WEIGHT_BITS_);
+    }
+}
+
+/* Play count frames from the splicer. */
+static void player_resample_(player_resampler_t_ *resampler, player_splicer_t_ *splicer,
+    int16_t *out, int32_t count)
+{
+    const int32_t stride = PLAYER_RATE_ONE_ + resampler->rate;
+    uint32_t phase = resampler->phase;
+    int32_t read = splicer->read;
+    if ((stride == PLAYER_RATE_ONE_)
+            && ((phase >> (PLAYER_RATE_BITS_ - PLAYER_WEIGHT_BITS_)) == 0u)) {
+        for (int32_t n = 0; n < (count * PLAYER_FRAME_VALUES_); n++) {
+            out[n] = splicer->values[(read * PLAYER_FRAME_VALUES_) + n];
+        }
+        splicer->read += count;
+        return;
+    }
+    const int32_t shared = player_shared_frames_(resampler);
+    for (int32_t done = 0; done < count; done += shared) {
+        const int32_t frames = player_lesser_i32_(count - done, shared);
+        const uint32_t t = phase >> (PLAYER_RATE_BITS_ - PLAYER_WEIGHT_BITS_);
+        player_interpolate_cubic_(&splicer->values[(read - 1) * PLAYER_FRAME_VALUES_],
+            &out[done * PLAYER_FRAME_VALUES_], frames, (int32_t)t);
+        phase += (uint32_t)frames * (uint32_t)stride;
+        const uint32_t whole = phase >> PLAYER_RATE_BITS_;
+        read += (int32_t)whole;
+        phase %= (uint32_t)PLAYER_RATE_ONE_;
+    }
+    resampler->phase = phase;
+    splicer->read = read;
+}
+
 /* ---- receiver ------------------------------------------------------------------------------- */
 
 void player_receiver_init(player_receiver_t *receiver)
@@ -1674,14 +2107,11 @@ void player_receiver_init(player_receiver_t *receiver)
     for (size_t i = 0u; i < sizeof(*receiver); i++) {
         bytes[i] = 0u;
     }
+    receiver->splicer.read = PLAYER_SPLICE_REACH_; /* it starts with a history of zeros */
+    receiver->splicer.end = PLAYER_SPLICE_REACH_ + PLAYER_LOOKAHEAD_;
     for (int channel = 0; channel < PLAYER_CHANNELS; channel++) {
         player_init(&receiver->channels[channel]);
     }
-}
-
-void player_push(player_receiver_t *receiver, uint32_t sequence, const int16_t *packet)
-{
-    (void)player_put_packet_(receiver, sequence, packet);
 }
 
 bool player_ready(const player_receiver_t *receiver)
@@ -1727,6 +2157,284 @@ bool player_pull(player_receiver_t *receiver, int16_t *packet)
     const int16_t *given = player_take_packet_(receiver, &after);
     player_mend_packet_(receiver, given, after, packet);
     return given != NULL;
+}
+
+/* ---- player --------------------------------------------------------------------------------- */
+
+/* The slack is how much later than the earliest ones a packet may come and still be played. The
+ * margin is the slack that the link calls for, and the excess is the first less the second. All are
+ * in frames. An excess of either sign is spliced away, and a very large one is skipped. Once the
+ * clocks are seen to drift, resampling follows them, and takes up a small excess too. */
+#define PLAYER_LEAST_MARGIN_ 160 /* the latency */
+#define PLAYER_MOST_MARGIN_ 1440 /* all that the capacity allows */
+/* splicing out more than this would take too long */
+#define PLAYER_MOST_EXCESS_ (16 * (int32_t)PLAYER_DELAY_UNIT_)
+/* after this, numbers may have gone round */
+#define PLAYER_AMBIGUOUS_WAIT_ (2250 * PLAYER_PACKET_FRAMES_)
+#define PLAYER_QUIET_SHARE_ 24 /* a level under the loudness over this is quiet */
+#define PLAYER_LOUDNESS_DECAY_ 256 /* reviews */
+#define PLAYER_FULL_URGENCY_ 192 /* at this, a splice may have a mismatch as large as the level */
+/* too little slack loses packets, so it is more urgent than too much */
+#define PLAYER_SHORTFALL_WEIGHT_ 4
+#define PLAYER_MOST_STEERING_ (PLAYER_RATE_ONE_ / 1250) /* for an excess of one unit */
+/* reviews for which a large call is remembered, and up to as many again */
+#define PLAYER_CALL_MEMORY_ 128
+
+static int32_t player_slack_frames_(const player_receiver_t *receiver)
+{
+    const int32_t unplayed = player_pending_frames_(&receiver->splicer) - PLAYER_LOOKAHEAD_;
+    const uint32_t place = (receiver->next * (uint32_t)PLAYER_PACKET_FRAMES_) - (uint32_t)unplayed;
+    return player_interval_(place + receiver->jitter.floor, receiver->clock);
+}
+
+static int32_t player_margin_frames_(const player_receiver_t *receiver, int32_t spare)
+{
+    const int32_t call = player_greater_i32_(receiver->largest_call, receiver->earlier_call);
+    const int32_t least
+        = PLAYER_LEAST_MARGIN_ + player_greater_i32_(call - PLAYER_PACKET_FRAMES_, 0) + spare;
+    return player_lesser_i32_(player_greater_i32_(least,
+        receiver->jitter.spread + PLAYER_PACKET_FRAMES_), PLAYER_MOST_MARGIN_);
+}
+
+static void player_count_delay_(player_receiver_t *receiver)
+{
+    const uint32_t waiting = (receiver->end - receiver->next) * (uint32_t)PLAYER_PACKET_FRAMES_;
+    const int32_t pending = player_pending_frames_(&receiver->splicer);
+    const uint32_t frames = waiting + (uint32_t)pending;
+    receiver->counts.delay = frames - player_lesser_count_(frames, (uint32_t)PLAYER_LOOKAHEAD_);
+}
+
+/* Mend a packet, or a lost one, into the splicer. */
+static void player_emit_packet_(player_receiver_t *receiver, const int16_t *given,
+    const int16_t *after)
+{
+    const bool has_seam = (given != NULL) && !receiver->continuous;
+    receiver->continuous = (given != NULL) || (after != NULL); /* a bridge meets the next packet */
+    player_mend_packet_(receiver, given, after, player_open_packet_(&receiver->splicer));
+    player_close_packet_(&receiver->splicer, has_seam);
+}
+
+static void player_play_packet_(player_receiver_t *receiver)
+{
+    const int16_t *after = NULL;
+    if ((receiver->end - receiver->next) == receiver->span) { /* the first after a restart */
+        receiver->continuous = false;
+    }
+    const int16_t *given = player_take_packet_(receiver, &after);
+    player_emit_packet_(receiver, given, after);
+}
+
+/* Nothing is in hand. Whatever comes next shows how late packets now are. */
+static void player_run_dry_(player_receiver_t *receiver)
+{
+    const int32_t slack = player_slack_frames_(receiver);
+    receiver->playing = false;
+    receiver->jitter.fresh = 0;
+    if ((receiver->doubt > 0u) && ((slack - ((int32_t)player_jump_lead_(receiver)
+            * PLAYER_PACKET_FRAMES_)) >= player_margin_frames_(receiver, 0))) {
+        player_believe_jump_(receiver); /* the clock bears it out */
+    } else if (receiver->settled && (slack >= PLAYER_AMBIGUOUS_WAIT_)) {
+        player_forget_numbers_(receiver);
+    } else {
+        /* wait */
+    }
+}
+
+/* Skip the holes that waiting has already filled, or everything if it is far behind. */
+static void player_shed_packets_(player_receiver_t *receiver, int32_t excess)
+{
+    uint32_t most = (receiver->end - 1u) - receiver->next;
+    if (excess <= PLAYER_MOST_EXCESS_) {
+        most = receiver->playing ? 0u
+            : (receiver->slots[player_outermost_(receiver, false)].position - receiver->next);
+    }
+    const uint32_t count
+        = player_lesser_count_((uint32_t)excess / (uint32_t)PLAYER_PACKET_FRAMES_, most);
+    if (count > 0u) {
+        const uint32_t held = receiver->counts.held;
+        player_skip_packets_(receiver, count);
+        receiver->counts.filled += count - (held - receiver->counts.held);
+        receiver->counts.removed += count * (uint32_t)PLAYER_PACKET_FRAMES_;
+        receiver->continuous = false;
+    }
+}
+
+/* Add a packet's length to the frames pending. */
+static void player_fetch_packet_(player_receiver_t *receiver)
+{
+    if (!receiver->jitter.started) {
+        (void)player_open_packet_(&receiver->splicer); /* which holds nothing but zeros so far */
+        player_close_packet_(&receiver->splicer, false);
+        return;
+    }
+    if (player_believed_(receiver) == 0u) {
+        player_run_dry_(receiver);
+    }
+    const int32_t excess = player_slack_frames_(receiver) - player_margin_frames_(receiver, 0);
+    if ((player_believed_(receiver) > 0u) && (excess >= 0)) {
+        player_shed_packets_(receiver, excess);
+        receiver->playing = true;
+    }
+    if (receiver->playing) {
+        player_play_packet_(receiver);
+    } else {
+        receiver->counts.added += (uint32_t)PLAYER_PACKET_FRAMES_;
+        player_emit_packet_(receiver, NULL, NULL);
+    }
+}
+
+/* Mend what a run needs. Read ahead for a splice too, but at no more than twice the pace. */
+static void player_supply_frames_(player_receiver_t *receiver, int32_t run)
+{
+    const player_splicer_t_ *splicer = &receiver->splicer;
+    const int32_t needed = player_frames_needed_(&receiver->resampler, run);
+    const int32_t wanted = player_lesser_i32_(receiver->ahead + run,
+        player_pending_frames_(splicer) + (2 * run));
+    while (player_pending_frames_(splicer) < needed) {
+        player_fetch_packet_(receiver);
+    }
+    while (receiver->playing && (player_pending_frames_(splicer) < wanted)
+            && (player_slot_at_(receiver, receiver->next) >= 0)) {
+        player_play_packet_(receiver);
+    }
+}
+
+/* The frames that a splice may take out or repeat now, or 0 if the sound does not allow one. */
+static int32_t player_choose_splice_(const player_receiver_t *receiver, int32_t excess,
+    int32_t longest)
+{
+    const player_splicer_t_ *splicer = &receiver->splicer;
+    const int32_t direction = player_saturate_i32_(excess, 1);
+    const int32_t level = player_splice_level_(splicer,
+        (excess > 0) ? splicer->read : (splicer->read - PLAYER_LONGEST_SPLICE_));
+    if (level <= (receiver->loudness / (int32_t)PLAYER_QUIET_SHARE_)) {
+        return player_greater_i32_(player_lesser_i32_(direction * excess, longest),
+            PLAYER_SPLICE_OVERLAP_);
+    }
+    if (receiver->urgency == 0) {
+        return 0;
+    }
+    const int32_t lag = player_best_splice_(splicer, splicer->read, direction, longest);
+    const int32_t mismatch = player_splice_mismatch_(splicer, splicer->read, direction * lag);
+    return ((mismatch / (int32_t)receiver->urgency) > (level / (int32_t)PLAYER_FULL_URGENCY_)) ? 0
+        : lag;
+}
+
+/* Splice if the excess calls for it. A call hides a packet's lateness by up to a packet, so drift
+ * alone swings the excess by that much. Only more than that is worth a splice in sound. */
+static void player_adjust_delay_(player_receiver_t *receiver, int32_t excess)
+{
+    const bool is_far = ((4 * excess) < (-5 * PLAYER_PACKET_FRAMES_))
+        || (excess > (((int32_t)PLAYER_DELAY_UNIT_ * 9) / 4));
+    const int32_t units = (player_greater_i32_(excess, -PLAYER_SHORTFALL_WEIGHT_ * excess)
+        / PLAYER_DELAY_UNIT_) + 1;
+    receiver->urgency = is_far
+        ? player_lesser_i32_(receiver->urgency + units, 2 * PLAYER_FULL_URGENCY_) : 0;
+    if (((2 * excess) >= -PLAYER_PACKET_FRAMES_) && (excess <= ((PLAYER_DELAY_UNIT_ * 5) / 4))) {
+        return;
+    }
+    const int32_t room
+        = (PLAYER_MOST_MARGIN_ + PLAYER_PACKET_FRAMES_) - player_slack_frames_(receiver);
+    const int32_t longest = player_lesser_i32_((excess > 0) ? excess
+        : player_lesser_i32_(PLAYER_DELAY_UNIT_ - excess, room), PLAYER_LONGEST_SPLICE_);
+    receiver->ahead = PLAYER_TICK_;
+    if (excess > 0) {
+        receiver->ahead = PLAYER_SPLICE_REACH_;
+    }
+    if ((player_pending_frames_(&receiver->splicer) < receiver->ahead)
+            || (longest < PLAYER_SPLICE_OVERLAP_) || (receiver->splicer.fading > 0)) {
+        return;
+    }
+    const int32_t lag = player_choose_splice_(receiver, excess, longest);
+    if (lag > 0) {
+        uint32_t *count = (excess > 0) ? &receiver->counts.removed : &receiver->counts.added;
+        player_splice_frames_(&receiver->splicer, (excess > 0) ? lag : -lag);
+        *count += (uint32_t)lag;
+    }
+}
+
+/* Every two ticks: follow the drift, and move towards the margin. */
+static void player_review_delay_(player_receiver_t *receiver)
+{
+    int32_t steering = 0;
+    receiver->reviews
+        = (receiver->reviews + 1) % (PLAYER_CALL_MEMORY_ * (int32_t)PLAYER_BLOCK_REVIEWS_);
+    if ((receiver->reviews % PLAYER_CALL_MEMORY_) == 0) {
+        receiver->earlier_call = receiver->largest_call;
+        receiver->largest_call = 0;
+    }
+    if ((receiver->reviews % PLAYER_BLOCK_REVIEWS_) == 0) {
+        player_read_drift_(&receiver->drift, receiver->jitter.floor,
+            receiver->jitter.fresh == PLAYER_JITTER_WINDOW_);
+    }
+    const bool drifts = player_is_drifting_(&receiver->drift);
+    receiver->ahead = 0;
+    if (receiver->playing) {
+        const int32_t faded
+            = receiver->loudness - (receiver->loudness / (int32_t)PLAYER_LOUDNESS_DECAY_);
+        const int32_t level = player_splice_level_(&receiver->splicer,
+            receiver->splicer.read - PLAYER_SPLICE_REACH_);
+        receiver->loudness = (level > faded) ? level : faded;
+
+        /* Drift brings packets round to just missing a call, so steer for a little more. */
+        const int32_t slack = player_slack_frames_(receiver);
+        const int32_t surplus = slack
+            - player_margin_frames_(receiver, drifts ? ((PLAYER_PACKET_FRAMES_ * 3) / 4) : 0);
+        const int32_t beyond = (surplus < 0) ? surplus
+            : player_greater_i32_(surplus - PLAYER_DELAY_UNIT_, 0);
+        steering = player_saturate_i32_(beyond, PLAYER_DELAY_UNIT_)
+            * (PLAYER_MOST_STEERING_ / PLAYER_DELAY_UNIT_);
+        player_adjust_delay_(receiver, (surplus > 0) ? surplus
+            : player_lesser_i32_(slack - player_margin_frames_(receiver, 0), 0));
+    }
+    if (drifts) {
+        player_steer_rate_(&receiver->resampler, receiver->drift.slope + steering);
+    } else {
+        player_settle_rate_(&receiver->resampler);
+    }
+}
+
+void player_push(player_receiver_t *receiver, uint32_t sequence, const int16_t *packet)
+{
+    const uint32_t before = receiver->next;
+    receiver->overflow = PLAYER_LAGGING_; /* the oldest packet is worth the least */
+    const int slot = player_put_packet_(receiver, sequence, packet);
+    if (player_is_earlier_(before, receiver->next)) {
+        receiver->counts.removed += (receiver->next - before) * (uint32_t)PLAYER_PACKET_FRAMES_;
+        receiver->continuous = false;
+    }
+    if (slot >= 0) {
+        const uint32_t lateness = receiver->clock
+            - (receiver->slots[slot].position * (uint32_t)PLAYER_PACKET_FRAMES_);
+        player_note_jitter_(&receiver->jitter, lateness,
+            (receiver->slots[slot].position + 1u) != receiver->end);
+    }
+    player_count_delay_(receiver);
+}
+
+void player_play(player_receiver_t *receiver, int16_t *out, size_t frames)
+{
+    const int32_t call = (frames < (uint32_t)PLAYER_MOST_MARGIN_) ? (int32_t)frames
+        : PLAYER_MOST_MARGIN_;
+    receiver->largest_call = player_greater_i32_(receiver->largest_call, call);
+    size_t done = 0u;
+    while (done < frames) {
+        int32_t run = PLAYER_TICK_ - (receiver->since_review % PLAYER_TICK_);
+        if ((frames - done) < (size_t)run) {
+            const size_t left = frames - done;
+            run = (int32_t)left;
+        }
+        player_supply_frames_(receiver, run);
+        player_resample_(&receiver->resampler, &receiver->splicer,
+            &out[done * (size_t)PLAYER_FRAME_VALUES_], run);
+        done += (size_t)run;
+        receiver->clock += (uint32_t)run;
+        receiver->since_review = (receiver->since_review + run) % PLAYER_REVIEW_FRAMES_;
+        if (receiver->since_review == 0) {
+            player_review_delay_(receiver);
+        }
+    }
+    player_count_delay_(receiver);
 }
 
 /* ---- state ---------------------------------------------------------------------------------- */

@@ -36,7 +36,7 @@ extern "C" {
 #define PLAYER_DELAY 0
 
 /* No call in this file needs more stack than this. Add what your task and interrupts need. */
-#define PLAYER_STACK_BYTES 4864
+#define PLAYER_STACK_BYTES 5008
 
 /* The members are private. */
 typedef struct {
@@ -195,7 +195,11 @@ static inline void player_flush_i32(player_t *state, int32_t *out)
  *     static player_receiver_t receiver;
  *     player_receiver_init(&receiver);
  *
- * Push each packet, and then pull while ready. At the end, pull until `held` is 0.
+ * Push each packet as it comes, and play whenever the loudspeaker needs frames. The player keeps
+ * at least 2 packets in hand, and more while the link needs it. It follows the sender's clock by
+ * resampling, and changes its delay by overlap-add, in quiet if it can.
+ *
+ * A logger does not play. It pushes each packet, and then pulls while ready.
  *
  * Calls on one receiver must not overlap. If you push from an interrupt, mask that interrupt
  * around the other calls. If it cannot wait as long as a pull takes, have it write to a queue.
@@ -214,15 +218,14 @@ static inline void player_flush_i32(player_t *state, int32_t *out)
  *   follow a loss. If the old numbers go on instead, it was a stray, and is `dropped`.
  * - Three numbers near each other that fit nowhere are a restart. They come out after what is held,
  *   with nothing filled between. Checksums of the last 128 packets tell a restart from copies.
- * - 4 packets can be held. A push beyond that drops a packet whose number is suspect, or else
- *   the newest, which is later filled like a lost one. If that recurs after a pull, and before all
- *   are pulled, the caller is lagging: the oldest is dropped, and the stream skips past it.
- * - Before the first push, a pull gives zeros, and counts nothing.
+ * - 20 packets can be held. A push beyond that drops a packet whose number is suspect, or else
+ *   the oldest, and the stream skips past it.
+ * - Before the first push, a pull or a play gives zeros, and counts nothing.
  */
 #define PLAYER_PACKET_SIZE 80 /* frames */
 #define PLAYER_CHANNELS 1 /* interleaved values in a frame */
 
-/* In packets, unless it says frames. All but `held` only go up, and wrap at 2^32. */
+/* In packets, unless it says frames. All but `held` and `delay` only go up, and wrap at 2^32. */
 typedef struct {
     uint32_t received;   /* pulled as they came */
     uint32_t filled;     /* pulled, and made up */
@@ -231,7 +234,48 @@ typedef struct {
     uint32_t dropped;
     uint32_t restarts;
     uint32_t held;       /* waiting to be pulled */
+    uint32_t added;      /* frames put in: concealed while it waited for packets, or repeated */
+    uint32_t removed;    /* frames taken out: spliced out, or skipped with their packets */
+    uint32_t delay;      /* frames from the next to be played to the end of the newest packet */
 } player_counts_t;
+
+/* Private: how late packets come, in frames. */
+typedef struct {
+    uint32_t floor;  /* the least lateness of the fresh packets */
+    int32_t spread;  /* the jitter that few packets exceed */
+    int newest;      /* the latest slot of the two rings */
+    int fresh;       /* packets in the rings that came since the player last ran dry */
+    bool started;    /* a packet has come */
+    uint32_t recent[32]; /* a ring of each packet's lateness */
+    uint32_t least[32];  /* a ring of the least lateness when each packet came */
+    bool overtaken[32];  /* a ring of whether a later packet came before each */
+    uint16_t histogram[64]; /* of jitter, with older packets weighing less */
+} player_jitter_t_;
+
+/* Private: the drift between the clocks. */
+typedef struct {
+    uint32_t previous; /* the least lateness, as it was last read */
+    int32_t blocks;    /* measurements so far, up to a limit */
+    int32_t residual;  /* how far the sender is ahead of the fitted line, as a share of a block */
+    int32_t slope;     /* the sender's rate over the player's, less 1, in fixed point */
+    bool has_previous; /* enough packets had come for the last reading to count */
+} player_drift_t_;
+
+/* Private: the frames on their way out. */
+typedef struct {
+    int32_t read;     /* the next frame to play; those before it are history */
+    int32_t end;      /* the frame after the last */
+    int32_t fading;   /* frames of a seam's cross-fade still to come */
+    int32_t fade_lag; /* the period, in frames, that a seam's cross-fade extends */
+    int32_t offsets[1]; /* added to a periodic extension, to make it start level */
+    int16_t values[600]; /* the frames, interleaved */
+} player_splicer_t_;
+
+/* Private: the fractional position of reading. */
+typedef struct {
+    uint32_t phase; /* how far it is past the next frame to play, in fixed point */
+    int32_t rate;   /* frames read for each one written, less 1, in fixed point */
+} player_resampler_t_;
 
 /* The members are private. */
 typedef struct {
@@ -247,14 +291,28 @@ typedef struct {
     uint8_t overflow;  /* whether it has overflowed since it was last empty */
     bool settled;      /* a second packet has borne out the first */
     bool starved;      /* a pull has gone past the newest packet */
+    bool playing;      /* the player has its margin, and has not run dry since */
+    bool continuous;   /* the next packet follows from the last frames mended */
+    uint32_t clock;    /* frames played */
+    int32_t since_review; /* frames played since the delay was last reviewed */
+    int32_t reviews;      /* a count of reviews of the delay, which wraps */
+    int32_t urgency;      /* how far and how long the delay has been off its target */
+    int32_t ahead;        /* frames to have mended and unplayed, for a splice */
+    int32_t largest_call; /* the most frames in a recent call of play */
+    int32_t earlier_call; /* the most frames in a call of play, in the period before */
+    int32_t loudness; /* a decaying peak of the sound's level */
+    player_resampler_t_ resampler;
+    player_drift_t_ drift;
+    player_jitter_t_ jitter;
+    player_splicer_t_ splicer;
     struct {
         uint32_t number;   /* the packet's sequence number */
         uint32_t position; /* the packet's position in the stream */
         uint16_t checksum; /* a hash of the packet's values */
         uint8_t kind;      /* whether the slot is free, or what it holds */
-    } slots[5];
+    } slots[21];
     uint16_t checksums[128]; /* a ring of past packets' checksums, 0 where none came */
-    int16_t packets[5][80]; /* each slot's values */
+    int16_t packets[21][80]; /* each slot's values */
     player_t channels[1];
 } player_receiver_t;
 
@@ -270,6 +328,13 @@ bool player_ready(const player_receiver_t *receiver);
 /* Write the next packet, and return true if it was received.
  * Received values are exact, but for what the top of this file says. */
 bool player_pull(player_receiver_t *receiver, int16_t *packet);
+
+/* Write any number of frames, on the caller's own clock. Use play or pull, not both. */
+void player_play(player_receiver_t *receiver, int16_t *out, size_t frames);
+
+/* Parts in a million by which the sender's clock is faster than the player's. It settles over
+ * some minutes. The player follows it anyway; use it if you can trim your own clock. */
+int32_t player_drift_ppm(const player_receiver_t *receiver);
 
 /* The counts, which stay up to date. */
 const player_counts_t *player_counts(const player_receiver_t *receiver);

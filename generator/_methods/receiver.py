@@ -1,7 +1,6 @@
 """The receiver's options and parts. It can be put in front of any method."""
 
 from gapmend.reference.link.reorder import rules
-from gapmend.reference.link.resampler import fraction_bits
 from gapmend.reference.link.timing import BINS, Timing
 
 from .._errors import GapmendError
@@ -46,21 +45,19 @@ def receiver_parts(method: Method) -> list[Part]:
     reorder, receiver = Part("reorder"), Part("receiver", exports=exports)
     if not method.latency:
         return [reorder, receiver]
-    is_float = method.sample_type == "float"
     sizes = {
         "timing": timing(method),
         "jitter_bins": BINS,
         "wide_t": _WIDE_TYPES[method.sample_type],
-        "wide_zero": "0.0f" if is_float else "0",
+        "wide_zero": "0.0f" if method.sample_type == "float" else "0",
     }
-    bits = fraction_bits("float32" if is_float else method.sample_type)
     return [
         reorder,
         Part("timing", exports=sizes),
         Part("jitter"),
         Part("drift"),
         Part("splicer"),
-        Part("resampler", holes={"fraction_bits": bits}),
+        Part("resampler"),
         receiver,
         Part("player"),
     ]

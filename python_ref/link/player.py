@@ -22,7 +22,7 @@ QUIET_SHARE = 24  # a level under the loudness over this is quiet
 LOUDNESS_DECAY = 256  # reviews
 FULL_URGENCY = 192  # at this, a splice may have a mismatch as large as the level
 SHORTFALL_WEIGHT = 4  # too little slack loses packets, so it is more urgent than too much
-MOST_STEERING = 2**RATE_BITS // 1000  # 1,000 ppm, for an excess of one unit
+MOST_STEERING = 2**RATE_BITS // 1250  # 800 ppm, for an excess of one unit
 CALL_MEMORY = 128  # reviews for which a large call is remembered, and up to as many again
 
 
@@ -38,7 +38,7 @@ class Player:
         self.bridges, self.delay = bridges, delay
         self.jitter, self.drift = Jitter(timing), Drift(timing)
         self.splicer = Splicer(timing, silence.shape[1], silence.dtype)
-        self.resampler = Resampler(silence.dtype)
+        self.resampler = Resampler()
         self.clock = 0
         self.calls = [0, 0]  # the most frames in one call, lately and before that
         self.playing = False  # it has its margin, and has not run dry since
@@ -74,18 +74,17 @@ class Player:
             self.jitter.note(lateness, position + 1 < self.order.end)
 
     def play(self, count: int) -> Any:
-        timing, splicer, pieces = self.timing, self.splicer, [self.silence[:0]]
+        timing, pieces = self.timing, [self.silence[:0]]
         self.calls[0] = max(self.calls[0], min(count, timing.most_margin))
         while count:
             run = min(count, timing.tick - self.clock % timing.tick)
             self.supply(run)
-            piece, splicer.read = self.resampler.run(splicer.frames, splicer.read, run)
-            pieces.append(piece)
+            pieces.append(self.resampler.run(self.splicer, run))
             count -= run
             self.clock += run
             if self.clock % timing.review == 0:
                 self.review(self.clock // timing.review)
-        return np.concatenate(pieces)
+        return np.concatenate(pieces).astype(self.silence.dtype)
 
     def supply(self, run: int) -> None:
         """Mend what a run needs. Read ahead for a splice too, but at twice the pace at most."""

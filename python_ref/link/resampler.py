@@ -4,21 +4,27 @@ from typing import Any
 
 import numpy as np
 
-from .splicer import LOOKAHEAD
+from .splicer import LOOKAHEAD, Splicer
 from .timing import RATE_BITS, quotient
 
+WEIGHT_BITS = 15  # fractional bits of the interpolation's weights
+SHARED_FRAMES = 4  # the position moves so slowly that this many frames can share their weights
+SLOW_RATE = 2**RATE_BITS // 2000  # 500 ppm; up to this, twice as many can
 SMOOTHING = 128  # reviews over which the rate follows what is wanted
 SETTLING_RATE = 2**RATE_BITS // 5000  # 200 ppm
 
 
-def fraction_bits(dtype: Any) -> int:
-    """Of the position, as interpolation uses it. 16-bit samples must not need 64-bit products."""
-    return 12 if np.dtype(dtype).itemsize == 2 else 16
+def cubic_weights(t: Any) -> list[Any]:
+    """For the frames at -1, 0, 1 and 2, in Everett's form. They add up to exactly 1."""
+    one = 1 << WEIGHT_BITS
+    bow = (t * (one - t) >> WEIGHT_BITS) * (one // 6) >> WEIGHT_BITS
+    late = bow + (bow * t >> WEIGHT_BITS)
+    early = 3 * bow - late
+    return [-early, one - t + 2 * early - late, t - early + 2 * late, -late]
 
 
 class Resampler:
-    def __init__(self, dtype: Any) -> None:
-        self.dtype = np.dtype(dtype)
+    def __init__(self) -> None:
         self.phase = 0  # the fraction of a frame by which it is past the next one to play
         self.rate = 0  # frames read for each one written, less 1
 
@@ -29,28 +35,33 @@ class Resampler:
         """Over the next `frames`, head for a whole frame, where samples pass through unchanged."""
         self.rate = -min(self.phase // frames, SETTLING_RATE)
 
+    @property
+    def shared(self) -> int:
+        return 2 * SHARED_FRAMES if abs(self.rate) <= SLOW_RATE else SHARED_FRAMES
+
     def needs(self, count: int) -> int:
         """How many frames must be pending, to write `count`."""
-        return count + ((self.phase + (count - 1) * self.rate) >> RATE_BITS) + LOOKAHEAD
+        last = (count - 1) // self.shared * self.shared
+        return count + ((self.phase + last * self.rate) >> RATE_BITS) + LOOKAHEAD
 
-    def run(self, frames: Any, read: int, count: int) -> tuple[Any, int]:
-        """The output, and the next frame to read."""
-        bits, one = fraction_bits(self.dtype), 1 << RATE_BITS
-        positions = self.phase + np.arange(count + 1, dtype=np.int64) * (one + self.rate)
-        at, phases = read + (positions >> RATE_BITS), positions % one
-        self.phase = int(phases[-1])
-        t: Any = phases[:-1, None] >> (RATE_BITS - bits)
-        before, here, after, last = (frames[at[:-1] + offset] for offset in (-1, 0, 1, 2))
-        slope = after - here
-        bend, next_bend = slope - (here - before), (last - after) - slope  # second differences
-        if self.dtype.kind == "f":
-            t = t.astype(np.float32) * np.float32(2.0**-bits)
-            curve = (next_bend - bend) * t + (bend + bend + next_bend)
-            out = here + (slope - curve * ((1 - t) * np.float32(1 / 6))) * t
-        else:
-            sixth = (2**bits - t) * round(2 ** (bits + 2) / 6) >> bits  # with two more bits
-            curve = ((next_bend - bend) * t >> bits) + (bend + bend + next_bend)
-            rise = (slope - (curve * sixth >> (bits + 2))) * t >> bits
-            limits = np.iinfo(self.dtype)
-            out = np.minimum(np.maximum(here + rise, limits.min), limits.max)
-        return out.astype(self.dtype), int(at[-1])
+    def run(self, splicer: Splicer, count: int) -> Any:
+        """Play `count` frames from the splicer."""
+        read, frames, shift = splicer.read, splicer.frames, RATE_BITS - WEIGHT_BITS
+        if self.rate == 0 and self.phase >> shift == 0:
+            splicer.read += count
+            return frames[read : read + count]
+        steps = np.arange(count, dtype=np.int64)
+        slips, phases = np.divmod(
+            self.phase + (steps - steps % self.shared) * self.rate, 1 << RATE_BITS
+        )
+        slip, self.phase = divmod(self.phase + count * self.rate, 1 << RATE_BITS)
+        splicer.read += count + slip
+        weights = cubic_weights(phases[:, None] >> shift)
+        first, second, third, fourth = (
+            frames[read + steps + slips + offset] * weight.astype(frames.dtype)
+            for offset, weight in enumerate(weights, -1)
+        )
+        total = first + second + third + fourth
+        if splicer.is_float:
+            return total * np.float32(2.0**-WEIGHT_BITS)
+        return splicer.saturate((total + (1 << WEIGHT_BITS - 1)) >> WEIGHT_BITS)

@@ -32,6 +32,7 @@ STORED = {
     "packet": Spec(24, method="packet", crossfade=16, pitch=100, fade=900),
     "receiver": Spec(method="pattern", precision="fixed", history=1024, packet_size=20, channels=3,
                      sequence_wrap=200, depth=3),
+    "player": Spec(4, packet_size=80, capacity=12, latency=3),
     "block": Spec(block=8, packet_size=4, sample_type="int32"),
 }  # fmt: skip
 

@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from gapmend import Spec, Stream
+from gapmend import Receiver, Spec, Stream
 from gapmend._spec import resolve
 
 ROBUST = Spec(4, method="robust", coefficients=(1.5, -0.7), excitation=70, noise=20)
@@ -62,3 +62,15 @@ def digest(spec, engine):
 @pytest.mark.parametrize("name", SPECS)
 def test_both_engines_give_the_released_bits(name):
     assert {digest(SPECS[name], engine) for engine in ("c", "reference")} == {DIGESTS[name]}
+
+
+def test_the_player_gives_the_released_bits():
+    receiver = Receiver(Spec(4, precision="fixed", packet_size=80, latency=2))
+    packets, heard = np.nan_to_num(seeded_signal()).reshape(-1, 80), []
+    for tick in range(600):
+        due = range(tick - 12, tick + 1) if tick == 312 else [] if 300 <= tick < 312 else [tick]
+        for number in (n for n in due if n % 23 != 22):
+            receiver.push(number, packets[number % len(packets)])
+        heard.append(receiver.play(79))  # on a slower clock
+    found = hashlib.sha256(np.concatenate(heard).astype("<i2").tobytes()).hexdigest()[:24]
+    assert found == DIGESTS["player"]

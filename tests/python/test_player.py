@@ -75,7 +75,7 @@ def test_it_follows_the_senders_clock(ppm):
     assert counts["added"] + counts["removed"] <= (160 if abs(ppm) == 200 else 400)
     power = abs(np.fft.rfft(heard[-8000:] * np.blackman(8000))) ** 2
     apart = abs(np.arange(4001) - power.argmax()) > 5
-    assert power[apart].sum() < 10**-5.7 * power.sum()
+    assert power[apart].sum() < (1e-6 if abs(ppm) == 200 else 3e-6) * power.sum()
 
 
 @pytest.mark.parametrize("runs_on", [False, True])
@@ -138,9 +138,9 @@ def test_channels_share_each_splice():
     arrives[50:62] = 62
     receiver = in_c(spec)
     packets = np.column_stack([voice, -voice]).reshape(300, 160)
-    heard = listen(receiver, packets, 0.5 * arrives, [80] * 300).reshape(-1, 2)
+    heard = listen(receiver, packets, arrives, [80] * 300, channels=2).reshape(-1, 2)
     assert receiver.counts["removed"] > 600
-    assert heard[8000:, 0].tolist() == (-heard[8000:, 1]).tolist()
+    assert heard[5120:, 0].tolist() == (-heard[5120:, 1]).tolist()  # after the stall
 
 
 @pytest.mark.parametrize(
@@ -168,7 +168,7 @@ def test_c_equals_python_for_a_slow_sender():
 
 def test_verify_finds_a_fault_in_the_interpolation(tmp_path):
     source = gapmend.generate(Spec(1, method="lms", packet_size=80, latency=2), tmp_path)[1]
-    plant(source, "bend + bend + next_bend", "bend + next_bend + next_bend")
+    plant(source, "(3 * bow) - late", "(2 * bow) - late")
     assert "the player" in gapmend.verify(tmp_path).first_difference
 
 
