@@ -1,6 +1,11 @@
 import os
+import shutil
+import sys
 
 import pytest
+
+# Each core has a worker already. More threads in NumPy would only spin.
+os.environ.setdefault("OMP_NUM_THREADS", "1")
 
 
 @pytest.fixture(scope="session", autouse=True)
@@ -9,6 +14,22 @@ def private_cache(tmp_path_factory):
     base = tmp_path_factory.getbasetemp()
     shared = base.parent if "PYTEST_XDIST_WORKER" in os.environ else base
     os.environ["GAPMEND_CACHE"] = str(shared / "gapmend-cache")
+
+
+@pytest.fixture(autouse=True)
+def quick_isolation(request, monkeypatch):
+    """Only on Linux is it safe to fork. Tests marked `fresh_interpreter` isolate as users do."""
+    if sys.platform == "linux" and not request.node.get_closest_marker("fresh_interpreter"):
+        from forking import forked
+
+        monkeypatch.setattr("gapmend._checks.verify.isolated", forked)
+
+
+@pytest.fixture
+def quick_builds(monkeypatch):
+    """For tests that build many specs and run each briefly: optimising takes most of their time."""
+    if "CC" not in os.environ and shutil.which("cc"):
+        monkeypatch.setenv("CC", "cc -O0")
 
 
 @pytest.fixture

@@ -68,7 +68,7 @@ def cross_compile(
     linker = compiler
     if family == "clang":  # which seldom comes with a linker and software floats for these cores
         require("targets", "ziglang")
-        linker, core = ZIG, target.zig.split()
+        linker, core = ZIG, _core_flags(ZIG, "zig", target, name)  # so zig reuses its runtime
     link = ["-T", "link.ld", "-Wl,-e,gapmend__sizes", "-Wl,--gc-sections", *kept, *objects]
     link += ["-g"] if linker.is_zig else ["-nostdlib", "-lgcc"]  # or zig strips the symbols
     files |= {key: path.read_bytes() for key, path in objects.items()}

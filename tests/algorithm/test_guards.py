@@ -28,6 +28,7 @@ def test_clean_tones_with_long_gaps_stay_within_twice_the_peak(spec):
             assert np.max(np.abs(gapmend.fill(tone, spec))) <= 2
 
 
+@pytest.mark.usefixtures("quick_builds")
 @pytest.mark.parametrize("forgetting", [0.5, 0.99, 0.9999, 1])
 def test_reflection_stays_inside_the_unit_interval(forgetting):
     time = np.arange(20_000)
@@ -93,6 +94,7 @@ def test_received_samples_leave_bit_for_bit(spec):
     assert gapmend.fill(y, spec)[known].tobytes() == y[known].tobytes()
 
 
+@pytest.mark.usefixtures("quick_builds")
 @pytest.mark.parametrize("method", ["rls", "kalman-rls", "tracker", "lms", "kalman-lms"])
 def test_an_unstable_model_gives_bounded_output_and_recovers(method):
     y = lose(SIGNAL, 0.3)

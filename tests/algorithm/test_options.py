@@ -8,6 +8,8 @@ from gapmend import Spec
 from gapmend._signals import synthetic
 from support import ar_process, lose, snr
 
+pytestmark = pytest.mark.usefixtures("quick_builds")
+
 VOICE = synthetic(12_000)
 MODEL = (1.5, -0.7)
 ADAPTIVE = ["lattice", "kalman-rls", "rls", "kalman-lms", "lms", "tracker"]

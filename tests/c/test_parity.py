@@ -1,5 +1,6 @@
 """The generated C equals the reference, bit for bit."""
 
+import shutil
 from dataclasses import replace
 
 import pytest
@@ -8,7 +9,7 @@ import gapmend
 from gapmend import Spec
 from gapmend._spec import resolve
 from gapmend._spec.presets import PRESETS
-from support import DATA, EVERY_METHOD, every_method, needs_data, needs_tools, some_pairs
+from support import DATA, EVERY_METHOD, needs_data, some_pairs
 
 
 def check(spec, folder, **how):
@@ -20,27 +21,32 @@ def check(spec, folder, **how):
     return result
 
 
-@some_pairs("order, level", [1, 2, 12, 13, 32, 128], ["-O0", "-O2", "-O3"], each=1)
-@pytest.mark.parametrize("precision", ["float32", "float64"])
-def test_orders(tmp_path, order, precision, level):
-    result = check(Spec(order, delay=order // 2, precision=precision), tmp_path, cflags=level)
+#: An order decides what is unrolled, in either precision. `test_methods` has float64 at order 12.
+ORDERS = {str(n): Spec(n, delay=n // 2) for n in (1, 2, 12, 13, 32, 128)}
+ORDERS |= {f"{n}-float64": replace(ORDERS[n], precision="float64") for n in ("1", "32")}
+
+
+@some_pairs("spec, level", ORDERS, ["-O0", "-O2", "-O3"], each=1)
+def test_orders(tmp_path, spec, level):
+    result = check(spec, tmp_path, cflags=level)
     assert level in result.compiler
 
 
-@every_method
-@pytest.mark.parametrize(
-    "changes",
-    [
-        {"precision": "float64"},
-        {"optimize": "size", "track_offset": False},
-        {"order": 20, "coefficients": (0.9, -0.4, 0.1)},
-    ],
-    ids=str,
-)
-def test_methods(tmp_path, spec, changes):
-    if "order" in changes and (spec.precision == "fixed" or resolve(spec).bridges):
-        changes = {"history": 300} if spec.history else {"order": 14}  # with no starting model
-    check(replace(spec, **changes), tmp_path)
+def variations():
+    """Three of each method, in a row, so that the rotation gives it both compilers."""
+    for name, spec in EVERY_METHOD.items():
+        fixed = spec.precision == "fixed"
+        larger = {"order": 20, "coefficients": (0.9, -0.4, 0.1)}
+        if fixed or resolve(spec).bridges:  # which take no starting model
+            larger = {"history": 300} if spec.history else {"order": 14}
+        yield (name, spec) if fixed else (f"{name}-float64", replace(spec, precision="float64"))
+        yield f"{name}-small", replace(spec, optimize="size", track_offset=False)
+        yield f"{name}-resized", replace(spec, **larger)
+
+
+@some_pairs("spec, cc", dict(variations()), [None, shutil.which("clang") and "clang"], each=1)
+def test_methods(tmp_path, spec, cc):
+    assert check(spec, tmp_path, cc=cc).compiler.startswith(cc or "")
 
 
 @pytest.mark.parametrize(
@@ -63,12 +69,6 @@ def test_methods(tmp_path, spec, changes):
 )
 def test_options(tmp_path, spec):
     check(spec, tmp_path)
-
-
-@needs_tools("clang")
-@every_method
-def test_clang(tmp_path, spec):
-    assert check(spec, tmp_path, cc="clang").compiler.startswith("clang")
 
 
 @needs_data

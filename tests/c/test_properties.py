@@ -114,6 +114,7 @@ def check_properties(spec, parts, random):
     assert c.state.tobytes() == final.tobytes()
 
 
+@pytest.mark.usefixtures("quick_builds")
 @pytest.mark.parametrize("base", EVERY_METHOD.values(), ids=EVERY_METHOD)
 @seeded
 @given(data=st.data())

@@ -9,7 +9,6 @@ import pytest
 import gapmend
 from firmware.tools import COMPILERS
 from gapmend import Spec
-from gapmend._engines import open_engine
 from support import EVERY_METHOD, EVERY_PAIR, every_method, needs_tools, some_pairs
 
 STRICT = "-std=c99 -pedantic -Wall -Wextra -Wconversion -Wdouble-promotion -Wvla -Wshadow -Werror"
@@ -92,9 +91,14 @@ def test_no_name_can_collide_with_a_private_one(tmp_path, spec):
     assert not re.search(r"\bdouble\b", code)
 
 
+@needs_tools("cc")
 @every_method
 @pytest.mark.parametrize("precision", ["float32", "float64"])
 def test_the_header_states_the_true_size(tmp_path, spec, precision):
     spec = replace(spec, precision=precision)
     header = gapmend.generate(spec, tmp_path)[0].read_text()
-    assert f"The state is {open_engine(spec, 'c').state_size} bytes" in header
+    (size,) = re.findall(r"The state is (\d+) bytes", header)
+    (tmp_path / "size.c").write_text(
+        f'#include "gapmend.h"\n_Static_assert(sizeof(gapmend_t) == {size}, "not as stated");\n'
+    )
+    run(tmp_path, "cc -fsyntax-only size.c")

@@ -67,6 +67,7 @@ def test_a_changed_file_outside_the_folder_is_seen(way, monkeypatch):
         built_by(compiler)
 
 
+@pytest.mark.fresh_interpreter
 def test_verify_gives_no_stale_ok():
     Path("board.h").write_text("")
     assert gapmend.verify("out", cflags="-include board.h").ok

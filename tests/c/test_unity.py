@@ -2,8 +2,6 @@
 
 from dataclasses import replace
 
-import pytest
-
 import gapmend
 from firmware.tools import VARIANTS, run
 from gapmend._codegen.prefix import with_prefix
@@ -11,8 +9,7 @@ from support import EVERY_METHOD, needs_tools
 
 
 @needs_tools("gcc", "g++")
-@pytest.mark.parametrize("compiler", ["gcc -xc -std=c99", "g++ -xc++ -std=c++11"])
-def test_every_method_twice_in_one_unit(compiler, tmp_path):
+def test_every_method_twice_in_one_unit(tmp_path):
     specs = [*(EVERY_METHOD | VARIANTS).values()] * 2
     for i, spec in enumerate(specs):
         gapmend.generate(replace(spec, name=f"f{i}"), tmp_path, selftest=True)
@@ -23,8 +20,9 @@ def test_every_method_twice_in_one_unit(compiler, tmp_path):
         + "return !(f0_selftest(&a) && f1_selftest(&b)); }\n"
     )
     flags = ["-Wall", "-Wextra", "-Werror", "-ffp-contract=off"]
-    run(*compiler.split(), *flags, "unit", "-o", "main", cwd=tmp_path)
-    run(tmp_path / "main")
+    for compiler in "gcc -xc -std=c99", "g++ -xc++ -std=c++11":
+        run(*compiler.split(), *flags, "unit", "-o", "main", cwd=tmp_path)
+        run(tmp_path / "main")
 
 
 def test_only_private_names_change():

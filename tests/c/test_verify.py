@@ -33,8 +33,6 @@ FAULTS = {
     "saturation": ("(float)INT16_MAX", "32766.0f"),
     "NULL present": ("(present == NULL) || present[n]", "(present != NULL) && present[n]"),
     "init": ("size_t i = 0u; i < sizeof", "size_t i = 100u; i < sizeof"),
-    "a crash": ("state->gap = 0u;", "*(volatile int *)16 = 0;"),
-    "syntax": ("static void push", "static void void push"),
     "a missing function": ("void gapmend_flush", "void gapmend_drain"),
 }
 
@@ -59,9 +57,27 @@ def folder(tmp_path):
 @pytest.mark.parametrize(("old", "new"), FAULTS.values(), ids=FAULTS)
 def test_broken_c_fails(folder, old, new):
     edit(folder / "gapmend.c", old, new)
+    result = gapmend.verify(folder, cflags="-O0")  # a third of the time to build
+    assert not result.ok
+    assert result.first_difference.startswith("gapmend.c: ")
+
+
+@pytest.mark.fresh_interpreter
+@pytest.mark.parametrize(
+    ("old", "new", "cause"),
+    [
+        ("state->gap = 0u;", "*(volatile int *)16 = 0;", "the C crashed, with status"),
+        ("static void push", "static void void push", "the C compiler failed"),
+        (*FAULTS["lattice sign"], "the C gives"),
+    ],
+    ids=["a crash", "syntax", "a difference"],
+)
+def test_the_cause_comes_back_from_the_other_process(folder, old, new, cause):
+    edit(folder / "gapmend.c", old, new)
     result = gapmend.verify(folder)
     assert not result.ok
     assert result.first_difference.startswith("gapmend.c: ")
+    assert cause in result.first_difference
 
 
 @pytest.mark.parametrize(
@@ -78,6 +94,7 @@ def test_a_changed_spec_or_header_fails(folder, file, old, new):
     assert not gapmend.verify(folder).ok
 
 
+@pytest.mark.fresh_interpreter
 def test_it_names_the_first_sample_of_the_users_signal(folder, cli):
     edit(
         folder / "gapmend.c",
@@ -103,6 +120,7 @@ def test_every_filter_in_a_folder_is_checked(folder):
     assert gapmend.verify(folder / "gapmend.toml").ok
 
 
+@pytest.mark.fresh_interpreter
 def test_cc_is_honoured(folder, monkeypatch, cli):
     wrapper = folder / "my cc"
     wrapper.write_text(f'#!/bin/sh\ntouch "{folder}/ran"\nexec {shutil.which("cc")} "$@"\n')

@@ -26,11 +26,13 @@ def undocumented(source):
     )
     assert not done.stdout  # where cppcheck says that the addon could not run
     allowed, found = deviations(), []
+    texts = {
+        path.name: without_prefix(path.read_text()).splitlines()
+        for path in source.parent.glob("*.[ch]")
+    }
     for finding in done.stderr.decode().splitlines():
         rule, file, line = finding.split()
-        code = (
-            without_prefix((source.parent / file).read_text()).splitlines()[int(line) - 1].strip()
-        )
+        code = texts[file][int(line) - 1].strip()
         if not any(fragment in code for fragment in allowed.get(rule, [])):
             found.append((rule, code))
     return found
