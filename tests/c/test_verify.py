@@ -16,7 +16,7 @@ FAULTS = {
     "one bit of forgetting": ("forgetting = 0.99f", "forgetting = 0.99000007f"),
     "step-up": ("a5 -= a11 * a5;", ""),
     "covariance": ("*p -= gain * cross[j];", "*p -= gain * cross[i];"),
-    "last row only": ("c10 += v;", ""),
+    "last row only": ("c10 += p[76] * w11;", ""),
     "long gaps only": ("(GAPMEND_ORDER - 1);", "(GAPMEND_ORDER - 2);"),
     "range blocks only": ("state->floor = low;", ""),
     "their ceiling": ("state->ceiling = high;", ""),

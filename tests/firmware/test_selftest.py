@@ -10,7 +10,7 @@ from support import every_method, needs_tools
 GUARDS = (r"size \+=",)  # only compared with a limit that a sound model is far from
 ROBUST_ONLY = (
     r"state->variance \+=",  # only widens the gate after a run of outliers
-    r"total \+= term|c\d \+= [uv]|.*w[23]",  # some meet the zeros that pad the model
+    r".*(a\[[23]\]|[cw][23])",  # weighted by the zeros that pad the model to its order
 )
 
 
