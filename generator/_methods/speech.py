@@ -1,19 +1,27 @@
 """`speech`: the pitch period and a short model, both found when a loss comes."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
+from typing import Any
 
 from gapmend.reference.concealers.pitch_search import Sizes, forgetting, sizes
 
 from .._errors import GapmendError
 from .._signals import is_sound
 from .base import Member, Part, Trial
+from .comfort import COMFORT, comfort_parts
 from .concealing import Concealing
 from .options import CROSSFADE, FADE, LONGEST_VOICE_PERIOD, ORDER, PITCH, TRACK_OFFSET
 
 
 class Speech(Concealing):
     options = {ORDER: None, TRACK_OFFSET: None, CROSSFADE: 40, PITCH: 180, FADE: 3840}  # noqa: RUF012
+    options |= {COMFORT: False}
     remark = "It repeats the pitch of one voice. The coefficients are those of the last loss."
+
+    def __init__(self, given: Mapping[str, Any]) -> None:
+        super().__init__(given)
+        if given["comfort"] is None and given["latency"]:
+            self.values["comfort"] = True
 
     def check(self) -> None:
         super().check()
@@ -79,6 +87,7 @@ class Speech(Concealing):
             *self.lpc_parts(self.fitted),
             Part("ranking"),
             Part("pitch_search", found, {"size": self.size, "forgetting_of": forgetting}),
+            *(comfort_parts(self) if self.comfort else ()),
             Part("speech", members, {"pitch_buffer": length, "scratch": self.scratch}),
         )
 

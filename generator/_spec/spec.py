@@ -50,6 +50,7 @@ class Spec:
     pitch: int | None = None
     fade: int | None = None
     history: int | None = None
+    comfort: bool | None = None
     packet_size: int | None = None
     channels: int = 1
     sequence_wrap: int = 256

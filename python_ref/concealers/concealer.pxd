@@ -11,6 +11,7 @@ cdef class Concealer(Filler):
     cdef void begin(self) noexcept
     cdef real extrapolate(self) noexcept
     cdef void join(self, int count, int ahead) noexcept
+    cdef void heard(self, bint unchanged) noexcept
     cdef real next_fill(self) noexcept
     cdef real step(self, real sample, bint present) noexcept
     @cython.locals(count=int, ahead=int, first=Py_ssize_t, n=Py_ssize_t)

@@ -39,6 +39,9 @@ class Concealer(Filler):
         """`span` has room for `count` normalised samples, and then holds `ahead` received ones."""
         raise NotImplementedError
 
+    def heard(self, unchanged: bool) -> None:
+        """A sample has entered the history: as it came, or filled or faded."""
+
     def next_fill(self) -> float:
         return self.extrapolate() if self.envelope.gain > 0 else self.math.zero
 
@@ -48,7 +51,8 @@ class Concealer(Filler):
             self.gap = 0
             self.concealing = False
             kept = min(max(sample, -math.loudest), math.loudest)
-            if self.crossfade_left > 0:  # the fill's share falls as a cube
+            unchanged = self.crossfade_left == 0
+            if not unchanged:  # the fill's share falls as a cube
                 left = math.divide(
                     math.from_int(self.crossfade_left), math.from_int(self.crossfade_length + 1)
                 )
@@ -57,6 +61,7 @@ class Concealer(Filler):
                 sample = kept
                 self.crossfade_left -= 1
             history.append(kept)
+            self.heard(unchanged)
             return sample
 
         self.count_loss()
@@ -72,6 +77,7 @@ class Concealer(Filler):
         self.crossfade_left = self.crossfade_length = min(self.crossfade_left + 1, self.crossfade)
         sample = history.to_sample(self.next_fill())
         history.append(sample)
+        self.heard(False)
         return sample
 
     def bridge(self, following: Vector, out: Vector) -> None:
@@ -94,6 +100,7 @@ class Concealer(Filler):
         for n in range(count):
             out[first + n] = self.history.to_sample(self.math.widen(self.span[n]))
             self.history.append(out[first + n])
+            self.heard(False)
             self.count_loss()
 
     def deviation(self) -> float:

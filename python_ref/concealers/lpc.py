@@ -21,7 +21,6 @@ class Lpc:
         self.order = order
         self.length = length  # of the window
         self.lags = order // 4 * 4 + 4
-        self.floor = math.number(FLOOR)
         self.window: Vector = math.table(taper(length))
         self.residual: Vector = math.zeros(length + self.lags)  # normalised, and then zeros
         self.correlation: Vector = math.zeros(self.lags)
@@ -53,29 +52,34 @@ class Lpc:
             value = math.flush_tiny(math.widen(math.normalised(residual[n], inverse)))
             residual[n] = math.narrow(math.multiply(value, math.widen(self.window[n])))
         math.correlate(residual, residual, 0, self.length, self.lags, self.correlation)
-        self.levinson()
+        levinson(math, self.correlation, self.lags, self.order, self.coefficients, self.reflection)
 
-    def levinson(self) -> None:
-        """Levinson's recursion. Where rounding would make a stage unstable, it is left out."""
-        math, r, a = self.math, self.correlation, self.coefficients
-        power = r[0] + math.multiply(r[0], self.floor) + math.epsilon
-        for n in range(self.lags // 2):  # scaled to at most 1, and last lag first
-            r[n], r[self.lags - 1 - n] = (
-                math.divide(r[self.lags - 1 - n], power),
-                math.divide(r[n], power),
-            )
-        error = math.one
-        for stage in range(self.order):
-            at = self.lags - 1 - stage
-            left = r[at - 1] - math.dot(a, 0, r, at, stage)
-            k = math.divide(left, error) if -error < left < error else math.zero
-            self.reflection[stage] = k
-            error -= math.multiply(k, math.multiply(k, error))
-            step_up_stage(math, a, stage, k)
+    def excite(self, excitation: float) -> float:
+        """As `synthesise`, with an input."""
+        value = self.math.saturate(self.synthesise() + excitation)
+        self.memory[self.newest] = self.memory[self.newest + self.order] = value
+        return value
 
     def publish(self, values: Vector, out: Vector) -> None:
         for n in range(self.order):
             out[n] = self.math.to_interface(values[n], 1)
+
+
+def levinson(
+    math: Arithmetic, r: Vector, lags: int, order: int, a: Vector, reflection: Vector
+) -> None:
+    """Levinson's recursion. Where rounding would make a stage unstable, it is left out."""
+    power = r[0] + math.multiply(r[0], math.number(FLOOR)) + math.epsilon
+    for n in range(lags // 2):  # scaled to at most 1, and last lag first
+        r[n], r[lags - 1 - n] = math.divide(r[lags - 1 - n], power), math.divide(r[n], power)
+    error = math.one
+    for stage in range(order):
+        at = lags - 1 - stage
+        left = r[at - 1] - math.dot(a, 0, r, at, stage)
+        k = math.divide(left, error) if -error < left < error else math.zero
+        reflection[stage] = k
+        error -= math.multiply(k, math.multiply(k, error))
+        step_up_stage(math, a, stage, k)
 
 
 def step_up_stage(math: Arithmetic, a: Vector, stage: int, k: float) -> None:

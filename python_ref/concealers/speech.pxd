@@ -3,6 +3,9 @@ cdef int ONSET
 cdef class Speech(Concealer):
     cdef PitchSearch search
     cdef Lpc lpc
+    cdef Background background
+    cdef Comfort comfort
+    cdef bint comforts
     cdef int longest, length, mask, pitch_head, long_lag
     cdef real steady, voiced, tone_gain, silent_power, step_pole, base_weight, rate, period, glide, gain, repeat_share
     cdef real[::1] x, pitch_buffer
@@ -11,6 +14,8 @@ cdef class Speech(Concealer):
     cdef void analyse(self, bint thorough) noexcept
     cdef void begin(self) noexcept
     cdef real extrapolate(self) noexcept
+    cdef real next_fill(self) noexcept
+    cdef void heard(self, bint unchanged) noexcept
     cdef int before_onset(self, int count, int ahead) noexcept
     cdef void join(self, int count, int ahead) noexcept
     cdef void overlap_add(self, int count, int ahead) noexcept

@@ -6,6 +6,8 @@ The last period repeats, and a short model of the residual rings out and hides t
 from typing import Any
 
 from ..common.filler import Vector
+from .background import Background
+from .comfort import Comfort
 from .concealer import Concealer
 from .lpc import Lpc
 from .pitch_search import PitchSearch
@@ -30,6 +32,9 @@ class Speech(Concealer):
         self.length = spec.kept
         self.search = PitchSearch(math, spec.size)
         self.lpc = Lpc(math, spec.order, spec.fitted)
+        self.comforts = spec.comfort
+        self.background = Background(math, self.history)
+        self.comfort = Comfort(math, self.background, self.lpc, spec.pitch)
         self.steady = math.number(TONE_APERIODICITY)
         self.voiced = math.number(VOICED)
         self.tone_gain, self.silent_power, self.step_pole = map(
@@ -38,9 +43,7 @@ class Speech(Concealer):
         self.base_weight = math.number(BASE_WEIGHT)
         self.rate = math.number(TAKE_OVER / spec.pitch)
         self.x: Vector = math.zeros(self.length)
-        self.pitch_buffer: Vector = math.zeros(
-            spec.pitch_buffer
-        )  # a ring of the fill, before it is faded
+        self.pitch_buffer: Vector = math.zeros(spec.pitch_buffer)  # a ring of the unfaded fill
         self.mask = spec.pitch_buffer - 1
         self.pitch_head = 0  # its next slot
         self.period = self.glide = self.gain = self.repeat_share = math.zero
@@ -81,6 +84,10 @@ class Speech(Concealer):
             self.pitch_buffer[n] = x[self.length - self.pitch_head + n]
         held = math.divide(self.steady, self.steady + (math.one - periodicity))
         self.envelope.gain = math.one + held
+        if self.comforts:
+            self.comfort.start(periodicity, self.variance)
+            if thorough:
+                self.comfort.set_level(x, self.variance)
 
     def begin(self) -> None:
         self.history.read_history(self.length, 1, self.length, self.x, 0)
@@ -101,12 +108,26 @@ class Speech(Concealer):
         if self.long_lag:
             repeated = math.widen(pitch_buffer[(self.pitch_head - self.long_lag) & mask])
         self.repeat_share += math.multiply(self.rate, math.one - self.repeat_share)
-        value = self.lpc.synthesise() + (
-            modelled + math.multiply(self.repeat_share, repeated - modelled)
-        )
-        pitch_buffer[self.pitch_head] = math.narrow(value)
+        periodic = modelled + math.multiply(self.repeat_share, repeated - modelled)
+        if self.comforts and self.comfort.wait == 0:
+            value, fed_back = self.comfort.hand_over(periodic), periodic
+        else:
+            value = fed_back = self.lpc.synthesise() + periodic
+            self.comfort.wait = max(self.comfort.wait - 1, 0)
+        pitch_buffer[self.pitch_head] = math.narrow(fed_back)
         self.pitch_head = (self.pitch_head + 1) & mask
-        return self.envelope.apply_envelope(value)
+        value = self.envelope.apply_envelope(value)
+        return value + self.comfort.room(self.envelope.gain) if self.comforts else value
+
+    def next_fill(self) -> float:
+        """Once the fill has faded, only the background goes on."""
+        return self.extrapolate() if self.envelope.gain > 0 else self.comfort.room(self.math.zero)
+
+    def heard(self, unchanged: bool) -> None:
+        if self.comforts and unchanged:
+            self.background.listen()
+        else:
+            self.background.interrupt()
 
     def before_onset(self, count: int, ahead: int) -> int:
         """How many of the samples after the gap come before a sudden, far louder sound.
