@@ -1,11 +1,13 @@
 """The signals and loss patterns that `verify` runs."""
 
+import itertools
 from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 
 from gapmend.reference.common.level import RANGE_BLOCK
+from gapmend.reference.concealers.background import FLOOR_FRAMES
 
 from .._engines.base import Flags
 from .._signals import Signal, synthetic
@@ -29,6 +31,8 @@ def cases(spec: Spec, recording: Signal | None) -> Iterator[Case]:
     method = resolve(spec)
     packet = method.usual_packet
     built_in = _scattered(spec) if packet == 1 else _in_packets(spec, packet, method.memory)
+    if method.comfort:
+        built_in = itertools.chain(built_in, [_rooms(method.memory // 2)])
     yield from _in_counts(built_in) if method.format.integer else built_in
     if recording is not None:
         known = np.isfinite(recording)
@@ -87,6 +91,17 @@ def _in_packets(spec: Spec, packet: int, memory: int) -> Iterator[Case]:
     for case in hard:
         yield case._replace(aheads=(0, 2 * packet))
     yield Case("a long gap, not bridged", synthetic(len(long)), long)
+
+
+def _rooms(frame: int) -> Case:
+    """For comfort noise: a background that grows, drops, becomes a tone, and ends."""
+    frames = [16, 2 * FLOOR_FRAMES, 24, 24, 8]
+    time = np.arange(sum(frames) * frame)
+    part = np.repeat(np.arange(len(frames)), np.multiply(frames, frame))
+    noise = np.convolve(np.random.default_rng(0).uniform(-1, 1, len(time)), [0.5, 0.3, 0.2], "same")
+    signal = np.choose(part, [0.1 * noise, 0.5 * noise, 0.02 * noise, 0.01 * np.sin(time), 0])
+    lost = np.isin((time - 7) // frame, np.cumsum(frames)[:, np.newaxis] - [2, 3, 4])
+    return Case("changing rooms", signal, ~lost, False, (0, 0, frame))
 
 
 def _scattered(spec: Spec) -> Iterator[Case]:

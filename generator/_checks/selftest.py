@@ -41,7 +41,8 @@ def _resonance() -> Iterator[tuple[int, int]]:
 def known_answer(spec: Spec) -> KnownAnswer:
     method = resolve(spec)
     lead = 100 + method.memory
-    gap = range(lead, lead + spec.order + 4 + method.usual_packet)
+    hand_over = 2 * method.pitch if method.comfort else 0  # comfort noise comes late in a gap
+    gap = range(lead, lead + spec.order + 4 + method.usual_packet + hand_over)
     mask, packet = (7, 2) if method.usual_packet == 1 else (1023, method.usual_packet)
     scale = 1.0 if spec.noise is None else spec.noise / 50  # so that the noise matters
     test = KnownAnswer(gap.stop + 100, gap, mask, packet, 8 if method.format.integer else scale)

@@ -3,7 +3,7 @@ cdef int NOISE_ORDER, LEVEL_POINTS, FLOOR_FRAMES, MOST_AVERAGED, BATCH_LENGTH, P
 cdef class Background:
     cdef Arithmetic math
     cdef History history
-    cdef int frame, window, stride, points, whitened
+    cdef readonly int frame, window, stride, points, whitened
     cdef int received, frames, quiet, rest, spectra, probe
     cdef real per_point, to_full_scale, quiet_ratio, level_rate, expansion, eighth
     cdef bint is_noise
