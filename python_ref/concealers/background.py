@@ -22,7 +22,7 @@ LEVEL_RATE = 0.125  # the weight of each such frame in the estimate
 MOST_AVERAGED = 8  # spectra
 FULL_SCALE_RATIO = 8.0  # of the mean absolute value: this becomes 1 when a frame is normalised
 EXPANSION = 0.94  # widens the whitening filter's notches, so that it cannot cancel a tone
-TONAL = 3.0  # a tonality that noise, at about 1, stays under
+MAX_TONALITY = 3.0  # a tonality that noise, at about 1, stays under
 BATCH_LENGTH = 32
 PROBE_STEP = 1009  # a prime, so that every lag gets its turn
 
@@ -56,7 +56,7 @@ class Background:
         self.drop_ratio = math.number(DROP_RATIO)
         self.expansion, self.eighth = math.number(EXPANSION), math.number(0.125)
         self.window_step = math.number(2.0 / (self.window + 1))
-        self.tonal = math.number(TONAL)
+        self.tonal = math.number(MAX_TONALITY)
         self.x: Vector = math.zeros(history.length)
         self.windowed: Vector = math.zeros(self.window + NOISE_ORDER + 1)
         self.sums: Vector = math.zeros(BATCH_LENGTH)

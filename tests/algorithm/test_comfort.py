@@ -87,7 +87,8 @@ def test_tones_music_and_silence_are_not_background(spec):
 
 @both_formats
 @pytest.mark.parametrize(
-    ("before", "after", "seconds"), [(30, 1000, 3.6), (0, 300, 3.6), (300, 550, 3.6), (1000, 30, 0.3)]
+    ("before", "after", "seconds"),
+    [(30, 1000, 3.6), (0, 300, 3.6), (300, 550, 3.6), (1000, 30, 0.3)],
 )
 def test_it_follows_the_room(spec, before, after, seconds):
     now = noise(seconds, after, seed=1)
