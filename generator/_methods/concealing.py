@@ -89,6 +89,7 @@ class Concealing(Method):
             *vector_parts(self),
             Part(self.twin("arithmetic")),
             Part("extremes"),
+            *([Part("fixed_magnifier")] if self.format.integer else []),
             self._history_part(),
             Part("envelope", [Member(real, "envelope", "the fill's gain; over 1 counts as 1")]),
             *parts,

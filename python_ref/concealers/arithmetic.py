@@ -97,6 +97,18 @@ class Arithmetic:
         """As `scaled`, in the interface's format for all that is not a sample."""
         return value * scale
 
+    # Block floating point for a search, which only integers need.
+
+    def headroom(self, samples: Vector, start: int, count: int, centre: float, enough: int) -> int:
+        """0 if the peak about `centre` is `enough`, or the left shift that makes it twice that."""
+        return 0
+
+    def magnify(self, samples: Vector, start: int, count: int, centre: float, bits: int) -> None:
+        """Shift normalised samples about `centre`, in place, unless `bits` is 0."""
+
+    def shrink(self, value: float, bits: int) -> float:
+        return value
+
     # Long sums. In the C they have parts of their own, as not every method needs them.
 
     def correlate(

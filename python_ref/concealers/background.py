@@ -19,7 +19,8 @@ QUIET_RATIO = 1.33  # a frame is background if its level is under the estimate t
 FIRST_QUIET_RATIO = 1.8  # or this, until there is a spectrum, as the estimate starts too low
 DROP_RATIO = 4.0  # a frame this far under the estimate is of a quieter room
 LEVEL_RATE = 0.125  # the weight of each such frame in the estimate
-MOST_AVERAGED = 8  # spectra
+MOST_AVERAGED = 6  # spectra
+REST_FRAMES = 24  # between two spectra, which spreads their cost
 FULL_SCALE_RATIO = 8.0  # of the mean absolute value: this becomes 1 when a frame is normalised
 EXPANSION = 0.94  # widens the whitening filter's notches, so that it cannot cancel a tone
 MAX_TONALITY = 3.0  # a tonality that noise, at about 1, stays under
@@ -67,7 +68,7 @@ class Background:
         self.received = 0  # samples in a row that came unchanged, up to a frame
         self.frames = 0  # in this run of FLOOR_FRAMES, or 0 before the first
         self.quiet = 0  # frames in a row that were background, up to 2
-        self.rest = 0  # frames to wait before the next spectrum, which spreads their cost
+        self.rest = 0  # frames to wait before the next spectrum
         self.spectra = 0  # how many are in the averages
         self.probe = 0  # picks the lags at which to look for tones
         self.centre = self.floor = self.next_floor = self.level = math.zero
@@ -132,7 +133,7 @@ class Background:
             centred = min(max(sample - self.centre, -scale), scale)
             self.x[n] = math.flush_tiny(math.normalised(centred, inverse))
         self.spectra = min(self.spectra + 1, MOST_AVERAGED)
-        self.rest = 2 * self.spectra
+        self.rest = REST_FRAMES if self.spectra > 1 else REST_FRAMES // 2
         weight = math.divide(math.one, math.from_int(self.spectra))
         self.fit_noise(weight)
         self.whiten()

@@ -26,6 +26,7 @@ class Surroundings:
         self.late: Vector = math.zeros(3)
         self.unit = math.number(1.0 / 128)  # of time
         self.before = self.after = 0
+        self.pivot, self.bits = math.zero, 0  # how the samples have been magnified
         self.end = self.centre = self.level_scale = self.slope_scale = math.zero
 
     def prepare_detrending(self, before: int, gap: int, after: int) -> None:
@@ -44,6 +45,13 @@ class Surroundings:
         spread = max(second - math.multiply(first, self.centre), math.zero) + math.epsilon
         self.level_scale = math.divide(math.one, math.root(total))
         self.slope_scale = math.divide(math.one, math.root(spread))
+
+    def magnify(self, enough: int) -> None:
+        """About the last sample before the gap. What they are compared with must follow suit."""
+        start, count = self.side - self.before, self.before + self.after
+        self.pivot = self.samples[self.side - 1]
+        self.bits = self.math.headroom(self.samples, start, count, self.pivot, enough)
+        self.math.magnify(self.samples, start, count, self.pivot, self.bits)
 
     def detrended_distance(self, other: Vector, edge: int, beyond: int) -> float:
         """The weighted squared difference, less its best line.

@@ -12,6 +12,7 @@ COARSE_SIDE = SIDE // DECIMATION
 LONGLIST = 18
 SHORTLIST = 6
 MATCHES = 5
+MATCH_PEAK = 1024  # in Q14: in fixed point, flatter surroundings are magnified for the search
 NEAREST = 16  # lag, where the gap's length is not known
 
 
@@ -51,13 +52,14 @@ class Matches:
         skipped = DECIMATION * across - gap
         after = max(fine.after - skipped, 0) // DECIMATION
         after -= after % 4 if after > 4 else 0  # which is quicker
-        before = min(
-            fine.before // DECIMATION, COARSE_SIDE - min(after, 4)
-        )  # so a bridge costs little more
+        most = COARSE_SIDE - min(after, 4)  # so a bridge costs little more
+        before = min(fine.before // DECIMATION, most)
         for n in range(-before, after):
             start = SIDE + DECIMATION * n + (skipped if n >= 0 else 0)
             coarse.samples[COARSE_SIDE + n] = self.decimated(fine.samples, start)
         coarse.prepare_detrending(before, across, after)
+        coarse.magnify(MATCH_PEAK)
+        self.math.magnify(self.coarse_history, 0, count, coarse.pivot, coarse.bits)
 
         listed = 0
         earlier = last = self.math.zero  # no cost is as low, so the first is no minimum
@@ -91,6 +93,7 @@ class Matches:
             self.history.read_history(
                 centre + half - gap, 1, fine.after + DECIMATION, other, SIDE + DECIMATION
             )
+        self.math.magnify(other, 0, 2 * (SIDE + DECIMATION), fine.pivot, fine.bits)
         least, best = fine.detrended_distance(other, edge, beyond), 0
         for way in range(-1, 2, 2):
             move = way
@@ -112,7 +115,9 @@ class Matches:
         for n in range(after):
             fine.samples[SIDE + n] = span[gap + n]
         fine.prepare_detrending(before, gap, after)
-        for n in range(self.coarse_search(gap, max(gap + after, NEAREST), known - before)):
+        listed = self.coarse_search(gap, max(gap + after, NEAREST), known - before)
+        fine.magnify(MATCH_PEAK)
+        for n in range(listed):
             self.refine_match(gap, DECIMATION * int(self.listed_lags[n]))
         least, total = self.shares[0], math.zero
         for n in range(self.count):
@@ -123,4 +128,5 @@ class Matches:
         for n in range(self.count):
             self.shares[n] = math.divide(self.shares[n], total)
         misfit = math.divide(self.misfit, max(total, math.one))
-        self.misfit = math.multiply(math.multiply(misfit, fine.level_scale), fine.level_scale)
+        misfit = math.multiply(math.multiply(misfit, fine.level_scale), fine.level_scale)
+        self.misfit = math.shrink(misfit, 2 * fine.bits)

@@ -1,4 +1,4 @@
-cdef int ONSET
+cdef int ONSET, SEARCH_PEAK
 
 cdef class Speech(Concealer):
     cdef PitchSearch search

@@ -21,6 +21,7 @@ TONE_GAIN = 0.992  # the gain of such a tone
 SILENT_POWER = 1e-5  # a power below which there is no model to speak of
 STEP_POLE = 0.875  # smooths a step out of such silence
 BASE_WEIGHT = 0.3  # in a bridge, each side has a weight of this plus its gain
+SEARCH_PEAK = 4096  # in Q14: in fixed point, a quieter signal is magnified for the pitch search
 ONSET = 6  # times the history's level: what is louder is a new sound
 
 
@@ -62,9 +63,13 @@ class Speech(Concealer):
     def analyse(self, thorough: bool) -> None:
         """Get ready to go on from the end of `x`."""
         math, x, lpc = self.math, self.x, self.lpc
+        bits = math.headroom(x, 0, self.length, math.zero, SEARCH_PEAK)
+        math.magnify(x, 0, self.length, math.zero, bits)
         self.search.find(x, thorough)
+        for n in range(self.length):
+            x[n] = math.shrink(x[n], bits)
         periodicity = self.search.periodicity
-        self.variance = self.search.power
+        self.variance = math.shrink(self.search.power, 2 * bits)
         self.period, self.glide = self.clamp_period(self.search.period), self.search.glide
         square = math.multiply(periodicity, periodicity)
         self.gain, self.repeat_share = math.multiply(square, square), math.zero

@@ -21,6 +21,10 @@ cdef class Arithmetic:
     cdef real normalised(self, real centred, real inverse) noexcept
     cdef real scaled(self, real value, real scale) noexcept
     cdef real to_interface(self, real value, real scale) noexcept
+    @cython.locals(peak=real, bits=int)
+    cdef int headroom(self, real[::1] samples, int start, int count, real centre, int enough) noexcept
+    cdef void magnify(self, real[::1] samples, int start, int count, real centre, int bits) noexcept
+    cdef real shrink(self, real value, int bits) noexcept
     cdef void correlate(self, real[::1] first, real[::1] second, int start, int length, int lags, real[::1] out) noexcept
     cdef real dot(self, real[::1] first, int begin, real[::1] second, int start, int length) noexcept
     cdef void moments(self, real[::1] first, int begin, real[::1] second, int start, real[::1] weights, int at, int length, real shift, real[::1] out) noexcept

@@ -96,6 +96,23 @@ class Arithmetic:
     def to_interface(self, value: int, scale: int) -> int:
         return min((value * scale) >> 4, 2147483647)
 
+    def headroom(self, samples: Any, start: int, count: int, centre: int, enough: int) -> int:
+        peak, bits = self.zero, 0
+        for n in range(start, start + count):
+            peak = max(peak, samples[n] - centre, centre - samples[n])
+        wanted = 2 * enough if peak < enough else 0
+        while 0 < peak < wanted:
+            peak *= 2
+            bits += 1
+        return bits
+
+    def magnify(self, samples: Any, start: int, count: int, centre: int, bits: int) -> None:
+        for n in range(start, start + count if bits else start):
+            samples[n] = min(max((samples[n] - centre) * (1 << bits), -16384), 16384)
+
+    def shrink(self, value: int, bits: int) -> int:
+        return value >> bits
+
     def correlate(
         self, first: Any, second: Any, start: int, length: int, lags: int, out: Any
     ) -> None:

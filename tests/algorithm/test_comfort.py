@@ -62,10 +62,10 @@ def test_a_long_gap_ends_in_the_background(spec, poles, level):
 @pytest.mark.parametrize("pitch", [40, 250, 1080])
 def test_any_pitch_and_an_offset(spec, pitch):
     room = noise(pitch / 100, 300, (-0.5,))
-    for track_offset in (False, True):
-        changed = replace(spec, pitch=pitch, fade=400, track_offset=track_offset)
-        end = gap_after(changed, room + 2048)[GAP // 2 :]
-        assert decibels(end - end.mean()) == pytest.approx(decibels(room), abs=2)
+    for offset in (0, 2048):
+        changed = replace(spec, pitch=pitch, fade=400, track_offset=offset > 0)
+        end = gap_after(changed, room + offset)[GAP // 2 :]
+        assert decibels(end - offset) == pytest.approx(decibels(room), abs=2)
 
 
 @both_formats
