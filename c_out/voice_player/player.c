@@ -499,23 +499,22 @@ static void player_step_up_stage_(float *a, int stage, float k)
 }
 
 /* Levinson's recursion. Where rounding would make a stage unstable, it is left out. */
-static void player_levinson_(player_t *state, float *r)
+static void player_levinson_(float *r, int lags, int order, float *a, float *reflection)
 {
     const float power = r[0] + (r[0] * PLAYER_WHITE_NOISE_) + PLAYER_EPSILON_;
-    for (int n = 0; n < (PLAYER_LPC_LAGS_ / 2); n++) {
-        /* scale to at most 1, and put the last lag first */
+    for (int n = 0; n < (lags / 2); n++) { /* scale to at most 1, and put the last lag first */
         const float early = r[n];
-        r[n] = r[PLAYER_LPC_LAGS_ - 1 - n] / power;
-        r[PLAYER_LPC_LAGS_ - 1 - n] = early / power;
+        r[n] = r[lags - 1 - n] / power;
+        r[lags - 1 - n] = early / power;
     }
     float error = 1.0f;
-    for (int stage = 0; stage < PLAYER_ORDER; stage++) {
-        const int at = PLAYER_LPC_LAGS_ - 1 - stage;
-        const float left = r[at - 1] - player_dot_(state->coefficients, &r[at], stage);
+    for (int stage = 0; stage < order; stage++) {
+        const int at = lags - 1 - stage;
+        const float left = r[at - 1] - player_dot_(a, &r[at], stage);
         const float k = ((-error < left) && (left < error)) ? (left / error) : 0.0f;
-        state->reflection[stage] = k;
+        reflection[stage] = k;
         error -= k * (k * error);
-        player_step_up_stage_(state->coefficients, stage, k);
+        player_step_up_stage_(a, stage, k);
     }
 }
 
@@ -557,7 +556,8 @@ static void player_fit_lpc_(player_t *state, float *residual)
         residual[PLAYER_LPC_WINDOW_ + n] = 0.0f;
     }
     player_correlate_(residual, residual, PLAYER_LPC_WINDOW_, PLAYER_LPC_LAGS_, correlation);
-    player_levinson_(state, correlation);
+    player_levinson_(correlation, PLAYER_LPC_LAGS_, PLAYER_ORDER, state->coefficients,
+        state->reflection);
 }
 
 void player_coefficients(const player_t *state, float *a)
@@ -808,6 +808,355 @@ static PLAYER_NOINLINE_ float player_find_period_(player_t *state, const float *
     return periodicity;
 }
 
+/* ---- background ----------------------------------------------------------------------------- */
+
+/* The level and the spectrum of the noise behind the voice are learnt from received samples.
+ * Frames near the lowest recent level are background, unless they are tonal: what a linear model
+ * leaves of noise does not correlate with itself 5 to 10 ms later. A level is a sum of absolute
+ * values, so that it cannot overflow. */
+
+#define PLAYER_FRAME_ (PLAYER_HISTORY_LENGTH_ / 2)
+#define PLAYER_LEVEL_STRIDE_ 2 /* a frame's level is taken from samples this far apart */
+#define PLAYER_LEVEL_POINTS_ (PLAYER_FRAME_ / PLAYER_LEVEL_STRIDE_)
+#define PLAYER_FLOOR_FRAMES_ 80 /* the floor is the lowest level in the last one or two such runs */
+#define PLAYER_NOISE_ORDER_ 7
+#define PLAYER_NOISE_LAGS_ (PLAYER_NOISE_ORDER_ + 1)
+#define PLAYER_NOISE_WINDOW_ 160 /* a frame, rounded down to a multiple of 4 */
+#define PLAYER_MOST_AVERAGED_ 6 /* spectra */
+#define PLAYER_REST_FRAMES_ 34 /* between two spectra, which spreads their cost */
+#define PLAYER_WHITENED_ 248 /* samples that the whitening filter gives, a multiple of 4 */
+#define PLAYER_BATCH_LENGTH_ 32 /* and how many it gives at a time */
+/* the shortest lag at which to look for a tone */
+#define PLAYER_MIN_PROBE_ (PLAYER_NOISE_WINDOW_ / 4)
+/* how many such lags there are */
+#define PLAYER_PROBES_ (PLAYER_WHITENED_ - PLAYER_NOISE_WINDOW_ - 2 - PLAYER_MIN_PROBE_)
+#define PLAYER_PROBE_STEP_ 1009 /* a prime, so that each of them gets its turn */
+
+#define PLAYER_PER_POINT_ 0.0125f /* 1 / LEVEL_POINTS */
+#define PLAYER_TO_FULL_SCALE_ 0.1f /* from a level to 8.0 times the mean absolute value */
+#define PLAYER_QUIET_RATIO_ 1.33f /* a frame is background if it is under the level times this */
+/* or this, until there is a spectrum: the level starts too low */
+#define PLAYER_FIRST_QUIET_RATIO_ 1.8f
+#define PLAYER_DROP_RATIO_ 4.0f /* a frame this far under the level is of a quieter room */
+#define PLAYER_LEVEL_RATE_ 0.125f /* the weight of each such frame in the level */
+#define PLAYER_WINDOW_STEP_ 0.0124223605f /* 2 / (NOISE_WINDOW + 1) */
+/* widens the whitening filter's notches, so that it cannot cancel a tone */
+#define PLAYER_EXPANSION_ 0.94f
+#define PLAYER_EIGHTH_ 0.125f
+#define PLAYER_MAX_TONALITY_ 3.0f /* a tonality that noise, at about 1, stays under */
+
+static float player_magnitude_(float value)
+{
+    player_float_bits_ view;
+    view.bits = (player_bits_of_(value) << 1u) >> 1u; /* without the sign */
+    return view.value;
+}
+
+/* The RMS of the white input that gives a model's output an RMS of 1. */
+static float player_excitation_of_(const float *reflection, int order)
+{
+    float power = 1.0f;
+    for (int stage = 0; stage < order; stage++) {
+        const float k = reflection[stage];
+        power = player_flush_tiny_(power - (k * (k * power)));
+    }
+    return player_square_root_(power);
+}
+
+/* Average in the newest frame's autocorrelation, under a parabolic window, and solve for the
+ * model. */
+static void player_fit_noise_(player_t *state, const float *x, float weight)
+{
+    float windowed[PLAYER_NOISE_WINDOW_ + PLAYER_NOISE_LAGS_];
+    float sums[PLAYER_NOISE_LAGS_];
+    float reflection[PLAYER_NOISE_ORDER_];
+    float place = -1.0f;
+    for (int n = 0; n < PLAYER_NOISE_WINDOW_; n++) {
+        place += PLAYER_WINDOW_STEP_;
+        const float value = x[(PLAYER_HISTORY_LENGTH_ - PLAYER_NOISE_WINDOW_) + n];
+        windowed[n] = (1.0f - (place * place)) * value;
+    }
+    for (int n = 0; n < PLAYER_NOISE_LAGS_; n++) {
+        windowed[PLAYER_NOISE_WINDOW_ + n] = 0.0f;
+    }
+    player_correlate_(windowed, windowed, PLAYER_NOISE_WINDOW_, PLAYER_NOISE_LAGS_, sums);
+    const float power = sums[0] + PLAYER_EPSILON_;
+    for (int n = 0; n < PLAYER_NOISE_LAGS_; n++) {
+        const float change = weight * ((sums[n] / power) - state->noise_correlation[n]);
+        sums[n] = player_flush_tiny_(state->noise_correlation[n] + change);
+        state->noise_correlation[n] = sums[n];
+    }
+    player_levinson_(sums, PLAYER_NOISE_LAGS_, PLAYER_NOISE_ORDER_, state->noise_model, reflection);
+    state->noise_excitation = player_excitation_of_(reflection, PLAYER_NOISE_ORDER_);
+}
+
+/* Filter x by the model's inverse, in place. */
+static void player_whiten_(const player_t *state, float *x)
+{
+    float taps[PLAYER_NOISE_LAGS_];
+    float sums[PLAYER_BATCH_LENGTH_];
+    float factor = PLAYER_EIGHTH_; /* so that the taps are within about 1 of zero */
+    taps[PLAYER_NOISE_ORDER_] = factor;
+    for (int n = 0; n < PLAYER_NOISE_ORDER_; n++) {
+        factor = factor * PLAYER_EXPANSION_;
+        taps[PLAYER_NOISE_ORDER_ - 1 - n] = -(factor * state->noise_model[n]);
+    }
+    const float gain = 1.0f / (state->noise_excitation + PLAYER_EPSILON_);
+    for (int start = 0; start < PLAYER_WHITENED_; start += PLAYER_BATCH_LENGTH_) {
+        const int some = ((PLAYER_WHITENED_ - start) < PLAYER_BATCH_LENGTH_)
+            ? (PLAYER_WHITENED_ - start) : PLAYER_BATCH_LENGTH_;
+        player_correlate_(taps, &x[start], PLAYER_NOISE_LAGS_, some, sums);
+        for (int n = 0; n < some; n++) {
+            x[start + n] = gain * sums[n];
+        }
+    }
+}
+
+/* The sum of the squares of four correlations, each as a share of the energy. */
+static float player_sum_of_squares_(const float *sums, float energy)
+{
+    float total = 0.0f;
+    for (int n = 0; n < 4; n++) {
+        const float size = player_smaller_(player_magnitude_(sums[n]), energy);
+        const float ratio = player_flush_tiny_(size / energy);
+        total += ratio * ratio;
+    }
+    return total;
+}
+
+/* The mean squared correlation at 8 long lags, which differ each time, over what noise of the same
+ * bandwidth would give by chance. The shortest lags show that bandwidth. */
+static float player_measure_tonality_(player_t *state, const float *x)
+{
+    float sums[4];
+    player_correlate_(x, x, PLAYER_NOISE_WINDOW_, 4, sums);
+    const float energy = sums[0] + PLAYER_EPSILON_;
+    const float one_side = player_sum_of_squares_(sums, energy);
+    const float chance = player_larger_((one_side + one_side) - 1.0f, 1.0f);
+    float total = 0.0f;
+    for (int group = 0; group < 2; group++) {
+        state->probe = (state->probe + PLAYER_PROBE_STEP_) % PLAYER_PROBES_;
+        player_correlate_(x, &x[PLAYER_MIN_PROBE_ + state->probe], PLAYER_NOISE_WINDOW_, 4, sums);
+        total += player_sum_of_squares_(sums, energy);
+    }
+    return (PLAYER_EIGHTH_ * total * (float)PLAYER_NOISE_WINDOW_) / chance;
+}
+
+/* From the last two frames, which are the whole history. */
+static PLAYER_NOINLINE_ void player_learn_spectrum_(player_t *state)
+{
+    float x[PLAYER_HISTORY_LENGTH_];
+    const float centre = state->centre;
+    const float scale = PLAYER_TO_FULL_SCALE_ * state->noise_level;
+    const float inverse = player_inverse_of_(scale);
+    for (int start = 0; start < PLAYER_HISTORY_LENGTH_; start += PLAYER_FRAME_) {
+        const float *frame = &state->history[(start == state->head) ? 0 : PLAYER_FRAME_];
+        for (int n = 0; n < PLAYER_FRAME_; n++) {
+            float centred = frame[n] - centre;
+            if (player_magnitude_(centred) > scale) {
+                centred = (centred > scale) ? scale : -scale;
+            }
+            x[start + n] = player_flush_tiny_(centred * inverse);
+        }
+    }
+    if (state->spectra < PLAYER_MOST_AVERAGED_) {
+        state->spectra++;
+    }
+    state->rest_frames = (state->spectra > 1) ? PLAYER_REST_FRAMES_ : (PLAYER_REST_FRAMES_ / 2);
+    const float weight = 1.0f / (float)state->spectra;
+    player_fit_noise_(state, x, weight);
+    player_whiten_(state, x);
+    /* The limit keeps a frame of faint speech from outvoting the others. */
+    const float tonality = player_smaller_(player_measure_tonality_(state, x),
+        PLAYER_MAX_TONALITY_ + PLAYER_MAX_TONALITY_);
+    state->tonality = player_flush_tiny_(state->tonality + (weight * (tonality - state->tonality)));
+    state->is_noise = state->tonality < PLAYER_MAX_TONALITY_;
+}
+
+/* It is taken about the last frame's mean, so that a DC offset does not count as noise. */
+static float player_frame_level_(player_t *state, const float *frame)
+{
+    const float centre = state->centre;
+    float total = 0.0f;
+    float level = 0.0f;
+    for (int n = 0; n < PLAYER_LEVEL_POINTS_; n++) {
+        const float centred = frame[n * PLAYER_LEVEL_STRIDE_] - centre;
+        total += centred;
+        level += player_magnitude_(centred);
+    }
+    /* In silence, the mean would decay through the smallest numbers. */
+    state->centre = (player_inverse_of_(level) > 0.0f) ? (centre + (PLAYER_PER_POINT_ * total))
+        : frame[0];
+    return level;
+}
+
+static void player_follow_level_(player_t *state, float level)
+{
+    if (state->floor_frames == 0) {
+        state->noise_floor = level;
+        state->next_floor = level;
+    }
+    if (state->floor_frames == PLAYER_FLOOR_FRAMES_) {
+        state->noise_floor = state->next_floor;
+        state->next_floor = level;
+        state->floor_frames = 0;
+    }
+    state->floor_frames++;
+    state->noise_floor = player_smaller_(state->noise_floor, level);
+    state->next_floor = player_smaller_(state->next_floor, level);
+    const float least = state->noise_floor;
+    const bool louder = least > (state->noise_level + state->noise_level);
+    if (louder || (state->noise_level > (PLAYER_DROP_RATIO_ * least))) { /* start again */
+        state->is_noise = state->is_noise && !louder;
+        state->noise_level = least;
+        state->spectra = 0;
+        state->quiet_frames = 0;
+    }
+    state->noise_level = player_larger_(state->noise_level, least);
+    const float gate = (state->spectra > 0) ? PLAYER_QUIET_RATIO_ : PLAYER_FIRST_QUIET_RATIO_;
+    if (level < (gate * state->noise_level)) {
+        state->noise_level += PLAYER_LEVEL_RATE_ * (level - state->noise_level);
+        state->quiet_frames = (state->quiet_frames > 0) ? 2 : 1;
+    } else {
+        state->quiet_frames = 0;
+    }
+}
+
+/* The last sample was filled or faded, so its frame says nothing of the room. */
+static void player_interrupt_frame_(player_t *state)
+{
+    state->received = 0;
+    state->quiet_frames = 0;
+}
+
+/* count samples, from 1 up to the end of a frame, have entered the history as they came. */
+static void player_listen_(player_t *state, int count)
+{
+    state->received = (count < (PLAYER_FRAME_ - state->received)) ? (state->received + count)
+        : PLAYER_FRAME_;
+    if ((state->received == PLAYER_FRAME_)
+            && ((state->head == 0) || (state->head == PLAYER_FRAME_))) {
+        player_follow_level_(state,
+            player_frame_level_(state, &state->history[PLAYER_FRAME_ - state->head]));
+        if (state->rest_frames > 0) {
+            state->rest_frames--;
+        }
+        if ((state->quiet_frames == 2) && (state->rest_frames == 0)) {
+            player_learn_spectrum_(state);
+        }
+    }
+}
+
+/* ---- comfort -------------------------------------------------------------------------------- */
+
+/* Comfort noise. The background rises as the fill fades, so that the room does not drop out. And
+ * the repeated period hands over to quiet noise of its own spectrum, so that it does not buzz. */
+
+#define PLAYER_HAND_OVER_DELAY_ 207 /* samples of a gap before the hand-over starts */
+#define PLAYER_HAND_OVER_RATE_ 0.016666668f /* in each sample, for a fill with no periodicity */
+#define PLAYER_OWN_NOISE_ 0.5f /* the level that it hands over to, as a share of the signal's */
+#define PLAYER_KEPT_IN_SPEECH_ 2.0f /* over 1, so that the background waits for a voice to fade */
+/* the share of the background's level that repeating it keeps */
+#define PLAYER_KEPT_IN_PAUSE_ 0.85f
+#define PLAYER_TO_RMS_ 0.01566625f /* from a frame's level to the RMS of Gaussian noise */
+#define PLAYER_TO_CEILING_ 0.008303112f /* the same for two frames, times 1.06 */
+#define PLAYER_HUSHED_ 4.0f /* the most by which noise may exceed the last few milliseconds */
+#define PLAYER_WEIGHT_RATE_ 0.375f /* how fast the background's weight follows the fill */
+#define PLAYER_TO_UNIT_ 0.0016914749f /* 1 / the RMS of the odd numbers from -1023 to 1023 */
+
+/* Uniform noise with an RMS of 1, from a linear congruential generator. */
+static float player_white_(player_t *state)
+{
+    state->seed = (state->seed * 1664525u) + 1013904223u;
+    const uint32_t top = state->seed >> 22u;
+    const int odd = (2 * (int)top) - 1023;
+    return (float)odd * PLAYER_TO_UNIT_;
+}
+
+/* The background's RMS, normalised as x is, and no more than what came before the gap. */
+static void player_set_comfort_level_(player_t *state, const float *x)
+{
+    state->comforting = state->is_noise && (state->scale > 0.0f);
+    if (state->comforting) {
+        float total = 0.0f;
+        for (int n = 0; n < (2 * PLAYER_LEVEL_POINTS_); n++) {
+            total += player_magnitude_(x[n * PLAYER_LEVEL_STRIDE_]);
+        }
+        const float level = PLAYER_TO_RMS_ * (state->noise_level / state->scale);
+        const float recent = PLAYER_HUSHED_ * player_square_root_(state->variance);
+        const float ceiling = PLAYER_TO_CEILING_ * total;
+        state->comfort_level
+            = player_flush_tiny_(player_smaller_(player_smaller_(ceiling, recent), level));
+        const float pause = state->comfort_level / (ceiling + PLAYER_EPSILON_);
+        state->kept_share = PLAYER_KEPT_IN_SPEECH_
+            + (pause * pause * (PLAYER_KEPT_IN_PAUSE_ - PLAYER_KEPT_IN_SPEECH_));
+    }
+}
+
+static void player_start_comfort_(player_t *state, float periodicity)
+{
+    state->hand_over_wait = PLAYER_HAND_OVER_DELAY_;
+    state->comforting = false;
+    state->comfort_weight = 0.0f;
+    state->comfort_gain = 0.0f;
+    state->voice_share = 1.0f;
+    state->voice_decay = 1.0f - (PLAYER_HAND_OVER_RATE_ * (1.0f - periodicity));
+}
+
+/* Call for each sample before the hand-over. The last finds its level, which spares short gaps. */
+static void player_count_down_(player_t *state)
+{
+    state->hand_over_wait--;
+    if (state->hand_over_wait == 0) {
+        const float own = PLAYER_OWN_NOISE_ * player_square_root_(state->variance);
+        state->own_excitation = own * player_excitation_of_(state->reflection, PLAYER_ORDER);
+    }
+}
+
+/* The next sample of a fill that is handing over. The short model now runs on noise. */
+static float player_hand_over_(player_t *state, float periodic)
+{
+    state->voice_share = player_flush_tiny_(state->voice_share * state->voice_decay);
+    const float level = (1.0f - state->voice_share) * state->own_excitation;
+    const float noise = player_synthesise_(state) + (level * player_white_(state));
+    state->memory[state->newest] = noise;
+    state->memory[state->newest + PLAYER_ORDER] = noise;
+    return (state->voice_share * periodic) + noise;
+}
+
+/* Move the background's weight towards the square root of the power that the fill has lost. */
+static void player_follow_fill_(player_t *state)
+{
+    const float faded = player_smaller_(state->envelope, 1.0f) * state->voice_share;
+    const float fill = player_flush_tiny_(player_smaller_(faded * state->kept_share, 1.0f));
+    const float weight = state->comfort_weight;
+    const float lack = (1.0f - (fill * fill)) - (weight * weight);
+    state->comfort_weight = weight + (PLAYER_WEIGHT_RATE_ * lack);
+    state->comfort_gain = state->comfort_level * state->comfort_weight;
+}
+
+/* The next sample of background. Its weight is updated once in each turn of the ring. */
+static float player_room_noise_(player_t *state)
+{
+    if (!state->comforting) {
+        return 0.0f;
+    }
+    const float *a = state->noise_model;
+    const float *y = &state->noise_memory[state->noise_newest];
+    const float excitation = state->noise_excitation * player_white_(state);
+    const float total = (a[0] * y[0]) + (a[1] * y[1]) + (a[2] * y[2]) + (a[3] * y[3])
+        + (a[4] * y[4]) + (a[5] * y[5]) + (a[6] * y[6]);
+    const float value = total + excitation;
+    if (state->noise_newest == 0) {
+        state->noise_newest = PLAYER_NOISE_ORDER_;
+        player_follow_fill_(state);
+    }
+    state->noise_newest--;
+    state->noise_memory[state->noise_newest] = value;
+    state->noise_memory[state->noise_newest + PLAYER_NOISE_ORDER_] = value;
+    return state->comfort_gain * value;
+}
+
 /* ---- speech --------------------------------------------------------------------------------- */
 
 /* The model is y[n] = gain y[n - period] + residual[n]. In a gap the last period repeats, and the
@@ -874,6 +1223,10 @@ static void player_analyse_(player_t *state, const float *x, bool thorough)
     const float aperiodicity = 1.0f - periodicity;
     state->envelope
         = 1.0f + (PLAYER_TONE_APERIODICITY_ / (PLAYER_TONE_APERIODICITY_ + aperiodicity));
+    player_start_comfort_(state, periodicity);
+    if (thorough) { /* the backward fill of a bridge has no background of its own */
+        player_set_comfort_level_(state, x);
+    }
 }
 
 static PLAYER_NOINLINE_ void player_begin_(player_t *state)
@@ -903,11 +1256,19 @@ static float player_extrapolate_(player_t *state)
     }
     state->repeat_share += PLAYER_REPEAT_RATE_ * (1.0f - state->repeat_share);
     const float periodic = modelled + (state->repeat_share * (repeated - modelled));
-    const float value = player_synthesise_(state) + periodic;
-    state->pitch_buffer[state->pitch_head] = value;
+    float value;
+    if (state->hand_over_wait > 0) {
+        player_count_down_(state);
+        value = player_synthesise_(state) + periodic;
+        state->pitch_buffer[state->pitch_head] = value;
+    } else {
+        value = player_hand_over_(state, periodic);
+        state->pitch_buffer[state->pitch_head] = periodic;
+    }
     state->pitch_head = (state->pitch_head < PLAYER_PITCH_BUFFER_MASK_) ? (state->pitch_head + 1)
         : 0;
-    return player_apply_envelope_(state, value);
+    const float faded = player_apply_envelope_(state, value);
+    return faded + player_room_noise_(state);
 }
 
 /* How many of the samples after a gap come before a sudden sound, far louder than the history. */
@@ -1010,7 +1371,7 @@ static void player_join_(player_t *state, float *span, int count, int ahead)
 
 static float player_next_fill_(player_t *state)
 {
-    return (state->envelope > 0.0f) ? player_extrapolate_(state) : 0.0f;
+    return (state->envelope > 0.0f) ? player_extrapolate_(state) : player_room_noise_(state);
 }
 
 static void player_count_loss_(player_t *state)
@@ -1018,6 +1379,7 @@ static void player_count_loss_(player_t *state)
     if (state->gap < UINT32_MAX) {
         state->gap++;
     }
+    player_interrupt_frame_(state);
 }
 
 /* One lost sample. The first of a gap starts the analysis. */
@@ -1052,6 +1414,7 @@ float player_step(player_t *state, float sample, bool present)
     float out = sample;
     state->gap = 0u;
     state->concealing = false;
+    const bool unchanged = state->crossfade_left == 0;
     if (state->crossfade_left > 0) {
         /* the fill's share falls as a cube: quickly, and then softly */
         const int steps = state->crossfade_length + 1;
@@ -1063,14 +1426,17 @@ float player_step(player_t *state, float sample, bool present)
         state->crossfade_left--;
     }
     player_append_(state, kept);
+    if (unchanged) {
+        player_listen_(state, 1);
+    }
     return out;
 }
 
-/* How many of the next count samples need only be stored, up to the end of the ring. */
+/* How many of the next count samples need only be stored, up to the end of the frame. */
 static size_t player_plain_run_(const player_t *state, const bool *present, size_t count)
 {
-    const int room = ((state->gap == 0u) && (state->crossfade_left == 0))
-        ? (PLAYER_HISTORY_LENGTH_ - state->head) : 0;
+    const int end = (state->head < PLAYER_FRAME_) ? PLAYER_FRAME_ : PLAYER_HISTORY_LENGTH_;
+    const int room = ((state->gap == 0u) && (state->crossfade_left == 0)) ? (end - state->head) : 0;
     const size_t most = (count < (size_t)room) ? count : (size_t)room;
     size_t run = (present == NULL) ? most : 0u;
     while ((run < most) && present[run]) {
@@ -1117,6 +1483,8 @@ void player_process(player_t *state, const float *in, const bool *present,
                 const bool arrived = (present == NULL) || present[n];
                 out[n] = player_step(state, in[n], arrived);
                 n++;
+            } else {
+                player_listen_(state, (int)done);
             }
         }
     }
@@ -1177,6 +1545,8 @@ void player_process_i16(player_t *state, const int16_t *in, const bool *present,
                 const bool arrived = (present == NULL) || present[n];
                 out[n] = player_to_i16_(player_step(state, (float)in[n], arrived));
                 n++;
+            } else {
+                player_listen_(state, (int)done);
             }
         }
     }

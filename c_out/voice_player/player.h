@@ -10,7 +10,7 @@
  *         play(player_step(&state, sample, present));
  *     }
  *
- * The state is 2632 bytes where int has 32 bits. It holds no pointers, so a copy is a
+ * The state is 2836 bytes where int has 32 bits. It holds no pointers, so a copy is a
  * checkpoint. The code has no other variables, and calls no library.
  *
  * Method speech, order 16, float32.
@@ -18,7 +18,8 @@
  * It takes silence to be zero. If the samples have a DC offset, as those from a bare ADC do,
  * generate it again with --track-offset.
  * It repeats the pitch of one voice. The coefficients are those of the last loss.
- * All its work is done in the call where a loss begins.
+ * It learns the background noise from received samples, and plays it through a gap.
+ * Most of its work is done in the call where a loss begins.
  * Compile with -ffp-contract=off and without -ffast-math to get the reference's results exactly.
  */
 #ifndef PLAYER_GENERATED_H
@@ -41,6 +42,8 @@ extern "C" {
 /* The members are private. */
 typedef struct {
     bool concealing;                   /* a fill is under way, and can go on */
+    bool comforting;                   /* this gap has background noise */
+    bool is_noise;                     /* the background has been heard, and is not tonal */
     bool full;                         /* the history has been all the way round */
     uint32_t gap;                      /* samples lost in a row */
     int crossfade_left;                /* samples of the cross-fade still to come */
@@ -50,6 +53,30 @@ typedef struct {
     int long_lag;                      /* a lag of several periods, or 0 for a voice */
     float gain;                        /* the model's gain from one period to the next */
     float repeat_share;                /* the share of plain repetition in the fill */
+    uint32_t seed;                     /* the state of the noise generator */
+    int hand_over_wait;                /* samples until the fill starts to become noise */
+    int noise_newest;                  /* the newest slot of the noise model's memory */
+    float comfort_level;               /* the background's RMS in this gap, normalised */
+    float comfort_weight;              /* the share of the background that is now added */
+    float comfort_gain;                /* comfort_level times comfort_weight */
+    float kept_share;                  /* the share of the level that repetition keeps */
+    float voice_share;                 /* the share of the fill that has not yet become noise */
+    float voice_decay;                 /* multiplies voice_share in each sample */
+    float own_excitation;              /* the RMS of the noise that drives the short model */
+    int received;                      /* samples in a row that came unchanged, up to a frame */
+    int floor_frames;                  /* frames in this run of the search for the noise floor */
+    int quiet_frames;                  /* frames in a row that were background, up to 2 */
+    int rest_frames;                   /* frames to wait before the next spectrum is taken */
+    int spectra;                       /* how many spectra of the background have been averaged */
+    int probe;                         /* picks the lags at which to look for a tone */
+    float centre;                      /* the last frame's mean */
+    float noise_floor;                 /* the lowest level of a frame in this run and the last */
+    float next_floor;                  /* the lowest level of a frame in this run */
+    float noise_level;                 /* the background's level in a frame */
+    float tonality;                    /* how tonal the background is; noise gives about 1 */
+    float noise_excitation;            /* the input that gives the noise model an RMS of 1 */
+    float noise_correlation[8];        /* the background's mean autocorrelation */
+    float noise_model[7];              /* the background's model, in direct form */
     float period;                      /* the pitch period in this gap, in samples */
     float glide;                       /* the period's change in each sample */
     int newest;                        /* the newest slot of the short model's memory */
@@ -59,6 +86,7 @@ typedef struct {
     float high;                        /* greatest output allowed */
     float scale;                       /* multiplies a normalised value to give a sample */
     float inverse;                     /* multiplies a sample to normalise it */
+    float noise_memory[14];            /* the noise model's output: a ring, stored twice */
     float coefficients[16];            /* the short model, in direct form */
     float reflection[16];              /* the short model's reflection coefficients */
     float pitch_buffer[256];           /* the unfaded fill: a ring */

@@ -33,11 +33,13 @@ def comfort_parts(method: Concealing) -> list[Part]:
         Member(real, "noise_model", "the background's model, in direct form", order),
     ]
     made = [
+        Member("bool", "comforting", "this gap has background noise"),
         Member("uint32_t", "seed", "the state of the noise generator"),
         Member("int", "hand_over_wait", "samples until the fill starts to become noise"),
         Member("int", "noise_newest", "the newest slot of the noise model's memory"),
         Member(real, "comfort_level", "the background's RMS in this gap, normalised"),
         Member(real, "comfort_weight", "the share of the background that is now added"),
+        Member(real, "comfort_gain", "comfort_level times comfort_weight"),
         Member(real, "kept_share", "the share of the level that repetition keeps"),
         Member(real, "voice_share", "the share of the fill that has not yet become noise"),
         Member(real, "voice_decay", "multiplies voice_share in each sample"),

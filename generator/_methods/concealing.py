@@ -38,6 +38,10 @@ class Concealing(Method):
         return 0
 
     @property
+    def work_remarks(self) -> list[str]:
+        return ["All its work is done in the call where a loss begins."]
+
+    @property
     def memory(self) -> int:
         return self.kept
 
@@ -78,7 +82,7 @@ class Concealing(Method):
         exports: dict[str, Any] = {
             "most_bridged": self.most_bridged,
             "most_ahead": self.most_ahead,
-            "remarks": [self.remark, "All its work is done in the call where a loss begins."],
+            "remarks": [self.remark, *self.work_remarks],
         }
         hints = {}
         if self.format.integer and self.optimize == "speed":  # in float, `numeric` has it

@@ -33,6 +33,15 @@ class Speech(Concealing):
             )
 
     @property
+    def work_remarks(self) -> list[str]:
+        if not self.comfort:
+            return super().work_remarks
+        return [
+            "It learns the background noise from received samples, and plays it through a gap.",
+            "Most of its work is done in the call where a loss begins.",
+        ]
+
+    @property
     def size(self) -> Sizes:
         return sizes(self.pitch)
 

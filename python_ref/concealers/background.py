@@ -2,7 +2,7 @@
 
 A frame is half of the history's ring, about 20 ms. Its level is a sum of absolute values, which
 overflows in neither arithmetic. Frames near the lowest recent level are background, unless they
-are tonal: what a linear model leaves of noise does not correlate with itself 5 to 15 ms later.
+are tonal: what a linear model leaves of noise does not correlate with itself 5 to 10 ms later.
 """
 
 from typing import NamedTuple
@@ -20,7 +20,7 @@ FIRST_QUIET_RATIO = 1.8  # or this, until there is a spectrum, as the estimate s
 DROP_RATIO = 4.0  # a frame this far under the estimate is of a quieter room
 LEVEL_RATE = 0.125  # the weight of each such frame in the estimate
 MOST_AVERAGED = 6  # spectra
-REST_FRAMES = 24  # between two spectra, which spreads their cost
+REST_FRAMES = 34  # between two spectra, which spreads their cost
 FULL_SCALE_RATIO = 8.0  # of the mean absolute value: this becomes 1 when a frame is normalised
 EXPANSION = 0.94  # widens the whitening filter's notches, so that it cannot cancel a tone
 MAX_TONALITY = 3.0  # a tonality that noise, at about 1, stays under
@@ -35,13 +35,13 @@ class Framing(NamedTuple):
     window: int  # the length, rounded down to a multiple of 4
     stride: int  # between the samples that give a level
     points: int  # how many those are
-    whitened: int  # what the whitening filter gives from two frames
+    whitened: int  # what the whitening filter gives: a window and its longest lag
 
 
 def framing(kept: int) -> Framing:
     length = kept // 2
     stride = max(length // LEVEL_POINTS, 1)
-    whitened = (kept - NOISE_ORDER - 1) // 4 * 4
+    whitened = (3 * length // 2 + 8) // 4 * 4
     return Framing(length, length // 4 * 4, stride, length // stride, whitened)
 
 

@@ -17,7 +17,7 @@ HAND_OVER_RATE = 3.0  # in a longest period, for a fill with no periodicity at a
 OWN_NOISE = 0.5  # the level that it hands over to, as a share of the signal's
 KEPT_IN_SPEECH = 2.0  # over 1, so that the background waits for a voice to fade
 KEPT_IN_PAUSE = 0.85  # the share of the background's level that repeating it keeps
-WEIGHT_RATE = 0.0625  # how fast the background's weight follows the fill
+WEIGHT_RATE = 0.375  # how fast the background's weight follows the fill
 UNIFORM_RMS = 591.2  # of the odd numbers from -1023 to 1023
 
 
@@ -37,7 +37,8 @@ class Comfort:
         self.newest = 0
         self.seed = 0
         self.wait = 0  # samples until the hand-over
-        self.level = self.weight = self.kept_share = math.zero
+        self.comforting = False  # this gap has background
+        self.level = self.weight = self.gain = self.kept_share = math.zero
         self.voice_share = self.voice_decay = self.own_excitation = math.zero
 
     def white(self) -> float:
@@ -53,8 +54,8 @@ class Comfort:
             value = math.widen(x[n * background.stride])
             total += max(value, -value)
         recent = math.multiply(self.hushed, math.root(power))
-        self.level = math.zero
-        if background.is_noise and scale > 0:
+        self.comforting = background.is_noise and scale > 0
+        if self.comforting:
             level = math.multiply(self.to_rms, math.divide(background.level, scale))
             ceiling = math.multiply(self.to_ceiling, total)
             self.level = math.flush_tiny(min(min(ceiling, recent), level))
@@ -62,14 +63,21 @@ class Comfort:
             less = math.multiply(math.multiply(pause, pause), self.in_pause - self.in_speech)
             self.kept_share = self.in_speech + less
 
-    def start(self, periodicity: float, power: float) -> None:
+    def start(self, periodicity: float) -> None:
         math = self.math
-        self.wait, self.weight, self.voice_share = self.delay, math.zero, math.one
+        self.wait, self.voice_share = self.delay, math.one
+        self.comforting = False
+        self.weight = self.gain = math.zero
         self.voice_decay = math.one - math.multiply(self.hand_over_rate, math.one - periodicity)
-        excitation = excitation_of(math, self.lpc.reflection, self.lpc.order)
-        self.own_excitation = math.multiply(
-            math.multiply(self.own_noise, math.root(power)), excitation
-        )
+
+    def count_down(self, power: float) -> None:
+        """For each sample before the hand-over. The last finds its level."""
+        math = self.math
+        self.wait -= 1
+        if self.wait == 0:
+            own = math.multiply(self.own_noise, math.root(power))
+            excitation = excitation_of(math, self.lpc.reflection, self.lpc.order)
+            self.own_excitation = math.multiply(own, excitation)
 
     def hand_over(self, periodic: float) -> float:
         """The next sample of a fill that is handing over. The short model now runs on noise."""
@@ -79,17 +87,25 @@ class Comfort:
         noise = self.lpc.excite(math.multiply(level, self.white()))
         return math.multiply(self.voice_share, periodic) + noise
 
-    def room(self, envelope: float) -> float:
-        """The next sample of background, at the power that the fill has lost."""
-        math, background = self.math, self.background
-        if not self.level > 0:
-            return math.zero
-        fill = math.multiply(min(envelope, math.one), self.voice_share)
-        fill = math.flush_tiny(min(math.multiply(fill, self.kept_share), math.one))
+    def follow_fill(self, envelope: float) -> None:
+        """Move the weight towards the square root of the power that the fill has lost."""
+        math = self.math
+        faded = math.multiply(min(envelope, math.one), self.voice_share)
+        fill = math.flush_tiny(min(math.multiply(faded, self.kept_share), math.one))
         lack = (math.one - math.multiply(fill, fill)) - math.multiply(self.weight, self.weight)
-        self.weight += math.multiply(self.weight_rate, lack)  # it tends to the square root
+        self.weight += math.multiply(self.weight_rate, lack)
+        self.gain = math.multiply(self.level, self.weight)
+
+    def room(self, envelope: float) -> float:
+        """The next sample of background. Its weight is updated once in each turn of the ring."""
+        math, background = self.math, self.background
+        if not self.comforting:
+            return math.zero
         value = math.dot(background.coefficients, 0, self.memory, self.newest, NOISE_ORDER)
         value += math.multiply(background.excitation, self.white())
-        self.newest = (self.newest if self.newest > 0 else NOISE_ORDER) - 1
+        if self.newest == 0:
+            self.newest = NOISE_ORDER
+            self.follow_fill(envelope)
+        self.newest -= 1
         self.memory[self.newest] = self.memory[self.newest + NOISE_ORDER] = value
-        return math.multiply(self.level, math.multiply(self.weight, value))
+        return math.multiply(self.gain, value)

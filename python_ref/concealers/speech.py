@@ -90,8 +90,8 @@ class Speech(Concealer):
         held = math.divide(self.steady, self.steady + (math.one - periodicity))
         self.envelope.gain = math.one + held
         if self.comforts:
-            self.comfort.start(periodicity, self.variance)
-            if thorough:
+            self.comfort.start(periodicity)
+            if thorough:  # the backward fill of a bridge has no background of its own
                 self.comfort.set_level(x, self.variance)
 
     def begin(self) -> None:
@@ -118,7 +118,8 @@ class Speech(Concealer):
             value, fed_back = self.comfort.hand_over(periodic), periodic
         else:
             value = fed_back = self.lpc.synthesise() + periodic
-            self.comfort.wait = max(self.comfort.wait - 1, 0)
+            if self.comforts:
+                self.comfort.count_down(self.variance)
         pitch_buffer[self.pitch_head] = math.narrow(fed_back)
         self.pitch_head = (self.pitch_head + 1) & mask
         value = self.envelope.apply_envelope(value)

@@ -33,6 +33,7 @@ STORED = {
     "receiver": Spec(method="pattern", precision="fixed", history=1024, packet_size=20, channels=3,
                      sequence_wrap=200, depth=3),
     "player": Spec(4, packet_size=80, capacity=12, latency=3),
+    "comfort": Spec(method="speech", comfort=False, packet_size=80, latency=2),
     "block": Spec(block=8, packet_size=4, sample_type="int32"),
 }  # fmt: skip
 
@@ -51,6 +52,8 @@ def test_format_1_opens_whole(name):
         (replace(STORED["robust"], gate=None), {"gate": 4, "dropout_rate": 0}),
         (Spec(method="packet"), {"crossfade": 48, "pitch": 180, "fade": 600}),
         (Spec(method="speech"), {"crossfade": 40, "pitch": 180, "fade": 3840}),
+        (Spec(method="speech"), {"comfort": False}),
+        (Spec(method="speech", packet_size=80, latency=2), {"comfort": True}),
         (Spec(method="audio"), {"crossfade": 16, "history": 1536, "fade": 38400}),
         (Spec(method="pattern"), {"history": 2048, "fade": 4096}),
     ],

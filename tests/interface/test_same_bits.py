@@ -21,6 +21,8 @@ SPECS = {
     **{name: Spec.preset(name) for name in CONCEALERS},
     **{f"{name}-fixed": Spec.preset(name, precision="fixed") for name in CONCEALERS[::2]},
     **{name: Spec(method=name) for name in ("speech", "audio")},
+    "comfort": Spec.preset("speech-8k", comfort=True),
+    "comfort-fixed": Spec.preset("speech-8k", comfort=True, precision="fixed"),
     "robust": ROBUST,
     "robust-arma": replace(ROBUST, moving_average=(0.4,), dropout_rate=0.1, delay=1, gate=2),
     "denoising": Spec(8, noise=20, dropout_rate=0.1, delay=3),
