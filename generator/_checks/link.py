@@ -103,6 +103,10 @@ def events(spec: Spec) -> Iterator[int | str]:
     yield from send(outage, then=None)  # a player, whose own clock reaches a packet in doubt
     yield from [PULL] * (outage + 3)
     yield from send(outage + 1, outage + 2, outage + 3, then=PULL)
+    random = np.random.default_rng(0)
+    for step in random.choice([1, 1, 1, 1, 2, 0, -1, -3, outage, -outage, -far, wrap // 3], 150):
+        now += int(step)  # and last, numbers that do anything
+        yield from send(0, then=PULL if random.random() < 0.5 else None)
 
 
 def player_events(spec: Spec) -> Iterator[tuple[list[int], int]]:
@@ -130,13 +134,18 @@ def player_events(spec: Spec) -> Iterator[tuple[list[int], int]]:
     yield [], 3
     yield from run(5, frames=sizes.tick // 3)
     yield from run(195, "fast")  # long enough for the drift to show
-    for link, ticks, calm in [("stalled", 9, 30), ("lost", 14, 6), ("paused", 2, 10)]:
-        yield from run(ticks, link)
-        yield from run(calm)
+    yield from run(9, "stalled")
+    yield from run(30)
+    yield from run(14, "lost")
+    yield from run(1)  # a jump that only the clock confirms
+    yield from run(6, "paused")
+    yield from run(10)
     yield from run(20, "stalled")  # more than it will splice out, and an overflow by default
     yield from run(6)
     number += wrap // 2 + 20  # a reboot
     yield from run(30, "rough")
+    if wrap * sizes.packet <= 256 * sizes.unit:  # an outage in which the numbers may go round
+        yield from run(wrap * sizes.packet // sizes.unit * 3 // 5 + 1, "lost")
     yield from run(10)
 
 

@@ -74,7 +74,7 @@ class Reorder:
         self.settled = False  # a second packet has borne out the first
         self.doubt = 0  # packets that may yet come before a jump is a stray; 0 if there is no jump
         self.late_run = 0  # late packets in a row that suggest a restart
-        self.late_by = 0  # how many positions before `next` the last late packet was
+        self.late_by = 0  # how many positions before `end` the last late packet was
         self.starved = False  # a pull has gone past the newest packet
         self.overflow = 0  # or OVERFLOWED or LAGGING, since it was last empty
         self.counts = dict.fromkeys(
@@ -166,7 +166,7 @@ class Reorder:
         if verdict == "copy":
             self.counts["duplicated"] += 1
             return None
-        if verdict == "late" and not self.persists(self.next - position):
+        if verdict == "late" and not self.persists(self.end - position):
             self.counts["late"] += 1
             return position
         slot.verdict = {"unlike": "duplicated", "stray": "dropped"}.get(verdict, "late")

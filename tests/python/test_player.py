@@ -166,6 +166,18 @@ def test_c_equals_python_for_a_slow_sender():
     assert pair[0].drift_ppm == pair[1].drift_ppm < -1000
 
 
+def test_c_equals_python_on_any_calls_at_all():
+    random, pair, number = np.random.default_rng(2), (in_c(), Receiver(SPEECH)), 0
+    for turn in range(500):
+        for _ in range(random.choice([0, 1, 1, 1, 1, 1, 2, 6]) if turn % 300 < 250 else 0):
+            number += int(random.choice([1] * 30 + [2, 0, -1, -3, 12, -40, 77, 200]))
+            for each in pair:
+                each.push(number % 256, NOISE[turn] // (1 if turn % 50 < 30 else 1000))
+        frames = int(80 * random.choice([0, 1, 1, 1, 1, 2, 5]) + random.integers(3))
+        assert pair[0].play(frames).tolist() == pair[1].play(frames).tolist()
+        assert pair[0].counts == pair[1].counts
+
+
 def test_verify_finds_a_fault_in_the_interpolation(tmp_path):
     source = gapmend.generate(Spec(1, method="lms", packet_size=80, latency=2), tmp_path)[1]
     plant(source, "(3 * bow) - late", "(2 * bow) - late")
