@@ -44,7 +44,7 @@ class Player:
         self.playing = False  # it has its margin, and has not run dry since
         self.continuous = False  # the next packet follows from the last frames mended
         self.loudness = self.splicer.level(0)  # a decaying peak of the level
-        self.urgency = 0  # the excess in units, summed over the reviews while it is large
+        self.urgency = 0  # the excess in units, summed over the reviews since it became large
         self.ahead = 0  # frames to have pending, for a splice
         self.added = self.removed = 0
 
@@ -174,23 +174,24 @@ class Player:
         much. Only more than that is worth a splice in sound.
         """
         timing, splicer = self.timing, self.splicer
-        is_far = 4 * excess < -5 * timing.packet or excess > timing.unit * 9 // 4
-        units = max(excess, -SHORTFALL_WEIGHT * excess) // timing.unit + 1
-        self.urgency = min(self.urgency + units, 2 * FULL_URGENCY) if is_far else 0
-        if excess > timing.unit * 5 // 4:
+        if -timing.packet <= 2 * excess and excess <= timing.unit * 5 // 4:
+            self.urgency = 0
+            return
+        if self.urgency or 4 * excess < -5 * timing.packet or excess > timing.unit * 7 // 4:
+            units = max(excess, -SHORTFALL_WEIGHT * excess) // timing.unit + 1
+            self.urgency = min(self.urgency + units, 2 * FULL_URGENCY)
+        if excess > 0:
             direction, longest, self.ahead = 1, excess, timing.reach
-        elif 2 * excess < -timing.packet:
+        else:
             room = timing.most_margin + timing.packet - self.slack()
             direction, longest, self.ahead = -1, min(timing.unit - excess, room), timing.tick
-        else:
-            return
         longest = min(longest, timing.longest_splice)
         if splicer.pending < self.ahead or longest < timing.overlap or splicer.fading:
             return
         level = splicer.level(splicer.read + self.ahead - timing.reach)
         if level <= splicer.part(self.loudness, QUIET_SHARE):
             lag = max(min(abs(excess), longest), timing.overlap)
-        elif is_far:
+        elif self.urgency:
             lag = splicer.best_lag(splicer.read, direction, longest)
             mismatch = splicer.mismatch(splicer.read, direction * lag)
             if splicer.part(mismatch, self.urgency) > splicer.part(level, FULL_URGENCY):

@@ -103,7 +103,7 @@ def test_it_returns_to_its_usual_delay(upset):
     receiver = in_c()
     found = delays(receiver, arrives, back + 600, numbers)
     assert found[290] == 2
-    assert all((found[back + 400 :] >= 1) & (found[back + 400 :] <= 4.25)), found[back::20]
+    assert all((found[back + 400 :] >= 1) & (found[back + 400 :] <= 3.25)), found[back::20]
 
 
 def test_the_margin_follows_the_link():
@@ -113,7 +113,7 @@ def test_the_margin_follows_the_link():
     found = delays(receiver, arrives, 3000)
     assert receiver.counts["late"] < 80  # of the 780 that two packets would not cover
     assert found[1000:1500].mean() > 6
-    assert found[2700:].max() <= 4.25
+    assert found[2700:].max() <= 3.25
 
 
 @pytest.mark.parametrize("spec", [SPEECH, LATTICE], ids=["speech", "lattice"])
