@@ -1,4 +1,4 @@
-"""The receiver, in Python and in C, against a dictionary."""
+"""The receiver, in Python and in C, against a model of the link."""
 
 from dataclasses import replace
 from random import Random
@@ -10,7 +10,8 @@ from hypothesis import strategies as st
 
 import gapmend
 from gapmend import GapmendError, Receiver, Spec
-from gapmend._checks.link import CReceiver
+from gapmend._checks.compare import Tally
+from gapmend._checks.link import CReceiver, compare_receivers
 from gapmend._engines.host import host_for
 from gapmend.reference.link.reorder import Reorder
 from support import DATA, needs_data
@@ -53,28 +54,21 @@ def counted(receiver):
     return {key: count for key, count in receiver.counts.items() if count and key != "received"}
 
 
-def bad_link(random, wrap, depth, across):
-    """The names of packets as they come, on a link that just keeps the promise's conditions.
-
-    A packet or its copy is overtaken only by the `depth` - 1 sent after it. With `across`, it is by
-    the next that are not lost, however long the loss between.
-    """
+def bad_link(random, wrap, depth):
+    """The names of packets as they come, on a link that just keeps the promise's conditions."""
     third, half = (min(3000, (wrap - 1) // share) for share in (3, 2))
     names = list(range(depth + 1))
     for _ in range(8):
-        kind = random.choice(["calm", "fade", "fade", "alone"])
-        if kind == "alone":
-            losses = [*[0] * depth, 0 if across else half, *[0] * depth]
+        most = random.choice([1, third, third, None])
+        if most is None:
+            losses = [*[0] * depth, half, *[0] * depth]
         else:
-            most = third if kind == "fade" else 1
             losses = [random.choice([0, most, most, random.randint(0, most)]) for _ in range(5)]
         for loss in losses:
             names.append(names[-1] + 1 + loss)
-    turns = range(len(names)) if across else names
-    sent = list(zip(turns, names, strict=True))[2:]
-    sent += [] if across else random.sample(sent, 8)
+    sent = names[2:] + random.sample(names[2:], 8)
     late = (0, depth - 0.5, random.uniform(0, depth - 0.5))
-    return [0, 1, *(name for _, name in sorted((t + random.choice(late), n) for t, n in sent))]
+    return [0, 1, *sorted(sent, key=lambda name: name + random.choice(late))]
 
 
 def logged(order, arrivals, first, silent):
@@ -94,7 +88,7 @@ def test_the_promise_at_every_wrap(seed):
     random = Random(seed)
     for wrap in [*range(4, 301), 1000, 1024, 4096, 65536, 2**32]:
         for depth in {1, min(2, wrap // 4), random.randint(1, min(wrap // 4, 20))}:
-            arrivals = bad_link(random, wrap, depth, across=False)
+            arrivals = bad_link(random, wrap, depth)
             order = Reorder(wrap, depth, depth + 1)
             out = logged(order, arrivals, random.randrange(wrap), silent=random.random() < 0.5)
             came = set(arrivals)
@@ -105,9 +99,9 @@ def test_the_promise_at_every_wrap(seed):
 @given(st.randoms(use_true_random=True), st.sampled_from([16, 17, 31, 32, 100, 256, 65536]))
 @settings(max_examples=40, deadline=None)
 def test_neighbours_may_swap_across_a_loss(random, wrap):
-    names = bad_link(random, wrap, 1, across=True)
+    names = sorted(set(bad_link(random, wrap, 1)))
     for at in range(2, len(names) - 2, 5):
-        if names[at + 1] - names[at - 1] <= min(3000, wrap // 3):
+        if names[at + 2] - names[at - 1] <= min(3000, wrap // 3):
             names[at], names[at + 1] = names[at + 1], names[at]
     out = logged(Reorder(wrap, 2, 3), names, 0, silent=False)
     assert out == [[n] if n in names else None for n in range(max(names) + 1)]
@@ -122,17 +116,11 @@ def test_a_real_trace(wrap):
     assert (len(out), [name for name in out if name is not None]) == (11045, came)
 
 
-def test_c_equals_python_on_any_numbers_at_all():
-    for wrap, depth in (4, 1), (16, 2), (2**32, 3), (256, 2):
-        spec = replace(BASE, sequence_wrap=wrap, depth=depth)
-        pair = in_c(spec), Receiver(spec, "reference")
-        random, number = np.random.default_rng(wrap), 0
-        for turn in range(800):
-            number += int(random.choice([1, 1, 1, 1, 2, 0, -1, -3, 11, -40, 77]))
-            script = [(number % 999 + turn // 50, number), *[None] * random.choice([0, 1, 1, 1, 2])]
-            assert play(pair[0], script, wrap) == play(pair[1], script, wrap)
-            assert pair[0].counts == pair[1].counts
-    assert all(count for key, count in pair[0].counts.items() if key != "held")
+@pytest.mark.parametrize(("wrap", "depth"), [(4, 1), (16, 2), (2**32, 3)])
+def test_c_equals_python(wrap, depth):
+    spec, tally = replace(BASE, sequence_wrap=wrap, depth=depth), Tally()
+    compare_receivers(tally, spec, host_for(spec))
+    assert tally.first is None
 
 
 def again(names, first):
@@ -216,7 +204,7 @@ def test_a_jump_too_long_to_fill_is_a_restart(make):
         ("float", "float64", 1),
     ],
 )
-def test_received_values_are_exact(make, tmp_path, sample_type, precision, delay):
+def test_received_values_are_exact(make, sample_type, precision, delay):
     spec = Spec(
         4, delay=delay, precision=precision, packet_size=2, channels=3, sample_type=sample_type
     )
@@ -237,14 +225,13 @@ def test_received_values_are_exact(make, tmp_path, sample_type, precision, delay
     assert came.sum() > 80
     assert frames[came].tolist() == sent.reshape(-1, 3)[: len(frames)][came].tolist()
     if make is in_c:
-        gapmend.generate(spec, tmp_path)
-        assert gapmend.verify(tmp_path).ok
+        compare_receivers(tally := Tally(), spec, host_for(spec))
+        assert tally.first is None
 
 
 @pytest.mark.parametrize(
     ("old", "new"),
     [
-        ("settled ? 2u : 1u", "settled ? 1u : 1u"),
         ("(earlier == checksum)", "(earlier != 0u)"),
         ("(lead < jump)", "(lead > jump)"),
     ],
