@@ -1619,7 +1619,7 @@ static bool ecg_admit_packet_(ecg_receiver_t *receiver, int slot)
         return false;
     }
     if (kind == ECG_IS_LATE_) {
-        if (!ecg_persists_(receiver, receiver->next - behind)) {
+        if (!ecg_persists_(receiver, receiver->end - behind)) {
             receiver->slots[slot].position = behind;
             receiver->counts.late++;
             return true;

@@ -194,7 +194,7 @@ static inline void ecg_flush_i32(ecg_t *state, int32_t *out)
  * around the other calls. If it cannot wait as long as a pull takes, have it write to a queue.
  *
  * Once two packets have come in sequence, every packet that comes is given once, in its place, and
- * every lost one is filled. That holds if a packet is overtaken by fewer than 2, each loss is of
+ * every lost one is filled. That holds if each is fewer than 2 behind the newest, each loss is of
  * at most 85 packets (127 if it stands alone), and there is room.
  *
  * The rules:
@@ -235,7 +235,7 @@ typedef struct {
     uint32_t span;     /* positions from the start or the last restart to the end position */
     uint32_t doubt;    /* packets that may yet come before a jump is a stray; 0 with no jump */
     uint32_t late_run; /* late packets in a row that suggest a restart */
-    uint32_t late_by;  /* how many positions late the last late packet was */
+    uint32_t late_by;  /* how far before the end position the last late packet was */
     int top;           /* slots from this one up are free */
     uint8_t overflow;  /* whether it has overflowed since it was last empty */
     bool settled;      /* a second packet has borne out the first */

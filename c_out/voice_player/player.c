@@ -1904,7 +1904,7 @@ static bool player_admit_packet_(player_receiver_t *receiver, int slot)
         return false;
     }
     if (kind == PLAYER_IS_LATE_) {
-        if (!player_persists_(receiver, receiver->next - behind)) {
+        if (!player_persists_(receiver, receiver->end - behind)) {
             receiver->slots[slot].position = behind;
             receiver->counts.late++;
             return true;
@@ -2694,14 +2694,15 @@ static int32_t player_choose_splice_(const player_receiver_t *receiver, int32_t 
  * alone swings the excess by that much. Only more than that is worth a splice in sound. */
 static void player_adjust_delay_(player_receiver_t *receiver, int32_t excess)
 {
-    const bool is_far = ((4 * excess) < (-5 * PLAYER_PACKET_FRAMES_))
-        || (excess > (((int32_t)PLAYER_DELAY_UNIT_ * 9) / 4));
-    const int32_t units = (player_greater_i32_(excess, -PLAYER_SHORTFALL_WEIGHT_ * excess)
-        / PLAYER_DELAY_UNIT_) + 1;
-    receiver->urgency = is_far
-        ? player_lesser_i32_(receiver->urgency + units, 2 * PLAYER_FULL_URGENCY_) : 0;
     if (((2 * excess) >= -PLAYER_PACKET_FRAMES_) && (excess <= ((PLAYER_DELAY_UNIT_ * 5) / 4))) {
+        receiver->urgency = 0;
         return;
+    }
+    if ((receiver->urgency > 0) || ((4 * excess) < (-5 * PLAYER_PACKET_FRAMES_))
+            || (excess > ((PLAYER_DELAY_UNIT_ * 7) / 4))) {
+        const int32_t units = (player_greater_i32_(excess, -PLAYER_SHORTFALL_WEIGHT_ * excess)
+            / PLAYER_DELAY_UNIT_) + 1;
+        receiver->urgency = player_lesser_i32_(receiver->urgency + units, 2 * PLAYER_FULL_URGENCY_);
     }
     const int32_t room
         = (PLAYER_MOST_MARGIN_ + PLAYER_PACKET_FRAMES_) - player_slack_frames_(receiver);
