@@ -113,4 +113,5 @@ class Speech(Concealing):
                 "crossfade": round(crossfade_seconds * each),
                 "fade": round(0.48 * each),
             }
-            yield [dict(order=order, track_offset=False, **lengths)]
+            for comfort in None, True:  # None leaves it on in a player
+                yield [dict(order=order, track_offset=False, comfort=comfort, **lengths)]

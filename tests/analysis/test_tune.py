@@ -6,6 +6,7 @@ import os
 import re
 import subprocess
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -13,7 +14,9 @@ import soundfile
 
 import gapmend
 from gapmend import GapmendError, Spec
-from gapmend._evaluate.made_up import heartbeat
+from gapmend._evaluate.judge import judges
+from gapmend._evaluate.loss import Loss
+from gapmend._evaluate.made_up import heartbeat, voice
 from gapmend._evaluate.original import Original
 from gapmend._evaluate.search import trials
 from gapmend._methods.receiver import RECEIVER
@@ -106,6 +109,21 @@ def test_a_player_keeps_its_fields_and_gets_no_more_delay_than_it_takes():
 def test_every_receiver_flag_reaches_tune():
     taken = inspect.signature(gapmend.tune).parameters
     assert [taken[option.name].default for option in RECEIVER] == [x.default for x in RECEIVER]
+
+
+def test_comfort_noise_is_tried_and_wins_in_a_noisy_room():
+    noisy = Original(voice(3) + np.random.default_rng(0).normal(0, 0.02, 24_000), 8000)
+
+    def voices(base):
+        groups = trials(base, ["float32"], noisy, 160)
+        return [group[0] for group in groups if group[0].method == "speech"]
+
+    plain, comforted = voices(Spec())
+    assert comforted == replace(plain, comfort=True)
+    with ThreadPoolExecutor(1) as pool:
+        quality = judges(pool, noisy, Loss(0.2, 160, 6)).final.quality([plain, comforted])
+    assert quality[comforted] > quality[plain] + 0.5
+    assert [spec.comfort for spec in voices(Spec(packet_size=160, latency=2))] == [None]
 
 
 def test_with_a_dc_offset_every_trial_tracks_it():
