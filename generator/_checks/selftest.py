@@ -24,17 +24,19 @@ class KnownAnswer(NamedTuple):
     mask: int  # a sample is lost where these bits of a random number are all zero
     packet: int
     scale: float
+    lowers: bool = False  # whether the resonance drops for the bridges
     answer: int = 0
     sums: tuple[float, ...] = ()  # of the outputs, the deviations and the coefficients
     tolerances: tuple[float, ...] = ()
 
 
-def _resonance() -> Iterator[tuple[int, int]]:
+def _resonance(low_from: float = np.inf) -> Iterator[tuple[int, int]]:
     """Samples, each with the random number that made it."""
     seed, last, before = 1, 0, 0
-    while True:
+    for n in itertools.count():
+        feedback = 25 if n < low_from else 30
         seed = (seed * 1664525 + 1013904223) & _MASK
-        last, before = int((25 * last - 15 * before) / 16) + (seed >> 24) - 128, last
+        last, before = int((feedback * last - 15 * before) / 16) + (seed >> 24) - 128, last
         yield last, seed
 
 
@@ -46,6 +48,8 @@ def known_answer(spec: Spec) -> KnownAnswer:
     mask, packet = (7, 2) if method.usual_packet == 1 else (1023, method.usual_packet)
     scale = 1.0 if spec.noise is None else spec.noise / 50  # so that the noise matters
     test = KnownAnswer(gap.stop + 100, gap, mask, packet, 8 if method.format.integer else scale)
+    # `audio` treats low and bright sounds with different code. Integers could overflow.
+    test = test._replace(lowers=packet > 100 and not method.format.integer)
     values, kinds = _run(spec, test)
     if method.format.integer:
         return test._replace(answer=_hash(values))
@@ -67,7 +71,8 @@ def _run(spec: Spec, test: KnownAnswer, nudge: int = 0) -> tuple[NDArray[Any], N
     """Each value that the C absorbs, and which sum it goes to."""
     engine, form = ReferenceEngine(spec), resolve(spec).format
     length, packet = test.length, test.packet
-    counts, seeds = np.array(list(itertools.islice(_resonance(), length + 4 * packet))).T
+    resonance = _resonance(length if test.lowers else np.inf)
+    counts, seeds = np.array(list(itertools.islice(resonance, length + 4 * packet))).T
     signal, present = counts.astype(engine.dtype) * test.scale, (seeds >> 16) & test.mask != 0
     present[test.gap] = False
     if nudge:

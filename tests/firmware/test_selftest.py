@@ -29,7 +29,9 @@ def with_faults(spec, folder):
     flags = [f"-DSITES={len(sites)}", "-I", folder, "-include", HERE / "faults.h"]
     run("cc", "-ffp-contract=off", *flags, source, "-o", folder / "faults")
     passed = [word == b"passed" for word in run(folder / "faults").stdout.split()]
-    return all(passed[:2]), list(zip(sites, passed[2::2], passed[3::2], strict=True))
+    verdicts = zip(sites, passed[2::2], passed[3::2], strict=True)
+    compiled = run("cc", "-E", source).stdout.decode()  # without other cores' vector forms
+    return all(passed[:2]), [x for n, x in enumerate(verdicts) if f"FAULT({n}," in compiled]
 
 
 @needs_tools("cc")
