@@ -903,8 +903,8 @@ static void player_whiten_(const player_t *state, float *x)
     }
     const float gain = 1.0f / (state->noise_excitation + PLAYER_EPSILON_);
     for (int start = 0; start < PLAYER_WHITENED_; start += PLAYER_BATCH_LENGTH_) {
-        const int some = ((PLAYER_WHITENED_ - start) < PLAYER_BATCH_LENGTH_)
-            ? (PLAYER_WHITENED_ - start) : PLAYER_BATCH_LENGTH_;
+        const int left = PLAYER_WHITENED_ - start;
+        const int some = (left < PLAYER_BATCH_LENGTH_) ? left : PLAYER_BATCH_LENGTH_;
         player_correlate_(taps, &x[start], PLAYER_NOISE_LAGS_, some, sums);
         for (int n = 0; n < some; n++) {
             x[start + n] = gain * sums[n];
@@ -962,7 +962,10 @@ static PLAYER_NOINLINE_ void player_learn_spectrum_(player_t *state)
     if (state->spectra < PLAYER_MOST_AVERAGED_) {
         state->spectra++;
     }
-    state->rest_frames = (state->spectra > 1) ? PLAYER_REST_FRAMES_ : (PLAYER_REST_FRAMES_ / 2);
+    state->rest_frames = PLAYER_REST_FRAMES_;
+    if (state->spectra == 1) {
+        state->rest_frames = PLAYER_REST_FRAMES_ / 2;
+    }
     const float weight = 1.0f / (float)state->spectra;
     player_fit_noise_(state, x, weight);
     player_whiten_(state, x);
@@ -1016,7 +1019,9 @@ static void player_follow_level_(player_t *state, float level)
     const float gate = (state->spectra > 0) ? PLAYER_QUIET_RATIO_ : PLAYER_FIRST_QUIET_RATIO_;
     if (level < (gate * state->noise_level)) {
         state->noise_level += PLAYER_LEVEL_RATE_ * (level - state->noise_level);
-        state->quiet_frames = (state->quiet_frames > 0) ? 2 : 1;
+        if (state->quiet_frames < 2) {
+            state->quiet_frames++;
+        }
     } else {
         state->quiet_frames = 0;
     }
@@ -1435,7 +1440,10 @@ float player_step(player_t *state, float sample, bool present)
 /* How many of the next count samples need only be stored, up to the end of the frame. */
 static size_t player_plain_run_(const player_t *state, const bool *present, size_t count)
 {
-    const int end = (state->head < PLAYER_FRAME_) ? PLAYER_FRAME_ : PLAYER_HISTORY_LENGTH_;
+    int end = PLAYER_HISTORY_LENGTH_;
+    if (state->head < PLAYER_FRAME_) {
+        end = PLAYER_FRAME_;
+    }
     const int room = ((state->gap == 0u) && (state->crossfade_left == 0)) ? (end - state->head) : 0;
     const size_t most = (count < (size_t)room) ? count : (size_t)room;
     size_t run = (present == NULL) ? most : 0u;

@@ -42,7 +42,7 @@ def _resonance(low_from: float = np.inf) -> Iterator[tuple[int, int]]:
 
 def known_answer(spec: Spec) -> KnownAnswer:
     method = resolve(spec)
-    lead = 100 + method.memory
+    lead = 100 + method.memory * (12 if method.comfort else 1)  # time to learn the background
     hand_over = 2 * method.pitch if method.comfort else 0  # comfort noise comes late in a gap
     gap = range(lead, lead + spec.order + 4 + method.usual_packet + hand_over)
     mask, packet = (7, 2) if method.usual_packet == 1 else (1023, method.usual_packet)
