@@ -80,7 +80,8 @@ def test_command(file, tmp_path, cli):
 def test_plot_replaces_only_its_own_picture(file, tmp_path, cli, suffix):
     pytest.importorskip("matplotlib")
     picture = tmp_path / f"a.{suffix}"
-    assert cli("evaluate", file, "--plot", picture)[0] == 0
+    rates = "0.3" if suffix == "png" else "0.1,0.3"  # one rate brings a sweep, which is slow
+    assert cli("evaluate", file, "--loss", rates, "--plot", picture)[0] == 0
     assert picture.stat().st_size > 20_000
     check_picture(picture)
     picture.write_text("mine")

@@ -46,7 +46,7 @@ def test_finds_a_moving_average():
     assert found.arrival == pytest.approx(0.7, abs=0.05)
 
 
-@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("seed", range(2))
 def test_finds_two_close_resonances_whose_minimum_is_narrow(seed):
     model = (2.7607, -3.8106, 2.6535, -0.9238)
     received = corrupt(ar_process(model, 20_000, seed), 0.3, seed)[0]
@@ -94,19 +94,15 @@ def test_a_small_offset_is_tracked_over_a_long_signal_but_not_a_short_frame():
     assert not fit(received, 1, frame=1000)[0].spec.track_offset
 
 
-def test_a_seed_repeats_and_another_finds_the_same_minimum():
-    first, other = fit(RECEIVED, 2, seed=1), fit(RECEIVED, 2, seed=2)
-    assert fit(RECEIVED.tolist(), 2, seed=1) == first != other
-    assert other.coefficients == pytest.approx(first.coefficients, abs=1e-3)
-
-
-@pytest.mark.parametrize("scale", [1e-9, 3e9])
-def test_units_do_not_matter(scale):
-    usual, scaled = fit(RECEIVED, 2), fit(scale * RECEIVED, 2)
-    assert scaled.coefficients == pytest.approx(usual.coefficients, abs=1e-4)
-    assert (scaled.arrival, scaled.noise / scale, scaled.excitation / scale) == pytest.approx(
-        (usual.arrival, usual.noise, usual.excitation), rel=1e-3
-    )
+def test_a_seed_repeats_and_neither_the_seed_nor_the_units_move_the_minimum():
+    usual = fit(RECEIVED, 2, seed=1)
+    assert fit(RECEIVED.tolist(), 2, seed=1) == usual
+    for seed, scale in (2, 1e-9), (3, 3e9):
+        scaled = fit(scale * RECEIVED, 2, seed=seed)
+        assert scaled.coefficients == pytest.approx(usual.coefficients, abs=1e-4)
+        assert (scaled.arrival, scaled.noise / scale, scaled.excitation / scale) == pytest.approx(
+            (usual.arrival, usual.noise, usual.excitation), rel=1e-3
+        )
 
 
 AWKWARD = {

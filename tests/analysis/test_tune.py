@@ -19,6 +19,7 @@ from gapmend._evaluate.loss import Loss
 from gapmend._evaluate.made_up import heartbeat, voice
 from gapmend._evaluate.original import Original
 from gapmend._evaluate.search import trials
+from gapmend._methods import direct, lattice
 from gapmend._methods.receiver import RECEIVER
 from gapmend._signals import synthetic
 from gapmend._spec.presets import PRESETS
@@ -35,6 +36,14 @@ class Watching(ThreadPoolExecutor):
     def submit(self, function, *arguments):
         self.patterns.append(frozenset(arguments[-1]))
         return super().submit(function, *arguments)
+
+
+@pytest.fixture
+def coarse(monkeypatch):
+    """Fewer steps in the sweeps, which are most of a search's time, for tests of other things."""
+    monkeypatch.setattr(lattice, "ORDERS", (2, 8, 32))
+    monkeypatch.setattr(lattice, "MEMORIES", (0.98, 0.998))
+    monkeypatch.setattr(direct, "_ORDERS", (4,))
 
 
 def cost_of(limit, result):
@@ -62,7 +71,7 @@ def test_a_simple_signal_gets_a_small_spec_and_the_limit_costs_nothing():
 
 
 @needs_tools("cc")
-def test_from_a_file_to_a_verified_receiver_that_fits_whole(tmp_path, cli, monkeypatch):
+def test_from_a_file_to_a_verified_receiver_that_fits_whole(tmp_path, cli, monkeypatch, coarse):
     monkeypatch.chdir(tmp_path)
     np.save("x.npy", np.round(1000 * heartbeat(24)))
     words = ["--rate", 250, "--loss", 0.1, "--packet-size", 20, "--channels", 3, "--name", "ecg"]
@@ -98,7 +107,7 @@ def test_trials_follow_the_rate_and_include_the_presets_once(rate):
         assert (Spec.preset(name) in tried) != any(each in name for each in other_rates), name
 
 
-def test_a_player_keeps_its_fields_and_gets_no_more_delay_than_it_takes():
+def test_a_player_keeps_its_fields_and_gets_no_more_delay_than_it_takes(coarse):
     fields = {"packet_size": 1, "capacity": 9, "latency": 2}
     result = gapmend.tune(X[:500], **fields)
     assert {key: getattr(result.spec, key) for key in fields} == fields
@@ -132,7 +141,7 @@ def test_with_a_dc_offset_every_trial_tracks_it():
 
 
 @needs_data
-def test_a_voice_gets_the_preset_for_its_rate_and_is_told_of_its_offset(tmp_path):
+def test_a_voice_gets_the_preset_for_its_rate_and_is_told_of_its_offset(tmp_path, coarse):
     soundfile.write(
         tmp_path / "a.wav", 0.3 + recording("speech16k_lankford")[48_000:60_000], 16_000
     )
@@ -174,13 +183,13 @@ def test_impossible_limits(limits, reason):
 
 
 @needs_data
-def test_a_signal_that_does_not_repeat_does_not_get_pattern():
+def test_a_signal_that_does_not_repeat_does_not_get_pattern(coarse):
     result = gapmend.tune(recording("accel_xio")[:3000], loss=0.1, packet=20, max_ram=4500)
     assert result.spec.method != "pattern"
 
 
 @needs_targets
-def test_a_core_with_no_fpu_gets_fixed_point():
+def test_a_core_with_no_fpu_gets_fixed_point(coarse):
     result = gapmend.tune(X, max_instructions=1200, max_ram=120, target="ESP32-C3")
     assert result.spec.precision == "fixed"
     assert "np.round(y * 32767)" in str(result)
