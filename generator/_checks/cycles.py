@@ -45,6 +45,8 @@ _M4 = Pipeline(
     refill=2,
     overlaps=True,
 )
+# The Cortex-M7 loads beside other work, pipelines multiply-adds, and predicts its branches.
+_M7 = Pipeline(_M4.times | {"v?(ldr|str).*": 1, "v(n?ml[as]|fn?m[as]).*": 2}, refill=1)
 # A Helium instruction takes two cycles, of which one can overlap its neighbour's.
 _M55 = _M4._replace(times={"helium": 2} | _M4.times)
 # RISC-V leaves timing to the vendor. This is a plain in-order core with a bit-serial divider.
@@ -66,7 +68,7 @@ TIMINGS = {
     "cortex-m0plus": Timing(_M0_PLUS),
     "cortex-m3": Timing(_M3),
     "cortex-m4f": Timing(_M4),
-    "cortex-m7": Timing(_M4, 0.5, 1.0),  # it can issue two instructions at once
+    "cortex-m7": Timing(_M7, 0.5, 1.1),  # it can issue two instructions at once
     "cortex-m33": Timing(_M4, 0.8, 1.1),
     "cortex-m55": Timing(_M55, 0.55, 1.1),
     "rv32imac": Timing(_RISC_V, 0.75, 1.2),
@@ -131,11 +133,10 @@ def _alone(instruction: Instruction, pipeline: Pipeline) -> int:
     name, operands, _ = instruction
     if _LIST.fullmatch(name):
         return 1 + _words(operands.partition("{")[2])
-    if name in ("vldr", "vstr"):
-        return 1 + _words(operands.partition(",")[0])
     if name == "vmov" and operands.count(",") > 1:  # two core registers at once
         return 2
-    return next((time for names, time in pipeline.times.items() if re.fullmatch(names, name)), 1)
+    time = next((time for names, time in pipeline.times.items() if re.fullmatch(names, name)), 1)
+    return time + (name in ("vldr", "vstr") and operands.startswith("d"))
 
 
 def _words(registers: str) -> int:
