@@ -1,6 +1,7 @@
 """What `block` and `precision="fixed"` save, and what they lose. Needs the `targets` extra."""
 
 import shutil
+import tempfile
 from dataclasses import replace
 
 import numpy as np
@@ -14,10 +15,10 @@ FIXED = Spec(precision="fixed")
 DELAYS = (0, 11)
 LONGEST = 100_000
 START = 300
+GCC = "arm-none-eabi-gcc" if shutil.which("arm-none-eabi-gcc") else None
 
 
 def builds():
-    gcc = "arm-none-eabi-gcc" if shutil.which("arm-none-eabi-gcc") else None
     yield "block", [(size, Spec(block=size)) for size in (2, 4, 8, 12)]
     cores = [(f"`{core}`", FIXED, core) for core in ("rv32imac", "cortex-m3", "cortex-m0plus")]
     changes = [
@@ -27,7 +28,18 @@ def builds():
         ("order 16", replace(FIXED, order=16)),
     ]
     cores += [(f"the same, {label}", spec, "cortex-m0plus") for label, spec in changes]
-    yield "fixed", cores + ([("the same, GCC", FIXED, "cortex-m0plus", gcc)] if gcc else [])
+    yield "fixed", cores + ([("the same, GCC", FIXED, "cortex-m0plus", GCC)] if GCC else [])
+
+
+def helium_row(speech, block, cc=None):
+    """Instructions a sample on a Cortex-M55, in portable C and with Helium."""
+    with tempfile.TemporaryDirectory() as folder:
+        gapmend.generate(Spec(block=block), folder)
+        results = [
+            gapmend.profile(folder, "cortex-m55", input=speech, loss=0, cc=cc, cflags=flags)
+            for flags in ("-DGAPMEND_NO_SIMD", None)
+        ]
+    return [f"{block}, GCC" if cc else block, *(each.mean_instructions for each in results)]
 
 
 def gain_db(signal, spec, patterns):
@@ -67,6 +79,8 @@ def main():
     speech = one_second(data)
     for title, jobs in builds():
         table([title, *HEADER], (row(speech, *job) for job in jobs), 0)
+    jobs = [(4,), (8,), *([(8, GCC)] if GCC else [])]
+    table(["block", "portable C", "Helium"], (helium_row(speech, *job) for job in jobs), 0)
 
 
 if __name__ == "__main__":

@@ -11,7 +11,7 @@ class Subject(NamedTuple):
     flags: tuple[str, ...] = ()  # for the compiler
 
 
-_SPEECH = Spec(6, method="speech", pitch=90, fade=400)
+_SPEECH = Spec(6, method="speech", pitch=90, fade=400, comfort=True)
 _AUDIO = Spec(4, method="audio", history=384, fade=900)
 _PATTERN = Spec(method="pattern", history=512, fade=400)
 _RECEIVER = Spec(2, method="lms", packet_size=4, channels=2, sequence_wrap=65536)
