@@ -1,5 +1,6 @@
 """Gives a source file's private names its filter's prefix, so that several can be one unit."""
 
+import functools
 import re
 from collections.abc import Iterator
 
@@ -14,6 +15,7 @@ _MACRO = re.compile(r"^[ \t]*#\s*define\s+(\w+)", re.MULTILINE)
 _TAGGED = ("struct", "union", "enum")
 
 
+@functools.lru_cache(maxsize=128)
 def with_prefix(source: str, name: str) -> str:
     """Private names become `name_thing_` and `NAME_THING_`. No public name ends so."""
     macros = {each for each in _MACRO.findall(source) if not each.startswith(f"{name.upper()}_")}

@@ -13,6 +13,7 @@ _UNROLLED = 256
 _ALIGNMENT = 16
 
 
+@functools.lru_cache(maxsize=128)
 def stack_bound(text: str) -> int:
     """In bytes, for a header followed by its source.
 
