@@ -98,6 +98,7 @@ class Contexts:
         energies = (shapes**2 @ self.weights).astype(np.float32)
 
         found, batch = np.empty((len(starts), MATCHES), np.intp), _BATCH // (count * hop) + 1
+        workspace = np.empty((batch, count * hop), np.float32)
         for length in np.unique(lengths).tolist():
             energy, penalty = self._fixed_terms(length, count * hop)
             alike = np.flatnonzero(lengths == length)
@@ -108,7 +109,8 @@ class Contexts:
                 gaps = alike[first : first + batch]
                 product = spectra[first : first + batch, None] * blocks
                 overlap = irfft(product, points, overwrite_x=True)[:, :, :hop]
-                costs = (overlap + energy.reshape(count, hop)).reshape(len(gaps), -1)
+                costs = workspace[: len(gaps)]
+                np.add(overlap, energy.reshape(count, hop), out=costs.reshape(overlap.shape))
                 costs += energies[gaps, None]
                 costs *= penalty
                 for row, own in zip(costs, (starts[gaps] - size).tolist(), strict=True):
@@ -142,7 +144,8 @@ def _lowest_minima(costs: NDArray[np.float32]) -> Places:
     folds = math.gcd(1 << (costs.shape[1] // _COLUMNS).bit_length(), _MOST_FOLDS)
     rows, table = np.arange(len(costs))[:, None], costs.reshape(len(costs), folds, -1)
     least = table.min(axis=1)
-    slopes = (least > np.roll(least, 1, axis=1)) | (least > np.roll(least, -1, axis=1))
+    ring = np.hstack([least[:, -1:], least, least[:, :1]])
+    slopes = least > np.minimum(ring[:, :-2], ring[:, 2:])
     least += slopes * _NEVER
     columns = np.argpartition(least, MATCHES - 1)[:, :MATCHES]
     places = columns + least.shape[1] * table[rows, :, columns].argmin(axis=2)

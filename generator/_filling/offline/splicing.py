@@ -30,11 +30,12 @@ def splice(contexts: Contexts, starts: Places, lengths: Places, matches: Places)
 
     # The shares make the matches add up to the context, in value and in slope.
     trusted = contexts.weights_around(starts, lengths)[:, None]
-    gram = (errors * trusted) @ errors.mT
+    rough = errors.astype(np.float32)  # is precise enough, with the ridge, and twice as quick
+    gram = _products(rough, trusted)
     costs = np.maximum(gram.diagonal(0, 1, 2), TINY) * contexts.penalty(matches, lengths[:, None])
-    slopes, slope_weights = np.diff(errors), np.minimum(trusted[..., 1:], trusted[..., :-1])
+    slope_weights = np.minimum(trusted[..., 1:], trusted[..., :-1])
     slope_weights[..., size - 1] = 0  # that step is across the gap
-    bend = (slopes * slope_weights) @ slopes.mT
+    bend = _products(rough[..., 1:] - rough[..., :-1], slope_weights)
     gram += bend * (gram.trace(0, 1, 2) / (bend.trace(0, 1, 2) + TINY))[:, None, None]
     gram += _RIDGE * costs[:, None] * np.eye(costs.shape[1])
     shares = np.linalg.solve(gram, np.ones(costs.shape[1]))[:, None]
@@ -53,16 +54,22 @@ def splice(contexts: Contexts, starts: Places, lengths: Places, matches: Places)
     return np.array(rows)[:, inside]
 
 
+def _products(rows: Signal, weights: Signal) -> Signal:
+    """The weighted dot product of each row with each other."""
+    return np.asarray((rows * weights.astype(rows.dtype)) @ rows.mT, np.float64)
+
+
 def _carried_across(errors: Signal, lengths: Places) -> Signal:
     """Each match's error inside the gap, by least squares under a short model of those around."""
     from scipy.linalg import solveh_banded
 
     order, middle, lags = _JOIN_ORDER, errors.shape[2] // 2, np.arange(_JOIN_ORDER + 1)
-    before, after = errors[:, :, middle - _JOIN_REACH : middle], errors[:, :, middle:]
-    sides = np.concatenate([before[:, :, ::-1], after[:, :, :_JOIN_REACH]], axis=1)
+    sides = errors[:, :, middle - _JOIN_REACH : middle + _JOIN_REACH]
+    sides = sides.reshape(len(errors), -1, _JOIN_REACH)
     windows = np.arange(_JOIN_REACH - order)[:, None] + lags
     gram = (sides.mT @ sides)[:, windows[:, :, None], windows[:, None]].sum(axis=1)
-    gram += gram[:, ::-1, ::-1] + (1e-6 * gram[:, :1, :1] + TINY) * np.eye(order + 1)
+    gram = gram + gram[:, ::-1, ::-1]  # the same model runs backwards
+    gram += (5e-7 * gram[:, :1, :1] + TINY) * np.eye(order + 1)
     model = np.zeros((len(gram), 2 * order + 2))
     model[:, 0] = 1
     model[:, 1 : order + 1] = -np.linalg.solve(gram[:, 1:, 1:], gram[:, 1:, :1])[:, :, 0]
