@@ -170,7 +170,7 @@ def speed(data, _):
     sines += 0.1 * random.standard_normal(sines.shape)
     audio = np.resize(np.concatenate(list(recordings(data, "music44k*").values())), 2_880_000)
     cases = {
-        "16 columns of 4,000 rows, 5% lost in runs of 10": (
+        "16 columns of 4,000 rows of noisy sines, 5% lost in runs of 10": (
             sines,
             packets(sines.shape, 0.05, 10, 0),
         ),
