@@ -537,8 +537,7 @@ static inline void ecg_sum_moments_(const float *first, const float *second, con
 }
 
 /* Makes Clang finish four values before it uses one, since a Cortex-M's FPU would stall. */
-#if defined(__clang__) && defined(__thumb__) && !defined(ECG_NO_SIMD) && \
-    defined(__ARM_FP)
+#if defined(__clang__) && defined(__thumb__) && defined(__ARM_FP) && !defined(ECG_NO_SIMD)
 #define ECG_TOGETHER_(a, b, c, d) __asm__("" : "+t"(a), "+t"(b), "+t"(c), "+t"(d))
 #else
 #define ECG_TOGETHER_(a, b, c, d)

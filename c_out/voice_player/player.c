@@ -540,14 +540,16 @@ static void player_fit_lpc_(player_t *state, float *residual)
         0.62127686f, 0.5206909f, 0.40826416f, 0.28399658f, 0.14794922f
     };
     float correlation[PLAYER_LPC_LAGS_];
-    float peak = 0.0f;
+    float low = 0.0f;
+    float high = 0.0f;
     for (int n = PLAYER_LPC_WINDOW_ - PLAYER_ORDER; n < PLAYER_LPC_WINDOW_; n++) {
         player_push_memory_(state, residual[n]);
     }
     for (int n = 0; n < PLAYER_LPC_WINDOW_; n++) {
-        peak = player_larger_(peak, player_larger_(residual[n], -residual[n]));
+        low = player_smaller_(low, residual[n]);
+        high = player_larger_(high, residual[n]);
     }
-    const float inverse = player_inverse_of_(peak);
+    const float inverse = player_inverse_of_(player_larger_(high, -low));
     for (int n = 0; n < PLAYER_LPC_WINDOW_; n++) {
         const float value = player_flush_tiny_(residual[n] * inverse);
         residual[n] = value * window[n];
