@@ -60,6 +60,7 @@ class Profile:
         if self.receiver_bytes:
             yield f"receiver {self.receiver_bytes:8} bytes, with its packets and every channel"
         yield f"stack    {self.stack_bytes:8} bytes in these calls"
+        unit = "packet" if self.packet and self.call != "play" else "call"
         sample = "frame" if self.call in ("pull", "play") else "sample"
         yield (
             f"mean     {self.mean_cycles:8.0f} cycles a {sample} at {self.loss:.0%} loss:"
@@ -68,9 +69,8 @@ class Profile:
         if self.packet:
             yield (
                 f"         {self.mean_cycles * self.packet:8.0f} cycles and"
-                f" {self.mean_packet_instructions:.0f} instructions a packet of {self.packet}"
+                f" {self.mean_packet_instructions:.0f} instructions a {unit} of {self.packet}"
             )
-        unit = "packet" if self.packet else "call"
         yield (
             f"worst    {self.worst_cycles:8} cycles in one {unit}:"
             f" {self.worst_instructions} instructions, with {self.worst_divisions} divisions"

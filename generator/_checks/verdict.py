@@ -51,7 +51,8 @@ def _caveats(found: Profile, method: Method, chip: Chip | None) -> Iterator[str]
     if chip and chip.xtensa:
         yield f"The {chip.name} is an Xtensa, which is not emulated. Its nearest is {chip.target}."
         yield "Trust the state's size, but the time only to a factor of two: time it on the board."
-    if found.worst_cycles_range:
+        yield "The cycles above are already twice that core's, so do not double them again."
+    elif found.worst_cycles_range:
         low, high = found.worst_cycles_range
         yield (
             "This core's timings are not modelled exactly, so the cycles are the top of a range:"
@@ -75,7 +76,7 @@ def _memory(found: Profile, chip: Chip | None) -> str:
 
 
 def _time(found: Profile, rate: float | None) -> str:
-    size, unit = found.packet or 1, "packet" if found.packet else "call"
+    size, unit = found.packet or 1, "packet" if found.packet and found.call != "play" else "call"
     if rate and found.slowest_clock:
         return (
             f"Time: the worst {unit} must end within {1e3 * size / rate:.3g} ms. The slowest clock"

@@ -51,8 +51,8 @@ class Verification:
             lines.append(f"first: {self.first_difference}")
         for kind, db in ("float32", self.float32_distance_db), ("fixed", self.fixed_distance_db):
             if db is not None:
-                distance = f"{db:.0f} dB under the signal, at worst"
-                lines.append(f"{kind} differs from float64 by {distance}")
+                distance = f"at least {db:.0f} dB quieter than the signal"
+                lines.append(f"rounding to {kind}, against float64, adds an error {distance}")
         return "\n".join(lines)
 
 

@@ -62,5 +62,7 @@ def run(options: argparse.Namespace) -> int:
     result.spec.save(output)
     common.show(result, options.json)
     if not options.json:
+        if result.spec.channels > 1 and options.column is None:
+            print("Only the recording's first signal was scored; --column picks another.")
         print(f"Wrote {output}. Next: gapmend generate --config {shlex.quote(str(output))} -o out")
     return 0

@@ -32,6 +32,7 @@ def write(spec: Spec, directory: str | os.PathLike[str], files: dict[str, str]) 
     """
     check_file_name(spec.name)
     planned = {Path(directory, name): text for name, text in files.items()}
+    _check_no_other_copy(Path(directory), spec.name, planned)
     stored = Path(directory, f"{spec.name}.toml")
     to_write = dict(planned)
     if _holds(stored, spec):
@@ -42,6 +43,16 @@ def write(spec: Spec, directory: str | os.PathLike[str], files: dict[str, str]) 
         if not _has_text(path, text):
             write_text(path, text)
     return list(planned)
+
+
+def _check_no_other_copy(root: Path, name: str, planned: dict[Path, str]) -> None:
+    """A package's build would go on using its old source, while `verify` checked the new one."""
+    packaged = root / "src" / f"{name}.c"
+    if packaged not in planned and packaged.is_file() and (root / f"{name}.toml").is_file():
+        raise GapmendError(
+            f"{root} holds {name} as a package, whose {packaged} would go stale;"
+            " give the same --package (and --selftest) as before, or choose another folder"
+        )
 
 
 def check_file_name(name: str) -> None:

@@ -98,6 +98,28 @@ def test_listing_the_packages_does_not_load_jinja():
     run(sys.executable, "-c", code)
 
 
+@needs_tools("cc")
+@pytest.mark.parametrize("latency", [None, 2])
+def test_the_example_uses_the_receiver(latency, tmp_path):
+    spec = replace(ECG, packet_size=7, channels=2, latency=latency)
+    generate(spec, tmp_path, package="cmake", selftest=not latency)
+    flags = ["-std=c99", "-Wall", "-Wextra", "-Wconversion", "-Werror", "-Iinclude"]
+    run("cc", *flags, "src/ecg.c", "example/main.c", "-o", "main", cwd=tmp_path)
+    printed = run(tmp_path / "main").stdout.decode()
+    if latency:
+        assert printed == "lost 1, filled 1\n"
+    else:
+        check_example(printed, selftest=True)
+
+
+def test_a_package_is_not_left_stale(tmp_path):
+    generate(ECG, tmp_path, package="zephyr")
+    before = contents(tmp_path)
+    with pytest.raises(GapmendError, match="would go stale; give the same --package"):
+        generate(replace(ECG, order=5), tmp_path)
+    assert contents(tmp_path) == before
+
+
 @needs_cmake
 @pytest.mark.parametrize(
     ("spec", "selftest"), [(ECG, True), (DOUBLE, False)], ids=["ecg", "double"]
