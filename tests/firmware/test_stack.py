@@ -66,7 +66,7 @@ def test_the_bound_holds(spec, build, tmp_path):
     call_everything(spec, emulator)  # an overflow is a crash
     deepest = emulator.stack_pointer() - emulator.deepest_stack()
     print(f"{deepest} bytes of {bound}")
-    assert bound < 1.5 * deepest + 1024
+    assert bound < 1.5 * deepest + 1280  # it must also cover other cores, and their vector forms
 
 
 def test_what_the_bound_counts():
