@@ -93,7 +93,7 @@ def drift(options):
             "{:.0f} to {:.0f}".format(*np.percentile(delay, [1, 99])),
             int(told[-1]),
             2 + max(np.flatnonzero(abs(told - ppm) > 30), default=0),
-            f"{np.median(splatters):.0f} / {splatters.max():.0f}",
+            f"{np.median(splatters):.1f} / {splatters.max():.1f}",
         )
 
     header = ["ppm", "filled", "dropped", "ms spliced", "delay, ms", "told, ppm"]
@@ -104,33 +104,37 @@ def drift(options):
 def cost(options):
     from gapmend._checks.counter import Counter
 
-    def counted(spec, drifts):
+    def counted(spec, ppm):
+        """It settles on the host, whose state has the same layout, and is then emulated."""
         with tempfile.TemporaryDirectory() as folder:
             gapmend.generate(spec, folder)
             emulator = emulate(spec, find_libraries(folder)[0].texts(), "cortex-m4f", None, None)
-        counter, receiver = Counter(emulator, CEngine(spec, emulator)), CReceiver(spec, emulator)
-        size, values = spec.packet_size, spec.packet_size * spec.channels
+        counter, receiver = Counter(emulator, CEngine(spec, emulator)), player(spec)
+        assert receiver.state.nbytes == CReceiver(spec, emulator).state.nbytes
+        size, values, ticks = spec.packet_size, spec.packet_size * spec.channels, 18_000
         packet = np.round(8000 * np.sin(0.2 * np.arange(values))).astype(np.int16)
-        arrives = np.arange(300.0)  # to gain a packet twice is enough to start the resampling
-        arrives -= drifts * np.digitize(arrives, [100, 160])
-        listen(receiver, np.tile(packet, (300, 1)), arrives, [size] * 200, channels=spec.channels)
-        first = int(np.sum(arrives <= 199))
-        play = ("gapmend_play", receiver.state, packet.copy(), size)
-        turns = ([("gapmend_push", receiver.state, first + n, packet), play] for n in range(48))
+        arrives = np.arange(ticks + 50) / (1 + 1e-6 * ppm) + 0.5
+        packets = np.broadcast_to(packet, (len(arrives), values))
+        listen(receiver, packets, arrives, [size] * ticks, channels=spec.channels)
+        assert abs(receiver.drift_ppm - ppm) < 30
+        first = int(np.sum(arrives <= ticks - 1))
+        push, play = ("gapmend_push", receiver.state), ("gapmend_play", receiver.state)
+        turns = (  # comfort noise measures its spectrum once in 68 packets
+            [(*push, first + n, packet), (*play, packet.copy(), size)] for n in range(68)
+        )
         counts = counter.count_turns(turns)
-        assert (receiver.drift_ppm > 500) == drifts
-        return counts.instructions.mean() / values, counts.cycles.mean() / values
+        return f"{counts.instructions.mean() / values:.0f} ({counts.cycles.mean() / values:.0f})"
 
     def row(label, spec):
-        return label, *counted(spec, False), *counted(spec, True)
+        return label, *(counted(spec, ppm) for ppm in (0, 200, 1000))
 
     specs = {
         "`speech-8k`": SPEECH,
         "`speech-8k`, fixed": replace(SPEECH, precision="fixed"),
         "`audio-48k`, stereo": replace(MUSIC, channels=2),
     }
-    header = ["spec", "instructions", "cycles", "instructions with drift", "cycles with drift"]
-    print("Push and play on a calm link, on a Cortex-M4F, for each sample and channel\n")
+    header = ["spec", "no drift", "200 ppm", "1,000 ppm"]
+    print("Cortex-M4F instructions (and cycles) for each sample and channel, on a calm link\n")
     table(header, itertools.starmap(row, specs.items()))
 
 

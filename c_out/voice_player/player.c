@@ -2392,9 +2392,10 @@ static void player_close_packet_(player_splicer_t_ *splicer, bool has_seam)
 
 #define PLAYER_WEIGHT_BITS_ 15u /* fractional bits of the interpolation's weights */
 #define PLAYER_WEIGHT_ONE_ ((int32_t)32768)
-/* the position moves so slowly that this many frames can share their weights */
-#define PLAYER_SHARED_FRAMES_ 4
-#define PLAYER_SLOW_RATE_ (PLAYER_RATE_ONE_ / 2000) /* up to this, twice as many can */
+/* the position moves so slowly that up to this many frames can share their weights */
+#define PLAYER_MOST_SHARED_ 12
+/* of a frame: how far the position may move while they do */
+#define PLAYER_MOST_SLIP_ (PLAYER_RATE_ONE_ / 500)
 #define PLAYER_RATE_SMOOTHING_ 128 /* reviews over which the rate follows what is wanted */
 #define PLAYER_SETTLING_RATE_ (PLAYER_RATE_ONE_ / 5000)
 
@@ -2415,10 +2416,8 @@ static void player_settle_rate_(player_resampler_t_ *resampler)
 
 static int32_t player_shared_frames_(const player_resampler_t_ *resampler)
 {
-    if (player_saturate_i32_(resampler->rate, PLAYER_SLOW_RATE_) == resampler->rate) {
-        return 2 * PLAYER_SHARED_FRAMES_;
-    }
-    return PLAYER_SHARED_FRAMES_;
+    const int32_t speed = player_greater_i32_(resampler->rate, -resampler->rate);
+    return player_lesser_i32_((PLAYER_MOST_SLIP_ / (speed + 1)) + 1, PLAYER_MOST_SHARED_);
 }
 
 /* How many frames must be pending, to write count. count is at most a tick. */

@@ -8,8 +8,8 @@ from .splicer import LOOKAHEAD, Splicer
 from .timing import RATE_BITS, quotient
 
 WEIGHT_BITS = 15  # fractional bits of the interpolation's weights
-SHARED_FRAMES = 4  # the position moves so slowly that this many frames can share their weights
-SLOW_RATE = 2**RATE_BITS // 2000  # 500 ppm; up to this, twice as many can
+MOST_SHARED = 12  # the position moves so slowly that up to this many frames can share their weights
+MOST_SLIP = 2**RATE_BITS // 500  # of a frame: how far the position may move while they do
 SMOOTHING = 128  # reviews over which the rate follows what is wanted
 SETTLING_RATE = 2**RATE_BITS // 5000  # 200 ppm
 
@@ -37,7 +37,7 @@ class Resampler:
 
     @property
     def shared(self) -> int:
-        return 2 * SHARED_FRAMES if abs(self.rate) <= SLOW_RATE else SHARED_FRAMES
+        return min(MOST_SLIP // (abs(self.rate) + 1) + 1, MOST_SHARED)
 
     def needs(self, count: int) -> int:
         """How many frames must be pending, to write `count`."""
