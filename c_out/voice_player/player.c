@@ -1059,9 +1059,9 @@ static void player_listen_(player_t *state, int count)
 /* Comfort noise. The background rises as the fill fades, so that the room does not drop out. And
  * the repeated period hands over to quiet noise of its own spectrum, so that it does not buzz. */
 
-#define PLAYER_HAND_OVER_DELAY_ 207 /* samples of a gap before the hand-over starts */
-#define PLAYER_HAND_OVER_RATE_ 0.016666668f /* in each sample, for a fill with no periodicity */
-#define PLAYER_OWN_NOISE_ 0.5f /* the level that it hands over to, as a share of the signal's */
+#define PLAYER_HAND_OVER_DELAY_ 288 /* samples of a gap before the hand-over starts */
+#define PLAYER_HAND_OVER_RATE_ 0.1388889f /* in each sample, for a fill with no periodicity */
+#define PLAYER_OWN_NOISE_ 0.25f /* the level that it hands over to, as a share of the signal's */
 #define PLAYER_KEPT_IN_SPEECH_ 2.0f /* over 1, so that the background waits for a voice to fade */
 /* the share of the background's level that repeating it keeps */
 #define PLAYER_KEPT_IN_PAUSE_ 0.85f

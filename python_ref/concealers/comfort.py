@@ -12,9 +12,9 @@ from .lpc import Lpc
 RMS_RATIO = 1.2533  # of Gaussian noise: its RMS over its mean absolute value
 LOUDER = 1.06  # the noise may exceed the history's level by this, since that is a noisy measure
 HUSHED = 4.0  # and it may exceed the level of the last few milliseconds by this
-HAND_OVER = 1.15  # longest periods, after which the hand-over starts
-HAND_OVER_RATE = 3.0  # in a longest period, for a fill with no periodicity at all
-OWN_NOISE = 0.5  # the level that it hands over to, as a share of the signal's
+HAND_OVER = 1.6  # longest periods, after which the hand-over starts
+HAND_OVER_RATE = 25.0  # in a longest period, for a fill with no periodicity at all
+OWN_NOISE = 0.25  # the level that it hands over to, as a share of the signal's
 KEPT_IN_SPEECH = 2.0  # over 1, so that the background waits for a voice to fade
 KEPT_IN_PAUSE = 0.85  # the share of the background's level that repeating it keeps
 WEIGHT_RATE = 0.375  # how fast the background's weight follows the fill
