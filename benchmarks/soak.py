@@ -27,6 +27,7 @@ SPECS = {
     "robust": Spec(4, method="robust", coefficients=(1.5, -0.7), excitation=1, noise=0.3),
     "packet": Spec(16, method="packet", pitch=60, fade=300),
     "speech": Spec.preset("speech-8k"),
+    "comfort": Spec.preset("speech-8k", comfort=True),
     "audio": Spec.preset("audio-48k"),
     "pattern": Spec.preset("heartbeat"),
     "fixed-speech": Spec.preset("speech-8k", precision="fixed"),

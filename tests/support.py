@@ -55,7 +55,7 @@ EVERY_METHOD = {
     "robust": replace(ROBUST, order=4, moving_average=(0.4,), dropout_rate=0.1, delay=1),
     "packet": Spec(16, method="packet", pitch=60, fade=300),
     "speech": Spec(6, method="speech", pitch=90, fade=400),
-    "comfort": Spec(4, method="speech", pitch=40, fade=400, track_offset=False, comfort=True),
+    "comfort": Spec(4, method="speech", pitch=40, fade=400, comfort=True),
     "audio": Spec(4, method="audio", history=384, fade=900, track_offset=False),
     "pattern": Spec(method="pattern", history=512, fade=400),
     "fixed-speech": Spec(6, method="speech", pitch=90, fade=400, precision="fixed", comfort=True),

@@ -8,6 +8,7 @@ from scipy.signal import lfilter, welch
 
 from gapmend import GapmendError, Spec, Stream
 from gapmend._spec import resolve
+from support import EVERY_METHOD
 
 RATE = 8000
 GAP = 2400  # 300 ms
@@ -116,8 +117,9 @@ def test_a_fricative_does_not_buzz(spec):
     assert periodicity(gap_after(spec, signal)) < 0.4
 
 
-@both_formats
-def test_the_noise_is_the_same_however_the_calls_are_cut(spec):
+@pytest.mark.parametrize("name", ["comfort", "fixed-speech"])
+def test_the_noise_is_the_same_however_the_calls_are_cut(name):
+    spec = EVERY_METHOD[name]
     received = np.round(noise(2, 300))
     received[5003:7000] = received[7100:7150] = received[12000:14000] = np.nan
     whole = Stream(spec, "reference").process(received)

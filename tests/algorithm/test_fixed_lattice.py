@@ -89,7 +89,7 @@ def test_the_inverse_root_is_precise_and_never_high():
 
 def test_any_forgetting_is_kept_to():
     for rate in np.geomspace(0.5, 2**-16, 200):
-        before, factor, after = resolve(replace(FIXED, forgetting=1 - rate)).fade_steps
+        before, factor, after = resolve(replace(FIXED, forgetting=1 - rate)).decay_steps
         assert factor / 2 ** (before + after) == pytest.approx(rate, rel=0.004)
         assert 2**30 * factor >> before < 2**32
 

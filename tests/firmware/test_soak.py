@@ -19,7 +19,10 @@ def test_it_covers_every_method():
     [
         (None, True),
         (("state->gap < UINT32_MAX", "true"), False),
-        (("state->offset += 0.0005f * (sample - state->offset)", "state->offset += 1e-6f"), False),
+        (
+            ("state->offset += OFFSET_RATE * (sample - state->offset)", "state->offset += 1e-6f"),
+            False,
+        ),
     ],
     ids=["sound", "wrapping", "drifting"],
 )
