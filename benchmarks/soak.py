@@ -16,6 +16,7 @@ from gapmend._engines.compilers import host_compiler
 from gapmend._spec import resolve
 
 TOLERANCE_DB = 0.01
+COMFORT_TOLERANCE_DB = 0.1  # an old filter and a new one draw different noise
 SPECS = {
     "lattice": Spec(),
     "block": Spec(block=8),
@@ -42,10 +43,11 @@ class Result(NamedTuple):
     aged: float  # dB better than a new filter, on the same samples
     gap_ok: bool
     after_gap: float  # as `aged`
+    tolerance: float
 
     @property
     def ok(self) -> bool:
-        return self.gap_ok and all(abs(db) <= TOLERANCE_DB for db in (self.aged, self.after_gap))
+        return self.gap_ok and all(abs(db) <= self.tolerance for db in (self.aged, self.after_gap))
 
 
 def soak(folder: Path, samples: int, gap: int) -> Result:
@@ -59,7 +61,9 @@ def soak(folder: Path, samples: int, gap: int) -> Result:
     subprocess.run([*compiler, driver, folder / "gapmend.c", "-lm", "-o", program], check=True)
     printed = subprocess.check_output([program, str(samples), str(gap)])
     *tenths, aged, gap_ok, after_gap = map(float, printed.split())
-    return Result(tenths[0], tenths[-1], max(tenths) - min(tenths), aged, bool(gap_ok), after_gap)
+    spread = max(tenths) - min(tenths)
+    tolerance = COMFORT_TOLERANCE_DB if resolve(spec).comfort else TOLERANCE_DB
+    return Result(tenths[0], tenths[-1], spread, aged, bool(gap_ok), after_gap, tolerance)
 
 
 def count(text: str) -> int:
@@ -87,7 +91,7 @@ def main() -> int:
             with tempfile.TemporaryDirectory() as folder:
                 generate(SPECS[method], folder)
                 results.append(result := soak(Path(folder), options.samples, options.gap))
-            yield [method, *result, "ok" if result.ok else "FAILED"]
+            yield [method, *result[:-1], "ok" if result.ok else "FAILED"]
 
     print(f"{options.samples:,} samples, then a gap of {options.gap:,}. Figures are in dB.\n")
     columns = ["first tenth", "last tenth", "spread", "old - new", "gap held", "after gap - new"]

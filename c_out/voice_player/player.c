@@ -88,8 +88,10 @@ static int16_t player_to_i16_(float value)
 /* Hints for the compiler. Functions that stay out of line take turns with the stack. */
 #ifdef __GNUC__
 #define PLAYER_NOINLINE_ __attribute__((noinline))
+#define PLAYER_UNLIKELY_(condition) (__builtin_expect((condition) ? 1 : 0, 0) != 0)
 #else
 #define PLAYER_NOINLINE_
+#define PLAYER_UNLIKELY_(condition) (condition)
 #endif
 
 /* ---- lanes ---------------------------------------------------------------------------------- */
@@ -955,7 +957,7 @@ static PLAYER_NOINLINE_ void player_learn_spectrum_(player_t *state)
         const float *frame = &state->history[(start == state->head) ? 0 : PLAYER_FRAME_];
         for (int n = 0; n < PLAYER_FRAME_; n++) {
             float centred = frame[n] - centre;
-            if (player_magnitude_(centred) > scale) {
+            if (PLAYER_UNLIKELY_(player_magnitude_(centred) > scale)) {
                 centred = (centred > scale) ? scale : -scale;
             }
             x[start + n] = player_flush_tiny_(centred * inverse);
@@ -1090,10 +1092,13 @@ static void player_set_comfort_level_(player_t *state, const float *x)
             total += player_magnitude_(x[n * PLAYER_LEVEL_STRIDE_]);
         }
         const float level = PLAYER_TO_RMS_ * (state->noise_level / state->scale);
-        const float recent = PLAYER_HUSHED_ * player_square_root_(state->variance);
         const float ceiling = PLAYER_TO_CEILING_ * total;
-        state->comfort_level
-            = player_flush_tiny_(player_smaller_(player_smaller_(ceiling, recent), level));
+        float limited = player_flush_tiny_(player_smaller_(ceiling, level));
+        if ((PLAYER_EIGHTH_ * limited * limited) >= state->variance) { /* or the root cannot bind */
+            limited = player_flush_tiny_(player_smaller_(limited,
+                PLAYER_HUSHED_ * player_square_root_(state->variance)));
+        }
+        state->comfort_level = limited;
         const float pause = state->comfort_level / (ceiling + PLAYER_EPSILON_);
         state->kept_share = PLAYER_KEPT_IN_SPEECH_
             + (pause * pause * (PLAYER_KEPT_IN_PAUSE_ - PLAYER_KEPT_IN_SPEECH_));

@@ -53,12 +53,14 @@ class Comfort:
         for n in range(2 * background.points):
             value = math.widen(x[n * background.stride])
             total += max(value, -value)
-        recent = math.multiply(self.hushed, math.root(power))
         self.comforting = background.is_noise and scale > 0
         if self.comforting:
             level = math.multiply(self.to_rms, math.divide(background.level, scale))
             ceiling = math.multiply(self.to_ceiling, total)
-            self.level = math.flush_tiny(min(min(ceiling, recent), level))
+            self.level = level = math.flush_tiny(min(ceiling, level))
+            if math.multiply(math.multiply(background.eighth, level), level) >= power:
+                recent = math.multiply(self.hushed, math.root(power))  # else it cannot bind
+                self.level = math.flush_tiny(min(level, recent))
             pause = math.divide(self.level, ceiling + math.epsilon)
             less = math.multiply(math.multiply(pause, pause), self.in_pause - self.in_speech)
             self.kept_share = self.in_speech + less
