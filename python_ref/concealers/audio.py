@@ -46,9 +46,8 @@ class Audio(Concealer):
     def join(self, count: int, ahead: int) -> None:
         math, span, history = self.math, self.span, self.history
         if self.concealing and self.envelope.gain > 0 and history.scale > 0:
-            history.extend_range(
-                span, count, ahead
-            )  # the models know more than their own fill shows
+            # The models know more than their own fill shows.
+            history.extend_range(span, count, ahead)
             for n in range(count, count + ahead):
                 span[n] = history.normalised(span[n])
         else:

@@ -12,9 +12,7 @@ from .concealer import Concealer
 from .lpc import Lpc
 from .pitch_search import PitchSearch
 
-TONE_APERIODICITY = (
-    0.002  # a signal that is periodic to within this is a tone, and is held for longer
-)
+TONE_APERIODICITY = 0.002  # a signal this near to periodic is a tone, and is held for longer
 VOICED = 0.6  # below this periodicity, a short period would buzz, so several of it repeat
 TAKE_OVER = 3.0  # plain repetition takes over from the model in the longest period over this
 TONE_GAIN = 0.992  # the gain of such a tone
