@@ -13,7 +13,7 @@ from typing import Any
 from gapmend.reference.concealers import arithmetic
 from gapmend.reference.fixed import fixed_arithmetic
 
-from .._methods import Method, Part, locate
+from .._methods import Method, Part, module_of
 from .._methods.formats import FORMATS
 from .._methods.options import ORDER
 from .._methods.receiver import receiver_parts
@@ -46,7 +46,7 @@ def common(method: Method) -> dict[str, Any]:
 
 
 def own(part: Part) -> dict[str, Any]:
-    name = "gapmend.reference." + locate(part.name).replace("/", ".")
+    name = module_of(part.name)
     folder = name.rpartition(".")[0]
     if not (importlib.util.find_spec(folder) and importlib.util.find_spec(name)):
         return dict(part.holes)  # the part is C alone

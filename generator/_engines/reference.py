@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 
 import gapmend.reference
 
-from .._methods import locate
+from .._methods import module_of
 from .._spec import Spec, resolve
 from .base import Engine, Flags, Samples
 
@@ -45,8 +45,7 @@ class ReferenceEngine(Engine):
 
         def find(path: str) -> Any:
             source, name = path.split(".")
-            source = "gapmend.reference." + locate(source).replace("/", ".")
-            return getattr(module or importlib.import_module(source), name)
+            return getattr(module or importlib.import_module(module_of(source)), name)
 
         self._kind, *self._tools = map(find, [self._settings.reference(), *self._settings.tools()])
         self.reset()

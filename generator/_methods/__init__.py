@@ -2,11 +2,21 @@
 
 from . import audio, direct, fixed_lattice, lattice, packet, pattern, robust, speech
 from .base import Member, Method, Option, Part
-from .families import locate
+from .families import locate, module_of
 from .options import GENERAL
 from .receiver import RECEIVER
 
-__all__ = ["FIXED", "METHODS", "OPTIONS", "Member", "Method", "Option", "Part", "locate"]
+__all__ = [
+    "FIXED",
+    "METHODS",
+    "OPTIONS",
+    "Member",
+    "Method",
+    "Option",
+    "Part",
+    "locate",
+    "module_of",
+]
 
 METHODS: dict[str, type[Method]] = {
     "lattice": lattice.Lattice,

@@ -11,6 +11,11 @@ def locate(part: str) -> str:
     return f"{_families()[part]}/{part}"
 
 
+def module_of(part: str) -> str:
+    """The full name of a part's reference module. A part that is C alone has no such module."""
+    return f"gapmend.reference.{_families()[part]}.{part}"
+
+
 @functools.cache
 def _families() -> dict[str, str]:
     paths = Path(gapmend.templates.__file__).parent.glob("*/*.c.j2")
