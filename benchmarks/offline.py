@@ -11,9 +11,9 @@ from statsmodels.tsa.statespace.structural import UnobservedComponents
 
 import gapmend
 from benchmarks.common import parser, recordings, table
-from gapmend._filling.interpolate import linear
 from gapmend._filling.offline import long_model
 from gapmend._signals import runs, snr
+from gapmend._streaming.interpolate import linear
 
 #: The lengths of the gaps, and the structural model's trend and (period, harmonics).
 SEASONAL = {

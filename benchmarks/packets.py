@@ -13,8 +13,8 @@ from benchmarks import rivals
 from benchmarks.common import parser, table
 from gapmend import Spec
 from gapmend._evaluate.loss import Loss
-from gapmend._filling.streamed import run_whole
 from gapmend._signals import snr
+from gapmend._streaming.streamed import run_whole
 
 METRICS = {
     "PESQ": lambda truth, heard, rate: pesq(rate, truth, heard, "nb" if rate == 8000 else "wb"),

@@ -6,8 +6,8 @@ import soundfile
 from benchmarks.common import parser, table
 from gapmend import Spec
 from gapmend._evaluate.loss import Loss
-from gapmend._filling.interpolate import linear
-from gapmend._filling.streamed import run_whole
+from gapmend._streaming.interpolate import linear
+from gapmend._streaming.streamed import run_whole
 
 PACKET = 20
 LONGEST, UNSCORED = 21_600, 2048

@@ -15,8 +15,8 @@ from benchmarks.neural import PACKET, RATE
 from benchmarks.packets import METRICS, load
 from gapmend import Spec
 from gapmend._evaluate.loss import Loss
-from gapmend._filling.streamed import run_whole
 from gapmend._signals import runs
+from gapmend._streaming.streamed import run_whole
 
 PEER = "Opus, neural"
 NOISE_DB = 15  # below the mean power of the recording

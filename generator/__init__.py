@@ -29,18 +29,18 @@ if TYPE_CHECKING:
     from ._evaluate.evaluate import evaluate
     from ._evaluate.tune import tune
     from ._filling.fill import fill
-    from ._filling.receiver import Receiver
-    from ._filling.stream import Stream
     from ._fit.fit import fit
     from ._generate import generate
     from ._spec import Spec
+    from ._streaming.receiver import Receiver
+    from ._streaming.stream import Stream
 else:
     # Each name loads on first use, so that `import gapmend` and `gapmend --help` are quick.
     _HOMES = {
         "GapmendError": "_errors",
-        "Receiver": "_filling.receiver",
+        "Receiver": "_streaming.receiver",
         "Spec": "_spec",
-        "Stream": "_filling.stream",
+        "Stream": "_streaming.stream",
         "evaluate": "_evaluate.evaluate",
         "fill": "_filling.fill",
         "fit": "_fit.fit",

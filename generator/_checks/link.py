@@ -9,10 +9,10 @@ from numpy.typing import NDArray
 from gapmend.reference.link.reorder import rules
 
 from .._engines.c import Machine
-from .._filling.receiver import Receiver
 from .._methods.receiver import capacity, timing
 from .._signals import Signal, synthetic, to_whole
 from .._spec import Spec, resolve
+from .._streaming.receiver import Receiver
 from .compare import Tally
 
 _STATUS = ("received", "filled", "duplicated", "late", "dropped", "restarts", "held")

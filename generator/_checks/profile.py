@@ -15,10 +15,10 @@ from .._engines.chips import find_core
 from .._engines.cross import emulate
 from .._errors import GapmendError
 from .._files import load_signal
-from .._filling.counts import as_counts
 from .._methods import FIXED
 from .._signals import check_count, synthetic
 from .._spec import Spec, resolve
+from .._streaming.counts import as_counts
 from .link import CReceiver
 from .report import Profile
 from .verdict import judged

@@ -14,9 +14,9 @@ from .._engines.compilers import find_compiler, host_compiler
 from .._engines.reference import ReferenceEngine
 from .._errors import BrokenCodeError, GapmendError
 from .._files import load_signal
-from .._filling.counts import as_counts
 from .._signals import Signal, snr
 from .._spec import Spec
+from .._streaming.counts import as_counts
 from .cases import Case, cases
 from .compare import Tally, compare_block_calls, compare_case
 from .isolate import isolated

@@ -9,9 +9,9 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from .._errors import GapmendError
-from .._filling.interpolate import hold, linear
 from .._signals import snr, synthetic
 from .._spec import Spec
+from .._streaming.interpolate import hold, linear
 
 if TYPE_CHECKING:
     from .._evaluate.original import Original

@@ -8,9 +8,9 @@ import numpy as np
 
 from .._codegen.memory import static_bytes
 from .._errors import GapmendError
-from .._filling.counts import best_gain
 from .._signals import Signal
 from .._spec import Spec, resolve
+from .._streaming.counts import best_gain
 from .loss import Loss
 from .scoring import gather
 

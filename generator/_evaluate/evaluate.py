@@ -7,9 +7,9 @@ from concurrent.futures import Executor
 from dataclasses import dataclass, replace
 from typing import Any
 
-from .._filling.counts import as_counts
 from .._pictures import check_picture
 from .._spec import Spec, check_spec
+from .._streaming.counts import as_counts
 from . import picture
 from .judge import Judge
 from .loss import NONE_AHEAD, ONE_SAMPLE, Loss, as_received, losses

@@ -7,12 +7,12 @@ from typing import Any
 
 import numpy as np
 
-from .._filling.counts import as_counts
-from .._filling.interpolate import linear
-from .._filling.stream import Stream
 from .._pictures import drawing
 from .._signals import Signal, runs
 from .._spec import Spec
+from .._streaming.counts import as_counts
+from .._streaming.interpolate import linear
+from .._streaming.stream import Stream
 from .loss import Loss
 from .scoring import Score, mend
 

@@ -10,11 +10,11 @@ import numpy as np
 
 from .._engines import engine_for_search
 from .._errors import GapmendError
-from .._filling import interpolate
-from .._filling.counts import best_gain
-from .._filling.streamed import run_whole
 from .._signals import Signal, snr
 from .._spec import Spec
+from .._streaming import interpolate
+from .._streaming.counts import best_gain
+from .._streaming.streamed import run_whole
 from .loss import Loss
 from .original import Original
 from .spectrum import spectral_snr

@@ -9,8 +9,8 @@ from .._codegen.memory import ram_bytes
 from .._engines.chips import find_core
 from .._engines.targets import find_target
 from .._errors import GapmendError, require
-from .._filling.counts import exact_gain, gain_to_fit
 from .._spec import Spec, resolve
+from .._streaming.counts import exact_gain, gain_to_fit
 from . import limits
 from .costs import WORTHWHILE_DB, front, instructions_within, state_bytes
 from .judge import CONCEALER_BONUS_DB, Judge, Judges, judges

@@ -7,9 +7,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._filling.streamed import run_whole
 from .._signals import Signal
 from .._spec import Spec
+from .._streaming.streamed import run_whole
 from .channel import BLOCK, Channel
 from .source import Patch, counted
 

@@ -14,10 +14,10 @@ from .._errors import GapmendError, shown
 from .._filling.fill import check_ahead, fill_blocks
 from .._filling.offline import Chosen, Piece, check_joint, fill_offline, lose_different_samples
 from .._filling.plausible import SHORT_END, Ruling
-from .._filling.streamed import alters_received
 from .._pictures import check_picture, drawing
 from .._signals import Signal, nothing_received, runs
 from .._spec import Spec
+from .._streaming.streamed import alters_received
 from .arrays import Array, write_marks
 from .audio import Audio
 from .channel import scratch_space, spans

@@ -1,1 +1,1 @@
-"""Filling signals from Python: as they stream, or whole."""
+"""Filling whole signals from Python."""

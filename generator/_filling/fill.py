@@ -10,9 +10,9 @@ from .._engines import check_engine
 from .._errors import GapmendError, shown
 from .._signals import Signal, Sliceable, Unsaid, nothing_received, runs
 from .._spec import Spec, check_spec
+from .._streaming.streamed import run_whole, stream_blocks
 from .containers import Mended, likelier_axis, map_channels
 from .offline import check_joint, fill_arrays, fill_offline
-from .streamed import run_whole, stream_blocks
 from .timeline import Timeline
 
 _FIRST = Unsaid(0)

@@ -12,7 +12,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
 from .._signals import Signal, runs
-from .interpolate import linear
+from .._streaming.interpolate import linear
 
 _NEIGHBOURS = 4  # received samples on each side of a gap
 _STEPS_ALLOWED = 3  # usual steps beyond the neighbours

@@ -8,9 +8,9 @@ import pytest
 import gapmend
 from gapmend import GapmendError, Spec, Stream
 from gapmend._engines import open_engine
-from gapmend._filling import streamed
 from gapmend._signals import synthetic
 from gapmend._spec import resolve
+from gapmend._streaming import streamed
 from support import every_method, signal_for
 
 

@@ -6,8 +6,8 @@ import io
 import numpy as np
 import soundfile
 
-from ..._filling.counts import exact_gain
 from ..._signals import Signal, to_whole
+from ..._streaming.counts import exact_gain
 
 _MOST_SAMPLES = 1_400_000  # over all the clips: 3.7 MB of the page
 _MOST_SECONDS = 12

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from ..._signals import Signal
-from ..interpolate import linear
+from ..._streaming.interpolate import linear
 from .banded import Factor, add_block, band_for, bandwidth
 from .candidate import Candidate, Flags, Kind, Places, Record, local_power, undecided
 from .wording import Label

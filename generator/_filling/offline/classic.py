@@ -3,7 +3,7 @@
 from collections.abc import Callable
 
 from ..._signals import Signal
-from .. import interpolate
+from ..._streaming import interpolate
 from .candidate import Candidate, Places, Record, undecided
 from .wording import Label
 

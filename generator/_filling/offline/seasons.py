@@ -6,7 +6,7 @@ The model draws on the last few samples, and on those around one, two and three 
 import numpy as np
 
 from ..._signals import Signal
-from ..interpolate import linear
+from ..._streaming.interpolate import linear
 from .banded import Factor, band_for
 from .candidate import Candidate, Flags, Places, Record, local_power, trend, undecided
 from .periods import Periods, find_periods
