@@ -4,6 +4,7 @@ EXTRAS ?= test
 BIN := $(VENV)/bin
 INSTALLED := $(VENV)/installed-$(EXTRAS)
 BARE := $(VENV)/installed-bare
+TYPES := $(wildcard python_ref/*/*.pxd)
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check
 
 .PHONY: demo install test lint typecheck examples prove fuzz
@@ -41,7 +42,7 @@ fuzz: $(INSTALLED)
 	$(BIN)/python -m fuzz $(FUZZ)
 
 # An edit to the reference compiles it again.
-$(INSTALLED): pyproject.toml setup.py $(wildcard python_ref/*/*.py python_ref/*/*.pxd)
+$(INSTALLED): pyproject.toml setup.py $(TYPES) $(TYPES:.pxd=.py)
 	$(PYTHON) -m venv $(VENV)
 	$(INSTALL) -e '.[$(EXTRAS)]'
 	touch $@ $(BARE)

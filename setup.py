@@ -14,7 +14,8 @@ from pathlib import Path
 from setuptools import Extension, setup
 from setuptools.command.build_ext import build_ext
 
-SOURCES = {path.stem: path for path in sorted(Path("python_ref").glob("*/[a-z]*.py"))}
+#: The modules that have types. The others are never compiled.
+SOURCES = {x.stem: x.with_suffix(".py") for x in sorted(Path("python_ref").glob("*/*.pxd"))}
 #: Written once for both. In the integer build, an import of NAME takes fixed_NAME if there is one.
 EITHER_ARITHMETIC = ("filler", "speech", "pattern")
 JOINED = Path("build", "cython")
@@ -35,8 +36,8 @@ DIRECTIVES = {
 
 
 def modules(precision: str, texts: dict[str, str]) -> list[str]:
-    """Those of one precision that have types, each after those that it imports."""
-    typed = [name for name in texts if SOURCES[name].with_suffix(".pxd").exists()]
+    """Those of one precision, each after those that it imports."""
+    typed = list(texts)
     integer = [name for name in typed if name.startswith("fixed_")]
     if precision == "fixed":
         wanted = integer + [name for name in typed if name in EITHER_ARITHMETIC]

@@ -25,7 +25,8 @@ def compiled_module(precision: str) -> ModuleType | None:
     except ImportError:
         return None
     sources = sorted(Path(gapmend.reference.__file__).parent.glob("*/[a-z]*.py"))
-    text = "".join(path.read_text(encoding="utf-8") for path in sources)
+    compiled = (path for path in sources if path.parent.name != "link")
+    text = "".join(path.read_text(encoding="utf-8") for path in compiled)
     if hashlib.sha256(text.encode()).hexdigest() != module.SOURCE_DIGEST:
         warnings.warn(
             "the compiled reference is older than its source, so the slow source runs instead;"
