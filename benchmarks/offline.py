@@ -11,7 +11,7 @@ from statsmodels.tsa.statespace.structural import UnobservedComponents
 
 import gapmend
 from benchmarks.common import parser, recordings, table
-from gapmend._filling.offline import long_model
+from gapmend._desktop.offline import long_model
 from gapmend._signals import runs, snr
 from gapmend._streaming.interpolate import linear
 

@@ -25,10 +25,10 @@ if TYPE_CHECKING:
     from . import theory
     from ._checks.profile import profile
     from ._checks.verify import verify
+    from ._desktop.fill import fill
     from ._errors import GapmendError
     from ._evaluate.evaluate import evaluate
     from ._evaluate.tune import tune
-    from ._filling.fill import fill
     from ._fit.fit import fit
     from ._generate import generate
     from ._spec import Spec
@@ -42,7 +42,7 @@ else:
         "Spec": "_spec",
         "Stream": "_streaming.stream",
         "evaluate": "_evaluate.evaluate",
-        "fill": "_filling.fill",
+        "fill": "_desktop.fill",
         "fit": "_fit.fit",
         "generate": "_generate",
         "profile": "_checks.profile",

@@ -100,7 +100,8 @@ def arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(options: argparse.Namespace) -> int:
-    from .._files import Reading, fill_file
+    from .._desktop.mending.mend import fill_file
+    from .._files import Reading
 
     reading = Reading(
         columns=options.column,

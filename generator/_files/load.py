@@ -17,12 +17,12 @@ from .._signals import Signal, as_signal
 from .arrays import Array
 from .audio import CONTAINERS, Audio
 from .channel import Scratch, scratch_space, spans
+from .placeholders import withhold_placeholders
 from .progress import Progress, showing_progress
 from .source import Reading, Source, counted
 from .table.table import Table
 from .text.records import HEAD
 from .tracks import Track, tracks_of
-from .values.placeholders import withhold_placeholders
 
 MAX_IN_MEMORY = 50_000_000  # samples, which take 400 MB
 

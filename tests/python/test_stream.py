@@ -5,7 +5,7 @@ import pytest
 
 import gapmend
 from gapmend import GapmendError, Spec, Stream
-from gapmend._filling.fill import fill_blocks
+from gapmend._desktop.fill import fill_blocks
 from gapmend._signals import synthetic
 from support import every_method, lose, signal_for
 

@@ -7,11 +7,11 @@ from functools import partial
 import numpy as np
 
 from ..._errors import GapmendError, shown
-from ..._filling.spacing import PAUSE, find_pauses
 from ..._signals import Signal
 from ..channel import Channel, Flags, Places, spans
 from ..source import Layout, Remarks
 from .intervals import Intervals
+from .spacing import PAUSE, find_pauses
 from .stamps import Clock, CounterStamps, Stamps
 from .strays import find_places, find_repeats, find_strays
 from .weighing import weigh

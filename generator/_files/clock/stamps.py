@@ -10,7 +10,6 @@ from typing import TypeVar
 import numpy as np
 
 from ..._errors import GapmendError, shown
-from ..._filling.spacing import LONG, Pace, find_pace
 from ..._signals import Signal, Sliceable
 from ..channel import BLOCK, Channel, spans
 from ..text import dates, numbers
@@ -19,6 +18,7 @@ from ..text.numbers import Notation, Spelling
 from ..text.parts import Parts
 from ..text.records import bare
 from .cycles import Cycle, drops_of, find_cycle, find_period, overlapping
+from .spacing import LONG, Pace, find_pace
 
 _UNITS = {
     "ns|nano\\w*": 1e-9,

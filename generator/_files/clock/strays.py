@@ -4,9 +4,9 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ..._filling.spacing import LONG
 from ..._signals import Signal
 from ..channel import Flags, Places
+from .spacing import LONG
 from .stamps import CounterStamps, Stamps
 
 _RUN = 16  # stamps in a row that can be out of order

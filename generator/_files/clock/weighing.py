@@ -5,9 +5,9 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from ..._filling.spacing import PAUSE, find_shifts
 from ..._signals import Signal
 from ..channel import Flags
+from .spacing import PAUSE, find_shifts
 from .stamps import Clock, CounterStamps, Stamps
 from .strays import find_strays
 

@@ -8,9 +8,9 @@ from itertools import filterfalse
 import numpy as np
 
 from ..._errors import GapmendError, shown
-from ..._filling.spacing import LONG, share_on_grid, usual_step
 from ..._signals import Signal
 from ..clock.intervals import Intervals, find_intervals
+from ..clock.spacing import LONG, share_on_grid, usual_step
 from ..clock.stamps import (
     Clock,
     CounterStamps,

@@ -8,7 +8,7 @@ from itertools import product
 import numpy as np
 
 from ..._errors import GapmendError, shown
-from ..._filling.spacing import MARGIN, unevenness
+from ..clock.spacing import MARGIN, unevenness
 from ..clock.stamps import DateStamps
 from ..source import words_of
 from ..text.dates import ORDERS, Dates, fields_of

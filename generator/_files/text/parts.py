@@ -6,8 +6,8 @@ from datetime import date, datetime, timedelta
 
 import numpy as np
 
-from ..._filling.spacing import MARGIN, unevenness
 from ..._signals import Signal
+from ..clock.spacing import MARGIN, unevenness
 from .dates import DAY, HOUR, PIVOT, SECOND, Dates, is_time_name
 
 #: For each unit, largest first: the names of its column, and its size in ns if that is fixed.

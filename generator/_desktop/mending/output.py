@@ -7,12 +7,12 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
-from .._atomic import replacing
-from .._errors import GapmendError
-from .arrays import Array
-from .audio import CONTAINERS, Audio
-from .source import Source
-from .table.table import Table
+from ..._atomic import replacing
+from ..._errors import GapmendError
+from ..._files.arrays import Array
+from ..._files.audio import CONTAINERS, Audio
+from ..._files.source import Source
+from ..._files.table.table import Table
 
 _KINDS: dict[str, type[Source]] = {
     **dict.fromkeys(CONTAINERS, Audio),

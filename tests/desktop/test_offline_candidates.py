@@ -6,9 +6,9 @@ from scipy.linalg import toeplitz
 from scipy.signal import lfilter
 
 import gapmend
-from gapmend._filling.offline import channels, fill_offline, long_model, segments, trials
-from gapmend._filling.offline.candidate import Kind, Record
-from gapmend._filling.offline.periods import find_periods
+from gapmend._desktop.offline import channels, fill_offline, long_model, segments, trials
+from gapmend._desktop.offline.candidate import Kind, Record
+from gapmend._desktop.offline.periods import find_periods
 from gapmend._streaming.interpolate import linear
 from support import ar_process, snr
 

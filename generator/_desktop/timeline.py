@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from .._files.clock.spacing import PAUSE, find_pace, find_pauses, find_shifts
 from .._signals import Signal
-from .spacing import PAUSE, find_pace, find_pauses, find_shifts
 
 _DAY = 86_400e9  # ns
 

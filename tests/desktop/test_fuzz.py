@@ -8,7 +8,8 @@ from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
 from gapmend import GapmendError, Spec
-from gapmend._files import Reading, fill_file, read_signal
+from gapmend._desktop.mending.mend import fill_file
+from gapmend._files import Reading, read_signal
 
 ODD_CELLS = [
     *["", " ", "NA", "#N/A", "inf", "-", '"', '""', '"a\nb"', "#", "Total", "é", "\x85", "٣", "²"],

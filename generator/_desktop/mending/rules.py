@@ -7,10 +7,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
+from ..._files.channel import Channel, Flags, Scratch, spans
+from ..._files.clock.cycles import Cycle
+from ..._files.tracks import Track
 from ..._signals import Signal
-from ..channel import Channel, Flags, Scratch, spans
-from ..clock.cycles import Cycle
-from ..tracks import Track
 
 _OUTAGE = 16  # placeholders around a gap, beyond which it stays empty
 _SPIN = 4  # steps on either side of a gap that show an angle's speed

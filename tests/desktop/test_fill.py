@@ -10,7 +10,7 @@ from scipy.interpolate import CubicSpline
 
 import gapmend
 from gapmend import GapmendError, Spec
-from gapmend._filling.offline import segments as offline
+from gapmend._desktop.offline import segments as offline
 from gapmend._signals import synthetic
 from gapmend._streaming import interpolate
 from support import ar_process, lose, needs_data, recording, snr

@@ -5,11 +5,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..._signals import Signal, runs
-from ..channel import spans
-from ..source import Source, counted, listed
-from ..tracks import Track
+from .._signals import Signal, runs
+from .channel import spans
 from .seen import ENOUGH, Seen
+from .source import Source, counted, listed
+from .tracks import Track
 
 _MOST = 4  # in a column
 _FAR, _VERY_FAR = 1.5, 5  # times the range of the other values

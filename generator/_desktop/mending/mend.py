@@ -9,28 +9,28 @@ from pathlib import Path
 
 import numpy as np
 
-from .._atomic import naming_faults
-from .._errors import GapmendError, shown
-from .._filling.fill import check_ahead, fill_blocks
-from .._filling.offline import Chosen, Piece, check_joint, fill_offline, lose_different_samples
-from .._filling.plausible import SHORT_END, Ruling
-from .._pictures import check_picture, drawing
-from .._signals import Signal, nothing_received, runs
-from .._spec import Spec
-from .._streaming.streamed import alters_received
-from .arrays import Array, write_marks
-from .audio import Audio
-from .channel import scratch_space, spans
+from ..._atomic import naming_faults
+from ..._errors import GapmendError, shown
+from ..._files.arrays import Array, write_marks
+from ..._files.audio import Audio
+from ..._files.channel import scratch_space, spans
+from ..._files.load import kind_of, open_source, with_gaps
+from ..._files.progress import showing_progress
+from ..._files.source import Patch, Reading, Source, counted
+from ..._files.table.table import Table
+from ..._files.tracks import Track, patches_of
+from ..._pictures import check_picture, drawing
+from ..._signals import Signal, nothing_received, runs
+from ..._spec import Spec
+from ..._streaming.streamed import alters_received
+from ..fill import check_ahead, fill_blocks
+from ..offline import Chosen, Piece, check_joint, fill_offline, lose_different_samples
+from ..plausible import SHORT_END, Ruling
 from .gap_picture import draw_gaps
-from .load import kind_of, open_source, with_gaps
+from .judging import judge
 from .output import check_output, keeping_old
-from .progress import showing_progress
-from .source import Patch, Reading, Source, counted
+from .rules import Alone
 from .summary import Outcome, Summary
-from .table.table import Table
-from .tracks import Track, patches_of
-from .values.judging import judge
-from .values.rules import Alone
 
 
 @dataclass(frozen=True)

@@ -7,11 +7,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._signals import Signal
-from .._spec import Spec
-from .._streaming.streamed import run_whole
-from .channel import BLOCK, Channel
-from .source import Patch, counted
+from ..._files.channel import BLOCK, Channel
+from ..._files.source import Patch, counted
+from ..._signals import Signal
+from ..._spec import Spec
+from ..._streaming.streamed import run_whole
 
 _PANELS = 6
 _LEAST_CONTEXT = 20  # samples on either side

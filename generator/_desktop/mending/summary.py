@@ -4,8 +4,8 @@ from collections import Counter
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from .._filling.plausible import Ruling
-from .source import counted
+from ..._files.source import counted
+from ..plausible import Ruling
 
 _DECLARING = (
     "If there are some, declare them: --missing VALUE (for dropouts in audio, "

@@ -5,9 +5,9 @@ from functools import cached_property
 
 import numpy as np
 
-from ..._signals import Signal
-from ..channel import Channel, spans
-from ..tracks import Track
+from .._signals import Signal
+from .channel import Channel, spans
+from .tracks import Track
 
 ENOUGH = 20  # received samples, to judge by
 LEVELS = 16  # that a column of codes can have

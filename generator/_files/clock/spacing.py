@@ -12,7 +12,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
-from .._signals import Signal, runs
+from ..._signals import Signal, runs
 
 _WINDOW = 5  # steps on either side of a long one that must confirm it
 _SETTLED = 12  # like steps in a row that show a new rate

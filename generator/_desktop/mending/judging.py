@@ -7,14 +7,14 @@ from typing import NamedTuple
 import numpy as np
 
 from ..._errors import GapmendError, shown
-from ..._filling.spacing import LONG
+from ..._files.clock.cycles import find_cycle
+from ..._files.clock.spacing import LONG
+from ..._files.clock.stamps import stride_of
+from ..._files.seen import ENOUGH, LEVELS, MOST_DECIMALS, Seen, sample_of
+from ..._files.source import Source, listed
+from ..._files.tracks import Track
 from ..._signals import Signal, runs
-from ..clock.cycles import find_cycle
-from ..clock.stamps import stride_of
-from ..source import Source, listed
-from ..tracks import Track
 from .rules import Alone, Angle, Bounds, Codes, Count, Idle, Quaternion, Rule, turns
-from .seen import ENOUGH, LEVELS, MOST_DECIMALS, Seen, sample_of
 
 _SPARSE, _SPARSE_CODES = 1 / 3, 1 / 2  # of the fullest signal's cells
 _RARE_CODES = 0.1  # of the rows

@@ -1,0 +1,1 @@
+"""`gapmend fill`: fills a file's channels, and copies it with only those samples changed."""

@@ -1,1 +1,0 @@
-"""Filling whole signals from Python."""
