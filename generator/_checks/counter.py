@@ -28,6 +28,17 @@ class Counts(NamedTuple):
     cycles: NDArray[np.int64]  # by the pipeline that `TIMINGS` gives the core
 
 
+class _Block(NamedTuple):
+    key: int  # its address << 16 | its size
+    instructions: int
+    divisions: int
+    cycles: int
+    end: int  # the address after it
+    refill: int  # the cycles that it adds if it goes on elsewhere
+    divides: bool  # whether it starts a compiler's helper that divides
+    ours: bool  # whether it is outside those helpers
+
+
 class Counter:
     """Hooks basic blocks, which is far quicker than hooking instructions, and decodes each once.
 
@@ -46,7 +57,9 @@ class Counter:
         (target,) = (name for name, each in TARGETS.items() if each == emulator.image.target)
         self._pipeline = TIMINGS[target].pipeline
         self._longest = np.zeros(0, np.int64), np.zeros(0, np.int64)  # its blocks, and their cycles
-        self._costs: dict[int, tuple[int, int, int, bool]] = {}
+        self._most_cycles = 0
+        self._table = np.zeros((len(_Block._fields), 1), np.int64)  # a column for each `_Block`
+        self._columns = np.zeros(max(x.stop for x in functions.values()), np.intp)  # by address
         emulator.paint_stack()
 
     @property
@@ -64,8 +77,8 @@ class Counter:
                 chunk, flags = self._engine.given(samples[part], present[part])
                 given = (self._engine.state, chunk, flags, np.empty_like(chunk), len(chunk))
                 self._emulator.call("gapmend__steps", *given)
-                calls = np.flatnonzero(np.array(blocks) >> 16 == self._entry)
-                parts.append(self._taken(blocks, calls))
+                run = blocks()
+                parts.append(self._totals(run, np.flatnonzero(run >> 16 == self._entry)))
         return Counts(*np.concatenate(parts).T)
 
     def count_packets(self, packets: Samples, arrived: Flags, bridged: bool = False) -> Counts:
@@ -90,7 +103,7 @@ class Counter:
             for turn in turns:
                 for function, *arguments in turn:
                     self._emulator.call(function, *arguments)
-                totals.append(self._taken(blocks)[0])
+                totals.append(self._totals(blocks())[0])
         return Counts(*np.array(totals).T)
 
     def hot_spots(self) -> dict[str, int]:
@@ -102,33 +115,50 @@ class Counter:
         }
         return {name: spent[name] for name in sorted(spent, key=lambda x: -spent[x]) if spent[name]}
 
-    def _taken(self, blocks: list[int], calls: NDArray[np.intp] = _ONE_CALL) -> NDArray[np.int64]:
-        """A row of `Counts` for each call, given the index of its first block. Empties the list."""
-        run = np.array(blocks)
-        blocks.clear()
-        distinct, index = np.unique(run, return_inverse=True)
-        for block in set(distinct.tolist()) - self._costs.keys():
-            self._costs[block] = self._cost(block >> 16, block & 0xFFFF)
-        costs = np.array([self._costs[block] for block in distinct.tolist()])[index]
-        instructions, divisions, cycles, in_helper = costs.T
-        addresses, following = run >> 16, np.append(run[1:] >> 16, 0)
-        branches = (following != addresses + (run & 0xFFFF)) & (instructions > 0)
-        cycles += self._pipeline.refill * branches
-        divisions += np.isin(following, self._dividers) & (in_helper == 0)
+    def _totals(
+        self, run: NDArray[np.int64], calls: NDArray[np.intp] = _ONE_CALL
+    ) -> NDArray[np.int64]:
+        """A row of `Counts` for each call, given the index of its first block."""
+        addresses = run >> 16
+        columns = self._look_up(run, addresses)
+        instructions, divisions, cycles, end, refill = (x[columns] for x in self._table[1:6])
+        cycles += refill * (np.append(addresses[1:], 0) != end)
+        if self._dividers:
+            divides, ours = self._table[6:]
+            divisions[:-1] += divides[columns[1:]] & ours[columns[:-1]]
 
-        totals: NDArray[np.int64] = np.add.reduceat(costs[:, :3], calls)
+        totals = np.stack([np.add.reduceat(x, calls) for x in (instructions, divisions, cycles)], 1)
         longest = int(np.argmax(totals[:, 2]))
-        if totals[longest, 2] > self._longest[1].sum():
+        if totals[longest, 2] > self._most_cycles:
             part = slice(*np.append(calls, len(run))[longest : longest + 2])
-            self._longest = addresses[part], cycles[part]
+            self._longest, self._most_cycles = (addresses[part], cycles[part]), totals[longest, 2]
         return totals
 
-    def _cost(self, address: int, size: int) -> tuple[int, int, int, bool]:
-        """A block's instructions, divisions and cycles, and whether a compiler's helper has it."""
+    def _look_up(self, run: NDArray[np.int64], addresses: NDArray[np.int64]) -> NDArray[np.intp]:
+        """Each block's column in the table, which gains those that are new."""
+        columns = self._columns.take(addresses, mode="clip")
+        unknown = self._table[0][columns] != run
+        if unknown.any():
+            new, index = np.unique(run[unknown], return_inverse=True)
+            places = self._table.shape[1] + np.arange(len(new))
+            self._table = np.hstack([self._table, np.array([*map(self._block, new.tolist())]).T])
+            self._columns.put(new >> 16, places, mode="clip")
+            columns[unknown] = places[index]
+        return columns
+
+    def _block(self, key: int) -> _Block:
+        address, size = key >> 16, key & 0xFFFF
         if address in self._driver:
-            return 0, 0, 0, False
-        code = self._emulator.read(address, size)
-        block = list(decode(code, self._emulator.image.target.arm))
-        in_helper = any(address in each for each in self._helpers)
-        divisions = 0 if in_helper else count_divisions(block)  # there, the call is what counts
-        return len(block), divisions, count_cycles(block, self._pipeline), in_helper
+            return _Block(key, 0, 0, 0, address + size, 0, False, True)
+        code = list(decode(self._emulator.read(address, size), self.image.target.arm))
+        ours = not any(address in each for each in self._helpers)
+        return _Block(
+            key,
+            instructions=len(code),
+            divisions=count_divisions(code) if ours else 0,  # in a helper, the call is what counts
+            cycles=count_cycles(code, self._pipeline),
+            end=address + size,
+            refill=self._pipeline.refill if code else 0,
+            divides=address in self._dividers,
+            ours=ours,
+        )

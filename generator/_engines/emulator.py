@@ -11,6 +11,7 @@ from unicorn import arm_const, riscv_const
 from .._errors import BrokenCodeError
 from .c import Argument
 from .image import FLASH, Image
+from .recorder import Blocks, recording
 
 _RETURN = FLASH - 0x100  # a call ends when it comes back here
 _STACK = 0x20000000  # its lowest address. Nothing is mapped below, so an overflow is a crash.
@@ -87,22 +88,20 @@ class Emulator:
         return bytes(self.core.mem_read(address, size))
 
     @contextmanager
-    def tracing(self, entry: int | None) -> Iterator[list[int]]:
-        """The list of blocks that run, each as `address << 16 | size`.
+    def tracing(self, entry: int | None) -> Iterator[Blocks]:
+        """Records the blocks that run. The stack is measured from `entry`, or the first block."""
 
-        The stack is measured from `entry`, or the first block.
-        """
-        blocks: list[int] = []
+        def note_stack(*_: Any) -> None:
+            self.entry_stack = self.entry_stack or self.stack_pointer()
 
-        def note(core: Any, address: int, size: int, _: None) -> None:
-            blocks.append(address << 16 | size)
-            if not self.entry_stack and entry in (address, None):
-                self.entry_stack = self.stack_pointer()
-
-        hook = self.core.hook_add(unicorn.UC_HOOK_BLOCK, note)
-        self.core.ctl_flush_tb()  # code translated before now has no hook in it
-        yield blocks
-        self.core.hook_del(hook)
+        with recording(self.core) as blocks:
+            if entry is None:
+                self.entry_stack = self.entry_stack or self._stack_top
+                yield blocks
+            else:
+                hook = self.core.hook_add(unicorn.UC_HOOK_BLOCK, note_stack, begin=entry, end=entry)
+                yield blocks
+                self.core.hook_del(hook)
 
     def stack_pointer(self) -> int:
         return int(self.core.reg_read(self._stack))

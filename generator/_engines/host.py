@@ -25,12 +25,19 @@ _PUBLIC_FUNCTION = re.compile(rb"^(?!static|typedef)\w+ \*?(\w+)\(", re.MULTILIN
 
 def shared_library(spec: Spec, files: Mapping[str, bytes], compiler: Compiler) -> Path:
     files = with_probe(spec, files)
-    sources = [f"{spec.name}.c", PROBE]
+    declarations = files[f"{spec.name}.h"] + files[PROBE]
+    return link_shared(compiler, files, [f"{spec.name}.c", PROBE], declarations)
+
+
+def link_shared(
+    compiler: Compiler, files: dict[str, bytes], sources: Sequence[str], declarations: bytes
+) -> Path:
+    """A shared library that exports the functions in `declarations`."""
     if compilers.SYSTEM != "win32":
         suffix = ".dylib" if compilers.SYSTEM == "darwin" else ".so"
         return build(compiler, ["-shared", "-fPIC", *sources], files, suffix)
     shared = ["/nologo", "/LD"] if compiler.is_msvc else ["-shared"]
-    glue = _exports(files[f"{spec.name}.h"] + files[PROBE])
+    glue = _exports(declarations)
     if compiler.is_zig:  # it would first spend a minute on a C library, just for memset
         shared += ["-nostdlib", "-lcompiler_rt"]
         glue += _ENTRY

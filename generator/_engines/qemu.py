@@ -9,11 +9,12 @@ import struct
 import subprocess
 import tempfile
 import weakref
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
 import numpy as np
+from numpy.typing import NDArray
 
 from .._codegen.render import render
 from .._errors import BrokenCodeError, GapmendError
@@ -88,11 +89,16 @@ class Board:
         return self._memory[address : address + size]
 
     @contextmanager
-    def tracing(self, entry: int | None) -> Iterator[list[int]]:
+    def tracing(self, entry: int | None) -> Iterator[Callable[[], NDArray[np.int64]]]:
         """As `Emulator.tracing`, but the stack is always measured from the outermost call."""
+
+        def blocks() -> NDArray[np.int64]:
+            run, self._blocks = np.array(self._blocks, np.int64), []
+            return run
+
         self._keep_log()
         self._blocks = []
-        yield self._blocks
+        yield blocks
         self._blocks = None
 
     def paint_stack(self) -> None:

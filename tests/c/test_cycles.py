@@ -90,3 +90,19 @@ def test_integer_divisions_are_counted_once_each(target):
     emulator = emulate(spec, files, target, None, None)
     counts = Counter(emulator, CEngine(spec, emulator)).count(np.full(4, 7.0), np.arange(4) < 2)
     assert counts.divisions.tolist() == [1, 1, 1, 1]
+
+
+def test_the_hook_in_c_counts_as_the_one_in_python(monkeypatch):
+    from gapmend._engines import recorder
+
+    def counts():
+        signal = signal_for(Spec(4), 300).astype("float32")
+        return np.array(counting(Spec(4), "rv32imafc")[1].count(signal, np.arange(300) % 5 > 0))
+
+    recorder._compiled.cache_clear()  # another test may have hidden the compiler
+    with monkeypatch.context() as patch:
+        patch.setattr(recorder, "_in_python", None)
+        quick = counts()
+    monkeypatch.setattr(recorder, "_compiled", lambda: None)
+    assert quick.any()
+    assert np.array_equal(quick, counts())
