@@ -57,6 +57,11 @@ _SOMETIMES_TARGETS = {
 }
 
 
+def optimisation_level(spec: Spec) -> str:
+    """The compiler's flag that the packages set, and that `profile` measures."""
+    return "-Os" if spec.optimize == "size" else "-O2"
+
+
 def arrange(package: str, spec: Spec, files: dict[str, str], selftest: bool) -> dict[str, str]:
     """From the text of NAME.h, NAME.c and NAME.toml to that of each path in the package."""
     from .memory import declared_stack
@@ -84,6 +89,7 @@ def arrange(package: str, spec: Spec, files: dict[str, str], selftest: bool) -> 
             module=f"gapmend_{spec.name}" if spec.name.lower() == "current" else spec.name,
             # Kconfig has one namespace, in which Zephyr has taken ADC, AUDIO, SENSOR and the like.
             symbol="GAPMEND" if spec.name == "gapmend" else f"GAPMEND_{spec.name.upper()}",
+            level=optimisation_level(spec),
             stack_bytes=stack,
             main_stack=stack + _STACK_MARGIN.get(package, 0),
             least_margin=_LEAST_MARGIN,

@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from .._codegen.packages import optimisation_level
 from .._errors import GapmendError, require
 from .._spec import Spec
 from .build import build
@@ -46,7 +47,7 @@ def cross_compile(
     target = find_target(name)
     require("targets", "unicorn", "capstone", "elftools", *([] if cc else ["ziglang"]))
     compiler = (find_compiler(cc) if cc else ZIG).with_flags(cflags)
-    level = "-Os" if spec.optimize == "size" else "-O2"
+    level = optimisation_level(spec)
     family = _family(compiler)
     core = _core_flags(compiler, family, target, name)
 

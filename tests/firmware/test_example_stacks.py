@@ -56,11 +56,14 @@ def answer(emulator, function):
     return log.tolist()
 
 
-@pytest.mark.parametrize("package", EXAMPLES)
-def test_the_example_runs_in_its_stack(package, tmp_path):
+@pytest.mark.parametrize(
+    ("package", "board"),
+    [("zephyr", ""), ("esp-idf", ""), ("arduino", "ESP32"), ("arduino", "ARDUINO_NRF52_ADAFRUIT")],
+)
+def test_the_example_runs_in_its_stack(package, board, tmp_path):
     generate(VOICE, tmp_path, package=package, selftest=True)
     if package == "arduino":
-        build(tmp_path, package, "-DESP32")
+        build(tmp_path, package, f"-D{board}")
         stack = answer(load(tmp_path, 1024), "loop_stack")[0]
     else:
         text = (tmp_path / EXAMPLES[package][2]).read_text()
@@ -84,7 +87,8 @@ def test_the_example_runs_in_its_stack(package, tmp_path):
     ],
 )
 def test_too_small_a_stack_stops_the_build(package, board, tmp_path):
-    for spec, stops in ((VOICE, True), (Spec(2, method="lms"), False)):
+    advised = Spec.preset("speech-8k-steady") if board == "ESP8266" else Spec(2, method="lms")
+    for spec, stops in ((VOICE, True), (advised, False)):
         generate(spec, tmp_path, package=package)
         done = build(tmp_path, package, "-fsyntax-only", *f"-D{board}".split(), check=False)
         assert bool(done.returncode) == stops

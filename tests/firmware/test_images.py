@@ -18,8 +18,10 @@ ARM = {
 }
 needs_arm = needs_tools("arm-none-eabi-gcc", "qemu-system-arm")
 needs_avr = needs_tools("avr-gcc", "simavr")
-ARM_BOARDS = [pytest.param(board, marks=needs_arm) for board in ARM]
-every_board = pytest.mark.parametrize("board", [*ARM_BOARDS, pytest.param("avr", marks=needs_avr)])
+needs_xtensa = needs_tools("xtensa-lx106-elf-gcc", "qemu-xtensa")
+WIDE_BOARDS = [pytest.param(board, marks=needs_arm) for board in ARM]  # those with a 32-bit int
+WIDE_BOARDS.append(pytest.param("xtensa", marks=needs_xtensa))
+every_board = pytest.mark.parametrize("board", [*WIDE_BOARDS, pytest.param("avr", marks=needs_avr)])
 
 
 def passes(board, source, *flags):
@@ -28,6 +30,10 @@ def passes(board, source, *flags):
     if board == "avr":
         run("avr-gcc", "-mmcu=atmega1284p", "-Os", *common, BOARDS / "avr.c")
         done = run("simavr", "-m", "atmega1284p", "-f", "16000000", image)
+    elif board == "xtensa":
+        bare = ["-ffreestanding", "-nostdlib", BOARDS / "xtensa.c"]
+        run("xtensa-lx106-elf-gcc", "-O2", *common, *bare, "-lgcc")
+        done = run("qemu-xtensa", "-cpu", "de233_fpu", "-xtensa-abi-call0", image)
     else:
         bare = ["-ffreestanding", "-nostdlib", "-T", BOARDS / "cortex_m.ld", BOARDS / "cortex_m.c"]
         run("arm-none-eabi-gcc", *ARM[board], *common, *bare, "-lgcc")
@@ -39,7 +45,7 @@ def passes(board, source, *flags):
     return verdict[1] == "passed"
 
 
-@some_pairs("spec, board", EVERY_METHOD, ARM_BOARDS, each=1)
+@some_pairs("spec, board", EVERY_METHOD, WIDE_BOARDS, each=1)
 def test_image_passes(spec, board, tmp_path):
     assert passes(board, write_library(spec, tmp_path))
 
@@ -48,6 +54,14 @@ def test_image_passes(spec, board, tmp_path):
 @every_method
 def test_image_passes_with_a_16_bit_int(spec, tmp_path):
     assert passes("avr", write_library(spec, tmp_path))
+
+
+@needs_arm
+def test_zephyrs_flag_avoids_unaligned_accesses(tmp_path):
+    source = write_library(EVERY_METHOD["fixed-speech"], tmp_path)
+    with pytest.raises(AssertionError, match="crashed"):
+        passes("mps2-an386", source, "-DTRAP_UNALIGNED")
+    assert passes("mps2-an386", source, "-DTRAP_UNALIGNED", "-mno-unaligned-access")
 
 
 @needs_arm

@@ -11,12 +11,12 @@ from pathlib import Path
 import pytest
 
 from firmware.tools import HERE, both_compilers, fma_flags, run
-from gapmend import GapmendError, Spec, generate, verify
+from gapmend import GapmendError, Spec, generate, profile, verify
 from gapmend._codegen.packages import PACKAGES
-from support import needs_tools
+from support import needs_targets, needs_tools
 
 ECG = Spec(4, name="ecg", delay=2)
-DOUBLE = Spec(3, name="Imu_2", method="kalman-rls", precision="float64")
+DOUBLE = Spec(3, name="Imu_2", method="kalman-rls", precision="float64", optimize="size")
 ARDUINO = Path("/usr/share/arduino/hardware")
 
 every_package = pytest.mark.parametrize("package", PACKAGES)
@@ -36,11 +36,13 @@ def check_example(printed, selftest):
 
 def cmake(source, build, program, *options):
     """Builds with flags that would fuse, so the self-test passes only if the package stops that."""
-    flags = ["-O2", "-ffp-contract=fast", *fma_flags(), "-Wall", "-Wextra", "-Werror"]
+    flags = ["-O3", "-ffp-contract=fast", *fma_flags(), "-Wall", "-Wextra", "-Werror"]
     mocks = {"Zephyr_DIR": "zephyr", "ZEPHYR_BASE": "zephyr", "IDF_PATH": "esp-idf"}
     environment = os.environ | {key: str(HERE / "mocks" / each) for key, each in mocks.items()}
     environment["CFLAGS"] = " ".join(flags)
-    run("cmake", "-S", source, "-B", build, *options, env=environment)
+    options += ("-DCMAKE_EXPORT_COMPILE_COMMANDS=ON",)
+    configured = run("cmake", "-S", source, "-B", build, *options, env=environment)
+    (build / "configured.txt").write_bytes(configured.stdout)
     run("cmake", "--build", build)
     return run(build / program).stdout.decode()
 
@@ -137,6 +139,9 @@ def test_example_runs(package, project, program, spec, selftest, tmp_path):
     generate(spec, tmp_path / spec.name, package=package, selftest=selftest)
     printed = cmake(tmp_path / spec.name / project, tmp_path / "build", program.format(spec.name))
     check_example(printed, selftest)
+    commands = json.loads((tmp_path / "build/compile_commands.json").read_text())
+    (ours,) = (x["command"] for x in commands if x["file"].endswith(f"{spec.name}.c"))
+    assert re.findall(r" -O(\w)", ours)[-1] == {"speed": "2", "size": "s"}[spec.optimize]
 
 
 @needs_cmake
@@ -182,7 +187,16 @@ def test_names_that_cmake_sometimes_keeps(name, before, after, target, tmp_path)
 @needs_cmake
 def test_a_zephyr_module_for_a_current_sensor(tmp_path):
     generate(replace(ECG, name="current"), tmp_path, package="zephyr")
-    check_example(cmake(tmp_path / "example", tmp_path / "build", "app"), selftest=False)
+    trap = "-DCONFIG_TRAP_UNALIGNED_ACCESS=y"
+    check_example(cmake(tmp_path / "example", tmp_path / "build", "app", trap), selftest=False)
+    assert "-mno-unaligned-access" in (tmp_path / "build/configured.txt").read_text()
+
+
+def test_zephyrs_example_turns_the_fpu_on_for_floats(tmp_path):
+    for precision in ("float32", "fixed"):
+        generate(replace(ECG, precision=precision), tmp_path, package="zephyr")
+        settings = (tmp_path / "example/prj.conf").read_text().splitlines()
+        assert ("CONFIG_FPU=y" in settings) == (precision == "float32")
 
 
 @needs_tools("arduino-builder", "avr-gcc", "simavr")
@@ -215,6 +229,17 @@ def test_arduino_pragmas_stop_fusing_on_a_cortex_m4(tmp_path):
     )
     assert re.search(r"vfn?m[as]", plain)
     assert not re.search(r"vfn?m[as]|mem(set|cpy|move)", packaged)
+
+
+@needs_targets
+@needs_tools("arm-none-eabi-gcc")
+def test_arduino_pragmas_hold_against_a_cores_own_level(tmp_path):
+    """Most cores build with -Os, and Adafruit's nRF52 with -Ofast."""
+    generate(Spec.preset("speech-8k"), tmp_path, package="arduino")
+    how = {"target": "cortex-m4f", "cc": "arm-none-eabi-gcc"}
+    usual, small = (profile(tmp_path, cflags=level, **how) for level in ("-O2", "-Os"))
+    assert small.worst_cycles == pytest.approx(usual.worst_cycles, rel=0.05)
+    assert verify(tmp_path, cflags="-Ofast -std=gnu11 -ffp-contract=fast", **how).ok
 
 
 @both_compilers

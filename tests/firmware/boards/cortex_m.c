@@ -2,6 +2,7 @@
 #include "gapmend.h"
 
 #define CPACR (*(volatile uint32_t *)0xE000ED88u)
+#define CCR (*(volatile uint32_t *)0xE000ED14u)
 #define SYS_WRITE0 0x04u
 #define SYS_EXIT 0x18u
 #define APPLICATION_EXIT 0x20026u
@@ -32,6 +33,9 @@ void reset(void)
 #ifdef __ARM_FP
     CPACR |= 0xFu << 20; /* turn on the FPU */
     __asm__ volatile("dsb\n isb" ::: "memory");
+#endif
+#ifdef TRAP_UNALIGNED
+    CCR |= 1u << 3;
 #endif
     finish(gapmend_selftest(&state) ? "self-test passed\n" : "self-test FAILED\n");
 }

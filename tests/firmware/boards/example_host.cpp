@@ -37,10 +37,35 @@ static struct {
     void println(int value) { record(value); }
     void println(const char *text) { puts(text); }
 } Serial;
+static void delay(int) {}
+#ifdef ARDUINO_NRF52_ADAFRUIT
+// The task runs at once, on the caller's stack. The test reads what it asked for from `loop_stack`.
+typedef uint32_t StackType_t;
+enum { pdPASS = 1 };
+static int32_t task_bytes;
+static void vTaskDelete(void *) {}
+static int xTaskCreate(void (*task)(void *), const char *, uint16_t words, void *, int, void *)
+{
+    task_bytes = words * sizeof(StackType_t);
+    if (next_entry) {
+        task(0);
+    }
+    return pdPASS;
+}
+void setup();
+extern "C" void loop_stack(int32_t *out)
+{
+    setup();
+    *out = task_bytes;
+}
+#endif
 #ifdef ESP32
 #define SET_LOOP_TASK_STACK_SIZE(size) extern "C" void loop_stack(int32_t *out) { *out = size; }
 #endif
 #include SKETCH
+#if defined(ARDUINO_NRF52_ADAFRUIT) && !defined(HAS_SERIAL)
+#error "this core's Serial is in Adafruit_TinyUSB.h"
+#endif
 #else
 extern "C" void ENTRY(void);
 #endif

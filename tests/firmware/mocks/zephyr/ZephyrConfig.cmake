@@ -3,6 +3,7 @@ enable_language(C)
 add_executable(app)
 add_library(zephyr_interface INTERFACE)
 target_link_libraries(app PRIVATE zephyr_interface)
+target_compile_options(zephyr_interface INTERFACE -Os)
 
 function(zephyr_include_directories)
   target_include_directories(zephyr_interface INTERFACE ${ARGV})
@@ -18,8 +19,17 @@ function(zephyr_library_sources)
   target_sources(module PRIVATE ${ARGV})
 endfunction()
 
-function(zephyr_library_cc_option)
-  target_compile_options(module PRIVATE ${ARGV})
+# Zephyr adds the option after its own, and only if the compiler takes it.
+include(CheckCCompilerFlag)
+function(zephyr_library_cc_option option)
+  string(MAKE_C_IDENTIFIER "option${option}" name)
+  message(STATUS "asked for ${option}")
+  check_c_compiler_flag(${option} takes_${name})
+  if(takes_${name})
+    add_library(${name} INTERFACE)
+    target_compile_options(${name} INTERFACE ${option})
+    target_link_libraries(module PRIVATE ${name})
+  endif()
 endfunction()
 
 # Follow module.yml to the Kconfig file, and set those of its symbols that prj.conf turns on.

@@ -9,6 +9,7 @@ endmacro()
 
 macro(project name)
   _project(${name} C)
+  add_compile_options(-Og)
   add_subdirectory(${EXTRA_COMPONENT_DIRS} component)
   add_subdirectory(main)
   get_filename_component(extra ${EXTRA_COMPONENT_DIRS} NAME)
