@@ -13,11 +13,11 @@ from benchmarks.common import parser, recordings, table
 from benchmarks.links import LINKS, MS, judge, listen, traffic
 from benchmarks.speex_buffer import SpeexBuffer
 from gapmend import Spec
-from gapmend._checks.link import CReceiver
 from gapmend._codegen.output import find_libraries
 from gapmend._engines.c import CEngine
 from gapmend._engines.cross import emulate
 from gapmend._engines.host import host_for
+from gapmend._engines.link import CReceiver
 
 SIZE = 80
 SPEECH = Spec.preset("speech-8k", packet_size=SIZE, latency=2, capacity=40)

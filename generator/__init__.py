@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 __all__ = [
     "GapmendError",
     "Receiver",
+    "Sender",
     "Spec",
     "Stream",
     "evaluate",
@@ -33,12 +34,14 @@ if TYPE_CHECKING:
     from ._generate import generate
     from ._spec import Spec
     from ._streaming.receiver import Receiver
+    from ._streaming.sender import Sender
     from ._streaming.stream import Stream
 else:
     # Each name loads on first use, so that `import gapmend` and `gapmend --help` are quick.
     _HOMES = {
         "GapmendError": "_errors",
         "Receiver": "_streaming.receiver",
+        "Sender": "_streaming.sender",
         "Spec": "_spec",
         "Stream": "_streaming.stream",
         "evaluate": "_evaluate.evaluate",

@@ -1778,9 +1778,32 @@ const ecg_counts_t *ecg_counts(const ecg_receiver_t *receiver)
     return &receiver->counts;
 }
 
-/* Put one channel of a packet through its filter. */
-static void ecg_mend_channel_(ecg_t *state, const float *given, const float *after, float *out)
+/* Whether a frame came over the link, counted from the first of the last pull. */
+static bool ecg_frame_came_(const ecg_receiver_t *receiver, size_t frame)
 {
+    (void)frame;
+    return receiver->came;
+}
+
+bool ecg_received(const ecg_receiver_t *receiver, size_t frame)
+{
+    return (frame < (size_t)ECG_PACKET_SIZE) && ecg_frame_came_(receiver, frame);
+}
+
+/* Move on by one packet. Gives the frames for the filters and the packet after them, each NULL if
+ * there is none. */
+static const int32_t *ecg_take_block_(ecg_receiver_t *receiver, const int32_t **after)
+{
+    const int32_t *taken = ecg_take_packet_(receiver, after);
+    receiver->came = taken != NULL;
+    return taken;
+}
+
+/* Put one channel of a packet through its filter. */
+static void ecg_mend_channel_(ecg_receiver_t *receiver, size_t channel, const float *given,
+    const float *after, float *out)
+{
+    ecg_t *state = &receiver->channels[channel];
     if ((given == NULL) && (after != NULL)) {
         ecg_bridge(state, out, (size_t)ECG_PACKET_SIZE, after, (size_t)ECG_PACKET_SIZE);
     } else {
@@ -1801,7 +1824,7 @@ static void ecg_mend_packet_(ecg_receiver_t *receiver, const int32_t *given, con
         for (size_t n = 0u; n < (size_t)ECG_PACKET_SIZE; n++) {
             lane[n] = (source != NULL) ? (float)source[(n * 3u) + channel] : (float)0;
         }
-        ecg_mend_channel_(&receiver->channels[channel], (given != NULL) ? lane : NULL,
+        ecg_mend_channel_(receiver, channel, (given != NULL) ? lane : NULL,
             (after != NULL) ? lane : NULL, mended);
         int32_t *originals = receiver->originals[channel];
         oldest = receiver->oldest;
@@ -1825,9 +1848,10 @@ bool ecg_pull(ecg_receiver_t *receiver, int32_t *packet)
         return false;
     }
     const int32_t *after = NULL;
-    const int32_t *given = ecg_take_packet_(receiver, &after);
+    const uint32_t filled = receiver->counts.filled;
+    const int32_t *given = ecg_take_block_(receiver, &after);
     ecg_mend_packet_(receiver, given, after, packet);
-    return given != NULL;
+    return receiver->counts.filled == filled;
 }
 
 /* ---- state ---------------------------------------------------------------------------------- */

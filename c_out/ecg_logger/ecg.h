@@ -6,7 +6,8 @@
  *
  *     ecg_push(&receiver, sequence, packet);   (for each packet that comes)
  *     while (ecg_ready(&receiver)) {
- *         ecg_pull(&receiver, out);            (the next packet, received or filled)
+ *         ecg_pull(&receiver, out);            (the next frames, received or filled)
+ *         ecg_received(&receiver, frame);      (which of the two a frame is)
  *     }
  *
  * The receiver is at the end of this file. The calls before it fill one channel, and serve on their
@@ -45,7 +46,7 @@ extern "C" {
 #define ECG_DELAY 0
 
 /* No call in this file needs more stack than this. Add what your task and interrupts need. */
-#define ECG_STACK_BYTES 4928
+#define ECG_STACK_BYTES 4944
 
 /* The members are private. */
 typedef struct {
@@ -221,7 +222,8 @@ static inline void ecg_flush_i32(ecg_t *state, int32_t *out)
  * - Before the first push, a pull gives zeros, and counts nothing.
  */
 #define ECG_PACKET_SIZE 20 /* frames */
-#define ECG_CHANNELS 3 /* interleaved values in a frame */
+#define ECG_CHANNELS 3 /* values in a frame, one for each channel */
+#define ECG_LAG 0 /* frames by which the output is late */
 
 /* In packets, unless it says frames. All but `held` only go up, and wrap at 2^32. */
 typedef struct {
@@ -248,6 +250,7 @@ typedef struct {
     uint8_t overflow;  /* whether it has overflowed since it was last empty */
     bool settled;      /* a second packet has borne out the first */
     bool starved;      /* a pull has gone past the newest packet */
+    bool came;         /* the last packet pulled came over the link */
     struct {
         uint32_t number;   /* the packet's sequence number */
         uint32_t position; /* the packet's position in the stream */
@@ -270,9 +273,12 @@ void ecg_push(ecg_receiver_t *receiver, uint32_t sequence, const int32_t *packet
 /* The next packet is here, or 2 later ones are. */
 bool ecg_ready(const ecg_receiver_t *receiver);
 
-/* Write the next packet, and return true if it was received.
- * Received values are exact, bit for bit. */
+/* Write the next ECG_PACKET_SIZE frames. Received values are exact, bit for bit.
+ * Returns true if the packet that it took in was received. */
 bool ecg_pull(ecg_receiver_t *receiver, int32_t *packet);
+
+/* Whether a frame of the last pull, counted from 0, came over the link. If not, it was filled. */
+bool ecg_received(const ecg_receiver_t *receiver, size_t frame);
 
 /* The counts, which stay up to date. */
 const ecg_counts_t *ecg_counts(const ecg_receiver_t *receiver);

@@ -2509,10 +2509,32 @@ const player_counts_t *player_counts(const player_receiver_t *receiver)
     return &receiver->counts;
 }
 
-/* Put one channel of a packet through its filter. */
-static void player_mend_channel_(player_t *state, const int16_t *given, const int16_t *after,
-    int16_t *out)
+/* Whether a frame came over the link, counted from the first of the last pull. */
+static bool player_frame_came_(const player_receiver_t *receiver, size_t frame)
 {
+    (void)frame;
+    return receiver->came;
+}
+
+bool player_received(const player_receiver_t *receiver, size_t frame)
+{
+    return (frame < (size_t)PLAYER_PACKET_SIZE) && player_frame_came_(receiver, frame);
+}
+
+/* Move on by one packet. Gives the frames for the filters and the packet after them, each NULL if
+ * there is none. */
+static const int16_t *player_take_block_(player_receiver_t *receiver, const int16_t **after)
+{
+    const int16_t *taken = player_take_packet_(receiver, after);
+    receiver->came = taken != NULL;
+    return taken;
+}
+
+/* Put one channel of a packet through its filter. */
+static void player_mend_channel_(player_receiver_t *receiver, size_t channel, const int16_t *given,
+    const int16_t *after, int16_t *out)
+{
+    player_t *state = &receiver->channels[channel];
     if ((given == NULL) && (after != NULL)) {
         player_bridge_i16(state, out, (size_t)PLAYER_PACKET_SIZE, after,
             (size_t)PLAYER_PACKET_SIZE);
@@ -2526,7 +2548,7 @@ static void player_mend_channel_(player_t *state, const int16_t *given, const in
 static void player_mend_packet_(player_receiver_t *receiver, const int16_t *given,
     const int16_t *after, int16_t *packet)
 {
-    player_mend_channel_(&receiver->channels[0], given, after, packet);
+    player_mend_channel_(receiver, 0u, given, after, packet);
 }
 
 bool player_pull(player_receiver_t *receiver, int16_t *packet)
@@ -2538,9 +2560,10 @@ bool player_pull(player_receiver_t *receiver, int16_t *packet)
         return false;
     }
     const int16_t *after = NULL;
-    const int16_t *given = player_take_packet_(receiver, &after);
+    const uint32_t filled = receiver->counts.filled;
+    const int16_t *given = player_take_block_(receiver, &after);
     player_mend_packet_(receiver, given, after, packet);
-    return given != NULL;
+    return receiver->counts.filled == filled;
 }
 
 /* ---- player --------------------------------------------------------------------------------- */
@@ -2604,7 +2627,7 @@ static void player_play_packet_(player_receiver_t *receiver)
     if ((receiver->end - receiver->next) == receiver->span) { /* the first after a restart */
         receiver->continuous = false;
     }
-    const int16_t *given = player_take_packet_(receiver, &after);
+    const int16_t *given = player_take_block_(receiver, &after);
     player_emit_packet_(receiver, given, after);
 }
 

@@ -46,7 +46,7 @@ extern "C" {
 #define PLAYER_DELAY 0
 
 /* No call in this file needs more stack than this. Add what your task and interrupts need. */
-#define PLAYER_STACK_BYTES 5008
+#define PLAYER_STACK_BYTES 5024
 
 /* The members are private. */
 typedef struct {
@@ -257,7 +257,8 @@ static inline void player_flush_i32(player_t *state, int32_t *out)
  * - Before the first push, a pull or a play gives zeros, and counts nothing.
  */
 #define PLAYER_PACKET_SIZE 80 /* frames */
-#define PLAYER_CHANNELS 1 /* interleaved values in a frame */
+#define PLAYER_CHANNELS 1 /* values in a frame, one for each channel */
+#define PLAYER_LAG 0 /* frames by which the output is late */
 
 /* In packets, unless it says frames. All but `held` and `delay` only go up, and wrap at 2^32. */
 typedef struct {
@@ -325,6 +326,7 @@ typedef struct {
     uint8_t overflow;  /* whether it has overflowed since it was last empty */
     bool settled;      /* a second packet has borne out the first */
     bool starved;      /* a pull has gone past the newest packet */
+    bool came;         /* the last packet pulled came over the link */
     bool playing;      /* the player has its margin, and has not run dry since */
     bool continuous;   /* the next packet follows from the last frames mended */
     uint32_t clock;    /* frames played */
@@ -359,9 +361,13 @@ void player_push(player_receiver_t *receiver, uint32_t sequence, const int16_t *
 /* The next packet is here, or 2 later ones are. */
 bool player_ready(const player_receiver_t *receiver);
 
-/* Write the next packet, and return true if it was received.
- * Received values are exact, but for what the top of this file says. */
+/* Write the next PLAYER_PACKET_SIZE frames. Received values are exact, but for what the top of this
+ * file says.
+ * Returns true if the packet that it took in was received. */
 bool player_pull(player_receiver_t *receiver, int16_t *packet);
+
+/* Whether a frame of the last pull, counted from 0, came over the link. If not, it was filled. */
+bool player_received(const player_receiver_t *receiver, size_t frame);
 
 /* Write any number of frames, on the caller's own clock. Use play or pull, not both. */
 void player_play(player_receiver_t *receiver, int16_t *out, size_t frames);

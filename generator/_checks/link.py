@@ -9,60 +9,15 @@ from numpy.typing import NDArray
 from gapmend.reference.link.reorder import rules
 
 from .._engines.c import Machine
+from .._engines.link import STATUS, CReceiver, CSender
 from .._methods.receiver import capacity, timing
 from .._signals import Signal, synthetic, to_whole
 from .._spec import Spec, resolve
 from .._streaming.receiver import Receiver
+from .._streaming.sender import Sender
 from .compare import Tally
 
-_STATUS = ("received", "filled", "duplicated", "late", "dropped", "restarts", "held")
-_PLAYER_STATUS = ("added", "removed", "delay")
 PULL, DRAIN = "pull", "drain"  # once, and while ready
-
-
-class CReceiver:
-    """The generated receiver, with the calls of `Receiver`."""
-
-    def __init__(self, spec: Spec, machine: Machine) -> None:
-        self._machine = machine
-        size = np.zeros(1, np.uint32)
-        machine.call("gapmend__receiver_size", size)
-        self.state = np.full(int(size[0]), 0xA5, np.uint8)
-        self._dtype = "float32" if spec.sample_type == "float" else spec.sample_type
-        self._name, self._channels = spec.name, spec.channels
-        self._counted = _STATUS + (_PLAYER_STATUS if spec.latency else ())
-        self._length = (spec.packet_size or 0) * spec.channels
-        machine.call(f"{spec.name}_receiver_init", self.state)
-
-    def push(self, sequence: int, packet: Any) -> None:
-        values = np.ascontiguousarray(packet, self._dtype)
-        self._machine.call("gapmend__push", self.state, np.array([sequence], np.uint32), values)
-
-    def pull(self) -> tuple[NDArray[Any], bool]:
-        packet, received = np.ones(self._length, self._dtype), np.zeros(1, np.uint32)
-        self._machine.call("gapmend__pull", self.state, packet, received)
-        return packet, bool(received[0])
-
-    def play(self, frames: int) -> NDArray[Any]:
-        out = np.ones(frames * self._channels, self._dtype)
-        self._machine.call(f"{self._name}_play", self.state, out, frames)
-        return out
-
-    def _status(self) -> NDArray[np.uint32]:
-        out = np.zeros(2 + len(self._counted), np.uint32)
-        self._machine.call("gapmend__receiver_status", self.state, out)
-        return out
-
-    @property
-    def drift_ppm(self) -> int:
-        return int(self._status().view(np.int32)[-1])
-
-    def ready(self) -> bool:
-        return bool(self._status()[0])
-
-    @property
-    def counts(self) -> dict[str, int]:
-        return dict(zip(self._counted, self._status()[1:-1].tolist(), strict=True))
 
 
 def events(spec: Spec) -> Iterator[int | str]:
@@ -162,12 +117,27 @@ def compare_receivers(tally: Tally, spec: Spec, machine: Machine) -> None:
             (wanted, came), (got, flag) = twin.pull(), c.pull()
             tally.check(where + "value {} of the packet", 0, wanted, got)
             tally.check(where + "the result of pull", 0, np.array([came]), np.array([flag]))
+            if c.flags_frames:
+                tally.check(where + "the flag of frame {}", 0, twin.received, c.received)
             tally.samples += size
             event = DRAIN if event == DRAIN else ""
-        statuses = (np.array([x.ready(), *map(x.counts.get, _STATUS)]) for x in (twin, c))
-        tally.check(f"{where}({', '.join(['ready', *_STATUS])})[{{}}]", 0, *statuses)
+        statuses = (np.array([x.ready(), *map(x.counts.get, STATUS)]) for x in (twin, c))
+        tally.check(f"{where}({', '.join(['ready', *STATUS])})[{{}}]", 0, *statuses)
     if spec.latency:
         _compare_players(tally, spec, machine)
+    if spec.interleave:
+        _compare_senders(tally, spec, machine, signal)
+
+
+def _compare_senders(tally: Tally, spec: Spec, machine: Machine, signal: NDArray[Any]) -> None:
+    """Twice round the ring, and past the wrap of an 8-bit counter."""
+    twin, c = Sender(spec), CSender(spec, machine)
+    for turn in range(2 * (spec.interleave or 1) + min(spec.sequence_wrap, 256)):
+        where = f"the sender, at call {turn}, "
+        (wanted, packet), (got, found) = (x.send(signal[turn % len(signal)]) for x in (twin, c))
+        tally.check(where + "the sequence number", 0, np.array([wanted]), np.array([got]))
+        tally.check(where + "value {} of the packet", 0, packet, found)
+        tally.samples += len(packet)
 
 
 def _compare_players(tally: Tally, spec: Spec, machine: Machine) -> None:

@@ -13,13 +13,13 @@ from .._codegen.output import Library, find_libraries
 from .._engines.c import CEngine
 from .._engines.chips import find_core
 from .._engines.cross import emulate
+from .._engines.link import CReceiver
 from .._errors import GapmendError
 from .._files import load_signal
 from .._methods import FIXED
 from .._signals import check_count, synthetic
 from .._spec import Spec, resolve
 from .._streaming.counts import as_counts
-from .link import CReceiver
 from .report import Profile
 from .verdict import judged
 from .workloads import Runs, by_packet, by_player, by_receiver, by_sample, excerpt, made_up

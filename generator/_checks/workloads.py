@@ -10,11 +10,12 @@ from gapmend.reference.common.level import RANGE_BLOCK
 
 from .._engines.base import Flags
 from .._engines.c import CEngine
+from .._engines.link import CReceiver
 from .._errors import GapmendError
 from .._signals import Signal, synthetic, to_whole
 from .._spec import Spec, resolve
 from .cases import bursts
-from .link import CReceiver, player_events
+from .link import player_events
 
 if TYPE_CHECKING:
     from .counter import Counter

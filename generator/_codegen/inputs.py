@@ -16,7 +16,7 @@ from gapmend.reference.fixed import fixed_arithmetic
 from .._methods import Method, Part, module_of
 from .._methods.formats import FORMATS
 from .._methods.options import ORDER
-from .._methods.receiver import receiver_parts
+from .._methods.receiver import receiver_parts, sender_parts
 from . import state
 from .literals import braced, literal
 
@@ -36,7 +36,7 @@ def merged(*sources: Mapping[str, Any]) -> dict[str, Any]:
 def sections(method: Method) -> list[Part]:
     """The parts of the source file, in order: the method's, and those that any method may have."""
     aliases = [Part("aliases")] if method.format.integer else []
-    return method.parts() + aliases + receiver_parts(method)
+    return sender_parts(method) + method.parts() + aliases + receiver_parts(method)
 
 
 def common(method: Method) -> dict[str, Any]:

@@ -1,5 +1,6 @@
 """Drives the generated C through a `Machine`, which may be this one or an emulated one."""
 
+import re
 from collections.abc import Mapping
 from typing import Any, Protocol, TypeAlias
 
@@ -23,8 +24,9 @@ class Machine(Protocol):
 
 
 def with_probe(spec: Spec, files: Mapping[str, bytes]) -> dict[str, bytes]:
-    complete = f"{spec.name}_bridge".encode() in files[f"{spec.name}.h"]
-    return {**files, PROBE: render("probe.c.j2", spec, complete=complete).encode()}
+    """C from an earlier release lacks some calls, so the probe is told which the header has."""
+    declared = re.findall(rf"\b{spec.name}_(\w+)\(", files[f"{spec.name}.h"].decode("latin-1"))
+    return {**files, PROBE: render("probe.c.j2", spec, declared=declared).encode()}
 
 
 class CEngine(Engine):

@@ -1,10 +1,12 @@
 """The receiver's options and parts. It can be put in front of any method."""
 
+from gapmend.reference.link.interleave import column
 from gapmend.reference.link.reorder import rules
 from gapmend.reference.link.timing import BINS, Timing
 
 from .._errors import GapmendError
 from .base import Method, Option, Part
+from .options import CROSSFADE
 
 SAMPLE_TYPES = {"int16": "int16_t", "int32": "int32_t", "float": "float"}
 _WIDE_TYPES = {"int16": "int32_t", "int32": "int64_t", "float": "float"}
@@ -17,6 +19,7 @@ RECEIVER = (
     Option("sample_type", str, "of a packet's values", tuple(SAMPLE_TYPES), default="int16"),
     Option("capacity", int, "packets that the receiver can hold at once", (2, 1024)),
     Option("latency", int, "fewest packets kept in hand; adds the player", (1, 500)),
+    Option("interleave", int, "packets that neighbouring frames go in; adds the sender", (2, 64)),
 )
 
 
@@ -32,6 +35,17 @@ def timing(method: Method) -> Timing:
     return Timing(size, tick, method.latency * size, (capacity(method) - 2) * size)
 
 
+def lag(method: Method) -> int:
+    """Frames by which what the receiver gives is behind what the sender takes."""
+    return int(((method.interleave or 1) - 1) * method.packet_size + method.delay)
+
+
+def sender_parts(method: Method) -> list[Part]:
+    if not (spread := method.interleave):
+        return []
+    return [Part("interleave", holes={"columns": [column(n, spread) for n in range(spread)]})]
+
+
 def receiver_parts(method: Method) -> list[Part]:
     if not method.packet_size:
         return []
@@ -41,10 +55,13 @@ def receiver_parts(method: Method) -> list[Part]:
         "value_t": SAMPLE_TYPES[method.sample_type],
         "keeps_originals": (method.sample_type, method.precision) == ("int32", "float32"),
         "receiver_t": f"{method.name}_receiver_t",
+        "lag": lag(method),
+        "flush_packets": -(-lag(method) // method.packet_size),
     }
-    reorder, receiver = Part("reorder"), Part("receiver", exports=exports)
+    reorder = [Part("deinterleave")] * bool(method.interleave) + [Part("reorder")]
+    receiver = Part("receiver", exports=exports)
     if not method.latency:
-        return [reorder, receiver]
+        return [*reorder, receiver]
     sizes = {
         "timing": timing(method),
         "jitter_bins": BINS,
@@ -52,7 +69,7 @@ def receiver_parts(method: Method) -> list[Part]:
         "wide_zero": "0.0f" if method.sample_type == "float" else "0",
     }
     return [
-        reorder,
+        *reorder,
         Part("timing", exports=sizes),
         Part("jitter"),
         Part("drift"),
@@ -85,6 +102,25 @@ def check_receiver(method: Method) -> None:
         )
     elif method.latency:
         _check_player(method)
+    if method.interleave:
+        _check_interleaving(method)
+
+
+def _check_interleaving(method: Method) -> None:
+    spread = method.interleave
+    if spread & (spread - 1):
+        raise GapmendError(f"interleave must be 2, 4, 8, 16, 32 or 64, not {spread}")
+    if method.usual_packet > 1 or CROSSFADE in method.options:
+        raise GapmendError(
+            f"method {method.method} conceals whole packets, and interleaving turns a lost packet"
+            " into single samples; use method lattice, as the presets sensor and"
+            " audio-48k-interleaved do, or leave interleave out"
+        )
+    if method.sequence_wrap % spread:
+        raise GapmendError(
+            f"a packet's number modulo {spread} says which frames it holds, so sequence_wrap must"
+            f" be a multiple of interleave, and {method.sequence_wrap} is not"
+        )
 
 
 def _check_player(method: Method) -> None:

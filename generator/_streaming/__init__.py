@@ -1,1 +1,1 @@
-"""The generated C's calls from Python (`Stream` and `Receiver`), and the classic fills."""
+"""The generated C's calls from Python (`Stream`, `Receiver`, `Sender`), and the classic fills."""

@@ -5,29 +5,30 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from gapmend.reference.link.deinterleave import Deinterleaver
 from gapmend.reference.link.player import Player
-from gapmend.reference.link.reorder import Reorder, checksum
+from gapmend.reference.link.reorder import Block, Reorder, checksum
 
 from .._errors import GapmendError
 from .._methods.receiver import capacity, timing
-from .._signals import as_floats, check_count, to_whole
+from .._signals import check_count, to_whole
 from .._spec import Spec, check_spec, resolve
+from .packets import as_packet, silent_packet
 from .stream import Stream
 
 
 class Receiver:
     """Takes packets as a link delivers them, and gives each once, in order, with losses filled.
 
-    A packet is `spec.packet_size` frames of `spec.channels` interleaved values. With
-    `spec.latency` it is also a player: push packets as they come, and `play` on your own clock.
+    A packet is `spec.packet_size` frames of `spec.channels` values. With `spec.interleave`, packets
+    are those of a `Sender`. With `spec.latency` it is also a player: push packets as they come,
+    and `play` on your own clock.
     """
 
     def __init__(self, spec: Spec, engine: str = "auto") -> None:
-        size = check_spec(spec).packet_size
-        if size is None:
+        if check_spec(spec).packet_size is None:
             raise GapmendError("a receiver needs to know its packets; set packet_size in the spec")
-        self._shape = (size, spec.channels)
-        self._dtype = np.dtype("float32" if spec.sample_type == "float" else spec.sample_type)
+        self._silence = silent_packet(spec)
         self._streams = [Stream(spec, engine) for _ in range(spec.channels)]
         self.reset()
 
@@ -45,6 +46,11 @@ class Receiver:
         return counts | self._player.counts if self._player else counts
 
     @property
+    def received(self) -> NDArray[np.bool_]:
+        """For each frame of the last pull: did it come over the link? If not, it was filled."""
+        return self._came[: len(self._silence)].copy()
+
+    @property
     def drift_ppm(self) -> int:
         """Parts in a million by which the sender's clock is faster than that of `play`."""
         return self._playing().drift.ppm
@@ -52,10 +58,13 @@ class Receiver:
     def reset(self) -> None:
         """Forget everything, as if new."""
         spec, method = self.spec, resolve(self.spec)
-        self._order = Reorder(spec.sequence_wrap, spec.depth, capacity(method))
+        silence, sizes = self._silence, (spec.sequence_wrap, spec.depth, capacity(method))
+        self._order = (
+            Deinterleaver(*sizes, spec.interleave, silence) if spec.interleave else Reorder(*sizes)
+        )
+        self._came = np.zeros(len(silence) + spec.delay, bool)  # with the frames still held
         self._player: Player | None = None
         if spec.latency:
-            silence = np.zeros(self._shape, self._dtype)
             self._player = Player(
                 self._order, timing(method), self._mend, silence, method.bridges, spec.delay
             )
@@ -64,20 +73,25 @@ class Receiver:
 
     def push(self, sequence: int, packet: Any) -> None:
         """Copy a packet in. It may be flat, or have a row for each frame."""
-        number, values = check_count("sequence", sequence) % 2**32, self._stored(packet)
-        frames = values.astype(np.float64).reshape(self._shape)
-        (self._player or self._order).push(number, frames, checksum(values))
+        number, values = check_count("sequence", sequence) % 2**32, as_packet(packet, self._silence)
+        taker = self._player or self._order
+        taker.push(number, values.astype(np.float64), checksum(values.ravel()))
 
     def ready(self) -> bool:
         """The next packet is here, or `spec.depth` later ones are."""
         return self._order.ready()
 
     def pull(self) -> tuple[NDArray[Any], bool]:
-        """The next packet, flat and of the spec's `sample_type`, and whether it was received."""
+        """The next frames, flat and of the spec's `sample_type`, and whether a packet came.
+
+        With `delay` or `interleave`, the frames are not that packet's: see `received`.
+        """
         if not self._order.span:
-            return np.zeros(self._shape, self._dtype).ravel(), False
-        given, after = self._order.pull()
-        return self._mend(given, after).ravel(), given is not None
+            return self._silence.flatten(), False
+        block = self._order.pull()
+        size = len(self._silence)
+        self._came = np.concatenate([self._came[size:], np.broadcast_to(block.came, size)])
+        return self._mend(block).ravel(), block.arrived
 
     def play(self, frames: int) -> NDArray[Any]:
         """The next frames for the loudspeaker, flat like a packet. Use this or `pull`, not both."""
@@ -88,29 +102,16 @@ class Receiver:
             raise GapmendError("this receiver has no player; set latency in the spec to add one")
         return self._player
 
-    def _mend(self, given: Any, after: Any) -> NDArray[Any]:
+    def _mend(self, block: Block) -> NDArray[Any]:
+        size, dtype, after = len(self._silence), self._silence.dtype, block.after
         lanes = [
-            stream.bridge(self._shape[0], [] if after is None else after[:, channel])
-            if given is None
-            else stream.process(given[:, channel])
+            stream.bridge(size, [] if after is None else after[:, channel])
+            if block.frames is None
+            else stream.process(np.where(block.came, block.frames[:, channel], np.nan))
             for channel, stream in enumerate(self._streams)
         ]
-        values, whole = np.column_stack(lanes), self._dtype.kind == "i"
+        values = np.column_stack(lanes)
+        if isinstance(self._order, Deinterleaver):
+            self._order.restore_zeros(values, self.spec.delay)
         with np.errstate(over="ignore"):
-            return to_whole(values, self._dtype) if whole else values.astype(self._dtype)
-
-    def _stored(self, packet: Any) -> NDArray[Any]:
-        values = as_floats(packet)
-        size, channels = self._shape
-        if values.shape not in (self._shape, (size * channels,)):
-            raise GapmendError(
-                f"a packet is {size} frames of {channels} values, not shape {values.shape}"
-            )
-        with np.errstate(over="ignore", invalid="ignore"):
-            stored = values.astype(self._dtype)
-        if self._dtype.kind == "i" and np.any(stored != values):
-            raise GapmendError(
-                f"{values[stored != values][0]:g} is not an {self._dtype}; scale and round the"
-                " packet, or set sample_type"
-            )
-        return stored.ravel()
+            return to_whole(values, dtype) if dtype.kind == "i" else values.astype(dtype)

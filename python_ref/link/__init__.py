@@ -2,6 +2,6 @@
 
 Read `reorder` first: it turns sequence numbers into places in the stream. `player` then schedules
 them against the loudspeaker's clock. It learns its margin from `jitter` and the sender's clock from
-`drift`, and changes its delay through `splicer` and `resampler`. These modules run once a packet,
-so they are not compiled.
+`drift`, and changes its delay through `splicer` and `resampler`. `interleave` is the sender, and
+`deinterleave` undoes it. These modules run once a packet, so they are not compiled.
 """

@@ -12,7 +12,7 @@ import numpy as np
 
 from .drift import Drift
 from .jitter import Jitter
-from .reorder import LAGGING, Reorder
+from .reorder import LAGGING, Block, Reorder
 from .resampler import Resampler
 from .splicer import LOOKAHEAD, Splicer
 from .timing import MOST_INTERVAL, RATE_BITS, Timing, clamped
@@ -30,7 +30,7 @@ class Player:
     def __init__(
         self, order: Reorder, timing: Timing, mend: Any, silence: Any, bridges: bool, delay: int
     ) -> None:
-        """`mend(given, after)` turns a packet, or None, into frames that lag by `delay`.
+        """`mend(block)` turns what a pull gives into frames that lag by `delay`.
 
         `silence` is a packet of zeros, with a row for each frame.
         """
@@ -65,6 +65,8 @@ class Player:
 
     def push(self, sequence: int, packet: Any, checksum: int) -> None:
         before, self.order.overflow = self.order.next, LAGGING  # the oldest is worth the least
+        if self.order.starved and self.order.can_coast():  # late packets show only a longer delay
+            self.order.late_run = 0
         position = self.order.push(sequence, packet, checksum)
         if self.order.next > before:
             self.removed += (self.order.next - before) * self.timing.packet
@@ -101,7 +103,7 @@ class Player:
         if not self.jitter.recent:
             self.splicer.append(self.silence, None)
             return
-        if not order.believed():
+        if not order.believed() and not order.can_coast():
             self.run_dry()
         excess = self.slack() - self.margin()
         if order.believed() and excess >= 0:
@@ -111,7 +113,7 @@ class Player:
             self.take()
         else:
             self.added += self.timing.packet
-            self.emit(None, None)
+            self.emit(Block())
 
     def run_dry(self) -> None:
         """Nothing is in hand. Whatever comes next shows how late packets now are."""
@@ -139,12 +141,18 @@ class Player:
     def take(self) -> None:
         if self.order.end - self.order.next == self.order.span:  # the first after a restart
             self.continuous = False
-        self.emit(*self.order.pull())
+        block = self.order.pull()
+        self.emit(Block() if self.order.is_sparse() else block)
 
-    def emit(self, given: Any, after: Any) -> None:
+    def emit(self, block: Block) -> None:
+        given, after = block.frames, block.after
+        if given is None and self.order.interleaved:  # a short model cannot conceal: fade out
+            self.splicer.append(self.silence, self.delay if self.continuous else None)
+            self.continuous = False
+            return
         has_seam = given is not None and not self.continuous
         self.continuous = given is not None or (self.bridges and after is not None)
-        self.splicer.append(self.mend(given, after), self.delay if has_seam else None)
+        self.splicer.append(self.mend(block), self.delay if has_seam else None)
 
     def review(self, number: int) -> None:
         timing, splicer = self.timing, self.splicer

@@ -60,7 +60,19 @@ class Slot:
         self.verdict = ""  # for a stranger, what it counts as if no restart follows
 
 
+class Block(NamedTuple):
+    """What one pull gives to the filters."""
+
+    frames: Any = None  # None if there are none
+    after: Any = None  # the next packet, if it is here
+    came: Any = False  # for each frame, or for all of them
+    arrived: bool = False  # the packet that was taken in
+
+
 class Reorder:
+    interleaved = False
+    restart_gap = 0  # positions left empty before a restart
+
     def __init__(self, wrap: int, depth: int, capacity: int) -> None:
         self.wrap, self.depth, self.capacity = wrap, depth, capacity
         self.rules = rules(wrap, depth)
@@ -168,9 +180,21 @@ class Reorder:
             return None
         if verdict == "late" and not self.persists(self.end - position):
             self.counts["late"] += 1
+            self.came_late(position, slot)
             return position
         slot.verdict = {"unlike": "duplicated", "stray": "dropped"}.get(verdict, "late")
         return self.meet(slot, verdict == "late")
+
+    def came_late(self, position: int, slot: Slot) -> None:
+        """Only an interleaved packet is still of use."""
+
+    def can_coast(self) -> bool:
+        """Only with interleaving is there anything to give when no packet is in hand."""
+        return False
+
+    def is_sparse(self) -> bool:
+        """Only with interleaving can the last block have come in part."""
+        return False
 
     def hold(self, slot: Slot, position: int, is_jump: bool) -> None:
         self.held[position] = slot
@@ -215,6 +239,7 @@ class Reorder:
         if self.doubt:
             self.drop_newest()
         lag = max((lag for lag in lags if lag <= near), default=0)
+        self.end += self.restart_gap
         start, first = self.end, self.distance(lag, slot.number)
         self.held |= {start + self.distance(first, each.number): each for each in self.strangers}
         self.strangers = []
@@ -250,8 +275,7 @@ class Reorder:
         self.checksums = [FORGOTTEN] * self.rules.memory
         self.settled = False
 
-    def pull(self) -> tuple[Any, Any]:
-        """The next packet and the one after it, each None if it is not here."""
+    def pull(self) -> Block:
         slot, after = self.held.pop(self.next, None), self.held.get(self.next + 1)
         self.counts["received" if slot else "filled"] += 1
         self.checksums[self.next % self.rules.memory] = slot.checksum if slot else 0
@@ -261,4 +285,4 @@ class Reorder:
             self.doubt = 0 if slot else self.doubt  # the jump's turn has come
         self.next += 1
         self.overflow = LAGGING if self.overflow and self.believed() else 0
-        return slot and slot.packet, after and after.packet
+        return Block(slot and slot.packet, after and after.packet, bool(slot), bool(slot))

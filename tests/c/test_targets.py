@@ -176,9 +176,9 @@ def test_without_the_extra_the_error_says_how_to_get_it(tmp_path, monkeypatch):
 @needs_targets
 def test_the_emulator_has_room_for_a_large_spec(tmp_path):
     """200 KB of stack, and a receiver of 17 MB."""
-    from gapmend._checks.link import CReceiver
     from gapmend._codegen.output import find_libraries
     from gapmend._engines.cross import emulate
+    from gapmend._engines.link import CReceiver
 
     spec = Spec(1, method="lms", packet_size=4096, channels=16, sample_type="int32", depth=64)
     _, source, _ = gapmend.generate(spec, tmp_path)

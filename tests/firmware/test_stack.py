@@ -7,7 +7,6 @@ import pytest
 
 from firmware.tools import VARIANTS, write_library
 from gapmend import Spec
-from gapmend._checks.link import CReceiver
 from gapmend._codegen.memory import declared_stack, static_bytes
 from gapmend._codegen.output import find_libraries
 from gapmend._codegen.scan import Program
@@ -15,6 +14,7 @@ from gapmend._codegen.stack import stack_bound
 from gapmend._engines.c import CEngine
 from gapmend._engines.cross import cross_compile
 from gapmend._engines.host import host_for
+from gapmend._engines.link import CReceiver
 from support import EVERY_METHOD, needs_targets, needs_tools, signal_for, some_pairs
 
 GCC = "arm-none-eabi-gcc"

@@ -28,6 +28,7 @@ VARIANTS = {
     "small-float64": Spec(5, delay=4, catch_up=1, optimize="size", precision="float64"),
     "receiver": Spec(2, delay=1, packet_size=5, channels=2, sample_type="int32", sequence_wrap=200),
     "player": Spec(1, method="lms", packet_size=50, channels=2, latency=2),
+    "interleaved": Spec(2, delay=1, block=4, packet_size=40, channels=2, latency=2, interleave=4),
     "primed": Spec(3, coefficients=(1.5, -0.7)),
     "no-pitch": replace(EVERY_METHOD["packet"], order=4, pitch=0),
 }

@@ -13,7 +13,7 @@ from gapmend._codegen.render import library
 from gapmend._evaluate import evaluate, scoring, tune
 from gapmend._fit import fit
 
-CLASSES = (gapmend.Spec, gapmend.Stream, gapmend.Receiver)
+CLASSES = (gapmend.Spec, gapmend.Stream, gapmend.Receiver, gapmend.Sender)
 RESULTS = [verify.Verification, profile.Profile, evaluate.Evaluation, scoring.Score]
 RESULTS += [tune.Tuning, tune.Choice, fit.Fit]
 
@@ -54,9 +54,15 @@ def command_line():
 
 
 def c():
-    spec = gapmend.Spec(name="ecg", packet_size=20, latency=2)
+    for interleave in None, 4:
+        yield from declarations(
+            gapmend.Spec(name="ecg", packet_size=20, latency=2, interleave=interleave)
+        )
+
+
+def declarations(spec):
     header = library(spec, known_answer(spec))["ecg.h"]
     code = re.sub(r"/\*.*?\*/", "", header, flags=re.DOTALL)
-    yield from re.findall(r"#define ECG_STACK_BYTES|#define ECG_\w+ \d+", code)  # it may shrink
+    yield from re.findall(r"#define ECG_STACK_BYTES|#define ECG_LAG|#define ECG_\w+ \d+", code)
     for call in re.findall(r"^(?:static inline )?(\w[\w ]* \*?ecg_\w+[^\W_]\([^)]*\))", code, re.M):
         yield " ".join(call.split())

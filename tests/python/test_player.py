@@ -9,8 +9,9 @@ import gapmend
 from benchmarks.links import listen
 from gapmend import GapmendError, Receiver, Spec
 from gapmend._checks.compare import Tally
-from gapmend._checks.link import CReceiver, compare_receivers
+from gapmend._checks.link import compare_receivers
 from gapmend._engines.host import host_for
+from gapmend._engines.link import CReceiver
 from gapmend._signals import synthetic
 from support import plant
 

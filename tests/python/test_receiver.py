@@ -11,8 +11,9 @@ from hypothesis import strategies as st
 import gapmend
 from gapmend import GapmendError, Receiver, Spec
 from gapmend._checks.compare import Tally
-from gapmend._checks.link import CReceiver, compare_receivers
+from gapmend._checks.link import compare_receivers
 from gapmend._engines.host import host_for
+from gapmend._engines.link import CReceiver
 from gapmend.reference.link.reorder import Reorder
 from support import DATA, needs_data
 
