@@ -58,6 +58,10 @@ def events(spec: Spec) -> Iterator[int | str]:
     yield from send(outage, then=None)  # a player, whose own clock reaches a packet in doubt
     yield from [PULL] * (outage + 3)
     yield from send(outage + 1, outage + 2, outage + 3, then=PULL)
+    if spec.interleave:  # blocks that come whole, and then ever more of each is lost
+        calm = 2 * spec.interleave + outage + 8
+        yield from send(*range(outage + 4, calm), *range(calm + 1, calm + spec.interleave, 2))
+        now += calm + spec.interleave
     random = np.random.default_rng(0)
     for step in random.choice([1, 1, 1, 1, 2, 0, -1, -3, outage, -outage, -far, wrap // 3], 150):
         now += int(step)  # and last, numbers that do anything

@@ -21,7 +21,13 @@ from . import state
 from .literals import braced, literal
 
 #: What these names are where no part exports them.
-_UNLESS_EXPORTED = {"short_for": "for", "remarks": [], "inline_bridge": False}
+_UNLESS_EXPORTED = {
+    "short_for": "for",
+    "remarks": [],
+    "inline_bridge": False,
+    "has_run": False,
+    "hot": "",
+}
 
 
 def merged(*sources: Mapping[str, Any]) -> dict[str, Any]:

@@ -4,7 +4,9 @@ from dataclasses import asdict
 from typing import Any
 
 from .._spec import Spec
-from .._spec.presets import PRESETS
+from .._spec.presets import PRESETS, settings
+
+_OFTEN_CHANGED = {"track_offset", "packet_size"}
 
 
 def _as_preset(spec: Spec) -> tuple[str | None, dict[str, Any]]:
@@ -12,11 +14,11 @@ def _as_preset(spec: Spec) -> tuple[str | None, dict[str, Any]]:
     values = asdict(spec)
 
     def keeps(preset: str) -> bool:
-        settings = {"method": Spec().method} | PRESETS[preset]
-        return all(values[key] == settings[key] for key in settings.keys() - {"track_offset"})
+        own = {"method": Spec().method} | settings(preset, spec.precision)
+        return all(values[key] == own[key] for key in own.keys() - _OFTEN_CHANGED)
 
     preset = next(filter(keeps, PRESETS), None)
-    base = asdict(Spec.preset(preset) if preset else Spec())
+    base = asdict(Spec()) | (settings(preset, spec.precision) if preset else {})
     return preset, {key: value for key, value in values.items() if value != base[key]}
 
 

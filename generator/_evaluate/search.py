@@ -9,8 +9,9 @@ from typing import Any
 from .._errors import GapmendError
 from .._methods import FIXED, METHODS, OPTIONS
 from .._methods.options import DELAY, LONGEST_VOICE_PERIOD
+from .._methods.receiver import RECEIVER
 from .._spec import Spec, resolve
-from .._spec.presets import PRESETS
+from .._spec.presets import PRESETS, settings
 from .costs import family, state_bytes
 from .original import Original
 
@@ -47,7 +48,9 @@ def _changes(precision: str, rate: float | None, packet: int) -> Iterator[list[d
     for method, kind in (FIXED if precision == "fixed" else METHODS).items():
         for trial in kind.trials(packet, rate):
             yield [{"method": method} | changes for changes in trial]
-    for preset in PRESETS.values():
+    link = {option.name for option in RECEIVER}  # which is the user's, whatever a preset says
+    for name in PRESETS:
+        preset = {key: x for key, x in settings(name, precision).items() if key not in link}
         # One for voices at another rate can score well on a high voice, and then fail a low one.
         pitch = preset.get("pitch")
         if not (pitch and rate) or 0.7 < pitch / rate / LONGEST_VOICE_PERIOD < 1.4:

@@ -34,11 +34,6 @@ class FixedLattice(Lattice):
                     f"the fixed lattice takes no {option}, since {reason};"
                     " leave that out, or use a float precision"
                 )
-        if self.block > 1:
-            raise GapmendError(
-                "block saves divisions and loads by holding samples in an FPU's registers, and the"
-                " fixed lattice uses none; leave block out, or use a float precision"
-            )
         if self.order > _LARGEST_ORDER:
             raise GapmendError(
                 f"the fixed lattice takes orders up to {_LARGEST_ORDER}, not {self.order}: more"
@@ -125,13 +120,15 @@ class FixedLattice(Lattice):
             Member("bool", "fresh", "the direct form is up to date"),
             Member("int", "pending", "samples that the lattice has not seen"),
         ]
+        if self.block > 1:
+            adaptive.append(Member("int", "weights_age", "in samples, up to a block"))
         unroll = self.optimize == "speed"
         everywhere = {
             "integers": _integers,
             "unroll": unroll,
             "short_for": f"{self.name.upper()}_SHORT_LOOP for" if unroll else "for",
         }
-        return [
+        parts = [
             Part("fixed_bits", exports=everywhere),
             Part("fixed_level", level),
             Part("fixed_variance", variance),
@@ -149,6 +146,7 @@ class FixedLattice(Lattice):
             Part("fixed_adaptive", adaptive, {"budget": self._budget}),
             FILLER,
         ]
+        return self.with_run(parts, "fixed_run")
 
     @classmethod
     def trials(cls, packet: int, rate: float | None) -> Iterator[Trial]:

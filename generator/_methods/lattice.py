@@ -97,7 +97,7 @@ class Lattice(Modelling):
             shortcut = self.optimize == "speed" and not self._budget
             hints = [Part("hints")] if shortcut else []
             ends = [Part("exact"), Part("held"), Part("adaptive", holes={"shortcut": shortcut})]
-            return self.around(*hints, self.variance_part(), *core, *ends)
+            return self.with_run(self.around(*hints, self.variance_part(), *core, *ends), "run")
         excitation = Member(
             self.real, "excitation", "the excitation's variance over the noise's", initial=1.0
         )
@@ -105,6 +105,13 @@ class Lattice(Modelling):
         return self.around(
             *core, *decay, self.noisy_part(self.taps), Part("denoising", [excitation])
         )
+
+    def with_run(self, parts: list[Part], run: str) -> list[Part]:
+        """An interleaved receiver of 16-bit samples gets a quicker form of the filter."""
+        quick = self.optimize == "speed" and not self._budget and self.sample_type == "int16"
+        if not (self.interleave and quick) or self.precision == "float64":
+            return parts
+        return [Part("inlining", exports={"has_run": True, "hot": "HOT "}), *parts, Part(run)]
 
     def _vector_parts(self) -> list[Part]:
         """On Helium, a block's samples are the lanes, if they fill one or two vectors."""

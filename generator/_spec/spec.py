@@ -7,7 +7,7 @@ from typing import Any, Self, TypeVar
 from .._errors import GapmendError
 from .._methods import FIXED, METHODS, OPTIONS, Method
 from . import storage, validation
-from .presets import OLDER_NAMES, PRESETS
+from .presets import OLDER_NAMES, PRESETS, settings
 
 T = TypeVar("T", bound=type)
 
@@ -81,7 +81,7 @@ class Spec:
         preset = OLDER_NAMES.get(preset, preset)
         if preset not in PRESETS:
             raise GapmendError(f"unknown preset {preset!r}; choose from {', '.join(PRESETS)}")
-        return cls(**PRESETS[preset] | changes)
+        return cls(**settings(preset, changes.get("precision")) | changes)
 
     @classmethod
     def load(cls, path: str | os.PathLike[str]) -> Self:

@@ -4,7 +4,7 @@ cdef class FixedLatticeMender(Filler):
     cdef FixedKalman kalman
     cdef FixedVariance variance
     cdef real[::1] ring, weights
-    cdef int budget, weight_shift, pending
+    cdef int budget, block, weight_shift, weights_age, pending
     cdef bint fresh, started
     cdef real step(self, real sample, bint present) noexcept
     @cython.locals(total=real)

@@ -23,7 +23,9 @@ class FixedLatticeMender(Filler):
         self.ring = np.zeros(spec.order, np.int64)  # the newest first
         self.weights = np.zeros(spec.order, np.int64)
         self.budget = spec.catch_up or spec.order
+        self.block = spec.block
         self.weight_shift = 0
+        self.weights_age = 0  # in samples, up to a block
         self.pending = 0  # samples in the ring that the lattice has not seen
         self.fresh = False  # the weights are up to date
         self.started = False
@@ -54,6 +56,7 @@ class FixedLatticeMender(Filler):
         if not self.fresh:  # a gap keeps the model from before it (29d)
             self.weight_shift = make_weights(self.lattice.reflection, self.weights)
             self.fresh = True
+            self.weights_age = 0
         total = 0
         for i in range(self.order):  # (25)
             total += (self.ring[i] - offset) * self.weights[i]
@@ -80,7 +83,8 @@ class FixedLatticeMender(Filler):
         while self.pending > waiting:
             self.pending -= 1
             error = self.lattice.learn(self.ring[self.pending] - offset)
-        if self.gap == 0:
+        self.weights_age = min(self.weights_age + 1, self.block)
+        if self.gap == 0 and self.weights_age == self.block:
             self.fresh = False
         return error
 

@@ -46,6 +46,16 @@ def test_accuracy(name, spec, limit, peak):
     assert loss_db(counts(recording(name)[:40_000], peak), spec) < limit
 
 
+def test_block_keeps_the_weights_longer_at_little_cost():
+    truth = counts(ar_process([1.8, -0.9], 6000), 20_000)
+    each, kept = (
+        gapmend.fill(np.r_[truth[0], lose(truth[1:], 0.2)], spec, engine="reference")
+        for spec in (FIXED, replace(FIXED, block=16))
+    )
+    assert (each != kept).mean() > 0.1
+    assert snr(truth[1000:], kept[1000:]) > snr(truth[1000:], each[1000:]) - 0.3
+
+
 @pytest.mark.parametrize("forgetting", [0.95, 0.99])
 @pytest.mark.parametrize("upset", [[0], [np.nan], [32767, -32768], [-32768]], ids=str)
 def test_snr_comes_back(upset, forgetting):
@@ -131,7 +141,6 @@ def test_budgets(target, clean, lossy, tmp_path):
         ({"coefficients": (0.5,)}, "takes no coefficients, since"),
         ({"confidence": 5}, "takes no confidence, since"),
         ({"dropout_rate": 0.1}, "takes no dropout_rate, since"),
-        ({"block": 8}, "leave block out"),
         ({"delay": 12}, "less than order"),
     ],
 )

@@ -64,6 +64,7 @@ def test_methods(tmp_path, spec, cc):
         Spec(1, method="packet", pitch=0, crossfade=0),
         replace(EVERY_METHOD["robust"], dropout_rate=None, moving_average=None, gate=2),
         *map(Spec.preset, PRESETS),
+        Spec.preset("audio-48k-interleaved", precision="fixed", channels=2),
     ],
     ids=str,
 )

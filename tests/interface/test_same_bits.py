@@ -32,6 +32,8 @@ SPECS = {
     "block": Spec(delay=3, block=8),
     "fixed": Spec(precision="fixed"),
     "fixed-16": Spec(16, 0.9995, 15, precision="fixed", track_offset=False),
+    "interleaved": Spec.preset("audio-48k-interleaved"),
+    "interleaved-fixed": Spec.preset("audio-48k-interleaved", precision="fixed"),
     "plain-lms": Spec(method="kalman-lms", delay=2, step_size=1e-8, normalised=False),
 }
 DIGESTS = dict(map(str.split, Path(__file__).with_name("digests.txt").read_text().splitlines()))

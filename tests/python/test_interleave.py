@@ -187,8 +187,10 @@ def test_the_player(upset):
         BASE,
         replace(PLAYER, sequence_wrap=16, channels=2),
         Spec(2, method="lms", packet_size=1, sample_type="float", interleave=2, sequence_wrap=8),
+        Spec(5, packet_size=11, interleave=4),
+        Spec(4, delay=3, packet_size=2, interleave=4, block=2, channels=3),
     ],
-    ids=["logger", "player", "tiny"],
+    ids=["logger", "player", "tiny", "no delay", "packets shorter than the delay"],
 )
 def test_c_equals_python(spec):
     compare_receivers(tally := Tally(), spec, host_for(spec))
