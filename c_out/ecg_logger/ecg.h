@@ -24,6 +24,7 @@
  *
  * The state is 8296 bytes where int has 32 bits. It holds no pointers, so a copy is a
  * checkpoint. The code has no other variables, and calls no library.
+ * The receiver is 26484 bytes, with its packets and a state for each channel.
  *
  * Method pattern, float32.
  * Received samples leave unchanged.

@@ -21,6 +21,7 @@
  *
  * The state is 2836 bytes where int has 32 bits. It holds no pointers, so a copy is a
  * checkpoint. The code has no other variables, and calls no library.
+ * The receiver is 8500 bytes, with its packets and a state for each channel.
  *
  * Method speech, order 16, float32.
  * Received samples leave unchanged, but for up to 40 after a gap, which are faded in.

@@ -3,8 +3,7 @@
 import re
 
 from .._spec import Spec, resolve
-from .render import library, render
-from .scan import Program
+from .render import library, link_sizes
 from .state import state_size
 
 
@@ -12,8 +11,7 @@ def static_bytes(spec: Spec) -> int:
     """The state, or the whole receiver with its packets and a state for each channel."""
     if not spec.packet_size:
         return state_size(resolve(spec))
-    header = render("header.h.j2", spec, selftest=None, stack_bytes=0)
-    return Program(header).types[f"{spec.name}_receiver_t"].size
+    return link_sizes(spec)["receiver"]
 
 
 def ram_bytes(spec: Spec) -> int:

@@ -12,8 +12,11 @@ from . import inputs, literals
 from .forms import without_unused_forms
 from .operators import with_operators
 from .prefix import with_prefix
+from .scan import Program
 from .stack import stack_bound
 from .wrap import wrapped
+
+_ENDS = ("receiver", "sender")
 
 
 def library(spec: Spec, answer: object = None) -> dict[str, str]:
@@ -30,12 +33,29 @@ def library(spec: Spec, answer: object = None) -> dict[str, str]:
     if answer:
         sections["selftest"] = _text("selftest.c.j2", common)
     source = without_unused_forms(_text("source.c.j2", common | {"sections": sections}))
-    stack = stack_bound(_text("header.h.j2", common | {"stack_bytes": 0}) + source)
+    draft = _draft_header(common)
+    figures = {"stack_bytes": stack_bound(draft + source), "sizes": _sizes(spec, draft)}
     return {
-        f"{spec.name}.h": wrapped(_text("header.h.j2", common | {"stack_bytes": stack})),
+        f"{spec.name}.h": wrapped(_text("header.h.j2", common | figures)),
         f"{spec.name}.c": wrapped(with_prefix(source, spec.name)),
         f"{spec.name}.toml": to_text(method.given),
     }
+
+
+def link_sizes(spec: Spec) -> dict[str, int]:
+    """The bytes of the "receiver" and the "sender" on a 32-bit core, of those that it has."""
+    return _sizes(spec, _draft_header(inputs.common(resolve(spec)) | {"selftest": None}))
+
+
+def _draft_header(common: dict[str, Any]) -> str:
+    """Without the figures that are worked out from its own text."""
+    return _text("header.h.j2", common | {"stack_bytes": 0, "sizes": dict.fromkeys(_ENDS, 0)})
+
+
+def _sizes(spec: Spec, header: str) -> dict[str, int]:
+    types = Program(header).types if spec.packet_size else {}
+    names = {end: f"{spec.name}_{end}_t" for end in _ENDS}
+    return {end: types[name].size for end, name in names.items() if name in types}
 
 
 def render(template: str, spec: Spec, **extra: Any) -> str:

@@ -102,3 +102,16 @@ def test_the_header_states_the_true_size(tmp_path, spec, precision):
         f'#include "gapmend.h"\n_Static_assert(sizeof(gapmend_t) == {size}, "not as stated");\n'
     )
     run(tmp_path, "cc -fsyntax-only size.c")
+
+
+@needs_tools("cc")
+@pytest.mark.parametrize(
+    "link", [{"channels": 3, "latency": 2, "sample_type": "int32"}, {"interleave": 4}]
+)
+def test_the_header_states_the_sizes_of_both_ends(tmp_path, link):
+    header = gapmend.generate(gapmend.Spec(3, delay=2, packet_size=5, **link), tmp_path)[0]
+    sizes = re.findall(r"The (receiver|sender) is (\d+) bytes", header.read_text())
+    assert len(sizes) == 1 + ("interleave" in link)
+    checks = (f'_Static_assert(sizeof(gapmend_{end}_t) == {size}, "");' for end, size in sizes)
+    (tmp_path / "size.c").write_text('#include "gapmend.h"\n' + "\n".join(checks))
+    run(tmp_path, "cc -fsyntax-only size.c")
