@@ -73,6 +73,24 @@ def runs(flags: NDArray[np.bool_]) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
     return edges[::2], edges[1::2] - edges[::2]
 
 
+def check_burst(burst: float, loss: float) -> None:
+    least = max(1.0, loss / (1 - loss)) if loss < 1 else 1.0
+    if not least <= burst < 1e9:
+        raise GapmendError(f"at this loss, burst must be at least {least:.3g} packets")
+
+
+def lost_packets(
+    random: np.random.Generator, count: int, loss: float, burst: float | None
+) -> NDArray[np.bool_]:
+    """Which are lost: independently, or in bursts of this mean length."""
+    if burst is None or not 0 < loss < 1:
+        return random.random(count) < loss
+    # Gilbert-Elliott, losing all in the bad state: runs of each state are geometric.
+    leave = [min(loss / (1 - loss) / burst, 1), 1 / burst]
+    ends = np.cumsum(np.minimum(random.geometric(leave, (count // 2 + 1, 2)), count))
+    return np.asarray(np.searchsorted(ends, np.arange(count), side="right") % 2 == 1)
+
+
 def snr(truth: Signal, estimate: Signal) -> float:
     """In dB, by equation (30) of the 2008 paper, wherever the truth is known."""
     known = np.isfinite(truth)

@@ -17,12 +17,13 @@ from .._engines.link import CReceiver
 from .._errors import GapmendError
 from .._files import load_signal
 from .._methods import FIXED
-from .._signals import check_count, synthetic
+from .._signals import check_burst, check_count, synthetic
 from .._spec import Spec, resolve
 from .._streaming.counts import as_counts
+from .backlog import Backlog
 from .report import Profile
-from .verdict import judged
-from .workloads import Runs, by_packet, by_player, by_receiver, by_sample, excerpt, made_up
+from .verdict import judged, longest_call
+from .workloads import Asked, Runs, by_packet, by_player, by_receiver, by_sample, excerpt, made_up
 
 if TYPE_CHECKING:
     from .counter import Counter
@@ -32,7 +33,7 @@ __all__ = ["Profile", "measure", "profile"]
 _LONGEST_PACKET = 4096
 _SOFT_FLOAT = re.compile(r"__aeabi_[fd]mul|__mul[sd]f3")
 _DIVISION_CYCLES = 14  # a Cortex-M4's VDIV.F32
-_XTENSA = 0.7, 2.0  # times the cycles of the nearest core's pipeline
+_XTENSA = 0.7, 1.3  # times the cycles of the nearest core's pipeline
 
 
 def profile(
@@ -46,14 +47,20 @@ def profile(
     cc: str | None = None,
     cflags: str | None = None,
     packet: int | None = None,
+    buffer: int | None = None,
+    burst: float | None = None,
 ) -> Profile:
     """Measure the C in `directory` on `target`, over `input` (samples or a path) or a test signal.
 
-    `target` is a core or a chip, and a chip brings its usual `clock`. `clock` and `rate` are in Hz.
-    `loss` defaults to 0.3, or to the input's own gaps if it has any. With `packet`, that many
+    `target` is a core or a chip, and a chip brings its default `clock`. `clock` and `rate` are in
+    Hz. `loss` defaults to 0.3, or to the input's own gaps if it has any. With `packet`, that many
     samples go in each call, and are lost together. A method that is made for packets is always
     measured so. A spec with a receiver is measured through it, with all its channels. With a
     player, `packet` is the frames in each call of NAME_play.
+
+    `buffer` is the frames that your output queue holds, such as all the DMA buffers together.
+    Without it, each call must end before the next is due. `burst` is the mean number of packets
+    that are lost in a row; by default each is lost independently.
     """
     library, *others = find_libraries(directory)
     if others:
@@ -67,9 +74,15 @@ def profile(
         raise GapmendError("clock and rate must be positive, in Hz")
     if packet is not None and not 0 < check_count("packet", packet) <= _LONGEST_PACKET:
         raise GapmendError(f"packet must be from 1 to {_LONGEST_PACKET} samples, not {packet}")
+    if buffer is not None and not check_count("buffer", buffer):
+        raise GapmendError("buffer must be the frames that your output queue holds, not 0")
+    if buffer is not None and rate is None:
+        raise GapmendError("a buffer's time depends on the sample rate; give the rate too")
+    if burst is not None:
+        check_burst(burst, loss or 0)
     clock = clock or (1e6 * chip.megahertz if chip else None)
 
-    engine, counter, runs = measure(library, target, input, loss, packet, cc, cflags)
+    engine, counter, runs = measure(library, target, input, loss, packet, cc, cflags, burst)
     from .cycles import TIMINGS
 
     spec, image, size = library.spec, counter.image, runs.packet or 1
@@ -113,9 +126,11 @@ def profile(
         chip=chip.name if chip else None,
         clock=clock,
         receiver_bytes=receiver,
+        buffer=None if buffer is None else int(buffer),
         ram_bytes=(receiver or engine.state_size) + stack,
     )
-    return judged(found, resolve(spec), chip, rate)
+    backlog = Backlog(runs, high, longest_call(found), rate) if rate else None
+    return judged(found, spec, chip, backlog)
 
 
 def measure(
@@ -126,6 +141,7 @@ def measure(
     packet: int | None = None,
     cc: str | None = None,
     cflags: str | None = None,
+    burst: float | None = None,
 ) -> tuple[CEngine, "Counter", Runs]:
     """Build the C, and count the calls that its user would make."""
     spec, method = library.spec, resolve(library.spec)
@@ -145,10 +161,10 @@ def measure(
     engine = CEngine(spec, emulator)
     counter = Counter(emulator, engine)
     if packet is None:
-        return engine, counter, by_sample(counter, engine, signal, loss)
+        return engine, counter, by_sample(counter, engine, signal, Asked(loss, burst))
     workload = by_receiver if packet == spec.packet_size else by_packet
     workload = by_player if spec.latency else workload
-    return engine, counter, workload(counter, engine, signal, loss, packet)
+    return engine, counter, workload(counter, engine, signal, Asked(loss, burst), packet)
 
 
 def _worst(runs: list[Any]) -> list[int]:

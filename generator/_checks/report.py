@@ -42,12 +42,15 @@ class Profile:
     worst_cycle_load: float | None = None  # of the worst call, bridged or not
     call: str = "step"
     chip: str | None = None
-    clock: float | None = None  # in Hz, as given or the chip's usual one
-    slowest_clock: float | None = None  # that meets the worst call's deadline, given a rate
+    clock: float | None = None  # in Hz, as given or the default of the chip's SDK
+    slowest_clock: float | None = None  # at which no output is late, given a rate
     receiver_bytes: int | None = None
     ram_bytes: int = 0  # the state or the whole receiver, and NAME_STACK_BYTES
     fits: bool | None = None  # in time and in the chip's RAM, given a clock and a rate
     verdict: str = ""
+    buffer: int | None = None  # frames that the output queue holds, as given
+    least_buffer: int | None = None  # that never runs dry; None if the chip cannot keep up at all
+    sustainable_loss: float | None = None  # the most at which `buffer` never runs dry
 
     def __str__(self) -> str:
         return "\n".join([*self._figures(), "", *filter(None, [self.advice, self.verdict])])

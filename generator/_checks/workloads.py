@@ -1,6 +1,6 @@
 """The signals and losses that `profile` counts, by the sample, by the packet or in a receiver."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
@@ -12,7 +12,7 @@ from .._engines.base import Flags
 from .._engines.c import CEngine
 from .._engines.link import CReceiver
 from .._errors import GapmendError
-from .._signals import Signal, synthetic, to_whole
+from .._signals import Signal, lost_packets, runs, synthetic, to_whole
 from .._spec import Spec, resolve
 from .cases import bursts
 from .link import player_events
@@ -21,6 +21,7 @@ if TYPE_CHECKING:
     from .counter import Counter
 
 _LONGEST_RUN = 20_000
+_DEFAULT_LOSS = 0.3
 
 
 def made_up(spec: Spec, signal: Signal) -> Signal:
@@ -36,6 +37,25 @@ def excerpt(signal: Signal) -> Signal:
     return np.concatenate([piece[: _LONGEST_RUN // 10] for piece in np.array_split(signal, 10)])
 
 
+class Asked(NamedTuple):
+    """The loss to measure at. With no share, it is the signal's own gaps, or else 30%."""
+
+    share: float | None = None
+    burst: float | None = None  # mean packets
+
+
+class Link(NamedTuple):
+    """The packets behind the calls, and a way to count them under any loss."""
+
+    size: int  # frames that are lost together
+    loss: float  # as asked, which a short run only comes near
+    burst: float | None
+    replay: Callable[[Flags], NDArray[np.int64]]  # from which packets arrive, to the cycles of each
+    warm_up: int  # packets that fill the method's history
+    reach: int  # packets for which a loss goes on changing the cost
+    lag: int = 0  # the most packets by which the work can follow a packet's turn
+
+
 class Runs(NamedTuple):
     """Each run has a row for each field of `Counts`, with a column for each call."""
 
@@ -45,36 +65,39 @@ class Runs(NamedTuple):
     usual: NDArray[np.int64]
     all: list[Any]
     bridged: list[Any]
+    link: Link
 
 
-def by_sample(counter: "Counter", engine: CEngine, signal: Signal, loss: float | None) -> Runs:
+def by_sample(counter: "Counter", engine: CEngine, signal: Signal, loss: Asked) -> Runs:
+    def run(samples: Signal, present: Flags) -> Any:
+        return counter.count(samples.astype(engine.dtype), present)
+
     present = np.isfinite(signal)
-    if loss is not None or present.all():
-        present &= np.random.default_rng(0).random(len(signal)) >= (0.3 if loss is None else loss)
+    if loss.share is not None or present.all():
+        share = _DEFAULT_LOSS if loss.share is None else loss.share
+        present &= ~lost_packets(np.random.default_rng(0), len(signal), share, loss.burst)
     hard = ((made_up(engine.spec, x), flags) for x, flags in _hard_cases(engine.spec))
-    runs = [counter.count(x.astype(engine.dtype), flags) for x, flags in [(signal, present), *hard]]
-    return Runs("step", None, float(1 - present.mean()), np.array(runs[0]), runs, [])
+    found = [run(*each) for each in [(signal, present), *hard]]
+    link = _link(engine.spec, signal, present, loss, run)
+    return Runs("step", None, float(1 - present.mean()), np.array(found[0]), found, [], link)
 
 
-def by_packet(
-    counter: "Counter", engine: CEngine, signal: Signal, loss: float | None, size: int
-) -> Runs:
-    given = _packet_cases(engine.spec, signal, loss, size)
-    runs = [counter.count_packets(*each) for each in given]
-    bridged = [counter.count_packets(*each, True) for each in given if resolve(engine.spec).bridges]
-    return Runs(
-        "process_i16", size, float(1 - given[0][1].mean()), np.array(runs[0]), runs, bridged
-    )
+def by_packet(counter: "Counter", engine: CEngine, signal: Signal, loss: Asked, size: int) -> Runs:
+    given, bridges = _packet_cases(engine.spec, signal, loss, size), resolve(engine.spec).bridges
+    found = [counter.count_packets(*each) for each in given]
+    bridged = [counter.count_packets(*each, True) for each in given if bridges]
+    link = _link(engine.spec, *given[0], loss, lambda x, y: counter.count_packets(x, y, bridges))
+    share = float(1 - given[0][1].mean())
+    return Runs("process_i16", size, share, np.array(found[0]), found, bridged, link)
 
 
 def by_receiver(
-    counter: "Counter", engine: CEngine, signal: Signal, loss: float | None, size: int
+    counter: "Counter", engine: CEngine, signal: Signal, loss: Asked, size: int
 ) -> Runs:
     """Each pull comes with the push of the packet after it, so a lone loss is bridged."""
     spec = engine.spec
-    given = _packet_cases(spec, signal, loss, size)
-    runs, bridged = [], []
-    for packets, arrived in given:
+
+    def run(packets: Signal, arrived: Flags) -> NDArray[np.int64]:
         receiver = CReceiver(spec, engine.machine)
         frames = _interleaved(spec, packets)
         receiver.push(0, frames[0])  # or it would not start
@@ -83,43 +106,75 @@ def by_receiver(
             push = (f"{spec.name}_push", receiver.state, n % spec.sequence_wrap)
             pull = (f"{spec.name}_pull", receiver.state, np.empty_like(frames[0]))
             turns.append([(*push, frames[n]), pull] if arrived[n : n + 1].any() else [pull])
-        runs.append(np.array(counter.count_turns(turns)))
+        return np.array(counter.count_turns(turns))
+
+    given = _packet_cases(spec, signal, loss, size)
+    found, bridged = [run(*each) for each in given], []
+    for counts, (_, arrived) in zip(found, given, strict=True):
         lone = np.flatnonzero(~arrived[:-1] & arrived[1:])
         if resolve(spec).bridges and len(lone):
-            bridged.append(runs[-1][:, lone])
-    return Runs("pull", size, float(1 - given[0][1].mean()), runs[0], runs, bridged)
+            bridged.append(counts[:, lone])
+    link = _link(spec, *given[0], loss, run)
+    return Runs("pull", size, float(1 - given[0][1].mean()), found[0], found, bridged, link)
 
 
-def by_player(
-    counter: "Counter", engine: CEngine, signal: Signal, loss: float | None, size: int
-) -> Runs:
+def by_player(counter: "Counter", engine: CEngine, signal: Signal, loss: Asked, size: int) -> Runs:
     """Each call plays `size` frames, and comes with the pushes since the last."""
     spec = engine.spec
     packet, lead = spec.packet_size or 1, (spec.latency or 0) + 1
 
-    def run(packets: Signal, link: Iterable[tuple[list[int], int]]) -> NDArray[np.int64]:
+    def run(packets: Signal, pushes: Iterable[list[int]], plays: list[int]) -> NDArray[np.int64]:
         state, values = CReceiver(spec, engine.machine).state, _interleaved(spec, packets)
-        play = (f"{spec.name}_play", state, np.empty(size * spec.channels, values.dtype), size)
+        out = np.empty(max(plays) * spec.channels, values.dtype)
+        play = [(f"{spec.name}_play", state, out, frames) for frames in plays]
         push = (f"{spec.name}_push", state)
         turns: Iterable[list[Any]] = (
-            [*((*push, n % spec.sequence_wrap, values[n % len(values)]) for n in numbers), play]
-            for numbers in _regrouped(link, size)
+            [*((*push, n % spec.sequence_wrap, values[n % len(values)]) for n in numbers), *play]
+            for numbers in pushes
         )
         return np.array(counter.count_turns(turns))
 
+    def in_calls(packets: Signal, link: Iterable[tuple[list[int], int]]) -> NDArray[np.int64]:
+        return run(packets, _regrouped(link, size), [size])
+
+    def in_packets(packets: Signal, arrived: Flags) -> NDArray[np.int64]:
+        plays = [min(size, packet - start) for start in range(0, packet, size)]
+        return run(packets, ([n] * int(x) for n, x in enumerate(arrived)), plays)
+
     # On a calm link, more packets come first to fill the buffer, and last to push the rest out.
-    given, runs = _packet_cases(spec, signal, loss, packet), []
+    given, found = _packet_cases(spec, signal, loss, packet), []
     for packets, arrived in given:
-        link = (
+        calm = (
             ([n] * int(x), packet) for n, x in enumerate(np.pad(arrived, lead, constant_values=1))
         )
-        runs.append(run(np.roll(packets, lead, axis=0), link))
+        found.append(in_calls(np.roll(packets, lead, axis=0), calm))
     # Stalls, pauses and a reboot, which make it splice. Then the same with every other packet lost.
     loud = given[-1][0]
-    runs.append(run(loud, player_events(spec)))
-    runs.append(run(loud, (([n for n in x if n % 2], time) for x, time in player_events(spec))))
-    usual = runs[0][:, 2 * lead * packet // size :]
-    return Runs("play", size, float(1 - given[0][1].mean()), usual, runs, [])
+    found.append(in_calls(loud, player_events(spec)))
+    found.append(in_calls(loud, (([n for n in x if n % 2], t) for x, t in player_events(spec))))
+    usual = found[0][:, 2 * lead * packet // size :]
+    link = _link(spec, *given[0], loss, in_packets)
+    link = link._replace(warm_up=link.warm_up + 2 * lead, lag=lead + 3)
+    return Runs("play", size, float(1 - given[0][1].mean()), usual, found, [], link)
+
+
+def _link(
+    spec: Spec, packets: Signal, arrived: Flags, loss: Asked, run: Callable[[Signal, Flags], Any]
+) -> Link:
+    """`packets` has a row or a sample for each, and `run` gives the rows of `Counts`."""
+    method, size = resolve(spec), packets[0].size
+    whole = np.isfinite(packets.reshape(len(packets), size)).all(axis=1)
+    share, burst = _DEFAULT_LOSS if loss.share is None else loss.share, loss.burst
+    if not whole.all():  # the signal has gaps of its own
+        lengths = runs(~arrived)[1]
+        share, burst = float(1 - arrived.mean()), burst or float(lengths.mean())
+    usable = packets[whole] if whole.any() else np.nan_to_num(packets)
+
+    def replay(flags: Flags) -> NDArray[np.int64]:
+        return np.asarray(run(usable[np.arange(len(flags)) % len(usable)], flags)[2])
+
+    reach = max(-(-spec.order // size), spec.interleave or 1)
+    return Link(size, share, burst, replay, method.memory // size + 2, reach)
 
 
 def _regrouped(link: Iterable[tuple[list[int], int]], frames: int) -> Iterator[list[int]]:
@@ -139,9 +194,7 @@ def _interleaved(spec: Spec, packets: Signal) -> NDArray[Any]:
     return counts.astype("float32" if spec.sample_type == "float" else spec.sample_type)
 
 
-def _packet_cases(
-    spec: Spec, signal: Signal, loss: float | None, size: int
-) -> list[tuple[Any, Any]]:
+def _packet_cases(spec: Spec, signal: Signal, loss: Asked, size: int) -> list[tuple[Any, Any]]:
     """Rows of counts, and which arrive: first the signal, and then the hard cases."""
     if len(signal) < size:
         raise GapmendError(f"the input has {len(signal)} samples, which is less than one packet")
@@ -149,9 +202,9 @@ def _packet_cases(
     if not np.nanmax(np.abs(packets), initial=0) > 1:
         packets = 32767 * packets
     arrived = np.isfinite(packets).all(axis=1)
-    if loss is not None or arrived.all():
-        lost = round(len(packets) * (0.3 if loss is None else loss))
-        arrived &= np.random.default_rng(0).permutation(len(packets)) >= lost
+    if loss.share is not None or arrived.all():
+        share = _DEFAULT_LOSS if loss.share is None else loss.share
+        arrived &= ~_typical_loss(len(packets), share, loss.burst)
 
     # With a full history: a loss, two in a row, and one in the cross-fade after those.
     method = resolve(spec)
@@ -160,6 +213,18 @@ def _packet_cases(
     voice = synthetic(time.size).reshape(time.shape)
     hard = [(20_000 * x, flags) for x in (voice, np.sin(1.3 * time) + 0.5 * voice)]
     return [(packets, arrived), *hard]
+
+
+def _typical_loss(count: int, share: float, burst: float | None) -> Flags:
+    """For a run too short to trust to chance: the right number lost, in about as many gaps."""
+    random, lost = np.random.default_rng(0), round(count * share)
+    if burst is None:
+        return random.permutation(count) < lost
+
+    def error(draw: Flags) -> float:
+        return abs(int(draw.sum()) - lost) + abs(len(runs(draw)[0]) * burst - lost)
+
+    return min((lost_packets(random, count, share, burst) for _ in range(200)), key=error)
 
 
 def _hard_cases(spec: Spec) -> Iterator[tuple[Signal, Flags]]:

@@ -14,6 +14,15 @@ def arguments(parser: argparse.ArgumentParser) -> None:
         "--loss", type=float, metavar="Q", help="share lost (default: the input's gaps, or 0.3)"
     )
     parser.add_argument(
+        "--burst", type=float, metavar="X", help="mean packets lost in a row (default: independent)"
+    )
+    parser.add_argument(
+        "--buffer",
+        type=int,
+        metavar="FRAMES",
+        help="frames that your output queue holds, such as all the DMA buffers together",
+    )
+    parser.add_argument(
         "--packet",
         type=int,
         metavar="N",
@@ -23,7 +32,7 @@ def arguments(parser: argparse.ArgumentParser) -> None:
         "--clock",
         type=common.hertz,
         metavar="HZ",
-        help="such as 64M (default: the chip's usual one)",
+        help="such as 64M (default: what the chip's SDK sets)",
     )
     parser.add_argument(
         "--rate", type=common.hertz, metavar="HZ", help="the sample rate, such as 8k"
@@ -43,6 +52,8 @@ def run(options: argparse.Namespace) -> int:
         clock=options.clock,
         rate=options.rate,
         packet=options.packet,
+        buffer=options.buffer,
+        burst=options.burst,
         cc=options.cc,
         cflags=options.cflags,
     )

@@ -10,33 +10,35 @@ from .targets import TARGETS
 class Chip(NamedTuple):
     name: str
     target: str
-    megahertz: int  # its usual clock
+    megahertz: int  # as its SDK sets it by default, or for an STM32, as its maker's boards run it
     ram_kilobytes: int  # all that it has for data
-    xtensa: bool = False  # it cannot be emulated, and `target` is only the nearest core
+    most_megahertz: int | None = None  # where its maker allows more
+    static_kilobytes: int | None = None  # the most that one static variable can have, where less
+    xtensa: bool = False  # its cycles cannot be counted, and `target` is only the nearest core
 
 
 _CHIPS = (
     Chip("nRF52832", "cortex-m4f", 64, 64),
     Chip("nRF52840", "cortex-m4f", 64, 256),
-    Chip("nRF5340", "cortex-m33", 128, 512),  # its application core
+    Chip("nRF5340", "cortex-m33", 64, 512, most_megahertz=128),  # its application core
     Chip("nRF54L15", "cortex-m33", 128, 256),
-    Chip("STM32F103", "cortex-m3", 72, 20),
-    Chip("STM32F4", "cortex-m4f", 168, 192),  # the F405 and F407
+    Chip("STM32F103", "cortex-m3", 72, 20),  # the C8 and CB
+    Chip("STM32F4", "cortex-m4f", 168, 192, static_kilobytes=128),  # the F405 and F407
     Chip("STM32F401", "cortex-m4f", 84, 64),
-    Chip("STM32F411", "cortex-m4f", 100, 128),
+    Chip("STM32F411", "cortex-m4f", 96, 128, most_megahertz=100),
     Chip("STM32G071", "cortex-m0plus", 64, 36),
-    Chip("STM32L476", "cortex-m4f", 80, 128),
-    Chip("STM32H743", "cortex-m7", 480, 1024),
-    Chip("RP2040", "cortex-m0plus", 125, 264),
-    Chip("RP2350", "cortex-m33", 150, 520),
-    Chip("SAMD21", "cortex-m0plus", 48, 32),
-    Chip("SAMD51", "cortex-m4f", 120, 192),
-    Chip("ESP32-C3", "rv32imac", 160, 400),
+    Chip("STM32L476", "cortex-m4f", 80, 128, static_kilobytes=96),
+    Chip("STM32H743", "cortex-m7", 480, 992, static_kilobytes=512),
+    Chip("RP2040", "cortex-m0plus", 125, 264, most_megahertz=200, static_kilobytes=256),
+    Chip("RP2350", "cortex-m33", 150, 520, static_kilobytes=512),
+    Chip("SAMD21", "cortex-m0plus", 48, 32),  # the G18
+    Chip("SAMD51", "cortex-m4f", 120, 192),  # the J19
+    Chip("ESP32-C3", "rv32imac", 160, 384),
     Chip("ESP32-C6", "rv32imac", 160, 512),
-    Chip("ESP32-P4", "rv32imafc", 360, 768),
-    Chip("ESP32", "rv32imafc", 240, 320, xtensa=True),
-    Chip("ESP32-S2", "rv32imac", 240, 320, xtensa=True),
-    Chip("ESP32-S3", "rv32imafc", 240, 512, xtensa=True),
+    Chip("ESP32-P4", "rv32imafc", 360, 768),  # from revision 3, it runs at 400 MHz
+    Chip("ESP32", "rv32imafc", 160, 320, most_megahertz=240, static_kilobytes=160, xtensa=True),
+    Chip("ESP32-S2", "rv32imac", 160, 320, most_megahertz=240, xtensa=True),
+    Chip("ESP32-S3", "rv32imafc", 160, 480, most_megahertz=240, xtensa=True),
 )
 CHIPS = {chip.name.lower(): chip for chip in _CHIPS}
 

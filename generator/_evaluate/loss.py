@@ -12,7 +12,7 @@ import numpy as np
 
 from .._engines.base import Flags
 from .._errors import GapmendError
-from .._signals import Signal, Unsaid, check_count
+from .._signals import Signal, Unsaid, check_burst, check_count, lost_packets
 
 _LARGEST_TRACE = 64 << 20  # bytes
 #: The defaults of `packet` and `ahead`. A receiver's own take their place.
@@ -39,11 +39,9 @@ class Loss:
         if not isinstance(self.seed, int | np.integer) or self.seed < 0:
             raise GapmendError(f"seed must be a whole number from 0, not {self.seed!r}")
         if self.burst is not None:
-            least = max(1.0, self.rate / (1 - self.rate))
             if self.trace is not None:
                 raise GapmendError("a trace has its own bursts; leave burst out")
-            if not least <= self.burst < 1e9:
-                raise GapmendError(f"at this loss, burst must be at least {least:.3g} packets")
+            check_burst(self.burst, self.rate)
 
     def __str__(self) -> str:
         unit = "samples" if self.packet == 1 else f"{self.packet}-sample packets"
@@ -58,12 +56,8 @@ class Loss:
         if self.trace is not None:
             shift = random.integers(len(self.trace)) if pattern else 0
             packets = np.resize(np.roll(self.trace, shift), count)
-        elif self.burst is None:
-            packets = random.random(count) < self.rate
-        else:  # Gilbert-Elliott, losing all in the bad state: runs of each state are geometric
-            leave = [min(self.rate / (1 - self.rate) / self.burst, 1), 1 / self.burst]
-            ends = np.cumsum(random.geometric(leave, (count // 2 + 1, 2)))
-            packets = np.searchsorted(ends, np.arange(count), side="right") % 2 == 1
+        else:
+            packets = lost_packets(random, count, self.rate, self.burst)
         lost = packets[np.arange(length) // self.packet]
         lost[:1] = False
         return lost

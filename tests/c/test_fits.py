@@ -10,6 +10,7 @@ import pytest
 import gapmend
 from gapmend import GapmendError, Spec
 from gapmend._codegen.memory import ram_bytes
+from gapmend._signals import synthetic
 from support import EVERY_METHOD, needs_targets
 
 pytestmark = needs_targets
@@ -59,7 +60,12 @@ def test_chips(tmp_path, cli):
     assert nordic["worst_cycles_range"] is None
     nearest, xtensa = (gapmend.profile(tmp_path, x, **SHORT) for x in ("rv32imafc", "esp32s3"))
     assert (xtensa.fits, xtensa.worst_instructions) == (None, nearest.worst_instructions)
-    assert xtensa.worst_cycles_range[1] == xtensa.worst_cycles > 1.5 * nearest.worst_cycles
+    assert xtensa.worst_cycles_range[1] == xtensa.worst_cycles
+    assert xtensa.worst_cycles / nearest.worst_cycles == pytest.approx(1.3 / 1.2, rel=0.01)
+    assert (xtensa.clock, "can be set to 240 MHz" in xtensa.verdict) == (160e6, True)
+    assert "gapmend.c is compiled with -O2" in xtensa.verdict
+    smaller = gapmend.profile(tmp_path, "cortex-m4f", cflags="-Os", **SHORT)
+    assert "compiled with -Os. Packages use -O2" in smaller.verdict
     assert "nearest is rv32imafc" in xtensa.verdict
     with pytest.raises(GapmendError, match="cannot be emulated"):
         gapmend.verify(tmp_path, target="ESP32")
@@ -69,9 +75,99 @@ def test_chips(tmp_path, cli):
 
 def test_too_much_for_the_chips_ram(tmp_path):
     gapmend.generate(
-        Spec(1, method="lms", packet_size=64, capacity=600, sequence_wrap=4096, optimize="size"),
+        Spec(1, method="lms", packet_size=128, capacity=700, sequence_wrap=4096, optimize="size"),
         tmp_path,
     )
-    result = gapmend.profile(tmp_path, "stm32f401", rate=10, **SHORT)
-    assert (result.fits, result.worst_cycle_load < 1) == (False, True)
-    assert "does not fit in the chip's RAM" in result.verdict
+    for chip, buffer, limit in [
+        ("stm32f401", None, " of 64 KB"),
+        ("stm32f4", None, ", of which static data can have only 128 KB"),
+        ("nrf52840", 50_000, " of 256 KB"),
+    ]:
+        result = gapmend.profile(tmp_path, chip, rate=10, buffer=buffer, **SHORT)
+        assert (result.fits, result.worst_cycle_load < 1) == (False, True)
+        assert f"does not fit in the chip's RAM{limit}" in result.verdict
+    assert gapmend.profile(tmp_path, "nrf52840", rate=10, **SHORT).fits
+
+
+VOICE = Spec.preset("speech-8k", packet_size=80)
+
+
+def test_each_cure_is_enough(tmp_path, cli):
+    gapmend.generate(VOICE, tmp_path)
+    how = {"clock": 6e6, "rate": 8e3, "loss": 0.1, "burst": 2, "buffer": 320}
+
+    def profiled(**changes):
+        return gapmend.profile(tmp_path, "cortex-m4f", **how | changes)
+
+    flags = [f"--{name}={value}" for name, value in how.items()]
+    late = json.loads(cli("profile", tmp_path, "--target=cortex-m4f", "--json", *flags)[1])
+    assert late["mean_cycle_load"] < 0.5 < 1 < late["worst_cycle_load"]
+    assert late["fits"] is False
+    buffer, clock, loss = (
+        float(re.search(words, late["verdict"])[1])
+        for words in (r"--buffer (\d+)", r"a clock of ([\d.]+) MHz", r"loss to ([\d.]+)%")
+    )
+    assert (buffer, loss / 100) == (late["least_buffer"], pytest.approx(late["sustainable_loss"]))
+    assert profiled(buffer=int(buffer)).fits
+    assert profiled(clock=1e6 * clock).fits
+    assert profiled(loss=loss / 100).fits
+    assert not profiled(buffer=int(buffer) - 1).fits
+    assert not profiled(clock=0.97e6 * clock).fits
+    hopeless = profiled(clock=1e6)
+    assert (hopeless.least_buffer, "--buffer" in hopeless.verdict) == (None, False)
+    assert profiled(buffer=80).slowest_clock is None
+    for bad in ({"buffer": 0}, {"buffer": 1.5}, {"burst": 0.5}, {"rate": None, "clock": None}):
+        with pytest.raises(GapmendError, match=r"buffer|burst"):
+            profiled(**bad)
+
+
+@pytest.mark.parametrize(
+    ("spec", "savings"),
+    [
+        (VOICE, {"longer packets": {"packet_size": 160}, "pitch": {"pitch": 100}}),
+        (Spec(4), {"catch_up = 1": {"catch_up": 1}, "Lower order": {"order": 3}}),
+    ],
+)
+def test_each_saving_lowers_the_load(spec, savings, tmp_path):
+    def profiled(spec):
+        gapmend.generate(spec, tmp_path)
+        return gapmend.profile(tmp_path, "cortex-m4f", clock=1e6, rate=8e3, **SHORT)
+
+    before = profiled(spec)
+    for words, changes in savings.items():
+        assert words in before.verdict
+        assert profiled(replace(spec, **changes)).worst_cycle_load < before.worst_cycle_load
+
+
+def test_the_least_buffer_holds_for_calls_that_are_all_emulated(tmp_path):
+    """A player whose calls straddle packets, on other losses, feeds a model of the DMA queue."""
+    from gapmend._checks.counter import Counter
+    from gapmend._codegen.output import find_libraries
+    from gapmend._engines.c import CEngine
+    from gapmend._engines.cross import emulate
+    from gapmend._engines.link import CReceiver
+
+    spec, frames, clock, rate = replace(VOICE, latency=2), 120, 7e6, 8e3
+    gapmend.generate(spec, tmp_path)
+    result = gapmend.profile(tmp_path, "cortex-m4f", clock=clock, rate=rate, loss=0.2, packet=120)
+
+    emulator = emulate(spec, find_libraries(tmp_path)[0].texts(), "cortex-m4f", None, None)
+    state, out = CReceiver(spec, emulator).state, np.empty(frames, np.int16)
+    packets = (9000 * synthetic(1500 * 80, seed=1)).astype(np.int16).reshape(-1, 80)
+    turns = [[] for _ in range(1000)]
+    for n in np.flatnonzero(np.random.default_rng(7).random(1500) >= 0.2).tolist():
+        turns[n * 80 // frames].append(("gapmend_push", state, n % 256, packets[n]))
+    calls = ([*pushes, ("gapmend_play", state, out, frames)] for pushes in turns)
+    cycles = Counter(emulator, CEngine(spec, emulator)).count_turns(calls).cycles
+
+    def runs_dry(buffer):
+        level = buffer
+        for spent in cycles * rate / clock:
+            level = min(level, buffer - frames) - spent  # it waits for room, and then works
+            if level < 0:
+                return True
+            level += frames
+        return False
+
+    assert not runs_dry(result.least_buffer)
+    assert runs_dry(result.least_buffer // 2)  # an hour needs more than 15 s do, but not so much
