@@ -1,8 +1,16 @@
-"""Gives a source file's private names its filter's prefix, so that several can be one unit."""
+"""Gives a source file's private names its filter's prefix, so that several can be one unit.
+
+Templates are rendered for a filter called `STAND_IN`. So a name is public if a template built it
+from the filter's name, and a private NOISE_ORDER stays apart from that of a filter called `noise`.
+"""
 
 import functools
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
+
+from .._errors import GapmendError
+
+STAND_IN = "zqfilter"
 
 _TOKEN = re.compile(
     r"""(?P<skipped> /\*.*?\*/ | //[^\n]* | "(?:\\.|[^"\\])*" | '(?:\\.|[^'\\])*'
@@ -12,22 +20,47 @@ _TOKEN = re.compile(
 )
 _DIRECTIVE = re.compile(r"^[ \t]*#(?:\\\n|.)*", re.MULTILINE)
 _MACRO = re.compile(r"^[ \t]*#\s*define\s+(\w+)", re.MULTILINE)
+_PROTOTYPE = re.compile(r"^static [^=;{]*\);", re.MULTILINE)
 _TAGGED = ("struct", "union", "enum")
+
+
+def named(text: str, name: str) -> str:
+    """With the filter's name in place of the stand-in."""
+    forms = {STAND_IN: name, STAND_IN.upper(): name.upper()}
+    return re.sub("|".join(forms), lambda found: forms[found[0]], text)
+
+
+def check_defined_once(sections: Mapping[str, str]) -> None:
+    """A compiler only warns of a macro that is defined again, and then computes something else."""
+    homes: dict[str, str] = {}
+    for section, text in sections.items():
+        for each in sorted(_defined(text)):
+            if homes.setdefault(each, section) != section:
+                raise GapmendError(
+                    f"the C defines {each} twice, in {homes[each]} and in {section}; rename one"
+                )
+
+
+@functools.lru_cache(maxsize=512)
+def _defined(text: str) -> frozenset[str]:
+    return frozenset([*private_names(_PROTOTYPE.sub("", text)), *_MACRO.findall(text)])
 
 
 @functools.lru_cache(maxsize=128)
 def with_prefix(source: str, name: str) -> str:
     """Private names become `name_thing_` and `NAME_THING_`. No public name ends so."""
-    macros = {each for each in _MACRO.findall(source) if not each.startswith(f"{name.upper()}_")}
-    private = private_names(source) | macros
+    words = set(re.findall(r"\w+", source))
+    public = {word for word in words if word.lower().startswith(STAND_IN)}
+    hiding = words & {named(word, name) for word in public}  # a local would hide a public name
+    private = (_defined(source) | hiding) - public
     pieces, done = [], 0
     for token, before, after, within in _walk(source):
         declares_member = within[-1:] in (["struct"], ["union"]) and after in ";[,:"
         if token[0] in private and before not in (".", "->") and not declares_member:
-            prefix = name.upper() if token[0].isupper() else name
+            prefix = STAND_IN.upper() if token[0].isupper() else STAND_IN
             pieces += [source[done : token.start()], f"{prefix}_{token[0]}_"]
             done = token.end()
-    return "".join([*pieces, source[done:]])
+    return named("".join([*pieces, source[done:]]), name)
 
 
 def private_names(source: str) -> set[str]:

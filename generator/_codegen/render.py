@@ -1,6 +1,7 @@
 """A spec in, the text of each file out. `inputs.py` says what the templates may read."""
 
 import functools
+from dataclasses import replace
 from typing import Any
 
 import jinja2
@@ -11,7 +12,7 @@ from .._spec.storage import to_text
 from . import inputs, literals
 from .forms import without_unused_forms
 from .operators import with_operators
-from .prefix import with_prefix
+from .prefix import STAND_IN, check_defined_once, named, with_prefix
 from .scan import Program
 from .stack import stack_bound
 from .wrap import wrapped
@@ -21,7 +22,8 @@ _ENDS = ("receiver", "sender")
 
 def library(spec: Spec, answer: object = None) -> dict[str, str]:
     """`answer` is what the self-test must reach, if there is to be one."""
-    method = resolve(spec)
+    unnamed = replace(spec, name=STAND_IN)
+    method = resolve(unnamed)
     common = inputs.common(method) | {"selftest": answer}
     sections = {
         part.name: _text(f"{locate(part.name)}.c.j2", inputs.merged(common, inputs.own(part)))
@@ -34,11 +36,15 @@ def library(spec: Spec, answer: object = None) -> dict[str, str]:
         sections["selftest"] = _text("selftest.c.j2", common)
     source = without_unused_forms(_text("source.c.j2", common | {"sections": sections}))
     draft = _draft_header(common)
-    figures = {"stack_bytes": stack_bound(draft + source), "sizes": _sizes(spec, draft)}
+    figures = {"stack_bytes": stack_bound(draft + source), "sizes": _sizes(unnamed, draft)}
+    header = named(_text("header.h.j2", common | figures), spec.name)
+    check_defined_once(sections)
+    code = with_prefix(source, spec.name)
+    check_defined_once({"the header": header, "the source": code})
     return {
-        f"{spec.name}.h": wrapped(_text("header.h.j2", common | figures)),
-        f"{spec.name}.c": wrapped(with_prefix(source, spec.name)),
-        f"{spec.name}.toml": to_text(method.given),
+        f"{spec.name}.h": wrapped(header),
+        f"{spec.name}.c": wrapped(code),
+        f"{spec.name}.toml": to_text(resolve(spec).given),
     }
 
 
