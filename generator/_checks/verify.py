@@ -69,11 +69,12 @@ def verify(
     `input` is a further signal to run: samples, or a file's path. `target` names a core or a chip.
     On this machine, `cc` and `cflags` default to $CC and $CFLAGS.
     """
-    libraries = find_libraries(directory)
+    libraries = find_libraries(directory, every_copy=True)
     recording = None if input is None else load_signal(input)
     target = "host" if target in (None, "", "host") else _emulated(str(target))
     if recording is not None and any(each.spec.precision == "fixed" for each in libraries):
         recording = as_counts(recording)
+    names = [library.spec.name for library in libraries]
     outcomes = []
     for library in libraries:
         job = (library, target, cc, cflags, recording)
@@ -82,7 +83,9 @@ def verify(
         except BrokenCodeError as error:
             outcome = _Outcome(Tally(first=str(error)), "", [])
         if outcome.tally.first:
-            outcome.tally.first = f"{library.source.name}: {outcome.tally.first}"
+            copied = names.count(library.spec.name) > 1
+            where = f"{library.source} with {library.header}" if copied else library.source.name
+            outcome.tally.first = f"{where}: {outcome.tally.first}"
         outcomes.append(outcome)
     tallies = [outcome.tally for outcome in outcomes]
     first = next((tally.first for tally in tallies if tally.first), None)
@@ -94,7 +97,7 @@ def verify(
 
     return Verification(
         ok=first is None,
-        names=tuple(library.spec.name for library in libraries),
+        names=tuple(dict.fromkeys(names)),
         target=target,
         compiler=outcomes[0].compiler,
         samples=sum(tally.samples for tally in tallies),

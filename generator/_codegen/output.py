@@ -9,9 +9,11 @@ from typing import NamedTuple
 from .._atomic import write_text
 from .._errors import GapmendError
 from .._spec import Spec
-from .._spec.storage import check_replaceable
+from .._spec.storage import check_replaceable, is_generated
 
 _WINDOWS_DEVICE = re.compile(r"con|prn|aux|nul|(com|lpt)[1-9]", re.IGNORECASE)
+#: The folders of the header and of the source: in most packages, in Arduino's, and with none.
+_LAYOUTS = (("include", "src"), ("src", "src"), ("", ""))
 
 
 class Library(NamedTuple):
@@ -34,7 +36,7 @@ def write(spec: Spec, directory: str | os.PathLike[str], files: dict[str, str]) 
     planned = {Path(directory, name): text for name, text in files.items()}
     _check_no_other_copy(Path(directory), spec.name, planned)
     stored = Path(directory, f"{spec.name}.toml")
-    to_write = dict(planned)
+    to_write = _other_copies(Path(directory), spec.name, planned) | planned
     if _holds(stored, spec):
         del to_write[stored]  # it may be the user's own, with their comments
     for path in to_write:
@@ -45,10 +47,17 @@ def write(spec: Spec, directory: str | os.PathLike[str], files: dict[str, str]) 
     return list(planned)
 
 
+def _other_copies(root: Path, name: str, planned: dict[Path, str]) -> dict[Path, str]:
+    """What an earlier layout left in the folder gets the new text too: a build may still use it."""
+    places = [path for layout in _places(root, name) for path in layout]
+    texts = {path.name: planned[path] for path in places if path in planned}
+    return {path: texts[path.name] for path in places if path.name in texts and is_generated(path)}
+
+
 def _check_no_other_copy(root: Path, name: str, planned: dict[Path, str]) -> None:
-    """A package's build would go on using its old source, while `verify` checked the new one."""
+    """A package's example and manifests were written for the old spec."""
     packaged = root / "src" / f"{name}.c"
-    if packaged not in planned and packaged.is_file() and (root / f"{name}.toml").is_file():
+    if packaged not in planned and is_generated(packaged) and (root / f"{name}.toml").is_file():
         raise GapmendError(
             f"{root} holds {name} as a package, whose {packaged} would go stale;"
             " give the same --package (and --selftest) as before, or choose another folder"
@@ -73,19 +82,22 @@ def _holds(path: Path, spec: Spec) -> bool:
         return False
 
 
-def find_libraries(place: str | os.PathLike[str]) -> list[Library]:
-    """Every filter generated into a folder, or the one that a spec file there describes."""
+def find_libraries(place: str | os.PathLike[str], every_copy: bool = False) -> list[Library]:
+    """Every filter generated into a folder, or the one that a spec file there describes.
+
+    A folder can hold a filter in several layouts. This gives the package's copy, which is the
+    latest, and with `every_copy` also each other one whose text differs.
+    """
     path = Path(place)
     if not path.exists():
         raise GapmendError(f"{path} does not exist; run `gapmend generate -o {path}` first")
     found = []
     for stored in sorted(path.glob("*.toml")) if path.is_dir() else [path]:
-        header, source = (_locate(stored.parent, stored.stem + end) for end in (".h", ".c"))
-        if header and source:
+        if copies := _copies(stored.parent, stored.stem):
             spec = Spec.load(stored)
             if spec.name != stored.stem:
                 raise GapmendError(f"{stored} has name {spec.name!r}; generate it again")
-            found.append(Library(spec, header, source))
+            found += [Library(spec, *each) for each in (copies if every_copy else copies[:1])]
     if not found:
         raise GapmendError(
             f"{path} holds no NAME.toml with its NAME.h and NAME.c; run `gapmend generate` first"
@@ -93,6 +105,14 @@ def find_libraries(place: str | os.PathLike[str]) -> list[Library]:
     return found
 
 
-def _locate(root: Path, name: str) -> Path | None:
-    places = (root / folder / name for folder in ("", "src", "include"))
-    return next((place for place in places if place.is_file()), None)
+def _places(root: Path, name: str) -> list[tuple[Path, Path]]:
+    return [(root / h / f"{name}.h", root / c / f"{name}.c") for h, c in _LAYOUTS]
+
+
+def _copies(root: Path, name: str) -> list[tuple[Path, Path]]:
+    """Each header and source that a build could take together. A user's own pair is passed over."""
+    pairs = [pair for pair in _places(root, name) if all(map(Path.is_file, pair))]
+    distinct: dict[tuple[bytes, ...], tuple[Path, Path]] = {}
+    for pair in [pair for pair in pairs if any(map(is_generated, pair))] or pairs:
+        distinct.setdefault(tuple(map(Path.read_bytes, pair)), pair)
+    return list(distinct.values())

@@ -9,6 +9,7 @@ import pytest
 
 import gapmend
 from gapmend import GapmendError, Spec
+from gapmend._codegen.output import find_libraries
 from support import plant
 
 FAULTS = {
@@ -155,3 +156,22 @@ def test_a_cache_that_cannot_be_made_is_done_without(folder, monkeypatch):
 def test_nothing_to_verify(tmp_path, name):
     with pytest.raises(GapmendError, match="gapmend generate"):
         gapmend.verify(tmp_path / name)
+
+
+@pytest.mark.parametrize(
+    "packages",
+    [("zephyr", "arduino"), ("arduino", "zephyr"), (None, "zephyr")],
+    ids=str,
+)
+def test_every_copy_that_a_build_could_take_is_checked(tmp_path, packages, quick_builds):
+    for order, package in enumerate(packages, 1):
+        gapmend.generate(Spec(order, method="lms"), tmp_path, package=package)
+    (measured,) = find_libraries(tmp_path, every_copy=True)
+    assert measured.source == tmp_path / "src" / "gapmend.c"
+    assert gapmend.verify(tmp_path).ok
+    for path in tmp_path.rglob("gapmend.[ch]"):
+        good = path.read_text()
+        path.write_text(good + "#error broken\n")
+        assert "#error broken" in gapmend.verify(tmp_path).first_difference
+        assert find_libraries(tmp_path)[0].source == measured.source  # what `profile` reads
+        path.write_text(good)
