@@ -89,16 +89,24 @@ def _array(signals: Signal, axis: int, mend: Mend, timeline: Timeline) -> Mended
     return filled, deviation
 
 
+def saturated(values: Signal, kind: np.dtype[Any]) -> Any:
+    if kind.kind == "b":
+        return values > 0.5
+    if kind.kind == "f":
+        peak = float(np.finfo(kind if kind.itemsize < 8 else np.float64).max)
+        return np.clip(values, -peak, peak)
+    limits = np.iinfo(kind)
+    most = limits.max if limits.bits < 64 else np.nextafter(float(limits.max), 0)
+    return np.clip(np.rint(np.nan_to_num(values)), limits.min, most).astype(kind)
+
+
 def _as_type(filled: Signal, given: Any, known: Any) -> Any:
     """Back to the given dtype. Integers round and saturate; those unchanged are not converted."""
     if given.dtype.kind == "O":
         return filled
-    if given.dtype.kind == "f":
-        result = filled.astype(given.dtype)
-    else:
-        limits = np.iinfo(given.dtype)
-        most = limits.max if limits.bits < 64 else np.nextafter(float(limits.max), 0)
-        result = np.clip(np.rint(np.nan_to_num(filled)), limits.min, most).astype(given.dtype)
+    result = (
+        filled.astype(given.dtype) if given.dtype.kind == "f" else saturated(filled, given.dtype)
+    )
     if given.dtype == filled.dtype:
         return result
     return np.where(known & (filled == given.astype(filled.dtype)), given, result).astype(

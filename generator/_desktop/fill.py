@@ -8,11 +8,11 @@ import numpy as np
 
 from .._engines import check_engine
 from .._errors import GapmendError, shown
-from .._signals import Signal, Sliceable, Unsaid, nothing_received, runs
+from .._signals import Signal, Unsaid, nothing_received, runs
 from .._spec import Spec, check_spec
-from .._streaming.streamed import run_whole, stream_blocks
+from .._streaming.streamed import run_whole
 from .containers import Mended, likelier_axis, map_channels
-from .offline import check_joint, fill_arrays, fill_offline
+from .offline.segments import check_joint, fill_arrays
 from .timeline import Timeline
 
 _FIRST = Unsaid(0)
@@ -108,13 +108,3 @@ def _in_long_gaps(signal: Signal, longest: int) -> Any:
     lengths = runs(flags)[1]
     flags[flags] = np.repeat(lengths > min(longest, len(signal)), lengths)
     return flags
-
-
-def fill_blocks(
-    signal: Sliceable, spec: Spec | None, engine: str = "auto", ahead: int = 0
-) -> Iterator[Signal]:
-    """Fill one channel of any length in bounded memory, and yield it in consecutive blocks."""
-    if spec is None:
-        yield from (piece.filled for (piece,) in fill_offline([signal], engine))
-    else:
-        yield from stream_blocks(signal, spec, engine, ahead)

@@ -47,9 +47,9 @@ class Channel:
 
     def pick(self, places: Places) -> Signal:
         values = np.empty(len(places))
-        for span in spans(self._length if len(places) else 0):
-            here = (span.start <= places) & (places < span.stop)
-            values[here] = self[span][places[here] - span.start]
+        for start in np.unique(places // BLOCK) * BLOCK:
+            here = (start <= places) & (places < start + BLOCK)
+            values[here] = self[start : start + BLOCK][places[here] - start]
         return values
 
     def holds(self, test: Callable[[Signal], Flags]) -> bool:

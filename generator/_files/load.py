@@ -18,7 +18,7 @@ from .arrays import Array
 from .audio import CONTAINERS, Audio
 from .channel import Scratch, scratch_space, spans
 from .placeholders import withhold_placeholders
-from .progress import Progress, showing_progress
+from .progress import Progress
 from .source import Reading, Source, counted
 from .table.table import Table
 from .text.records import HEAD
@@ -56,7 +56,7 @@ def read_signal(path: str | os.PathLike[str], column: str | int | None = None) -
     """One channel, in memory: the first signal, or `column`, a name or a number from 1."""
     columns = () if column is None else (str(column),)
     reading = Reading(columns, first_only=True, limit=MAX_IN_MEMORY)
-    with scratch_space() as scratch, showing_progress() as progress:
+    with scratch_space() as scratch, Progress() as progress:
         source = open_source(Path(path), reading, scratch, progress)
         track = with_gaps(source)[0]
         samples = track.before[:]
@@ -72,7 +72,7 @@ def load_signal(source: Any) -> Signal:
 
 
 def kind_of(path: Path) -> type[Source]:
-    with _naming(path):
+    with naming(path):
         if path.exists() and not path.is_file():
             raise GapmendError("it is not a regular file; name a file, or save the stream to one")
         try:
@@ -97,12 +97,12 @@ def kind_of(path: Path) -> type[Source]:
 
 def open_source(path: Path, reading: Reading, scratch: Scratch, progress: Progress) -> Source:
     kind = kind_of(path)
-    with _naming(path):
+    with naming(path):
         return kind(path, reading, scratch, progress)
 
 
 @contextmanager
-def _naming(path: Path) -> Iterator[None]:
+def naming(path: Path) -> Iterator[None]:
     try:
         yield
     except GapmendError as error:

@@ -17,6 +17,8 @@ _APART, _JUMP = 3, 5  # usual steps: from the nearest other value, and from its 
 _REPEATED = 3  # times as many cells as a reading usually lasts
 _NINES = re.compile(r"-?9{3,}(\.9+)?")  # need no jumps, and only a third of _FAR
 _IMPOSSIBLE = 20  # times the size of every other value
+_BRIEF = 2  # cells in a row; a large value that usually lasts longer may be a state or a rail
+_CLOSE = 0.1  # of its size; nines so near the other values, as 999 hPa is, are like any number
 _ABSURD = 1e20
 _DUTY = 0.2  # the least share of the time that a signal which cycles on and off is off
 _PUNCTUAL = 0.1  # of its period, for such a signal
@@ -27,17 +29,18 @@ def withhold_placeholders(source: Source, tracks: Sequence[Track], possible_too:
     plain = source.indexes_of(source.reading.plain)
     for track in (each for each in tracks if each.index not in plain and source.judged):
         words: list[str] = []
-        total = 0
+        total, state = 0, ""
         while len(words) < _MOST and (found := _find(Seen(track), possible_too)):
             value, possible = float(found[0]), found[1]
-            track.idle = value if possible and not words else np.inf
             words.append(f"{value:.10g}" if source.stored is np.float64 else f"{value:.8g}")
+            state = ", or for a state such as on or off" if possible else state
+            earlier, track.withheld = track.withheld or track.before, source.scratch.channel()
             for span in spans(len(track.before)):
                 block = track.before[span]
-                total += int(np.sum(block == value))
-                track.before.write(span.start, np.where(block == value, -np.inf, block))
+                total += int(np.sum(at := block == value))
+                track.withheld.append(np.where(at & (not possible), -np.inf, earlier[span]))
+                track.before.write(span.start, np.where(at, -np.inf, block))
         if words:
-            state = ", or for a state such as off" * (track.idle != np.inf)
             source.notes.append(
                 f"{track.name}: {listed(words)} seems to stand for no reading{state}, so was kept "
                 f"in {counted(total, 'cell')} and not learnt from; --missing={words[0]} fills "
@@ -54,7 +57,8 @@ def _find(seen: Seen, possible_too: bool) -> tuple[float, bool] | None:
             continue
         distance, spread = abs(others - value).min(), np.ptp(others)
         lone_sign, size = value < 0 <= others[0], abs(value) / abs(others).max()
-        nines = _NINES.fullmatch(f"{value:.7g}") and (lone_sign or distance > _FAR / 3 * spread)
+        apart = lone_sign or distance > max(_FAR / 3 * spread, _CLOSE * abs(value))
+        nines = apart and _NINES.fullmatch(f"{value:.7g}")
         if nines or (abs(value) >= _ABSURD and size > _IMPOSSIBLE):
             return value, False
         if not spread:  # a switch has two levels, such as 0 and 65535, or 1 and -1
@@ -66,7 +70,8 @@ def _find(seen: Seen, possible_too: bool) -> tuple[float, bool] | None:
         signs = [repeated, lone_sign, distance > _APART * step]
         if not all(signs) and (jump < _JUMP or (distance <= _FAR * spread and sum(signs) < 2)):
             continue
-        if lone_sign or value < -_APART * abs(others[0]) or size > _IMPOSSIBLE:
+        brief = np.median(runs(seen.values == value)[1]) <= _BRIEF
+        if lone_sign or value < -_APART * abs(others[0]) or (size > _IMPOSSIBLE and brief):
             return value, False
         measured = moves >= ENOUGH / 2  # as event codes are not
         sure = repeated or distance > _VERY_FAR * spread

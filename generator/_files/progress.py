@@ -2,8 +2,7 @@
 
 import sys
 import time
-from collections.abc import Iterator
-from contextlib import contextmanager
+from typing import Self
 
 _QUIET_SECONDS = 2.0
 
@@ -27,15 +26,9 @@ class Progress:
         else:
             print(line, file=sys.stderr, flush=True)
 
-    def clear(self) -> None:
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
         if self._drawn:
             print("\r" + " " * self._drawn, end="\r", file=sys.stderr, flush=True)
-
-
-@contextmanager
-def showing_progress() -> Iterator[Progress]:
-    progress = Progress()
-    try:
-        yield progress
-    finally:
-        progress.clear()

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from .._errors import GapmendError, shown
-from .channel import Channel, Flags, Places, Scratch
+from .channel import Channel, Places, Scratch
 from .progress import Progress
 
 MAX_SAMPLES = 1_000_000_000  # in a channel
@@ -46,17 +46,6 @@ class Reading:
                 raise GapmendError(f"--{name.replace('_', '-')} must be from {least} to 2^48")
         if self.min_run > 1 and not self.missing:
             raise GapmendError("--min-run counts repeats of a marker; add one, as in --missing 0")
-
-
-@dataclass(frozen=True)
-class Patch:
-    """What to change in one channel."""
-
-    before: Channel  # NaN where a sample is missing
-    after: Channel  # NaN where the file stays as it is; infinite where only an absent row is added
-
-    def filled(self, span: slice) -> Flags:
-        return np.asarray(np.isnan(self.before[span]) & np.isfinite(self.after[span]))
 
 
 @dataclass
@@ -118,10 +107,6 @@ class Source(ABC):
     @abstractmethod
     def load(self) -> None:
         """Set `names` and `channels`."""
-
-    @abstractmethod
-    def write(self, draft: Path, patches: Sequence[Patch], mark: bool) -> None:
-        """Write the file again, with a patch for each channel. Only a table has room for marks."""
 
     def indexes_of(self, words: Sequence[str]) -> set[int]:
         """Which of `channels` the user means by these columns."""

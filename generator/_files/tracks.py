@@ -1,4 +1,4 @@
-"""From a file's channels to the signals that are filled, and back.
+"""From a file's channels to the signals that are filled.
 
 A track is one signal in the order of time: absent rows have a place in it, rows that are out of
 line have none, and where sensors share a column, each has a track of its own.
@@ -11,7 +11,7 @@ from itertools import pairwise
 import numpy as np
 
 from .channel import Channel, Places, spans
-from .source import Patch, Source, words_of
+from .source import Source, words_of
 
 
 @dataclass(eq=False)
@@ -23,11 +23,10 @@ class Track:
     rows: int  # of the file that it has a cell in
     starts: Sequence[int] = ()  # of every recording but the first
     sensor: int | None = None
-    idle: float | None = (
-        None  # the placeholder that is minus infinity; infinite if it is impossible
-    )
+    #: `before` with its placeholders, if any; those that can hardly be real are minus infinity.
+    withheld: Channel | None = None
     given: Channel | None = field(init=False)  # what the filler is shown, if it is needed
-    after: Channel = field(init=False)  # as in `Patch`
+    after: Channel = field(init=False)  # NaN where the file stays as it is; infinite if left empty
 
     def __post_init__(self) -> None:
         self.given = self.before
@@ -67,35 +66,16 @@ def tracks_of(source: Source) -> list[Track]:
     ]
 
 
-def patches_of(source: Source, tracks: Sequence[Track]) -> list[Patch]:
-    """One for each of the source's channels."""
-    keys = source.layout.keys
-    if keys is None:
-        return [Patch(track.before, track.after) for track in tracks]
-    patches = []
-    for index, channel in enumerate(source.channels):
-        own = {track.sensor: track.after for track in tracks if track.index == index}
-        after, done = source.scratch.channel(), dict.fromkeys(own, 0)
-        for block in keys.blocks():
-            values = np.full(len(block), np.nan)
-            for sensor, rows in _groups(block):
-                values[rows] = own[sensor][done[sensor] : done[sensor] + len(rows)]
-                done[sensor] += len(rows)
-            after.append(values)
-        patches.append(Patch(channel, after))
-    return patches
-
-
 def _by_sensor(source: Source, channel: Channel) -> list[Channel]:
     assert source.layout.keys is not None
     parts = [source.scratch.channel() for _ in source.layout.sensors]
     for keys, values in zip(source.layout.keys.blocks(), channel.blocks(), strict=True):
-        for sensor, rows in _groups(keys):
+        for sensor, rows in groups(keys):
             parts[sensor].append(values[rows])
     return parts
 
 
-def _groups(keys: np.ndarray) -> Iterator[tuple[int, Places]]:
+def groups(keys: np.ndarray) -> Iterator[tuple[int, Places]]:
     order = np.argsort(keys, kind="stable")[: np.sum(~np.isnan(keys))]
     sensors, firsts = np.unique(keys[order], return_index=True)
     return zip(map(int, sensors), np.split(order, firsts[1:]), strict=False)

@@ -56,7 +56,7 @@ def test_a_wav_file_changes_only_in_its_gaps(fill, tmp_path):
 
 def test_filled_samples_saturate(fill, tmp_path, monkeypatch):
     wild = np.array([0.5, 7.0, 0.5, -1e30])
-    monkeypatch.setattr("gapmend._desktop.mending.mend.fill_blocks", lambda *_: [wild])
+    monkeypatch.setattr("gapmend._desktop.mending.mend.stream_blocks", lambda *_: [wild])
     soundfile.write(tmp_path / "in.flac", [0.5, 0, 0.5, 0], 8000, "PCM_24")
     fill(tmp_path / "in.flac", tmp_path / "out.flac", "--missing", 0)
     assert list(soundfile.read(tmp_path / "out.flac")[0]) == [0.5, 1 - 2**-23, 0.5, -1]

@@ -237,7 +237,7 @@ def test_the_shared_cases(cli, tmp_path):
     for name, case in tomllib.loads((folder / "cases.toml").read_text()).items():
         source, target = folder / case["file"], tmp_path / case["file"]
         # Only a fill with no spec has its ends checked. The others are quicker with one.
-        spec = () if name == "no-fix-at-start" else ("--order", 8, "--delay", 7)
+        spec = () if name in ("no-fix-at-start", "solar-last-day") else ("--order", 8, "--delay", 7)
         assert cli("fill", source, "-o", target, *spec)[0] == 0, name
         faults = check["audio_faults" if source.suffix == ".wav" else "table_faults"]
         assert list(faults(case, source, target)) == [], name

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from gapmend import fill
-from gapmend._desktop.plausible import Ruling, check_fill
+from gapmend._desktop.offline.plausible import Ruling, check_fill
 
 N = np.arange(1200)
 NOISE = np.random.default_rng(0).standard_normal(1200) / 100

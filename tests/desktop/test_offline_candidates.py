@@ -6,9 +6,10 @@ from scipy.linalg import toeplitz
 from scipy.signal import lfilter
 
 import gapmend
-from gapmend._desktop.offline import channels, fill_offline, long_model, segments, trials
+from gapmend._desktop.offline import channels, long_model, segments, trials
 from gapmend._desktop.offline.candidate import Kind, Record
 from gapmend._desktop.offline.periods import find_periods
+from gapmend._desktop.offline.segments import fill_offline
 from gapmend._streaming.interpolate import linear
 from support import ar_process, snr
 
@@ -151,7 +152,7 @@ def test_joint_takes_copies_constants_and_extreme_scales(monkeypatch):
     ],
 )
 def test_periods(signal, lag, period):
-    found = find_periods(in_packets(signal, 10), lag)
+    found = find_periods(in_packets(signal, 10))
     assert (found and found.main) == period
 
 

@@ -15,8 +15,8 @@ import pytest
 import soundfile
 
 from gapmend._cli import main
+from gapmend._desktop.mending.writers import AudioFile
 from gapmend._files import progress
-from gapmend._files.audio import Audio
 
 HOLED, WHOLE = "x\n5\nNA\n5\n", "x\n5\n5\n5\n"
 
@@ -58,7 +58,7 @@ def test_an_interruption_leaves_everything_as_it_was(cli, source, tmp_path, monk
         raise KeyboardInterrupt
 
     monkeypatch.setattr(tempfile, "tempdir", str(tmp_path))
-    monkeypatch.setattr("gapmend._files.table.rewrite.Rewriter.write", interrupt)
+    monkeypatch.setattr("gapmend._desktop.mending.rewrite.Rewriter.write", interrupt)
     (tmp_path / "out.csv").write_text("mine")
     assert cli("fill", source, "-o", tmp_path / "out.csv", "--order", 2)[0] == 130
     assert contents(tmp_path) == {"in.csv": HOLED, "out.csv": "mine"}
@@ -83,7 +83,7 @@ def test_a_dry_run_gives_the_summary_and_writes_nothing(cli, fill, source, tmp_p
 @pytest.mark.parametrize(
     ("place", "named"),
     [
-        ("gapmend._files.table.rewrite.Rewriter.write", "out.csv"),
+        ("gapmend._desktop.mending.rewrite.Rewriter.write", "out.csv"),
         ("numpy.ascontiguousarray", "TMPDIR"),
     ],
 )
@@ -100,7 +100,7 @@ def test_a_full_disk_names_the_file(refusal, source, tmp_path, monkeypatch, plac
 @pytest.mark.parametrize("suffix", ["wav", "aiff", "flac"])
 def test_audio_that_does_not_fit_names_the_file(refusal, tmp_path, monkeypatch, suffix):
     resource = pytest.importorskip("resource")
-    write, limits = Audio.write, resource.getrlimit(resource.RLIMIT_FSIZE)
+    write, limits = AudioFile.write, resource.getrlimit(resource.RLIMIT_FSIZE)
 
     def cramped(*arguments):
         resource.setrlimit(resource.RLIMIT_FSIZE, (2500, limits[1]))
@@ -109,7 +109,7 @@ def test_audio_that_does_not_fit_names_the_file(refusal, tmp_path, monkeypatch, 
         finally:
             resource.setrlimit(resource.RLIMIT_FSIZE, limits)
 
-    monkeypatch.setattr(Audio, "write", cramped)
+    monkeypatch.setattr(AudioFile, "write", cramped)
     noise = np.random.default_rng(0).uniform(-1, 1, 2000)
     soundfile.write(tmp_path / "in.wav", np.r_[noise, 0], 8000)
     target = tmp_path / f"out.{suffix}"
@@ -155,7 +155,7 @@ def test_a_name_that_the_console_cannot_show(source, tmp_path, monkeypatch):
 @pytest.mark.parametrize("name", ["SIGHUP", "SIGTERM"])
 def test_being_told_to_stop_leaves_no_drafts(source, tmp_path, name):
     program = (
-        "import signal, gapmend._cli as cli, gapmend._files.table.rewrite as rewrite\n"
+        "import signal, gapmend._cli as cli, gapmend._desktop.mending.rewrite as rewrite\n"
         f"signal.signal(signal.{name}, signal.SIG_DFL)\n"
         f"rewrite.Rewriter.write = lambda *_: signal.raise_signal(signal.{name})\n"
         "cli.script()"

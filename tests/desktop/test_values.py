@@ -160,7 +160,7 @@ def test_the_summary_tells_of_the_last_check(cli, tmp_path):
     table = pd.DataFrame({"car": parked, "tone": WAVE}).mask(pd.Series(N < 80), axis=0)
     table.to_csv(tmp_path / "in.csv")
     car, tone = cli("fill", tmp_path / "in.csv", "--dry-run")[1].splitlines()[1:3]
-    assert "held the nearest value for 80 samples at the start or end" in car
+    assert "left 80 samples empty" in car
     assert "extrapolated 80 samples at the start or end" in tone
 
 

@@ -5,8 +5,8 @@ import pytest
 
 import gapmend
 from gapmend import GapmendError, Spec, Stream
-from gapmend._desktop.fill import fill_blocks
 from gapmend._signals import synthetic
+from gapmend._streaming.streamed import stream_blocks
 from support import every_method, lose, signal_for
 
 Y = lose(synthetic(1500), 0.3)
@@ -66,5 +66,7 @@ def test_bad_input(call, reason):
 def test_a_files_leading_gap_takes_its_first_sample(lead, rest):
     spec = Spec(delay=11)
     body = np.r_[400, 400 + lose(synthetic(rest), 0.2)]
-    filled = np.concatenate(list(fill_blocks(np.r_[np.full(lead, np.nan), body], spec)))
+    filled = np.concatenate(
+        list(stream_blocks(np.r_[np.full(lead, np.nan), body], spec, "auto", 0))
+    )
     assert filled.tolist() == [400] * lead + gapmend.fill(body, spec).tolist()

@@ -8,7 +8,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..._files.channel import BLOCK, Channel
-from ..._files.source import Patch, counted
+from ..._files.source import counted
+from ..._files.tracks import Track
 from ..._signals import Signal
 from ..._spec import Spec
 from ..._streaming.streamed import run_whole
@@ -27,42 +28,41 @@ class _Gap(NamedTuple):
 
 def draw_gaps(
     figure: Any,
-    names: Sequence[str],
-    patches: Sequence[Patch],
+    tracks: Sequence[Track],
     deviations: Sequence[Channel | None],
     spec: Spec | None,
     engine: str,
     ahead: int,
 ) -> None:
     """The bands come from `deviations`, or where there is a `spec`, from running it again."""
-    gaps = _longest(patches)
+    gaps = _longest(tracks)
     if not gaps:
         figure.text(0.5, 0.5, "No gap was filled.", ha="center")
         return
     columns = 1 if len(gaps) < 4 else 2
     for number, gap in enumerate(gaps, 1):
         axes = figure.add_subplot(math.ceil(len(gaps) / columns), columns, number)
-        patch, stored = patches[gap.channel], deviations[gap.channel]
-        places = _shown(gap, len(patch.before))
+        track, stored = tracks[gap.channel], deviations[gap.channel]
+        places = _shown(gap, len(track.before))
         if spec is not None:
-            deviation = _streamed_deviation(patch.before, places, spec, engine, ahead)
+            deviation = _streamed_deviation(track.before, places, spec, engine, ahead)
         else:
             assert stored is not None
-            deviation = _pick(stored, places)
-        _panel(axes, places, _pick(patch.before, places), _pick(patch.after, places), deviation)
-        name = "".join(filter(str.isprintable, names[gap.channel]))[:_LONGEST_NAME]
+            deviation = stored.pick(places)
+        _panel(axes, places, track.before.pick(places), track.after.pick(places), deviation)
+        name = "".join(filter(str.isprintable, track.name))[:_LONGEST_NAME]
         title = f"{name}: {counted(gap.length, 'sample')} from sample {gap.start + 1:,}"
         axes.set_title(title, fontsize="medium", parse_math=False, usetex=False)
     handles, labels = figure.axes[0].get_legend_handles_labels()
     figure.legend(handles, labels, loc="outside lower center", ncols=3)
 
 
-def _longest(patches: Sequence[Patch]) -> list[_Gap]:
+def _longest(tracks: Sequence[Track]) -> list[_Gap]:
     """Of those that were filled. Among equals, the earliest."""
     gaps: list[_Gap] = []
-    for index, patch in enumerate(patches):
-        for starts, lengths in patch.before.runs(np.isnan):
-            filled = np.flatnonzero(np.isfinite(_pick(patch.after, starts)))
+    for index, track in enumerate(tracks):
+        for starts, lengths in track.before.runs(np.isnan):
+            filled = np.flatnonzero(np.isfinite(track.after.pick(starts)))
             best = filled[np.argsort(-lengths[filled], kind="stable")[:_PANELS]]
             gaps += [_Gap(int(lengths[at]), int(starts[at]), index) for at in best]
             gaps = heapq.nsmallest(_PANELS, gaps, lambda gap: (-gap.length, gap.start))
@@ -74,16 +74,6 @@ def _shown(gap: _Gap, length: int) -> Any:
     context = max(2 * gap.length, _LEAST_CONTEXT)
     first, stop = max(gap.start - context, 0), min(gap.start + gap.length + context, length)
     return np.arange(first, stop, math.ceil((stop - first) / _MOST_POINTS))
-
-
-def _pick(channel: Channel, places: Any) -> Signal:
-    """The samples at `places`, read a block at a time."""
-    values = np.empty(len(places))
-    blocks = places // BLOCK
-    for block in np.unique(blocks):
-        here = blocks == block
-        values[here] = channel[block * BLOCK : (block + 1) * BLOCK][places[here] % BLOCK]
-    return values
 
 
 def _streamed_deviation(

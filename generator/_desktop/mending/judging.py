@@ -14,12 +14,13 @@ from ..._files.seen import ENOUGH, LEVELS, MOST_DECIMALS, Seen, sample_of
 from ..._files.source import Source, listed
 from ..._files.tracks import Track
 from ..._signals import Signal, runs
-from .rules import Alone, Angle, Bounds, Codes, Count, Idle, Quaternion, Rule, turns
+from .rules import Alone, Angle, Bounds, Codes, Count, Placeholders, Quaternion, Rule, turns
 
 _SPARSE, _SPARSE_CODES = 1 / 3, 1 / 2  # of the fullest signal's cells
 _RARE_CODES = 0.1  # of the rows
 _COUNTING, _RESETS = 0.8, 0.02  # of a count's steps
 _CHANGING, _SKIPPING = 0.25, 0.3  # of the steps of codes, at most; of their changes, at least
+_STATES = 4  # with more levels and no name for a state, it may as well be a measurement
 _IDLE, _BRIEF = 0.75, 3  # events: the share of rows with none, and the rows that one lasts
 _RISES, _RISES_PER_RESET, _RESET_TO = 5, 20, 0.25  # a total; the last is a share of its height
 _PILE, _PILE_RATIO = 5, 3  # samples on a floor: their count, and times that on the next levels
@@ -31,7 +32,7 @@ _BESIDE_WRAP = 0.1  # of a turn; a square wave has under this share of its sampl
 _NEARS_ENDS, _TOUCHES_ENDS = 0.93, 0.995  # of a turn
 _NORMS = 1, 1e3, 1e4, 2**14, 2**15, 2**30  # of a quaternion
 _NORM_ERROR, _NAMED_NORM_ERROR, _ROUNDING = 0.01, 0.03, 0.002
-_LIVELY = 0.05  # the range of two of its parts
+_LIVELY = 0.05  # of its norm: a row so far from the usual one has moved
 
 _BEARING = re.compile(
     r"\b(heading|hdg|yaw|bearing|azimuth|compass|course|cog|direction|dir|wd|wdir|winddir|lon"
@@ -58,7 +59,8 @@ class Judgement(NamedTuple):
     note: str  # for the summary
 
 
-def judge(source: Source, tracks: Sequence[Track]) -> list[Judgement]:
+def judge(source: Source, tracks: Sequence[Track], checked: bool) -> list[Judgement]:
+    """`checked`: the filler says whether it can foresee an end, as it does with no spec."""
     reading = source.reading
     plain, angles = source.indexes_of(reading.plain), source.indexes_of(reading.angles)
     free = [track for track in tracks if track.index not in plain]
@@ -79,14 +81,13 @@ def judge(source: Source, tracks: Sequence[Track]) -> list[Judgement]:
         else:
             verdict = None if reading.columns else _unfit(seen, fullest[track.sensor])
             if not verdict and len(seen.values) >= ENOUGH:
-                verdict = _angle(seen) or _count(seen) or _codes(seen) or _bounds(seen)
+                verdict = _angle(seen) or _count(seen) or _codes(seen, checked) or _bounds(seen)
         if verdict:
             cure = "; --plain overrules this" * (track.index not in angles)
             found.append(Judgement(verdict[0], [track], f"{track.name} {verdict[1]}{cure}"))
         if track.sensor is not None:  # the column's spelling is that of its finest sensor
             found.append(Judgement(Bounds(decimals=seen.decimals), [track], ""))
-    idle = [(track, track.idle) for track in tracks if track.idle is not None]
-    return found + [Judgement(Idle(value), [track], "") for track, value in idle]
+    return found + [Judgement(Placeholders(), [track], "") for track in tracks if track.withheld]
 
 
 _Verdict = tuple[Rule, str] | None
@@ -114,7 +115,7 @@ def _count(seen: Seen) -> _Verdict:
     return Count(cycle), "counts" + f", wrapping at {cycle.size}" * bool(cycle.size)
 
 
-def _codes(seen: Seen) -> _Verdict:
+def _codes(seen: Seen, checked: bool) -> _Verdict:
     """A coarse measurement also has few levels, but goes through them in turn."""
     if not seen.few_levels or not len(seen.steps):
         return None
@@ -126,9 +127,12 @@ def _codes(seen: Seen) -> _Verdict:
         return None
     rest = seen.levels[seen.counts.argmax()]
     events = runs(seen.values != rest)[1]
-    if seen.counts.max() >= _IDLE * len(seen.values) and np.median(events) <= _BRIEF:
-        return Codes(rest), f"holds event codes, so gaps got {rest:g}, for no event"
-    return Codes(None), "holds states, so gaps got the nearer one"
+    if seen.counts.max() >= _IDLE * len(seen.values) and np.quantile(events, _USUAL) <= _BRIEF:
+        return Codes(np.array([rest])), f"holds event codes, so gaps got {rest:g}, for no event"
+    asked = checked and bool(np.isnan(seen.sample[[0, -1]]).any())
+    if named or len(seen.levels) <= _STATES:
+        return Codes(None, asked), "holds states, so gaps got the nearer one"
+    return Codes(seen.levels, asked), "may hold states, so gaps got only values that it has"
 
 
 def _bounds(seen: Seen) -> _Verdict:
@@ -243,10 +247,11 @@ def _norm(four: Sequence[Track]) -> float | None:
     named |= sorted(track.label[-1:] for track in four) == list("wxyz")
     lengths = np.linalg.norm(rows, axis=0)
     norm = min(_NORMS if named else [1], key=lambda each: abs(np.median(lengths) / each - 1))
-    error = np.quantile(abs(lengths / norm - 1), _USUAL)
-    if error > (_NAMED_NORM_ERROR if named else _NORM_ERROR):
-        return None
-    # Three of them and an idle neighbour would pass too, as would a still accelerometer.
-    spreads = np.ptp(rows, axis=1)
-    lively = np.sort(spreads)[-2] > _LIVELY and error < max(spreads.min() / 2, _ROUNDING)
-    return norm if named or lively else None
+    # Where it is at rest, any columns that are idle at 1, 0, 0, 0 would pass.
+    moved = np.linalg.norm(rows.T - np.median(rows, axis=1), axis=1) > _LIVELY * norm
+    error = np.quantile(abs(lengths / norm - 1)[moved if moved.any() else ~moved], _USUAL)
+    if named:
+        return norm if error <= _NAMED_NORM_ERROR else None
+    # Three of them and an idle neighbour would pass too, as would four flags that take turns.
+    exact = error < np.clip(np.ptp(rows, axis=1).min() / 2, _ROUNDING, _NORM_ERROR)
+    return norm if exact and len(np.unique(rows.T[moved], axis=0)) >= ENOUGH else None

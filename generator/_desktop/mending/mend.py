@@ -11,26 +11,29 @@ import numpy as np
 
 from ..._atomic import naming_faults
 from ..._errors import GapmendError, shown
-from ..._files.arrays import Array, write_marks
-from ..._files.audio import Audio
+from ..._files.arrays import Array
 from ..._files.channel import scratch_space, spans
-from ..._files.load import kind_of, open_source, with_gaps
-from ..._files.progress import showing_progress
-from ..._files.source import Patch, Reading, Source, counted
+from ..._files.load import kind_of, naming, with_gaps
+from ..._files.progress import Progress
+from ..._files.source import Reading, Source, counted
 from ..._files.table.table import Table
-from ..._files.tracks import Track, patches_of
+from ..._files.tracks import Track
 from ..._pictures import check_picture, drawing
 from ..._signals import Signal, nothing_received, runs
 from ..._spec import Spec
-from ..._streaming.streamed import alters_received
-from ..fill import check_ahead, fill_blocks
-from ..offline import Chosen, Piece, check_joint, fill_offline, lose_different_samples
-from ..plausible import SHORT_END, Ruling
+from ..._streaming.streamed import alters_received, stream_blocks
+from ..fill import check_ahead
+from ..offline.ends import SHORT_END
+from ..offline.plausible import Ruling
+from ..offline.segments import Piece, check_joint, fill_offline, lose_different_samples
+from ..offline.wording import Chosen
 from .gap_picture import draw_gaps
 from .judging import judge
 from .output import check_output, keeping_old
+from .patches import patches_of
 from .rules import Alone
 from .summary import Outcome, Summary
+from .writers import WRITABLE, AudioFile, write_marks
 
 
 @dataclass(frozen=True)
@@ -64,10 +67,11 @@ def fill_file(
         written, plot = [], None
     how, backups = _How(spec, engine, joint, ahead, bool(plot)), list[str]()
     reading = replace(reading, counts=spec is not None and spec.precision == "fixed")
-    with scratch_space() as scratch, showing_progress() as progress, ExitStack() as stack:
+    with scratch_space() as scratch, Progress() as progress, ExitStack() as stack:
         drafts = [stack.enter_context(keeping_old(each, backups)) for each in written]
-        source = open_source(path, reading, scratch, progress)
-        converts = isinstance(source, Audio) and target and source.converts_to(target.suffix)
+        with naming(path):
+            source = WRITABLE[kind](path, reading, scratch, progress)
+        converts = isinstance(source, AudioFile) and target and source.converts_to(target.suffix)
         jobs = _mend(source, how)
         tracks, outcomes = [job.track for job in jobs], [job.outcome for job in jobs]
         used = [job.track.before for job in jobs if job.usable and job.track.sensor is None]
@@ -89,10 +93,8 @@ def fill_file(
                 else:
                     shutil.copyfile(source.path, draft)
         if plot:
-            names, deviations = [each.name for each in tracks], [job.deviation for job in jobs]
-            own = [Patch(each.before, each.after) for each in tracks]
             with drawing(plot) as figure:
-                draw_gaps(figure, names, own, deviations, spec, engine, ahead)
+                draw_gaps(figure, tracks, [job.deviation for job in jobs], spec, engine, ahead)
             written.append(plot)
     length, notes = max(track.rows for track in tracks), source.notes + backups
     return Summary(path, length, outcomes, notes, written, suggest_joint, source.unchecked)
@@ -158,11 +160,15 @@ class _Job:
     def take_piece(self, piece: Piece) -> None:
         done = len(self.track.after)
         lost = np.isnan(self.track.before[done : done + len(piece.filled)])
-        for ruling in set(Ruling) - {Ruling.STANDS}:
-            found = zip(*runs(lost & (piece.rulings == ruling)), strict=True)
-            self._rulings += [(done + start, length, ruling) for start, length in found]
         self._chosen.add(piece.chosen)
         self.take(piece.filled, piece.deviation)
+        for ruling in set(Ruling) - {Ruling.STANDS}:
+            starts, lengths = runs(lost & (piece.rulings == ruling))
+            if ruling == Ruling.UNFORESEEN:
+                self.track.after.erase(done + starts, lengths, np.inf)
+            else:
+                found = zip(done + starts, lengths, strict=True)
+                self._rulings += [(*each, ruling) for each in found]
 
     def skip_to(self, place: int) -> None:
         for channel in self.track.after, self.deviation:
@@ -171,12 +177,8 @@ class _Job:
                 channel.append(np.full(span.stop - span.start, np.nan))
 
     def finish(self) -> None:
-        source, outcome, before, after = (
-            self._source,
-            self.outcome,
-            self.track.before,
-            self.track.after,
-        )
+        source, outcome = self._source, self.outcome
+        before, after = self.track.before, self.track.after
         max_gap = source.reading.max_gap or len(before)
         for starts, lengths in before.runs(np.isnan):
             after.erase(starts[lengths > max_gap], lengths[lengths > max_gap])
@@ -187,12 +189,11 @@ class _Job:
         firsts = after.pick(np.array([start for start, _, _ in self._rulings], np.intp))
         for _, length, ruling in compress(self._rulings, np.isfinite(firsts)):
             outcome.rulings[ruling] += int(length)
-        for _, lengths in after.runs(np.isinf) if self.track.idle == np.inf else ():
-            outcome.emptied += int(lengths.sum())
-            outcome.gaps -= len(lengths)
+        outcome.emptied = sum(int(np.isinf(block).sum()) for block in after.blocks())
         if outcome.emptied:
             outcome.filled -= outcome.emptied
-            outcome.longest = max(int(n.max(initial=0)) for _, n in after.runs(np.isfinite))
+            kept = [n for _, n in after.runs(np.isfinite) if len(n)]
+            outcome.gaps, outcome.longest = sum(map(len, kept)), int(max(map(max, kept), default=0))
         if outcome.filled > outcome.rulings[Ruling.HELD] + outcome.rulings[Ruling.STRAIGHTENED]:
             unit = "row" if isinstance(source, Table) else "sample"
             outcome.chosen = self._chosen.describe(source.rate, unit)
@@ -204,7 +205,7 @@ def _mend(source: Source, how: _How) -> list[_Job]:
     with np.errstate(all="ignore"):
         for track in tracks:
             _withhold_empty_recordings(track, source)
-        judgements = judge(source, tracks)
+        judgements = judge(source, tracks, checked=how.spec is None)
         for each in judgements:
             each.rule.prepare(each.tracks, source.scratch)
     alone = {each.tracks[0] for each in judgements if isinstance(each.rule, Alone)}
@@ -274,7 +275,7 @@ def _fill(group: Sequence[_Job], part: slice, jobs: list[_Job], source: Source, 
         return
     for job, given in parts.items():
         try:
-            for block in fill_blocks(given, how.spec, how.engine, how.ahead):
+            for block in stream_blocks(given, how.spec, how.engine, how.ahead):
                 job.take(block)
                 source.progress.show("filling", earlier + len(first.after), total)
         except GapmendError as error:

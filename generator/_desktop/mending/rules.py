@@ -7,19 +7,23 @@ from typing import NamedTuple
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from ..._files.channel import Channel, Flags, Scratch, spans
+from ..._files.channel import BLOCK, Channel, Flags, Scratch, spans
 from ..._files.clock.cycles import Cycle
 from ..._files.tracks import Track
 from ..._signals import Signal
+from ..offline.ends import SHORT_END
 
-_OUTAGE = 16  # placeholders around a gap, beyond which it stays empty
+_COMMON = 0.15  # of the cells; a placeholder in more is as likely in a gap as a reading is
 _SPIN = 4  # steps on either side of a gap that show an angle's speed
 _FLIPPED = -0.005  # the dot product of unit quaternions, with cells missing, that shows a new sign
 
 
 class Rule:
+    asked = True  # whether the filler is needed at all
+
     def prepare(self, tracks: Sequence[Track], scratch: Scratch) -> None:
         """Set what the filler is `given`."""
+        tracks[0].given = tracks[0].given if self.asked else None
 
     def restore(self, tracks: Sequence[Track]) -> None:
         """Correct what it has put in `after`."""
@@ -34,6 +38,10 @@ class Sides(NamedTuple):
     right: Signal
     since: Signal  # places from the left one
     until: Signal
+
+    @property
+    def nearer(self) -> Signal:
+        return np.where(self.since <= self.until, self.left, self.right)
 
 
 def sides(channel: Channel, counts: Callable[[Signal], Flags] = np.isfinite) -> Iterator[Sides]:
@@ -56,50 +64,60 @@ def sides(channel: Channel, counts: Callable[[Signal], Flags] = np.isfinite) -> 
 
 
 class Alone(Rule):
-    """Nothing is filled."""
-
-    def prepare(self, tracks: Sequence[Track], scratch: Scratch) -> None:
-        tracks[0].given = None
+    asked = False  # and nothing is filled
 
 
 @dataclass
 class Codes(Rule):
-    """A gap takes the value that means no event, or else the nearer of the states beside it."""
+    """A gap takes the nearer state, or if it is given `levels`, those nearest to a straight line.
 
-    rest: float | None
+    At either end, the state is held only if the filler, where it is `asked`, foresees the same.
+    """
 
-    def prepare(self, tracks: Sequence[Track], scratch: Scratch) -> None:
-        tracks[0].given = None
+    levels: Signal | None
+    asked: bool = False
 
     def restore(self, tracks: Sequence[Track]) -> None:
+        after = tracks[0].after
         for each in sides(tracks[0].before):
-            nearer = np.where(each.since <= each.until, each.left, each.right)
-            fill = nearer if self.rest is None else self.rest
-            tracks[0].after.write(each.start, np.where(np.isnan(each.values), fill, np.nan))
+            fill, lost = each.nearer, np.isnan(each.values)
+            line = each.left + (each.right - each.left) * each.since / (each.since + each.until)
+            if self.levels is not None:
+                halves = (self.levels[1:] + self.levels[:-1]) / 2
+                fill = self.levels[np.searchsorted(halves, np.where(np.isnan(line), fill, line))]
+            differs = abs(after[each.start : each.start + len(fill)] - fill) > 1 / 2
+            fill[differs & np.isnan(line)] = np.inf
+            after.write(each.start, np.where(lost, fill, np.nan))
 
 
-@dataclass
-class Idle(Rule):
-    """A gap among placeholders takes their value if that may be real, or else stays empty."""
+class Placeholders(Rule):
+    """The filler has seen none of them. A gap takes their value, or its own fill, but no mixture.
 
-    value: float  # infinite if it cannot be real
+    Where that value can hardly be a measurement it is minus infinity, so the gap stays empty.
+    """
 
     def restore(self, tracks: Sequence[Track]) -> None:
-        before, after = tracks[0].before, tracks[0].after
-        for real, cell in zip(sides(before), sides(before, lambda x: ~np.isnan(x)), strict=True):
-            among = np.isnan(cell.values) & ~(cell.left > -np.inf) & ~(cell.right > -np.inf)
-            if np.isinf(self.value):  # at a file's end, the difference is NaN
-                among &= ~(real.since + real.until - cell.since - cell.until <= _OUTAGE)
-            fill = after[cell.start : cell.start + len(among)]
-            after.write(cell.start, np.where(among & ~np.isnan(fill), self.value, fill))
+        track = tracks[0]
+        assert track.withheld
+        common = np.mean(np.isinf(track.before[:BLOCK])) > _COMMON
+        cells = sides(track.withheld, lambda values: values < np.inf)
+        for real, cell in zip(sides(track.before), cells, strict=True):
+            fill = track.after[cell.start : cell.start + len(cell.values)]
+            left, right = real.since > cell.since, real.until > cell.until  # has a placeholder
+            start, end = np.isnan(cell.left), np.isnan(cell.right)
+            nearer = np.where(cell.since <= cell.until, left, right) & np.isfinite(cell.nearer)
+            takes = ((left | start) & (right | end) | nearer & common) & ~np.isnan(fill)
+            unreal = np.isinf(fill) & ~start & ~end  # the filler took it for an end
+            fill[unreal] = real.nearer[unreal]
+            far = (start | end) & (np.minimum(cell.since, cell.until) > SHORT_END)
+            fill[takes] = np.where(far, np.inf, cell.nearer)[takes]
+            track.after.write(cell.start, fill)
 
 
 @dataclass
 class Count(Rule):
     cycle: Cycle
-
-    def prepare(self, tracks: Sequence[Track], scratch: Scratch) -> None:
-        tracks[0].given = None
+    asked = False
 
     def restore(self, tracks: Sequence[Track]) -> None:
         stride, low, size = self.cycle.stride, self.cycle.low, self.cycle.size
@@ -127,10 +145,10 @@ class Bounds(Rule):
         track, reached = tracks[0], -np.inf
         for each in sides(track.before):
             fill = track.after[each.start : each.start + len(each.values)]
-            fill = np.clip(fill, self.low, self.high)
+            empty, fill = np.isinf(fill), np.clip(fill, self.low, self.high)
             if self.rising:
                 lost, reset = ~np.isfinite(each.values), each.right < each.left
-                held = np.fmin(np.fmax(fill, each.left), each.right)
+                held = np.fmin(np.fmax(np.where(empty, np.nan, fill), each.left), each.right)
                 held[0] = np.fmax(held[0], reached if lost[0] else -np.inf)
                 # The greatest so far in each gap: complex numbers are ordered by real part first.
                 ordered = np.cumsum(~lost) + 1j * np.nan_to_num(held)
@@ -138,7 +156,7 @@ class Bounds(Rule):
                 fill, reached = np.where(lost & ~reset & ~np.isnan(fill), held, fill), held[-1]
             if self.decimals is not None:
                 fill = np.round(fill, self.decimals)
-            track.after.write(each.start, fill)
+            track.after.write(each.start, np.where(empty, np.inf, fill))
 
 
 def turns(channel: Channel, turn: float) -> Iterator[tuple[slice, Signal, Signal, Signal]]:
@@ -186,7 +204,7 @@ class Angle(Rule):
             for _ in range(2):  # rounding can reach a whole turn
                 values = (values - self.low) % self.turn + self.low
                 values = values if self.decimals is None else np.round(values, self.decimals)
-            after.write(span.start, values)
+            after.write(span.start, np.where(np.isinf(after[span]), np.inf, values))
 
 
 @dataclass
@@ -217,8 +235,11 @@ class Quaternion(Rule):
 
     def restore(self, tracks: Sequence[Track]) -> None:
         for span in spans(len(self._signs)):
-            rows = np.array([track.after[span] for track in tracks]) * self._signs[span]
+            fills = np.array([track.after[span] for track in tracks])
+            rows = fills * self._signs[span]
             lengths = np.linalg.norm(rows, axis=0)  # NaN unless the whole row is new
-            rows *= np.where(lengths > 0, self.norm / lengths, 1)
-            for track, values in zip(tracks, rows, strict=True):
-                track.after.write(span.start, np.clip(values, -self.norm, self.norm))
+            rows[:, lengths > 0] *= self.norm / lengths[lengths > 0]
+            scaled = np.clip(rows, -self.norm, self.norm)
+            scaled[np.isinf(fills).any(axis=0) & ~np.isnan(fills)] = np.inf
+            for track, values in zip(tracks, scaled, strict=True):
+                track.after.write(span.start, values)

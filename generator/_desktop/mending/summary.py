@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from ..._files.source import counted
-from ..plausible import Ruling
+from ..offline.plausible import Ruling
 
 _DECLARING = (
     "If there are some, declare them: --missing VALUE (for dropouts in audio, "
@@ -13,7 +13,7 @@ _DECLARING = (
 )
 _RULINGS = {
     Ruling.STRAIGHTENED: "drew a straight line through {}, where the fill strayed too far",
-    Ruling.HELD: "held the nearest value for {} at the start or end, as no model predicts so far",
+    Ruling.HELD: "held its steady value for {} at the start or end",
     Ruling.EXTRAPOLATED: "extrapolated {} at the start or end",
 }
 _JOINING = (
@@ -34,7 +34,7 @@ class Outcome:
     left: int = 0
     gaps_left: int = 0
     altered: int = 0  # received samples
-    emptied: int = 0  # missing samples that stay so, among placeholders
+    emptied: int = 0  # missing samples that stay so, among placeholders or at an end
     rulings: Counter[Ruling] = field(default_factory=Counter)
     chosen: str = ""  # how it was filled, where there was no spec
 
@@ -50,7 +50,8 @@ class Outcome:
             parts.append(f"chose {self.chosen}")
         parts += [_RULINGS[each].format(counted(n, "sample")) for each, n in self.rulings.items()]
         if self.emptied:
-            parts.append(f"left {counted(self.emptied, 'sample')} empty among its placeholders")
+            where = "among placeholders, or at an end that cannot be foreseen"
+            parts.append(f"left {counted(self.emptied, 'sample')} empty {where}")
         if self.gaps_left:
             parts.append(
                 f"left {counted(self.left, 'sample')} in {counted(self.gaps_left, 'gap')} "

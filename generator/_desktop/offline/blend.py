@@ -6,7 +6,7 @@ import numpy as np
 
 from ..._signals import Signal
 from . import adaptive, channels, long_model, patterns, seasons
-from .candidate import Candidate, Kind, Places, Record
+from .candidate import Candidate, Flags, Kind, Places, Record
 from .classic import LINES, SPLINE
 from .contest import Contest
 from .trials import ROUND, rounds
@@ -16,6 +16,8 @@ _KINDS = (4, 32, 256, 2048)  # gaps are sorted at these lengths
 _LONG = 100_000  # samples, from which time matters
 _ENOUGH_GAPS = 24, 110  # hidden ones: half as many again as the real ones, within these limits
 _COVERED = 0.7  # the share of the record that they must have been spread over
+_STEADY = 4  # equal samples around a gap
+_PULSE = 0.5  # of half the range
 _PRICE = 0.002  # see Contest
 
 
@@ -43,6 +45,7 @@ def blend(
     _try_out(record, kinds, contests)
     mixes = [contest.winners() for contest in contests]
     estimates = _estimate(record, lost, sorts, [list(mix.weights) for mix in mixes])
+    steady, flat = _steady(signal, record)
     for sort, (mix, estimate) in enumerate(zip(mixes, estimates, strict=True)):
         places = lost[sorts == sort]
         values, spread = mix.combine(estimate)
@@ -53,9 +56,31 @@ def blend(
         with np.errstate(over="ignore"):
             filled[places] = np.nan_to_num(centre + scale * values)
             deviation[places] = np.nan_to_num(scale * spread)
+            # Only models that excel may put a whole pulse there, or a peak between two flanks.
+            level = steady[sorts == sort]
+            firsts = np.flatnonzero(np.diff(places, prepend=-2) > 1)
+            swings = np.maximum.reduceat(abs(filled[places] - level), firsts) / scale
+            swings = np.repeat(swings, np.diff(firsts, append=len(places)))
+            stays = mix.skilled & ((swings > _PULSE) | ~flat[sorts == sort])
+            filled[places] = np.where(np.isnan(level) | stays, filled[places], level)
         for candidate, weight in mix.weights.items():
             chosen.count(candidate.label, weight * len(places))
     return filled, deviation
+
+
+def _steady(signal: Signal, record: Record) -> tuple[Signal, Flags]:
+    """For each missing sample, the value if its gap lies in a run of equal samples, or else NaN.
+
+    Also whether that run is flat for a reason: it is as long as the gap, or it is on a rail.
+    """
+    received, (starts, lengths) = signal[record.known], record.gaps
+    run = np.cumsum(np.r_[False, received[1:] != received[:-1]])
+    after = np.searchsorted(record.known, starts)
+    before = np.maximum(after - 1, 0)
+    size = np.bincount(run)[run[before]] * (np.r_[-1, run][after] == np.r_[run, -1][after])
+    level = np.where(size >= _STEADY, received[before], np.nan)
+    flat = (size >= lengths) | (level == received.min()) | (level == received.max())
+    return np.repeat(level, lengths), np.repeat(flat, lengths)
 
 
 def _sort_gaps(record: Record) -> tuple[list[Kind], Places]:

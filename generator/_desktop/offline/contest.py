@@ -17,6 +17,8 @@ _TO_STAY = 0.03  # the least weight, between rounds
 _TO_COUNT = 0.05  # and at the end
 _TILT = 0.3  # at each sample, a weight also falls with this power of its candidate's variance
 _COVERAGE = 0.9545  # of a normal distribution, within two standard deviations
+_SURELY = 0.9  # of the resamplings, in which a mix must beat the first entrant
+_SKILLED = 0.25  # of that one's squared error
 _TINY = 1e-100
 
 
@@ -26,7 +28,7 @@ class Mix:
     def __init__(self, weights: dict[Candidate, float], trials: Signal | None = None) -> None:
         """`trials` holds each candidate's errors and deviations."""
         self.weights = weights
-        self._scales, self._factor = np.ones((len(weights), 1)), 1.0
+        self._scales, self._factor, self.skilled = np.ones((len(weights), 1)), 1.0, False
         if trials is not None:
             ratios = np.abs(trials[:, 0]) / (trials[:, 1] + _TINY)
             self._scales = np.quantile(ratios, 0.8, axis=1, keepdims=True)
@@ -46,7 +48,7 @@ class Mix:
 
 class Contest:
     def __init__(self, entrants: Sequence[Candidate], price: float) -> None:
-        """The first entrant wins if nothing can be hidden.
+        """The first entrant wins unless others are shown to do better.
 
         `price` is the share of the error that a candidate must remove for each unit of its cost.
         """
@@ -82,7 +84,13 @@ class Contest:
             return Mix({self.entrants[0]: 1.0})
         weights = self._weights(_TO_COUNT)
         used = np.flatnonzero(weights)
-        return Mix({self.entrants[at]: weights[at] for at in used}, self._trials[used])
+        grams = resampled(self._trials[:, 0], self._gaps)
+        shares = grams @ weights @ weights / grams[:, 0, 0]
+        if np.mean(shares < 1) < _SURELY:
+            return Mix({self.entrants[0]: 1.0}, self._trials[:1])
+        mix = Mix({self.entrants[at]: weights[at] for at in used}, self._trials[used])
+        mix.skilled = bool(np.median(shares) < _SKILLED)
+        return mix
 
     def _long(self) -> bool:
         return len(self._gaps) >= _LONG_GAP * self._count

@@ -20,7 +20,12 @@ class Periods(NamedTuple):
     inner: int  # a shorter one that is also strong, such as the day in a week; or 0
 
 
-def find_periods(signal: Signal, lag: int) -> Periods | None:
+def find_periods(signal: Signal) -> Periods | None:
+    """A slow season in noise shows only in changes over many samples."""
+    return _in_changes(signal, 1) or _in_changes(signal, 8) or _in_changes(signal, 64)
+
+
+def _in_changes(signal: Signal, lag: int) -> Periods | None:
     """The changes are over `lag` samples. They have no trend, which would hide the season."""
     steps = signal[lag:] - signal[:-lag]
     known = np.isfinite(steps)

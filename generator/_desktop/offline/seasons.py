@@ -56,11 +56,8 @@ class Season(Candidate):
 
 
 def propose(record: Record) -> list[Season]:
-    """A slow season in noise shows only in changes over many samples."""
-    for lag in 1, 8, 64:
-        if periods := find_periods(record.signal, lag):
-            return [Season(periods)]
-    return []
+    periods = find_periods(record.signal)
+    return [Season(periods)] if periods else []
 
 
 def _mean_cycle(signal: Signal, period: int) -> Signal:

@@ -9,10 +9,10 @@ from numpy.typing import NDArray
 from ..._errors import GapmendError
 from ..._signals import Signal, Sliceable, nothing_received
 from ..._spec import Spec
-from ..plausible import check_fill
 from .blend import blend
 from .channels import helpers_of
 from .classic import LINES
+from .plausible import Ruling, check_fill
 from .wording import Chosen
 
 _SEGMENT = 1 << 19
@@ -84,6 +84,11 @@ def fill_offline(channels: Sequence[Sliceable], engine: str) -> Iterator[list[Pi
             else:
                 filled, deviation = blend(window, helpers, engine, chosen)
             rulings = check_fill(window, helpers, filled, deviation, try_fill)
+            # A window may end inside a gap that the whole signal does not end with.
+            at = first + np.arange(len(window))
+            doubted = (rulings == Ruling.UNFORESEEN) | np.isnan(window).all()
+            outside = (at[doubted] < places[0]) | (at[doubted] > places[-1])
+            rulings[doubted] = np.where(outside, Ruling.UNFORESEEN, Ruling.STANDS)
             pieces.append(Piece(filled[inner], deviation[inner], chosen, rulings[inner]))
         yield pieces
 

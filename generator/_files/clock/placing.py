@@ -37,6 +37,8 @@ def rank(regular: Sequence[Stamps]) -> list[Stamps]:
         if each.named:
             return [each] if each in clocks else [each, *clocks]
     believed = [each for each in counters if each.trust == "counter"]
+    if any(each.pace.doubt < 1 and not each.guessed for each in clocks):
+        believed = [each for each in believed if each.skips != 1 or each.cycle.size]  # a slip
     if not clocks:
         believed = believed or [each for each in counters if each.trust == "row number"]
     believed.sort(key=lambda each: (each.rows_each, -(each.cycle.size or np.inf)))

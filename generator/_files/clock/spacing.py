@@ -20,6 +20,7 @@ PAUSE = 100  # rows; a shorter gap is never taken for a pause
 LONG = 1.5  # usual steps; a longer one may be a gap
 MARGIN = 1.0  # of unevenness, by which one reading of a clock must beat another
 _STALLED = 3.0  # the unevenness of a step that does not go forward
+_COARSE = 3  # the longest step, in last digits, at which rounding can look like a loss
 _SKIPS = 6  # long steps at even intervals, to show that stamps are rounded
 _SKIPS_ALIKE, _SKIPS_VARY = 0.8, 0.3  # a share of those intervals, within a share of their median
 
@@ -121,10 +122,15 @@ def _rounded(steps: Signal, digit: float) -> Pace | None:
     if not digit:
         return None
     digits = np.rint(steps / digit)
+    if 2 <= (usual := np.median(digits)) <= _COARSE:  # a loss adds more than rounding can
+        near = digits[abs(digits - usual) <= 1]
+        if len(near) < 0.9 * len(steps) or not np.ptp(near):
+            return None
+        step = float(near.mean())
+        return Pace(step * digit, skips=(np.ceil(step) + 0.2) / step, doubt=0.9 / step)
     near = digits[(digits == 1) | (digits == 2)]
-    gained = np.cumsum(
-        np.where(abs(digits - 1) > 1, 0, digits - 1)
-    )  # a late stamp's skip is soon undone
+    # A late stamp's skip is soon undone.
+    gained = np.cumsum(np.where(abs(digits - 1) > 1, 0, digits - 1))
     spacing = np.diff(np.flatnonzero(np.diff(np.maximum.accumulate(gained), prepend=0) > 0))
     if len(near) < 0.9 * len(steps) or not _SKIPS <= len(spacing) <= 0.9 * len(near):
         return None

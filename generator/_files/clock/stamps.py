@@ -305,6 +305,7 @@ class CounterStamps(Stamps):
     #: How far it is believed. A row number is written by whatever saved the file, so shows
     #: nothing by being unbroken. A ramp, known by its values alone, may be a signal.
     trust: str
+    skips = 0  # how often a row number does
 
     def __init__(
         self,
@@ -343,11 +344,19 @@ class CounterStamps(Stamps):
             size = cycle.size or 0
             if wraps and size >= _SHORTEST_CYCLE and size & (size - 1) == 0:
                 self.trust = "counter"
-        elif self.trust == "row number" and (
-            wraps or any(np.any(np.diff(block) > cycle.stride) for block in overlapping(values))
-        ):
-            self.trust = "counter"
+        elif self.trust == "row number":
+            moves = np.concatenate([self._lasting_moves(each) for each in overlapping(values)])
+            self.skips = len(moves)
+            if np.any(moves > 0) or (wraps and self.skips):
+                self.trust = "counter"
         return True
+
+    def _lasting_moves(self, values: Signal) -> Signal:
+        """The odd steps that the next does not undo, as it does after one wrong number."""
+        steps, stride = np.diff(values[np.isfinite(values)]), self.cycle.stride
+        odd = (steps > stride) | (steps < 0)
+        undone = np.isin(steps[1:] + steps[:-1], (2 * stride, stride * (self.rows_each > 1)))
+        return np.asarray(steps[odd & ~np.r_[undone, True] & ~np.r_[True, undone]])
 
     def ahead(self, before: Signal, after: Signal) -> Signal:
         return self.cycle.ahead(after - before)

@@ -100,7 +100,7 @@ def find_columns(
         mark, sure = _decimal_mark(texts[index], evidence[index], evidence, outline, reading)
         notation = Notation(mark, sure, numbers.unit_of(texts[index]), markers)
         values = notation.read(examples[index])[0]
-        timing.numeric += [index] * free
+        timing.numeric += [index] * (free and (named or not _MEASURED.search(label)))
         # A first column may be a row number or a time, whatever it is called. So may one with no
         # name after a clock, as where a serial monitor stamps what a board has stamped already.
         after_clock = index == 1 and not label and bool(timing.dated)

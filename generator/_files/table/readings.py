@@ -40,12 +40,13 @@ class Timing:
         if day and clock and (both := list(filter(fields_of, self._texts(day + clock)))):
             del forms[day], forms[clock]
             forms = {day + clock: Dates(both, order, counts_ms), **forms}
-        days = [at for at in forms if forms[at].has_date and ":" not in "".join(self._texts(at))]
+        days = [at for at, form in forms.items() if not form.has_clock]
         date = (days[0][0], forms[days[0]]) if days else None
         cells = {at: self._texts((at,)) for at in self.numeric + [*(date or ())][:1]}
-        parts = find_parts(list(map(words_of, self.titles)), cells, date, self.clocks)
+        labels = list(map(words_of, self.titles))
+        parts = find_parts(labels, cells, date, self.clocks, rivalled=len(days) < len(forms))
         found: list[tuple[tuple[int, ...], Dates | Parts]] = [parts] if parts else []
-        found += [each for each in forms.items() if not parts or each[0][0] not in parts[0]]
+        found[:0] = [each for each in forms.items() if not parts or each[0][0] not in parts[0]]
         return [self._sharpened(self._stamps(*each), order) for each in found]
 
     def _sharpened(self, stamps: DateStamps, order: str) -> DateStamps:

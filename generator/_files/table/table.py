@@ -3,7 +3,6 @@
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from pathlib import Path
 
 import numpy as np
 
@@ -11,13 +10,12 @@ from ..._errors import GapmendError, shown
 from ..._signals import Signal
 from ..channel import Channel
 from ..clock.placing import Evidence, place_rows, rank
-from ..clock.stamps import CounterStamps, Stamps
-from ..source import Layout, Patch, Remarks, Source, counted, find_column, listed
+from ..clock.stamps import Clock, CounterStamps, Stamps
+from ..source import Layout, Remarks, Source, counted, find_column, listed
 from ..text.outline import SAMPLE, find_outline
 from ..text.records import TextFile, bare, readable
 from ..text.rows import Batch, batches
 from .columns import find_columns
-from .rewrite import Rewriter
 from .sensors import find_sensors
 
 # No more rows are inserted than the larger of these allows.
@@ -101,15 +99,6 @@ class Table(Source):
             self.unchecked = f"absent rows could not be looked for, since {why}"
         self.notes += self._remarks.spelled(self._line_of)
 
-    def write(self, draft: Path, patches: Sequence[Patch], mark: bool) -> None:
-        by_column = dict(zip(self._chosen, patches, strict=True))
-        with self._file.create(draft) as out:
-            rewriter = Rewriter(
-                out, self._outline, self._columns, by_column, self.layout.absent, mark, self._copied
-            )
-            for batch in self._batches("writing"):
-                rewriter.write(batch)
-
     def _batches(self, task: str = "reading") -> Iterator[Batch]:
         size = self.path.stat().st_size
         for batch in batches(self._file, self._outline, self._timed):
@@ -175,6 +164,7 @@ class Table(Source):
                         fault = f"has {word} in {shown(titles[index])}, which is no number"
                         damaged[row] = fault, _NO_NUMBER
             read.append((parsed, cells, values, words, np.inf))
+        clocks: list[Signal] = []
         for each, parsed in places.items():
             cells = each.cells(batch.column)
             values, words = each.read(cells)
@@ -185,14 +175,20 @@ class Table(Source):
                     _NO_STAMP,
                 )
             read.append((parsed, cells, values, words, np.nan))
+            clocks += [values] * isinstance(each, Clock)
         for row, column in batch.clipped:
             if column in signals and row not in damaged:
                 read[list(signals).index(column)][2][row] = np.inf
                 self._remarks.add("the last cell looks cut short, and was not used @", [done + row])
+        stamped = np.isfinite(clocks).any(axis=0)
+        above = int(np.argmax(stamped)) if stamped.any() and not done else 0
+        self._remarks.add("rows above the first stamp were left as they are @", range(above))
         rows = sorted(damaged)
         for parsed, cells, values, words, unknown in read:
-            values[rows] = unknown
-            parsed.add(lines, cells, values, [row for row in words if row not in damaged])
+            values[rows], values[:above] = unknown, unknown
+            parsed.add(
+                lines, cells, values, [at for at in words if at >= above and at not in damaged]
+            )
         self._lines.append(lines)
         once = {batch.data[row]: done + row for row in rows}
         self._remarks.add("damaged lines were left as they are @", list(once.values()))

@@ -32,7 +32,8 @@ _CLOCK = (
     rf"(?P<hour>\d\d?):(?P<minute>\d\d?)(?::(?P<second>\d\d?){_FRACTION})?"
     rf"(?: ?(?P<half>[AaPp])[Mm])?{_ZONE}"
 )
-_THEN_CLOCK = rf"(?:(?:[T_]|(?:,| -)?[ \t\0]+){_CLOCK})?"
+_DASHED = _CLOCK.replace("):(", ")[-:](").replace("(?::(", "(?:[-:](")  # as in a file's name
+_THEN_CLOCK = rf"(?:(?:[-T_]|(?:,| [-–])?[ \t\0]+){_DASHED})?"
 _WEEKDAY = r"(?:(?P<weekday>(?:Mon|Tue|Wed|Thu|Fri|Sat|Sun)[a-z]*),? )?"
 _NAME, _YEAR = r"(?P<name>[A-Za-z]{3,9})\.?", r"(?P<year>\d{4}|\d\d)"
 _COMPACT = r"(?P<year>(?:1[89]|2[01])\d\d)(?P<month>0\d|1[012])"
@@ -109,6 +110,7 @@ class Dates:
         def values(*keys: str) -> list[str]:
             return [value for fields in seen for key in keys if (value := fields.get(key))]
 
+        self.has_clock = bool(values("hour")) and not all(map(str.isdigit, examples))
         self._widths = {"hour": min(map(len, values("hour")), default=2)}
         for pair in ("day", "month"), ("minute", "second"):
             for key in pair:

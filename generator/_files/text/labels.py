@@ -10,8 +10,13 @@ from collections.abc import Iterator, Sequence
 
 from .records import LABELLED, Splitter, TextFile, trimmed
 
-_CLOCK = r"(?:\d{1,4}[-/.]\d\d?[-/.]\d{1,4}[T ])?\d\d?:\d\d?:\d\d?(?:[.:]\d+)?Z?"
-_PREFIX = re.compile(rf"\s*(?:{_CLOCK}\s*(?:->|→|>|: )|\[(?:{_CLOCK}|\s*\d+\.\d+)\])")
+_CLOCK = (
+    r"(?:\d{1,4}[-/.]\d\d?[-/.]\d{1,4}(?:[-T_ ]| - ))?"
+    r"\d\d?:(?:\d\d?:\d\d?(?:[.:]\d+)?|[0-5]\d(?![.\d]))(?:Z| ?[AP]M)?"
+)
+_PREFIX = re.compile(rf"\s*(?:'?{_CLOCK}'?\s*(?:->|→|>|: |[-–—] )|\[(?:{_CLOCK}|\s*\d+\.\d+)\])")
+#: A blank or a bare dash after the stamp, with no time zone.
+_LOOSE_PREFIX = re.compile(rf"""\s*['"]?{_CLOCK}['"]?(?! ?[-+]\d\d:?\d\d\b)(?:\s+-?|-)\w""")
 _NUMBER = r"[-+]?(?:\d++(?:{0}\d++)?+(?:[eE][-+]?\d++)?+|(?i:nan|inf|null)(?![a-z]))"
 _WORD = r"[^\W\d]\w*+"
 _LINES, _LONGEST = 200, 2000  # that are judged, and their characters
@@ -57,8 +62,8 @@ class Labelled(Splitter):
         return math.ceil((len(pieces) - 1 - self.prefixed) / (len(self.names) - self.prefixed))
 
 
-def find_labels(lines: Sequence[str], decimal: str | None) -> Labelled | None:
-    """If most of these lines have the same time prefix or labels."""
+def find_labels(lines: Sequence[str], decimal: str | None, loose: bool) -> Labelled | None:
+    """If most of these lines have the same time prefix or labels. `loose` allows any prefix."""
     data = [trimmed(line) for line in lines if re.search(r"\d", line) and len(line) < _LONGEST]
     data = data[-_LINES:]
     commas = sum(bool(re.search(r"\d,\d+\s*;|[:=]\s*-?\d+,0\d", line)) for line in data)
@@ -69,7 +74,9 @@ def find_labels(lines: Sequence[str], decimal: str | None) -> Labelled | None:
     literals, count = patterns.most_common(1)[0] if patterns else ((), 0)
     if count < _ALIKE * len(data) or len(literals) < 2:
         return None
-    prefixed = sum(bool(_PREFIX.match(line)) for line in data) >= count
+    prefixed = (
+        sum(bool(_PREFIX.match(x) or (loose and _LOOSE_PREFIX.match(x))) for x in data) >= count
+    )
     found = Labelled(literals, value, prefixed)
     labelled = any(found.names[:2]) or 2 * sum(map(bool, found.names)) >= len(found.names)
     fits = sum(bool(found.split(line)) for line in data) >= _ALIKE * len(data)

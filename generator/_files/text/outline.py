@@ -20,9 +20,8 @@ _SEPARATORS = ("\t", ";", "|", ",", SPACES)  # the earlier wins a tie
 SAMPLE = 1000  # records, from which a table is judged
 _LINES = 200  # from which its separator is
 _TITLES = 16  # rows of a few values in a row, that are data and no titles
-_SPARSE = (
-    1 / 3
-)  # of the fullest column's values; a column with fewer does not show where data starts
+_OTHER_TABLES = 64  # rows that they may take up, above the readings
+_SPARSE = 1 / 3  # of the fullest column's values; one with fewer does not show where data starts
 _UNIT_WORTH, _REPEAT_WORTH = 0.6, 0.5  # as a name
 _UNIT = re.compile(
     r"[(\[].*[)\]]|[-1]|\S{0,6}[%°º/²³^]\S{0,6}|[ymdhs]+([-/:. ][ymdhs]+)+|T|(?i:"
@@ -61,6 +60,8 @@ def find_outline(file: TextFile, reading: Reading) -> Outline:
     for row in rows if isinstance(splitter, Labelled) and splitter.prefixed else ():
         if {*map(kind, row[1:])} == {"word"}:  # a heading is stamped like any other line
             row[0] = "time"
+    top = _below_other_tables(rows, kind)
+    rows[:top] = [[]] * top
     widths = Counter(len(row) for row in rows if "value" in map(kind, row))
     widths = widths or Counter(
         len(row) for row in rows if any(map(bare, row)) and "word" not in map(kind, row)
@@ -98,10 +99,14 @@ def find_outline(file: TextFile, reading: Reading) -> Outline:
 def _find_splitter(lines: list[str], kind: Kind, decimal: str | None) -> Splitter:
     plain = Splitter(_find_separator(lines, kind, decimal))
     lines = [line for line in lines if line.strip() and not is_comment(line)]
-    labelled = find_labels(lines, decimal)
+    cells = plain.split(lines[len(lines) // 2]) if lines else []
+    undivided = any(
+        kind(cell) == "word" and re.match(r"""\s*['"]?-?\d""", cell) for cell in cells[:3]
+    )
+    labelled = find_labels(lines, decimal, loose=undivided)
     if labelled is None:
         return plain
-    first, middle = (list(map(kind, plain.split(lines[at]))) for at in (0, len(lines) // 2))
+    first, middle = (list(map(kind, row)) for row in (plain.split(lines[0]), cells))
     headed = set(first) == {"word"} and len(first) == len(middle) and "value" in middle
     return plain if headed and not labelled.prefixed else labelled
 
@@ -139,6 +144,22 @@ def _find_separator(lines: list[str], kind: Kind, decimal: str | None) -> str:
             "give `gapmend fill` --decimal comma or --decimal point"
         )
     return best
+
+
+def _below_other_tables(rows: list[list[str]], kind: Kind) -> int:
+    """The row that starts the readings' own heading, if a small table with another lies above."""
+    top, headings, filled = 0, set[tuple[str, ...]](), False
+    for index, row in enumerate(rows[: min(_OTHER_TABLES, len(rows) // 4)]):
+        words = tuple(bare(cell) for cell in row if kind(cell) == "word")
+        if "value" in map(kind, row):
+            filled = bool(headings)
+        elif len(words) > 1 and not all(map(_UNIT.fullmatch, words)):
+            timed = any(dates.is_time_name(words_of(word)) for word in words)
+            new = filled and words not in headings and 2 * len(words) > len(rows[len(rows) // 2])
+            if new and (timed or not any(map(bare, rows[index - 1]))):
+                top, filled = index, False
+            headings.add(words)
+    return top
 
 
 def _find_start(rows: list[list[str]], width: int, kind: Kind) -> int:

@@ -7,7 +7,7 @@ from datetime import date, datetime, timedelta
 import numpy as np
 
 from ..._signals import Signal
-from ..clock.spacing import MARGIN, unevenness
+from ..clock.spacing import MARGIN, find_pace, unevenness
 from .dates import DAY, HOUR, PIVOT, SECOND, Dates, is_time_name
 
 #: For each unit, largest first: the names of its column, and its size in ns if that is fixed.
@@ -77,7 +77,7 @@ class Parts:
         self._decimals = max(len(cell.partition(".")[2]) for cell in columns[-1])
         in_seconds = units[-1] in ("second", "hhmmss")
         self._decimals = min(self._decimals, 9) * in_seconds
-        self.digit = SECOND // 10**self._decimals * in_seconds
+        self.digit = SECOND // 10**self._decimals if in_seconds else self._sizes[units[-1]]
         # Some count hours from 1 to 24.
         late = {"hour": "24", "hhmm": "2400"}.get(units[-1]) in columns[-1] and self.has_date
         self._shift = self._sizes[units[-1]] if late else 0
@@ -121,7 +121,7 @@ class Parts:
         return instant
 
     def spell(self, instant: int, like: str) -> str:
-        tick = self.digit or self._sizes[self._units[-1]] or _TIMED.get(self._units[-1], DAY)
+        tick = self.digit or _TIMED.get(self._units[-1], DAY)
         instant = (instant + tick // 2) // tick * tick
         days = (instant - self._shift) // DAY if self.has_date or self.daily else 0
         today = date.fromordinal(min(max(days, 1), date.max.toordinal()))
@@ -152,11 +152,13 @@ def find_parts(
     columns: dict[int, list[str]],
     day: tuple[int, Dates] | None,
     clocks: Sequence[int],
+    rivalled: bool,
 ) -> tuple[tuple[int, ...], Parts] | None:
     """The columns and form of the most even time that some of them make up together.
 
     `day` is a column of dates with no clock time, and `clocks` may be whole seconds. Every later
-    part is known by its name, or by lying next to the others.
+    part is known by its name, or by lying next to the others and making the time advance. Where
+    it is `rivalled` by a plain clock, a time with such a part must advance in nearly every row.
     """
     names = [re.sub(r"[(\[].*", "", label).strip("# ") for label in labels]
     digits = {at: max(len(cell.partition(".")[0]) for cell in columns[at]) for at in columns}
@@ -205,14 +207,17 @@ def find_parts(
     best, least = None, np.inf
     for unit, column in dict.fromkeys(starts):
         chains = list(grown({unit: column}))
-        for chain, form, steps in chains:
-            alone = (
-                np.diff([*map(int, filter(None, columns[column]))])
-                if unit in _PACKED
-                else chains[0][2]
-            )
+        for chain, form, steps in (each for each in chains if len(each[2])):
+            alone = chains[0][2]
+            if unit in _PACKED:  # against the same rows as plain numbers
+                dated = (cell for cell in columns[column] if chains[0][1].read(cell) is not None)
+                alone = np.diff([*map(int, dated)])
             (last, at), cost = list(chain.items())[-1], unevenness(steps)
-            sure = last in _PACKED or at in named.get(last, ()) or _fits(columns[at], last, steps)
+            sure = at in named.get(last, ()) or (last in _PACKED and is_time_name(names[at]))
+            if not sure and (not rivalled or np.mean(steps != 0) > _READABLE):
+                sure = (
+                    bool(find_pace(steps)) if last in _PACKED else _fits(columns[at], last, steps)
+                )
             if sure and cost < unevenness(alone) - MARGIN:
                 known = sum(at == column or at in named[part] for part, at in chain.items())
                 cost += MARGIN * _oddness(chain) - _NAMED * len(steps) * known
@@ -231,18 +236,23 @@ def _oddness(chain: Chain) -> float:
 def _steps(form: Parts, texts: Sequence[str]) -> Signal | None:
     """In ns. None unless these are times that run one way. Rows with a blank part are left out."""
     texts = [text for text in texts if "" not in text.split("\0")]
-    instants = [each for each in map(form.read, texts) if each is not None]
+    read = {text: form.read(text) for text in texts}
+    instants = [each for each in map(read.get, texts) if each is not None]
     steps = np.diff(np.array(instants, object)).astype(float)
     steps[form.daily & (steps < -DAY / 2)] += DAY
     back, forward = sorted([np.sum(steps < 0), np.sum(steps > 0)])
-    readable = len(instants) >= max(_READABLE * len(texts), 1)
-    return steps if readable and back <= _BACKWARD * forward + 2 else None
+    # Each value counts once, or any column that is mostly idle would pass.
+    unread = sum(each is None for each in read.values())
+    readable = instants and unread <= (1 - _READABLE) * len(read) + (
+        len(instants) + 1 == len(texts)
+    )
+    return steps if readable and back <= _BACKWARD * forward + min(2, forward / 4) else None
 
 
 def _fits(cells: list[str], unit: str, steps: Signal) -> bool:
     """Whether a last part with no name fills its place: quarters are not months."""
     values = [int(whole[0]) for cell in cells if (whole := re.match(r"[0-9]{1,9}", cell))]
-    if not steps.any():
+    if not (np.mean(steps != 0) > _DENSE or find_pace(steps)):
         return False
     if unit in _RANGES and np.ptp(values or [0]) > _RANGE_USED * _RANGES[unit]:
         return True

@@ -30,6 +30,7 @@ _MARKS = {
     codecs.BOM_UTF8: "utf-8",
 }
 _QUOTED = r'"(?:[^"]|"")*+'
+_STAMP = r"'\d[^']{,40}'"  # elsewhere, a single quote may be an apostrophe
 
 
 class TextFile:
@@ -87,7 +88,9 @@ class Splitter:
         self.joint = "" if separator == SPACES else separator
         edge = r" \t" if separator == SPACES else re.escape(separator)
         if separator == SPACES:
-            self._cell = re.compile(rf'[ \t]*(?:{_QUOTED}"[^ \t]*|[^ \t]+)(?:[ \t]+\Z)?')
+            self._cell = re.compile(
+                rf'[ \t]*(?:(?:{_QUOTED}"|{_STAMP})[^ \t]*|[^ \t]+)(?:[ \t]+\Z)?'
+            )
         else:
             self._cell = re.compile(rf'{edge}( *{_QUOTED}"[^{edge}]*|[^{edge}]*)')
         whole = rf'(?: *+{_QUOTED}"[^{edge}]*+|(?! *")[^{edge}]*+)'
@@ -156,7 +159,7 @@ def is_comment(record: str) -> bool:
 def bare(cell: str) -> str:
     """What a cell says, without its quotes and padding."""
     cell = cell.strip()
-    if len(cell) > 1 and cell[0] == cell[-1] == '"':
+    if len(cell) > 1 and cell[0] == cell[-1] and cell[0] in "\"'":
         return cell[1:-1].replace('""', '"').strip()
     return cell
 

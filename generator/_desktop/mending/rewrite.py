@@ -8,14 +8,22 @@ from typing import TextIO
 
 import numpy as np
 
-from ..channel import Channel, Places, spans
-from ..clock.stamps import CounterStamps, NumberStamps, Stamper
-from ..source import Patch
-from ..text.numbers import Notation, Spelling, is_missing
-from ..text.outline import Outline
-from ..text.records import LABELLED, NO_SEPARATOR, PADDING, SPACES, bare, is_comment, line_end
-from ..text.rows import Batch
-from .columns import Columns
+from ..._files.channel import Channel, Places, spans
+from ..._files.clock.stamps import CounterStamps, NumberStamps, Stamper
+from ..._files.table.columns import Columns
+from ..._files.text.numbers import Notation, Spelling, is_missing
+from ..._files.text.outline import Outline
+from ..._files.text.records import (
+    LABELLED,
+    NO_SEPARATOR,
+    PADDING,
+    SPACES,
+    bare,
+    is_comment,
+    line_end,
+)
+from ..._files.text.rows import Batch
+from .patches import Patch
 
 _EXAMPLES = 100  # cells from the top of the file, and as many from nearby
 
@@ -27,7 +35,7 @@ class _Style:
         cells = [cell for cell in cells if not is_missing(bare(cell))] or [""]
         self.spelling = Spelling(notation, cells) if notation else None
         self._separator = separator
-        self._quoted = all(cell.lstrip().startswith('"') for cell in cells)
+        self._quote = next((q for q in "\"'" if all(c.lstrip()[:1] == q for c in cells)), "")
         leads = {cell[: len(cell) - len(cell.lstrip())] for cell in cells}
         self._lead = min(leads, key=lambda lead: (len(lead), lead))
         self._trail = min((cell[len(cell.rstrip()) :] for cell in cells), key=len)
@@ -39,8 +47,8 @@ class _Style:
     def dress(self, text: str) -> str:
         if self._separator in (SPACES, LABELLED):
             text = text or "NaN"  # an empty cell would not be seen
-        if self._quoted or self._separator in text:
-            text = '"' + text.replace('"', '""') + '"'
+        if quote := self._quote or '"' * (self._separator in text):
+            text = quote + text.replace(quote, 2 * quote) + quote
         lead = self._lead[:1] if self._width else self._lead
         return (lead + text + self._trail).rjust(self._width)
 

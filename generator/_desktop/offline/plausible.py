@@ -1,18 +1,19 @@
 """The last check of a fill made with no spec: is it one that the received samples could lead to?
 
 Inside the signal, a fill that strays for no reason gives way to a straight line. At either end,
-one that is not shown to predict so far gives way to the nearest received value.
+it must be shown to predict so far.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from enum import IntEnum
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
-from .._signals import Signal, runs
-from .._streaming.interpolate import linear
+from ..._signals import Signal, runs
+from ..._streaming.interpolate import linear
+from .ends import SHORT_END, Filler, forecast
 
 _NEIGHBOURS = 4  # received samples on each side of a gap
 _STEPS_ALLOWED = 3  # usual steps beyond the neighbours
@@ -23,17 +24,6 @@ _PRECEDENT = 2  # a fill may swing this many times as far as any received stretc
 _SURE = 4  # standard deviations
 _HEADROOM = 0.1  # of the range, beyond it, for a fill that is sure
 
-SHORT_END = 4  # samples; up to so many are extrapolated with no trial
-_HIDDEN = 1 / 3  # the most of the received samples that a trial hides
-_CONTEXT, _LEAST_CONTEXT = 16, 4096  # for a trial: times the gap's length, and in samples
-_PREDICTS = 0.4  # the most error in a trial, as a share of what holding would give
-_NEAR_EXACT = 0.05  # the same, from rest, or where the trial is much shorter than the gap
-_RESTING, _STILL = 8, 0.02  # samples at rest, and their range as a share of the fill's travel
-_PARTS, _LEAST_PART = 4, 4  # stretches that must each cross a level, and their fewest samples
-_PART_SIZES = 16, 64, 256  # that are tried, unless the gap is longer
-
-Filler = Callable[[Signal, Sequence[Signal]], Signal]  # takes a signal and its helpers
-
 
 class Ruling(IntEnum):
     """On a filled sample."""
@@ -42,6 +32,7 @@ class Ruling(IntEnum):
     STRAIGHTENED = 1
     HELD = 2
     EXTRAPOLATED = 3
+    UNFORESEEN = 4  # a file leaves it empty
 
 
 def check_fill(
@@ -53,19 +44,20 @@ def check_fill(
     if len(known) in (0, len(given)):
         return rulings
     with np.errstate(all="ignore"):
-        inner = slice(known[0], known[-1] + 1)
-        stray = _strays(given[inner], filled[inner], deviation[inner])
-        rulings[inner][stray] = Ruling.STRAIGHTENED
-        for way, length in (1, known[0]), (-1, len(given) - 1 - known[-1]):
-            if length > SHORT_END:
+        inner, first = slice(known[0], known[-1] + 1), filled.copy()
+        stray = known[0] + np.flatnonzero(_strays(given[inner], filled[inner], deviation[inner]))
+        if len(stray):
+            rulings[stray], filled[stray] = Ruling.STRAIGHTENED, np.nan_to_num(linear(given)[stray])
+        for way, length in (-1, known[0]), (1, len(given) - 1 - known[-1]):
+            if length:
                 others = [each[::way] for each in helpers]
-                stands = _reaches(given[::way], others, filled[::way][:length], fill)
-                rulings[::way][:length] = Ruling.EXTRAPOLATED if stands else Ruling.HELD
-        replaced = (rulings == Ruling.STRAIGHTENED) | (rulings == Ruling.HELD)
-        if replaced.any():
-            lines = linear(given)[replaced]
-            doubt = np.maximum(deviation[replaced], abs(filled[replaced] - lines))
-            filled[replaced], deviation[replaced] = np.nan_to_num([lines, doubt])
+                others = [each for each in others if np.isfinite(each[-length:]).mean() > 1 / 2]
+                values, sure = forecast(given[::way], others, filled[::way], length, fill)
+                filled[::way][-length:] = np.nan_to_num(values)
+                if length > SHORT_END:
+                    ruling = Ruling.EXTRAPOLATED if np.ptp(values) else Ruling.HELD
+                    rulings[::way][-length:] = ruling if sure else Ruling.UNFORESEEN
+        np.maximum(deviation, np.nan_to_num(abs(filled - first)), out=deviation)
     return rulings
 
 
@@ -127,41 +119,3 @@ def _swings(given: Signal, resolution: float, lengths: NDArray[np.intp]) -> Sign
         result[width <= 2 * lengths] = widest
         width *= 2
     return result
-
-
-def _reaches(given: Signal, helpers: Sequence[Signal], guess: Signal, fill: Filler) -> bool:
-    """Whether `guess` may stand for the gap with which `given` starts.
-
-    It may if the signal is moving, and keeps coming back to the level of `guess`. Otherwise the
-    nearest received samples are hidden too, and must be predicted much better than by holding.
-    """
-    length = len(guess)
-    excerpt = slice(length, length + max(_CONTEXT * length, _LEAST_CONTEXT))
-    trial = given[excerpt].copy()
-    known = np.flatnonzero(np.isfinite(trial))
-    resting = np.ptp(trial[known[:_RESTING]]) <= _STILL * abs(guess - trial[0]).max()
-    nearest = (trial[known[: _PARTS * max(length, part)]] for part in _PART_SIZES)
-    if not resting and any(_recurs(guess, each) for each in nearest):
-        return True
-    count = min(int(np.sum(known < length)), int(_HIDDEN * len(known)))
-    if count < 2:
-        return False
-    hidden, truth = known[:count], trial[known[:count]]
-    trial[hidden] = np.nan
-    present = [each[excerpt] for each in helpers if np.isfinite(each[:length]).mean() > 1 / 2]
-    error = _rms(fill(trial, present)[hidden] - truth)
-    gain = min(_rms(truth - trial[known[count]]), _rms(guess - truth[0]))
-    return error < gain * (_NEAR_EXACT if resting or 2 * known[count] < length else _PREDICTS)
-
-
-def _recurs(guess: Signal, nearest: Signal) -> bool:
-    if len(nearest) < _PARTS * _LEAST_PART:
-        return False
-    level, margin = np.median(guess), _HEADROOM * np.ptp(nearest)
-    within = nearest.min() - margin <= guess.min() and guess.max() <= nearest.max() + margin
-    parts = np.array_split(nearest, _PARTS)
-    return bool(within and all(part.min() <= level <= part.max() for part in parts))
-
-
-def _rms(values: Signal) -> float:
-    return float(np.hypot.reduce(abs(values)) / np.sqrt(len(values)))  # squares could overflow
