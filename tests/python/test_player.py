@@ -91,30 +91,30 @@ def test_pauses_in_talk_lose_no_packet(wrap, runs_on):
 
 @pytest.mark.parametrize("upset", ["outage", "reboot", "overflow", "stall", "short stall"])
 def test_it_returns_to_its_usual_delay(upset):
-    numbers = np.arange(7000 if upset == "outage" else 1200)
+    numbers = np.arange(7200 if upset == "outage" else 1400)
     arrives, back = numbers.astype(float), 400
     if upset == "outage":
         arrives[300:6300], back = np.inf, 6300
     elif upset == "reboot":
-        numbers, back = numbers % 300 + 50 * (numbers < 300) + 300 * (numbers // 600), 300
+        numbers, back = np.where(numbers < 300, numbers + 50, numbers - 300), 300
     elif upset == "overflow":  # the loudspeaker's task stops for a second
         arrives[300:] = np.maximum(arrives[300:] - 100, 300)
     else:
         arrives[300 if upset == "stall" else 388 : 400] = 400
     receiver = in_c()
-    found = delays(receiver, arrives, back + 600, numbers)
+    found = delays(receiver, arrives, back + 800, numbers)
     assert found[290] == 2
-    assert all((found[back + 400 :] >= 1) & (found[back + 400 :] <= 3.25)), found[back::20]
+    assert all((found[back + 600 :] >= 1) & (found[back + 600 :] <= 3.25)), found[back::20]
 
 
 def test_the_margin_follows_the_link():
-    arrives = np.arange(3000.0)
+    arrives = np.arange(5500.0)
     arrives[500:1500] += np.random.default_rng(3).uniform(0, 9, 1000)
     receiver = in_c()
-    found = delays(receiver, arrives, 3000)
+    found = delays(receiver, arrives, 5500)
     assert receiver.counts["late"] < 80  # of the 780 that two packets would not cover
     assert found[1000:1500].mean() > 6
-    assert found[2700:].max() <= 3.25
+    assert found[5200:].max() <= 3.25  # it remembers for half a minute
 
 
 @pytest.mark.parametrize("spec", [SPEECH, LATTICE], ids=["speech", "lattice"])
@@ -160,9 +160,9 @@ def test_c_equals_python(spec):
 
 
 def test_c_equals_python_for_a_slow_sender():
-    arrives = np.arange(500) / 0.99
+    arrives = np.arange(1500) / 0.99
     pair = in_c(), Receiver(SPEECH)
-    first, second = (listen(each, NOISE, arrives, [80] * 500) for each in pair)
+    first, second = (listen(each, NOISE, arrives, [80] * 1500) for each in pair)
     assert first.tolist() == second.tolist()
     assert pair[0].drift_ppm == pair[1].drift_ppm < -1000
 
