@@ -10,12 +10,13 @@ from gapmend.reference.link.reorder import rules
 
 from .._engines.c import Machine
 from .._engines.link import STATUS, CReceiver, CSender
-from .._methods.receiver import capacity, timing
-from .._signals import Signal, synthetic, to_whole
+from .._methods.receiver import capacity
+from .._signals import synthetic
 from .._spec import Spec, resolve
 from .._streaming.receiver import Receiver
 from .._streaming.sender import Sender
 from .compare import Tally
+from .player import as_packets, compare_players
 
 PULL, DRAIN = "pull", "drain"  # once, and while ready
 
@@ -68,50 +69,10 @@ def events(spec: Spec) -> Iterator[int | str]:
         yield from send(0, then=PULL if random.random() < 0.5 else None)
 
 
-def player_events(spec: Spec) -> Iterator[tuple[list[int], int]]:
-    """Numbers to push, and then frames to play. Every rule of the player comes into play."""
-    sizes, wrap = timing(resolve(spec)), spec.sequence_wrap
-    random, number, due = np.random.default_rng(0), wrap - 3, 0.0
-    queue: list[int] = []
-
-    def run(
-        ticks: int, link: str = "calm", frames: int = sizes.unit
-    ) -> Iterator[tuple[list[int], int]]:
-        nonlocal number, due
-        for _ in range(ticks):
-            count = int(random.integers(0, 3 * frames)) if link == "rough" else frames
-            due += {"paused": 0, "fast": 1 + 1 / 64}.get(link, 1) * count / sizes.packet
-            while due >= 1:
-                queue.extend([number] * (link != "lost"))
-                number, due = number + 1, due - 1
-            if link == "rough":
-                queue[:] = [x for x in queue[::-1] if random.random() > 0.15]
-            arrivals = [] if link == "stalled" else queue[:]
-            del queue[: len(arrivals)]
-            yield arrivals, count
-
-    yield [], 3
-    yield from run(5, frames=sizes.tick // 3)
-    yield from run(195, "fast")  # long enough for the drift to show
-    yield from run(9, "stalled")
-    yield from run(30)
-    yield from run(14, "lost")
-    yield from run(1)  # a jump that only the clock confirms
-    yield from run(6, "paused")
-    yield from run(10)
-    yield from run(20, "stalled")  # more than it will splice out, and an overflow by default
-    yield from run(6)
-    number += wrap // 2 + 20  # a reboot
-    yield from run(30, "rough")
-    if wrap * sizes.packet <= 256 * sizes.unit:  # an outage in which the numbers may go round
-        yield from run(wrap * sizes.packet // sizes.unit * 3 // 5 + 1, "lost")
-    yield from run(10)
-
-
 def compare_receivers(tally: Tally, spec: Spec, machine: Machine) -> None:
     twin, c = Receiver(spec, "reference"), CReceiver(spec, machine)
     size = (spec.packet_size or 0) * spec.channels
-    signal = _packets(spec, synthetic(17 * size))
+    signal = as_packets(spec, synthetic(17 * size))
     for turn, event in enumerate(events(spec)):
         where = f"the receiver, at call {turn}, "
         if isinstance(event, int):
@@ -128,7 +89,7 @@ def compare_receivers(tally: Tally, spec: Spec, machine: Machine) -> None:
         statuses = (np.array([x.ready(), *map(x.counts.get, STATUS)]) for x in (twin, c))
         tally.check(f"{where}({', '.join(['ready', *STATUS])})[{{}}]", 0, *statuses)
     if spec.latency:
-        _compare_players(tally, spec, machine)
+        compare_players(tally, spec, machine)
     if spec.interleave:
         _compare_senders(tally, spec, machine, signal)
 
@@ -142,27 +103,3 @@ def _compare_senders(tally: Tally, spec: Spec, machine: Machine, signal: NDArray
         tally.check(where + "the sequence number", 0, np.array([wanted]), np.array([got]))
         tally.check(where + "value {} of the packet", 0, packet, found)
         tally.samples += len(packet)
-
-
-def _compare_players(tally: Tally, spec: Spec, machine: Machine) -> None:
-    twin, c = Receiver(spec, "reference"), CReceiver(spec, machine)
-    sizes = timing(resolve(spec))
-    time = np.arange(-(-37 * sizes.unit // sizes.packet) * sizes.packet * spec.channels)
-    signal = _packets(spec, synthetic(len(time)) * np.where(time < 0.7 * len(time), 1, 0.004))
-    for turn, (numbers, frames) in enumerate(player_events(spec)):
-        where = f"the player, at call {turn}, "
-        for number in numbers:
-            for each in (twin, c):
-                each.push(number % spec.sequence_wrap, signal[number % len(signal)])
-        tally.check(where + "value {}", 0, twin.play(frames), c.play(frames))
-        tally.samples += frames * spec.channels
-        statuses = (np.array([x.drift_ppm, *x.counts.values()]) for x in (twin, c))
-        tally.check(f"{where}({', '.join(['drift_ppm', *twin.counts])})[{{}}]", 0, *statuses)
-
-
-def _packets(spec: Spec, signal: Signal) -> NDArray[Any]:
-    """A row for each packet. Integers are loud enough to saturate."""
-    rows = signal.reshape(-1, (spec.packet_size or 0) * spec.channels)
-    if spec.sample_type == "float":
-        return rows
-    return to_whole(1.5 * np.iinfo(spec.sample_type).max * rows, spec.sample_type)

@@ -15,7 +15,7 @@ from .._errors import GapmendError
 from .._signals import Signal, lost_packets, runs, synthetic, to_whole
 from .._spec import Spec, resolve
 from .cases import bursts
-from .link import player_events
+from .player import player_events
 
 if TYPE_CHECKING:
     from .counter import Counter

@@ -92,6 +92,7 @@ def tune(
     depth: int = 2,
     capacity: int | None = None,
     latency: int | None = None,
+    playout: str = "call",
 ) -> Tuning:
     """Search the methods, their settings and the presets for `signal` (samples or a path).
 
@@ -113,6 +114,7 @@ def tune(
         depth=depth,
         capacity=capacity,
         latency=latency,
+        playout=playout,
     )
     precisions = [precision]
     if target is not None:

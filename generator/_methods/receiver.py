@@ -2,14 +2,14 @@
 
 from gapmend.reference.link.interleave import column
 from gapmend.reference.link.reorder import rules
-from gapmend.reference.link.timing import BINS, Timing
+from gapmend.reference.link.timing import Timing
 
 from .._errors import GapmendError
 from .base import Method, Option, Part
 from .options import CROSSFADE
+from .player import PLAYER, check_player, player_capacity, player_parts, player_timing
 
 SAMPLE_TYPES = {"int16": "int16_t", "int32": "int32_t", "float": "float"}
-_WIDE_TYPES = {"int16": "int32_t", "int32": "int64_t", "float": "float"}
 
 RECEIVER = (
     Option("packet_size", int, "frames in a packet; adds the receiver", (1, 4096)),
@@ -18,21 +18,18 @@ RECEIVER = (
     Option("depth", int, "later packets that make one count as lost", (1, 64), default=2),
     Option("sample_type", str, "of a packet's values", tuple(SAMPLE_TYPES), default="int16"),
     Option("capacity", int, "packets that the receiver can hold at once", (2, 1024)),
-    Option("latency", int, "fewest packets kept in hand; adds the player", (1, 500)),
+    *PLAYER,
     Option("interleave", int, "packets that neighbouring frames go in; adds the sender", (2, 64)),
 )
 
 
 def capacity(method: Method) -> int:
-    for_player = 2 * method.latency + 16 if method.latency else 0
-    return int(method.capacity or max(method.depth + max(method.depth, 2), for_player))
+    least = method.depth + max(method.depth, 2)
+    return int(method.capacity or max(least, player_capacity(method)))
 
 
 def timing(method: Method) -> Timing:
-    """A spec has no sample rate. If the method does not imply one, a packet is taken for 10 ms."""
-    size = method.packet_size
-    tick = min(max(method.ten_ms, 40) if method.ten_ms else max(size, 80), 480)
-    return Timing(size, tick, method.latency * size, (capacity(method) - 2) * size)
+    return player_timing(method, capacity(method))
 
 
 def lag(method: Method) -> int:
@@ -62,22 +59,7 @@ def receiver_parts(method: Method) -> list[Part]:
     receiver = Part("receiver", exports=exports)
     if not method.latency:
         return [*reorder, receiver]
-    sizes = {
-        "timing": timing(method),
-        "jitter_bins": BINS,
-        "wide_t": _WIDE_TYPES[method.sample_type],
-        "wide_zero": "0.0f" if method.sample_type == "float" else "0",
-    }
-    return [
-        *reorder,
-        Part("timing", exports=sizes),
-        Part("jitter"),
-        Part("drift"),
-        Part("splicer"),
-        Part("resampler"),
-        receiver,
-        Part("player"),
-    ]
+    return reorder + player_parts(method, capacity(method), receiver)
 
 
 def check_receiver(method: Method) -> None:
@@ -100,8 +82,8 @@ def check_receiver(method: Method) -> None:
             f"precision fixed has 16-bit samples, not {method.sample_type};"
             " use sample_type int16, or a float precision"
         )
-    elif method.latency:
-        _check_player(method)
+    else:
+        check_player(method, capacity(method))
     if method.interleave:
         _check_interleaving(method)
 
@@ -120,18 +102,4 @@ def _check_interleaving(method: Method) -> None:
         raise GapmendError(
             f"a packet's number modulo {spread} says which frames it holds, so sequence_wrap must"
             f" be a multiple of interleave, and {method.sequence_wrap} is not"
-        )
-
-
-def _check_player(method: Method) -> None:
-    latency = method.latency
-    if capacity(method) < latency + 2:
-        raise GapmendError(
-            f"latency {latency} needs room for {latency + 2} packets, and more on a link that"
-            " stalls; raise capacity, or leave it out"
-        )
-    if method.sequence_wrap < 4 * latency:
-        raise GapmendError(
-            f"with {method.sequence_wrap} sequence numbers, a packet that is {latency} late cannot"
-            f" be told from an early one; lower latency to {method.sequence_wrap // 4}"
         )

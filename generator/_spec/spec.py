@@ -58,6 +58,7 @@ class Spec:
     sample_type: str = "int16"
     capacity: int | None = None
     latency: int | None = None
+    playout: str = "call"
     interleave: int | None = None
     block: int = 1
 

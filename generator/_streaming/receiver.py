@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gapmend.reference.link.deinterleave import Deinterleaver
-from gapmend.reference.link.player import Player
+from gapmend.reference.link.player import Mender, Player
 from gapmend.reference.link.reorder import Block, Reorder, checksum
 
 from .._errors import GapmendError
@@ -53,7 +53,7 @@ class Receiver:
     @property
     def drift_ppm(self) -> int:
         """Parts in a million by which the sender's clock is faster than that of `play`."""
-        return self._playing().drift.ppm
+        return self._playing().pacer.drift.ppm
 
     def reset(self) -> None:
         """Forget everything, as if new."""
@@ -65,9 +65,8 @@ class Receiver:
         self._came = np.zeros(len(silence) + spec.delay, bool)  # with the frames still held
         self._player: Player | None = None
         if spec.latency:
-            self._player = Player(
-                self._order, timing(method), self._mend, silence, method.bridges, spec.delay
-            )
+            mender = Mender(self._mend, silence, spec.delay, method.bridges, spec.track_offset)
+            self._player = Player(self._order, timing(method), mender, spec.playout == "stream")
         for stream in self._streams:
             stream.reset()
 

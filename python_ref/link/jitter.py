@@ -1,46 +1,59 @@
-"""How late packets come, and so how much margin the player needs.
+"""How late packets come, and so how long the player should wait for them.
 
-A packet's lateness is the player's clock at its push, less its place in the stream, in frames.
-Its jitter is how far that stands above the least lateness both before and after it. A stall counts
-as jitter, then, and a pause in talk or a change of path does not.
+A packet's lateness is the player's clock at its push, less its place in the stream, in frames. Time
+is cut into periods of about 500 ms, and those with no packet are left out. A period's peak is how
+far its greatest lateness stands above the least both before and after it. So a stall makes a peak,
+and a pause in talk or a change of path does not.
 """
 
-from .timing import BINS, Timing
+from .timing import MOST_INTERVAL, clamped
 
-WEIGHT = 32  # of a new packet in the histogram
-OVERTAKEN_WEIGHT = 96  # too small a margin loses such a packet, and only delays a stalled one
-DECAY_SHARE = 16  # the histogram loses one part in this many, every half window
-TAIL = 14  # the spread covers all of the histogram but one part in this many
+RECENT_PERIODS = 5  # the one whose peak is measured, and two on each side
+KEPT_PEAKS = 64
+MOST_IGNORED = 3  # of the greatest peaks, which leaves their 95th percentile
+PEAKS_FOR_EACH_IGNORED = 16  # one is ignored from the start, and another after each this many
 
 
 class Jitter:
-    def __init__(self, timing: Timing) -> None:
-        self.timing = timing
-        self.recent: list[tuple[int, int, bool]] = []  # lateness, the least so far, overtaken
-        self.fresh = 0  # how many of those came since the player last ran dry
-        self.floor = 0  # the least lateness of the fresh ones
-        self.histogram = [0] * BINS
-        self.noted = 0
-        self.spread = 0  # the jitter that few packets exceed
+    def __init__(self) -> None:
+        self.least: list[int] = []  # the least lateness in each recent period, oldest first
+        self.greatest: list[int] = []
+        self.peaks: list[int] = []  # oldest first
+        self.is_open = False  # the newest period is still going on
+        self.fresh = 0  # recent periods that have had a packet since the player last ran dry
+        self.floor = 0  # the least recent lateness since then
+        self.spread = 0  # the greatest peak that is not ignored
 
-    def note(self, lateness: int, overtaken: bool) -> None:
-        window = self.timing.window
-        (oldest, before, weighty), *others = self.recent or [(lateness, lateness, False)] * window
-        values = [*(each[0] for each in others), lateness]
-        self.recent = [*others, (lateness, min(values), overtaken)]
-        self.fresh = min(self.fresh + 1, window)
-        self.floor = min(values[-self.fresh :])
-        jitter = max(oldest - max(before, min(values)), 0)
-        weight = OVERTAKEN_WEIGHT if weighty else WEIGHT
-        self.histogram[min(-(-jitter // self.timing.bin), BINS - 1)] += weight
-        self.noted += 1
-        if self.noted % (window // 2) == 0:
-            self.summarise()
+    @property
+    def started(self) -> bool:
+        return bool(self.least)
 
-    def summarise(self) -> None:
-        allowed, top = sum(self.histogram) // TAIL, BINS - 1
-        while top > 0 and self.histogram[top] <= allowed:
-            allowed -= self.histogram[top]
-            top -= 1
-        self.spread = top * self.timing.bin
-        self.histogram = [count - -(-count // DECAY_SHARE) for count in self.histogram]
+    @property
+    def recent_peak(self) -> int:
+        """How far the packets of the last two periods stood above the floor."""
+        return clamped(max(self.greatest[-2:]) - self.floor, MOST_INTERVAL)
+
+    def note(self, lateness: int) -> None:
+        if not self.started:
+            self.least, self.greatest = [lateness] * RECENT_PERIODS, [lateness] * RECENT_PERIODS
+        if not self.is_open:
+            self.least, self.greatest = [*self.least[1:], lateness], [*self.greatest[1:], lateness]
+        self.least[-1] = min(self.least[-1], lateness)
+        self.greatest[-1] = max(self.greatest[-1], lateness)
+        self.floor = min(self.floor, lateness) if self.fresh else lateness
+        self.fresh = max(self.fresh, 1)
+        self.is_open = True
+
+    def end_period(self) -> None:
+        if not self.is_open:
+            return
+        self.is_open = False
+        if self.fresh > RECENT_PERIODS:
+            self.floor = min(self.least)
+        elif self.fresh:
+            self.fresh += 1
+        before, after = min(self.least[:2]), min(self.least[3:])
+        peak = clamped(self.greatest[2] - max(before, after), MOST_INTERVAL)
+        self.peaks = [*self.peaks, max(peak, 0)][-KEPT_PEAKS:]
+        ignored = min(1 + len(self.peaks) // PEAKS_FOR_EACH_IGNORED, MOST_IGNORED)
+        self.spread = sorted([*self.peaks, 0], reverse=True)[ignored]

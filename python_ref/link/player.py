@@ -1,51 +1,45 @@
-"""Schedules packets against the loudspeaker's clock, which is the count of frames played.
+"""Plays packets against the loudspeaker's clock.
 
-The slack is how much later than the earliest ones a packet may come and still be played. The
-margin is the slack that the link calls for, and the excess is the first less the second. An excess
-of either sign is spliced away, and a very large one is skipped. Once the clocks are seen to drift,
-resampling follows them, and takes up a small excess too.
+Each packet is mended into `splicer`, and `resampler` reads from there. With nothing in hand, the
+player conceals and does not move on. Every 20 ms it asks `pacer` how its delay stands. It mends a
+small error by resampling, and in a call it mends a large one by splices that `stretcher` chooses.
 """
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from .drift import Drift
-from .jitter import Jitter
+from .pacer import Pacer
 from .reorder import LAGGING, Block, Reorder
 from .resampler import Resampler
-from .splicer import LOOKAHEAD, Splicer
-from .timing import MOST_INTERVAL, RATE_BITS, Timing, clamped
+from .splicer import LOOKAHEAD, SILENCE_TICKS, Splicer
+from .stretcher import Stretcher
+from .timing import Timing
 
-MOST_EXCESS = 16  # units; more than this is skipped, since splicing it out would take too long
-QUIET_SHARE = 24  # a level under the loudness over this is quiet
-LOUDNESS_DECAY = 256  # reviews
-FULL_URGENCY = 192  # at this, a splice may have a mismatch as large as the level
-SHORTFALL_WEIGHT = 4  # too little slack loses packets, so it is more urgent than too much
-MOST_STEERING = 2**RATE_BITS // 1250  # 800 ppm, for an excess of one unit
-CALL_MEMORY = 128  # reviews for which a large call is remembered, and up to as many again
+FAR_BEHIND = 16  # units of excess delay, beyond which a call skips lost packets
+
+
+class Mender(NamedTuple):
+    """The filters, as the player sees them."""
+
+    mend: Any  # turns what a pull gives into frames
+    silence: Any  # a packet of zeros, with a row for each frame
+    delay: int  # frames by which mended frames lag
+    bridges: bool  # a fill meets the packet after it
+    has_offset: bool  # the signal may rest at a level other than zero
 
 
 class Player:
-    def __init__(
-        self, order: Reorder, timing: Timing, mend: Any, silence: Any, bridges: bool, delay: int
-    ) -> None:
-        """`mend(block)` turns what a pull gives into frames that lag by `delay`.
-
-        `silence` is a packet of zeros, with a row for each frame.
-        """
-        self.order, self.timing, self.mend, self.silence = order, timing, mend, silence
-        self.bridges, self.delay = bridges, delay
-        self.jitter, self.drift = Jitter(timing), Drift(timing)
-        self.splicer = Splicer(timing, silence.shape[1], silence.dtype)
-        self.resampler = Resampler()
-        self.clock = 0
-        self.calls = [0, 0]  # the most frames in one call, lately and before that
-        self.playing = False  # it has its margin, and has not run dry since
+    def __init__(self, order: Reorder, timing: Timing, mender: Mender, streams: bool) -> None:
+        """If it `streams`, it never splices, and skips no packet while it has room."""
+        self.order, self.timing, self.mender, self.streams = order, timing, mender, streams
+        self.pacer, self.resampler = Pacer(timing, streams), Resampler(timing)
+        self.splicer = Splicer(timing, mender.silence, mender.has_offset)
+        self.stretcher = Stretcher(timing, self.splicer)
+        self.playing = False  # it has gathered its margin, and has not run dry since
         self.continuous = False  # the next packet follows from the last frames mended
-        self.loudness = self.splicer.level(0)  # a decaying peak of the level
-        self.urgency = 0  # the excess in units, summed over the reviews since it became large
-        self.ahead = 0  # frames to have pending, for a splice
+        self.waited = 0  # frames of fill since it last played a packet
+        self.fill = 0  # frames of the latest fill, which count as added once they are played
         self.added = self.removed = 0
 
     @property
@@ -55,13 +49,12 @@ class Player:
         return {"added": self.added, "removed": self.removed, "delay": max(delay, 0)}
 
     def slack(self) -> int:
-        place = self.order.next * self.timing.packet - self.splicer.pending + LOOKAHEAD
-        return clamped(self.clock - place - self.jitter.floor, MOST_INTERVAL)
+        unplayed = self.splicer.pending - LOOKAHEAD
+        return self.pacer.slack(self.order.next * self.timing.packet - unplayed)
 
-    def margin(self, spare: int = 0) -> int:
-        packet = self.timing.packet
-        least = self.timing.least_margin + max(max(self.calls) - packet, 0) + spare
-        return min(max(least, self.jitter.spread + packet), self.timing.most_margin)
+    def spare_slack(self) -> int:
+        """Beyond what it must gather before it plays. A stream starts once it has its latency."""
+        return self.slack() - (self.pacer.least_margin() if self.streams else self.pacer.margin())
 
     def push(self, sequence: int, packet: Any, checksum: int) -> None:
         before, self.order.overflow = self.order.next, LAGGING  # the oldest is worth the least
@@ -70,28 +63,38 @@ class Player:
         position = self.order.push(sequence, packet, checksum)
         if self.order.next > before:
             self.removed += (self.order.next - before) * self.timing.packet
-            self.continuous = False
+            self.continuous, self.pacer.overflowed = False, True
         if position is not None:
-            lateness = self.clock - position * self.timing.packet
-            self.jitter.note(lateness, position + 1 < self.order.end)
+            self.pacer.note_packet(position * self.timing.packet)
 
     def play(self, count: int) -> Any:
-        timing, pieces = self.timing, [self.silence[:0]]
-        self.calls[0] = max(self.calls[0], min(count, timing.most_margin))
+        timing, pacer, pieces = self.timing, self.pacer, [self.mender.silence[:0]]
+        pacer.note_call(count)
+        if max(count, timing.tick) < timing.packet:
+            self.cut_fill()
         while count:
-            run = min(count, timing.tick - self.clock % timing.tick)
+            run = min(count, timing.tick - pacer.clock % timing.tick)
             self.supply(run)
             pieces.append(self.resampler.run(self.splicer, run))
             count -= run
-            self.clock += run
-            if self.clock % timing.review == 0:
-                self.review(self.clock // timing.review)
-        return np.concatenate(pieces).astype(self.silence.dtype)
+            pacer.clock += run
+            if pacer.clock % timing.review == 0:
+                self.review()
+        return np.concatenate(pieces).astype(self.mender.silence.dtype)
+
+    def cut_fill(self) -> None:
+        """A fill is a packet long. If the margin is gathered before its end, play only a part."""
+        if self.fill and self.order.believed():
+            unplayed = min(self.splicer.pending - LOOKAHEAD, self.fill - self.mender.delay)
+            count = max(min(self.spare_slack(), unplayed), 0)
+            self.splicer.cut(count)
+            self.fill -= count
 
     def supply(self, run: int) -> None:
         """Mend what a run needs. Read ahead for a splice too, but at twice the pace at most."""
         splicer, order = self.splicer, self.order
-        wanted = min(self.ahead + run, splicer.pending + 2 * run)
+        ahead = self.stretcher.ahead
+        wanted = min(ahead + run, splicer.pending + 2 * run) if ahead else 0
         while splicer.pending < self.resampler.needs(run):
             self.fetch()
         while self.playing and splicer.pending < wanted and order.next in order.held:
@@ -100,43 +103,48 @@ class Player:
     def fetch(self) -> None:
         """Add a packet's length to the frames pending."""
         order = self.order
-        if not self.jitter.recent:
-            self.splicer.append(self.silence, None)
+        if not self.pacer.jitter.started:
+            self.splicer.append(self.mender.silence, None)
             return
         if not order.believed() and not order.can_coast():
             self.run_dry()
-        excess = self.slack() - self.margin()
-        if order.believed() and excess >= 0:
-            self.catch_up(excess)
-            self.playing = True
+        if order.believed() and not (self.playing and order.next in order.held):
+            self.catch_up()
+        self.added, self.fill = self.added + self.fill, 0
         if self.playing:
             self.take()
         else:
-            self.added += self.timing.packet
-            self.emit(Block())
+            self.wait()
 
     def run_dry(self) -> None:
-        """Nothing is in hand. Whatever comes next shows how late packets now are."""
         order, packet = self.order, self.timing.packet
-        self.playing, self.jitter.fresh = False, 0
-        if order.doubt and self.slack() - (max(order.held) - order.end) * packet >= self.margin():
+        self.playing = False
+        self.pacer.run_dry()
+        if order.doubt and self.spare_slack() >= (max(order.held) - order.end) * packet:
             order.believe_jump()  # the clock bears it out
         elif order.settled and self.slack() >= order.rules.longest * 3 // 4 * packet:
             order.forget()  # by now the numbers may have gone round
 
-    def catch_up(self, excess: int) -> None:
-        """Skip the holes that waiting has already filled, or everything if it is far behind."""
+    def catch_up(self) -> None:
+        """Play once the margin is gathered. Skip lost packets that the wait has stood in for."""
         order, packet = self.order, self.timing.packet
-        if excess > MOST_EXCESS * self.timing.unit:
-            most = order.end - 1 - order.next
-        else:
-            most = 0 if self.playing else min(order.held) - order.next
-        if count := min(excess // packet, most):
-            held = len(order.held)
+        spare = self.spare_slack()
+        if spare < 0:
+            return
+        is_far_behind = spare > FAR_BEHIND * self.pacer.unit and not self.streams
+        count = min(spare // packet, min(order.held) - order.next)
+        if count and (is_far_behind or not self.playing):
             order.skip(count)
-            order.counts["filled"] += count - (held - len(order.held))
+            order.counts["filled"] += count
             self.removed += count * packet
             self.continuous = False
+        self.playing, self.waited = True, 0
+
+    def wait(self) -> None:
+        self.emit(Block())
+        self.splicer.fade_out(self.waited)
+        self.fill = self.timing.packet
+        self.waited = min(self.waited + self.fill, SILENCE_TICKS * self.timing.tick)
 
     def take(self) -> None:
         if self.order.end - self.order.next == self.order.span:  # the first after a restart
@@ -145,67 +153,35 @@ class Player:
         self.emit(Block() if self.order.is_sparse() else block)
 
     def emit(self, block: Block) -> None:
-        given, after = block.frames, block.after
+        given, after, mender = block.frames, block.after, self.mender
         if given is None and self.order.interleaved:  # a short model cannot conceal: fade out
-            self.splicer.append(self.silence, self.delay if self.continuous else None)
+            self.splicer.append(mender.silence, mender.delay if self.continuous else None)
             self.continuous = False
             return
         has_seam = given is not None and not self.continuous
-        self.continuous = given is not None or (self.bridges and after is not None)
-        self.splicer.append(self.mend(block), self.delay if has_seam else None)
+        self.continuous = given is not None or (mender.bridges and after is not None)
+        self.splicer.append(mender.mend(block), mender.delay if has_seam else None)
 
-    def review(self, number: int) -> None:
-        timing, splicer = self.timing, self.splicer
-        if number % CALL_MEMORY == 0:
-            self.calls = [0, self.calls[0]]
-        if number % timing.block == 0:
-            self.drift.read(self.jitter.floor if self.jitter.fresh == timing.window else None)
-        steering, is_drifting = 0, self.drift.is_evident()
-        self.ahead = 0
-        if self.playing:
-            faded = self.loudness - splicer.part(self.loudness, LOUDNESS_DECAY)
-            self.loudness = max(faded, splicer.level(splicer.read - timing.reach))
-            # Drift brings packets round to just missing a call, so steer for a little more.
-            surplus = self.slack() - self.margin(timing.packet * 3 // 4 if is_drifting else 0)
-            beyond = surplus if surplus < 0 else max(surplus - timing.unit, 0)
-            steering = clamped(beyond, timing.unit) * (MOST_STEERING // timing.unit)
-            self.adjust(surplus if surplus > 0 else min(self.slack() - self.margin(), 0))
-        if is_drifting:
-            self.resampler.steer(self.drift.slope + steering)
+    def review(self) -> None:
+        self.pacer.review()
+        slack = self.slack()
+        self.resampler.steer(self.pacer.rate(slack) if self.playing else self.pacer.drift.rate)
+        if self.playing and not self.streams:
+            self.stretcher.listen()
+            self.splice(slack)
         else:
-            self.resampler.settle(timing.review)
+            self.stretcher.rest()
 
-    def adjust(self, excess: int) -> None:
-        """Splice if the excess calls for it and the sound allows it.
-
-        A call hides a packet's lateness by up to a packet, so drift alone swings the excess by that
-        much. Only more than that is worth a splice in sound.
-        """
-        timing, splicer = self.timing, self.splicer
-        if -timing.packet <= 2 * excess and excess <= timing.unit * 5 // 4:
-            self.urgency = 0
-            return
-        if self.urgency or 4 * excess < -5 * timing.packet or excess > timing.unit * 7 // 4:
-            units = max(excess, -SHORTFALL_WEIGHT * excess) // timing.unit + 1
-            self.urgency = min(self.urgency + units, 2 * FULL_URGENCY)
+    def splice(self, slack: int) -> None:
+        pacer, stretcher = self.pacer, self.stretcher
+        excess = pacer.excess(slack, stretcher.urgency > 0)
         if excess > 0:
-            direction, longest, self.ahead = 1, excess, timing.reach
+            if count := stretcher.choose(excess, excess):
+                self.splicer.splice(count)
+                self.removed += count
+        elif excess < 0:
+            if count := stretcher.choose(excess, min(pacer.unit // 2 - excess, pacer.room(slack))):
+                self.splicer.splice(-count)
+                self.added += count
         else:
-            room = timing.most_margin + timing.packet - self.slack()
-            direction, longest, self.ahead = -1, min(timing.unit - excess, room), timing.tick
-        longest = min(longest, timing.longest_splice)
-        if splicer.pending < self.ahead or longest < timing.overlap or splicer.fading:
-            return
-        level = splicer.level(splicer.read + self.ahead - timing.reach)
-        if level <= splicer.part(self.loudness, QUIET_SHARE):
-            lag = max(min(abs(excess), longest), timing.overlap)
-        elif self.urgency:
-            lag = splicer.best_lag(splicer.read, direction, longest)
-            mismatch = splicer.mismatch(splicer.read, direction * lag)
-            if splicer.part(mismatch, self.urgency) > splicer.part(level, FULL_URGENCY):
-                return
-        else:
-            return
-        splicer.splice(direction * lag)
-        self.removed += max(direction * lag, 0)
-        self.added += max(-direction * lag, 0)
+            stretcher.rest()

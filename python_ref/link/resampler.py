@@ -5,12 +5,12 @@ from typing import Any
 import numpy as np
 
 from .splicer import LOOKAHEAD, Splicer
-from .timing import RATE_BITS, quotient
+from .timing import RATE_BITS, Timing, quotient
 
 WEIGHT_BITS = 15  # fractional bits of the interpolation's weights
 MOST_SHARED = 12  # the position moves so slowly that up to this many frames can share their weights
 MOST_SLIP = 2**RATE_BITS // 500  # of a frame: how far the position may move while they do
-SMOOTHING = 128  # reviews over which the rate follows what is wanted
+SMOOTHING = 32  # reviews over which the rate follows what is wanted
 SETTLING_RATE = 2**RATE_BITS // 5000  # 200 ppm
 
 
@@ -24,16 +24,17 @@ def cubic_weights(t: Any) -> list[Any]:
 
 
 class Resampler:
-    def __init__(self) -> None:
+    def __init__(self, timing: Timing) -> None:
+        self.timing = timing
         self.phase = 0  # the fraction of a frame by which it is past the next one to play
         self.rate = 0  # frames read for each one written, less 1
 
     def steer(self, wanted: int) -> None:
-        self.rate += quotient(wanted - self.rate, SMOOTHING)
-
-    def settle(self, frames: int) -> None:
-        """Over the next `frames`, head for a whole frame, where samples pass through unchanged."""
-        self.rate = -min(self.phase // frames, SETTLING_RATE)
+        """If `wanted` is 0, head for a whole frame, where samples pass through unchanged."""
+        if wanted:
+            self.rate += quotient(wanted - self.rate, SMOOTHING)
+        else:
+            self.rate = -min(self.phase // self.timing.review, SETTLING_RATE)
 
     @property
     def shared(self) -> int:

@@ -11,11 +11,14 @@ from .timing import PROBES, Timing
 
 LOOKAHEAD = 2  # frames that interpolation reads past the one that it is at
 LARGEST_FLOAT = 1e30  # greater values could overflow
+SILENCE_TICKS = 300  # from running dry to silence; the last third or so is a fade
+GAIN_FRAMES = 200  # frames at each gain of that fade
 
 
 class Splicer:
-    def __init__(self, timing: Timing, channels: int, dtype: Any) -> None:
-        self.timing = timing
+    def __init__(self, timing: Timing, silence: Any, has_offset: bool) -> None:
+        channels, dtype = silence.shape[1], silence.dtype
+        self.timing, self.has_offset = timing, has_offset
         self.is_float = np.dtype(dtype).kind == "f"
         self.limits: Any = (-LARGEST_FLOAT, LARGEST_FLOAT)
         if not self.is_float:
@@ -25,6 +28,7 @@ class Splicer:
         self.fading = 0  # frames of a seam's cross-fade still to come
         self.fade_lag = 0
         self.offsets = self.frames[0]  # added to a periodic extension, to make it start level
+        self.rest = self.frames[0]  # where a fade to silence ends: the fill's mean, or zero
 
     @property
     def pending(self) -> int:
@@ -72,6 +76,22 @@ class Splicer:
         steps = np.arange(1, overlap + 1)[:, None]
         after[:overlap] = self.blend(self.frames[self.read :][:overlap], after[:overlap], steps)
         self.frames = np.concatenate([self.frames[: self.read], after])
+
+    def cut(self, count: int) -> None:
+        """Drop the last frames, which have not been played."""
+        self.frames = self.frames[: len(self.frames) - count]
+
+    def fade_out(self, waited: int) -> None:
+        """The last packet is a fill that starts `waited` frames after the player ran dry."""
+        timing, start = self.timing, len(self.frames) - self.timing.packet
+        left = SILENCE_TICKS * timing.tick - waited - np.arange(timing.packet)
+        steps = np.maximum(left, 0) // GAIN_FRAMES
+        fading = steps <= timing.overlap
+        if self.has_offset and not fading[0]:
+            probes = self.probes(len(self.frames) - timing.reach, timing.reach)
+            self.rest = self.part(np.cumsum(probes, axis=0)[-1], PROBES)
+        fill = self.frames[start:]
+        fill[fading] = self.blend(self.rest, fill[fading], steps[fading, None])
 
     def append(self, packet: Any, seam: int | None) -> None:
         """If the packet does not follow from the frames before it, cross-fade to it from a periodic

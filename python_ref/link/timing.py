@@ -2,10 +2,10 @@
 
 from typing import NamedTuple
 
-RATE_BITS = 28  # a rate or a phase of 2**28 is one frame
+RATE_BITS = 25  # a rate or a phase of 2**25 is one frame
 PROBES = 40  # frames that a level or a mismatch reads
 MOST_INTERVAL = 2**28  # frames; a time between two readings of the clock saturates here
-BINS = 64  # in the histogram of jitter
+BLOCK_PERIODS = 4  # the drift is read once in this many of the jitter's periods
 
 
 class Timing(NamedTuple):
@@ -15,11 +15,6 @@ class Timing(NamedTuple):
     tick: int  # about 10 ms
     least_margin: int
     most_margin: int
-
-    @property
-    def unit(self) -> int:
-        """The finest change of delay that is worth making."""
-        return max(self.packet, self.tick)
 
     @property
     def overlap(self) -> int:
@@ -42,22 +37,18 @@ class Timing(NamedTuple):
 
     @property
     def review(self) -> int:
-        """From one chance of a splice to the next."""
+        """From one review of the delay to the next: about 20 ms."""
         return 2 * self.tick
 
     @property
+    def period(self) -> int:
+        """From one peak of jitter to the next: about 500 ms, and at least four packets."""
+        return self.review * max(25, -(-4 * self.packet // self.review))
+
+    @property
     def block(self) -> int:
-        """Reviews, not frames, from one measurement of drift to the next."""
-        return 32 * -(-self.packet // self.tick)
-
-    @property
-    def window(self) -> int:
-        """Packets, not frames, over which the least lateness is taken."""
-        return 2 * min(max(16 * self.tick // self.packet, 4), 32)
-
-    @property
-    def bin(self) -> int:
-        return -(-self.window * self.packet // BINS)
+        """From one reading of the drift to the next: about 2 s."""
+        return BLOCK_PERIODS * self.period
 
 
 def clamped(value: int, limit: int) -> int:

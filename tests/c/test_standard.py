@@ -22,6 +22,7 @@ SPECS = [
     Spec(1, noise=1),
     Spec(2, packet_size=3, channels=2, sample_type="int32", sequence_wrap=2**32),
     Spec(2, delay=1, packet_size=3, sample_type="float", sequence_wrap=8, latency=2),
+    Spec(1, method="lms", packet_size=100, interleave=2, latency=2, playout="stream"),
 ]
 
 
