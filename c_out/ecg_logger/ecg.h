@@ -224,6 +224,7 @@ static inline void ecg_flush_i32(ecg_t *state, int32_t *out)
  */
 #define ECG_PACKET_SIZE 20 /* frames */
 #define ECG_CHANNELS 3 /* values in a frame, one for each channel */
+#define ECG_CAPACITY 4 /* packets that can be held */
 #define ECG_LAG 0 /* frames by which the output is late */
 
 /* In packets, unless it says frames. All but `held` only go up, and wrap at 2^32. */

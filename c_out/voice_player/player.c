@@ -2065,10 +2065,12 @@ static const int16_t *player_take_packet_(player_receiver_t *receiver, const int
 /* The player's sizes, in frames. Its clock is the count of frames played, which wraps. */
 #define PLAYER_PACKET_FRAMES_ ((int32_t)PLAYER_PACKET_SIZE)
 #define PLAYER_TICK_ 80 /* about 10 ms */
-#define PLAYER_DELAY_UNIT_ 80 /* the finest change of delay that is worth making */
-#define PLAYER_REVIEW_FRAMES_ 160 /* from one chance of a splice to the next */
-#define PLAYER_RATE_BITS_ 28u /* fractional bits of a rate or a phase */
-#define PLAYER_RATE_ONE_ ((int32_t)268435456)
+#define PLAYER_REVIEW_FRAMES_ 160 /* from one review of the delay to the next */
+#define PLAYER_PERIOD_FRAMES_ 4000 /* from one peak of jitter to the next */
+/* from one reading of the drift to the next */
+#define PLAYER_READING_FRAMES_ (4 * PLAYER_PERIOD_FRAMES_)
+#define PLAYER_RATE_BITS_ 25u /* fractional bits of a rate or a phase */
+#define PLAYER_RATE_ONE_ ((int32_t)33554432)
 /* a time between two readings of the clock saturates here */
 #define PLAYER_MOST_INTERVAL_ 268435456u
 
@@ -2087,9 +2089,24 @@ static int32_t player_saturate_i32_(int32_t value, int32_t limit)
     return player_greater_i32_(-limit, player_lesser_i32_(value, limit));
 }
 
+static int32_t player_magnitude_i32_(int32_t value)
+{
+    return player_greater_i32_(value, -value);
+}
+
 static bool player_is_earlier_(uint32_t first, uint32_t second)
 {
     return (first - second) > (uint32_t)INT32_MAX;
+}
+
+static uint32_t player_earlier_of_(uint32_t first, uint32_t second)
+{
+    return player_is_earlier_(first, second) ? first : second;
+}
+
+static uint32_t player_later_of_(uint32_t first, uint32_t second)
+{
+    return player_is_earlier_(first, second) ? second : first;
 }
 
 /* The second time less the first. */
@@ -2103,134 +2120,303 @@ static int32_t player_interval_(uint32_t first, uint32_t second)
 
 /* ---- jitter --------------------------------------------------------------------------------- */
 
-/* A packet's lateness is the player's clock at its push, less its place in the stream. Its jitter
- * is how far that stands above the least lateness both before and after it. A stall counts as
- * jitter, then, and a pause in talk or a change of path does not. */
-#define PLAYER_JITTER_WINDOW_ 32 /* packets over which the least lateness is taken */
-#define PLAYER_JITTER_BINS_ 64
-#define PLAYER_JITTER_BIN_FRAMES_ 40
-#define PLAYER_JITTER_WEIGHT_ 32u /* of a new packet in the histogram */
-/* too small a margin loses such a packet, and only delays a stalled one */
-#define PLAYER_OVERTAKEN_WEIGHT_ 96u
-#define PLAYER_JITTER_DECAY_ 16u /* the histogram loses one part in this many, every half window */
-/* the spread covers all of the histogram but one part in this many */
-#define PLAYER_JITTER_TAIL_ 14u
+/* A packet's lateness is the player's clock at its push, less its place in the stream. Time is cut
+ * into periods, and those with no packet are left out. A period's peak is how far its greatest
+ * lateness stands above the least both before and after it. So a stall makes a peak, and a pause in
+ * talk or a change of path does not. */
+#define PLAYER_RECENT_PERIODS_ 5 /* the one whose peak is measured, and two on each side */
+#define PLAYER_NEWEST_PERIOD_ (PLAYER_RECENT_PERIODS_ - 1)
+#define PLAYER_KEPT_PEAKS_ 64
+#define PLAYER_MOST_IGNORED_ 3 /* of the greatest peaks, which leaves their 95th percentile */
+/* one is ignored from the start, and another after each this many */
+#define PLAYER_PEAKS_FOR_EACH_IGNORED_ 16
 
-static void player_summarise_jitter_(player_jitter_t_ *jitter)
+/* How far the packets of the last two periods stood above the floor. */
+static int32_t player_recent_peak_(const player_jitter_t_ *jitter)
 {
-    uint32_t allowed = 0u;
-    for (int i = 0; i < PLAYER_JITTER_BINS_; i++) {
-        allowed += jitter->histogram[i];
-    }
-    allowed /= PLAYER_JITTER_TAIL_;
-    int32_t top = PLAYER_JITTER_BINS_ - 1;
-    while ((top > 0) && (jitter->histogram[top] <= allowed)) {
-        allowed -= jitter->histogram[top];
-        top--;
-    }
-    jitter->spread = top * PLAYER_JITTER_BIN_FRAMES_;
-    for (int i = 0; i < PLAYER_JITTER_BINS_; i++) {
-        const uint32_t count = jitter->histogram[i];
-        jitter->histogram[i]
-            = (uint16_t)((count * (PLAYER_JITTER_DECAY_ - 1u)) / PLAYER_JITTER_DECAY_);
-    }
+    return player_interval_(jitter->floor, player_later_of_(jitter->greatest[PLAYER_NEWEST_PERIOD_
+        - 1], jitter->greatest[PLAYER_NEWEST_PERIOD_]));
 }
 
-static uint32_t player_earlier_of_(uint32_t first, uint32_t second)
+static void player_open_period_(player_jitter_t_ *jitter, uint32_t lateness)
 {
-    return player_is_earlier_(first, second) ? first : second;
+    for (int i = 0; i < PLAYER_NEWEST_PERIOD_; i++) {
+        jitter->least[i] = jitter->started ? jitter->least[i + 1] : lateness;
+        jitter->greatest[i] = jitter->started ? jitter->greatest[i + 1] : lateness;
+    }
+    jitter->least[PLAYER_NEWEST_PERIOD_] = lateness;
+    jitter->greatest[PLAYER_NEWEST_PERIOD_] = lateness;
+    jitter->started = true;
+    jitter->is_open = true;
 }
 
-static void player_note_jitter_(player_jitter_t_ *jitter, uint32_t lateness, bool overtaken)
+static void player_note_jitter_(player_jitter_t_ *jitter, uint32_t lateness)
 {
-    if (!jitter->started) {
-        jitter->started = true;
-        for (int i = 0; i < PLAYER_JITTER_WINDOW_; i++) {
-            jitter->recent[i] = lateness;
-            jitter->least[i] = lateness;
+    if (!jitter->is_open) {
+        player_open_period_(jitter, lateness);
+    }
+    jitter->least[PLAYER_NEWEST_PERIOD_]
+        = player_earlier_of_(jitter->least[PLAYER_NEWEST_PERIOD_], lateness);
+    jitter->greatest[PLAYER_NEWEST_PERIOD_]
+        = player_later_of_(jitter->greatest[PLAYER_NEWEST_PERIOD_], lateness);
+    jitter->floor = (jitter->fresh > 0) ? player_earlier_of_(jitter->floor, lateness) : lateness;
+    jitter->fresh = player_greater_i32_(jitter->fresh, 1);
+}
+
+/* The greatest peak that is not ignored. */
+static int32_t player_ranked_peak_(const player_jitter_t_ *jitter)
+{
+    int32_t ranked[PLAYER_MOST_IGNORED_ + 1] = {0}; /* the greatest peaks, in falling order */
+    for (int32_t i = 0; i < jitter->kept; i++) {
+        int32_t peak = jitter->peaks[i];
+        for (int player_rank_ = 0; (player_rank_ <= PLAYER_MOST_IGNORED_)
+                && (peak > ranked[PLAYER_MOST_IGNORED_]); player_rank_++) {
+            const int32_t lesser = player_lesser_i32_(ranked[player_rank_], peak);
+            ranked[player_rank_] = player_greater_i32_(ranked[player_rank_], peak);
+            peak = lesser;
         }
     }
-    const int at = (jitter->newest < (PLAYER_JITTER_WINDOW_ - 1)) ? (jitter->newest + 1) : 0;
-    const uint32_t oldest = jitter->recent[at];
-    const uint32_t before = jitter->least[at];
-    const uint32_t weight = jitter->overtaken[at] ? PLAYER_OVERTAKEN_WEIGHT_
-        : PLAYER_JITTER_WEIGHT_;
-    const uint32_t was_least = jitter->least[jitter->newest];
-    jitter->newest = at;
-    jitter->overtaken[at] = overtaken;
-    jitter->recent[at] = lateness;
-    uint32_t after = player_earlier_of_(was_least, lateness);
-    if ((oldest == after) && (lateness != after)) { /* the least has just left the window */
-        after = lateness;
-        for (int i = 0; i < PLAYER_JITTER_WINDOW_; i++) {
-            after = player_earlier_of_(after, jitter->recent[i]);
-        }
+    return ranked[player_lesser_i32_(1 + (jitter->kept / PLAYER_PEAKS_FOR_EACH_IGNORED_),
+        PLAYER_MOST_IGNORED_)];
+}
+
+static void player_end_period_(player_jitter_t_ *jitter)
+{
+    if (!jitter->is_open) {
+        return;
     }
-    jitter->least[at] = after;
-    if (jitter->fresh < PLAYER_JITTER_WINDOW_) {
-        jitter->floor = (jitter->fresh > 0) ? player_earlier_of_(jitter->floor, lateness)
-            : lateness;
-        jitter->fresh++;
+    jitter->is_open = false;
+    const uint32_t before = player_earlier_of_(jitter->least[0], jitter->least[1]);
+    const uint32_t after = player_earlier_of_(jitter->least[3], jitter->least[4]);
+    if (jitter->fresh > PLAYER_RECENT_PERIODS_) {
+        jitter->floor = player_earlier_of_(jitter->least[2], player_earlier_of_(before, after));
     } else {
-        jitter->floor = after;
+        jitter->fresh += (jitter->fresh > 0) ? 1 : 0;
     }
-    const int32_t above = player_greater_i32_(player_interval_(player_is_earlier_(before, after)
-        ? after : before, oldest), 0);
-    const int32_t bin = player_lesser_i32_(((above + PLAYER_JITTER_BIN_FRAMES_) - 1)
-        / PLAYER_JITTER_BIN_FRAMES_, PLAYER_JITTER_BINS_ - 1);
-    jitter->histogram[bin] = (uint16_t)(jitter->histogram[bin] + weight);
-    if ((at % (PLAYER_JITTER_WINDOW_ / 2)) == 0) {
-        player_summarise_jitter_(jitter);
-    }
+    jitter->peaks[jitter->next_peak] = player_greater_i32_(player_interval_(player_later_of_(before,
+        after), jitter->greatest[2]), 0);
+    jitter->next_peak = (jitter->next_peak + 1) % PLAYER_KEPT_PEAKS_;
+    jitter->kept = player_lesser_i32_(jitter->kept + 1, PLAYER_KEPT_PEAKS_);
+    jitter->spread = player_ranked_peak_(jitter);
 }
 
 /* ---- drift ---------------------------------------------------------------------------------- */
 
-/* The drift between the clocks is the slope of the least lateness, read once a block. An alpha-beta
- * filter follows it, with the gains of a straight-line fit whose memory grows. */
-#define PLAYER_BLOCK_REVIEWS_ 32 /* in a block */
+/* The drift between the clocks is the slope of the least lateness in each block. An alpha-beta
+ * filter fits a line to those readings, with the gains of a least-squares fit whose memory grows.
+ * Slopes and errors are shares of a block, in fixed point. The slope is believed only when the line
+ * has risen by more than the link's noise could explain. */
 /* one frame, as a share of a block */
-#define PLAYER_FRAME_SHARE_ ((PLAYER_RATE_ONE_ / PLAYER_BLOCK_REVIEWS_) / PLAYER_REVIEW_FRAMES_)
-#define PLAYER_PRIOR_BLOCKS_ 16 /* it starts as if it had seen no drift for this long */
-#define PLAYER_MOST_BLOCKS_ 1024 /* the memory stops growing here */
-#define PLAYER_MOST_DRIFT_ (PLAYER_RATE_ONE_ / 500)
-#define PLAYER_MOST_RESIDUAL_ (PLAYER_RATE_ONE_ / 2)
+#define PLAYER_FRAME_SHARE_ (PLAYER_RATE_ONE_ / PLAYER_READING_FRAMES_)
+/* a younger fit is never believed, and starts again at its first outlier */
+#define PLAYER_LEAST_READINGS_ 6
+#define PLAYER_MOST_READINGS_ 512 /* the memory stops growing here */
+#define PLAYER_MOST_OUTLIERS_ 4 /* in a row; then the fit starts again */
+#define PLAYER_NOISE_READINGS_ 16 /* the memory of the noise */
+/* over the readings: how many times the noise a rise by chance may be */
+#define PLAYER_NOISE_WEIGHT_ 40
+#define PLAYER_MOST_DRIFT_ (PLAYER_RATE_ONE_ / 20)
+#define PLAYER_MOST_LINE_ERROR_ (PLAYER_RATE_ONE_ / 2)
 
-/* In the last block, the sender gained this many frames. */
-static void player_follow_drift_(player_drift_t_ *drift, int32_t gained)
+/* Call it at each review. */
+static void player_advance_drift_(player_drift_t_ *drift)
 {
-    drift->blocks = player_lesser_i32_(drift->blocks + 1, PLAYER_MOST_BLOCKS_);
-    const int32_t n = PLAYER_PRIOR_BLOCKS_ + drift->blocks;
-    const int32_t residual = player_saturate_i32_((drift->residual + (gained * PLAYER_FRAME_SHARE_))
-        - drift->slope, PLAYER_MOST_RESIDUAL_);
-    drift->slope
-        = player_saturate_i32_(drift->slope + ((6 * residual) / (n * n)), PLAYER_MOST_DRIFT_);
-    drift->residual = residual - ((4 * residual) / n);
+    drift->fraction += drift->rate * PLAYER_REVIEW_FRAMES_;
+    const int32_t whole = drift->fraction / PLAYER_RATE_ONE_;
+    drift->gained += (uint32_t)whole;
+    drift->fraction -= whole * PLAYER_RATE_ONE_;
 }
 
-/* A step that no clock could make, such as a pause in talk or a change of path, is left out. */
-static void player_read_drift_(player_drift_t_ *drift, uint32_t least, bool is_valid)
+static void player_note_drift_(player_drift_t_ *drift, uint32_t lateness)
 {
-    const int32_t gained = player_interval_(least, drift->previous);
-    if (is_valid && drift->has_previous
-            && (player_saturate_i32_(gained, (PLAYER_DELAY_UNIT_ * 3) / 2) == gained)) {
-        player_follow_drift_(drift, gained);
+    drift->least = drift->has_least ? player_earlier_of_(drift->least, lateness) : lateness;
+    drift->has_least = true;
+}
+
+static void player_fit_line_(player_drift_t_ *drift)
+{
+    const int32_t n = player_lesser_i32_(drift->readings + 1, PLAYER_MOST_READINGS_);
+    if (n > 2) {
+        drift->noise += (player_magnitude_i32_(drift->error) - drift->noise)
+            / player_lesser_i32_(n - 2, PLAYER_NOISE_READINGS_);
     }
-    drift->previous = least;
-    drift->has_previous = is_valid;
+    drift->slope = player_saturate_i32_(drift->slope + ((6 * drift->error) / (n * (n + 1))),
+        PLAYER_MOST_DRIFT_);
+    drift->error -= (4 * drift->error) / (n + 2);
+    drift->readings = n;
+    drift->outliers = 0;
 }
 
-/* Over the filter's memory, the slope adds up to most of a packet. */
-static bool player_is_drifting_(const player_drift_t_ *drift)
+/* The surprise is how much more the sender has gained since the last reading than the slope
+ * foretold. */
+static void player_read_drift_(player_drift_t_ *drift, int32_t surprise, int32_t usual_tolerance)
 {
-    const int32_t least = ((PLAYER_PACKET_FRAMES_ * PLAYER_FRAME_SHARE_ * 3) / 4)
-        / (PLAYER_PRIOR_BLOCKS_ + drift->blocks);
-    return player_saturate_i32_(drift->slope, least) != drift->slope;
+    /* two readings make the first line */
+    const int32_t tolerance = (drift->readings == 1) ? PLAYER_MOST_DRIFT_ : usual_tolerance;
+    drift->error = player_saturate_i32_(drift->error + surprise, PLAYER_MOST_LINE_ERROR_);
+    if ((drift->readings > 0) && (player_magnitude_i32_(drift->error) <= tolerance)) {
+        player_fit_line_(drift);
+    } else if ((drift->readings < PLAYER_LEAST_READINGS_)
+            || (drift->outliers == PLAYER_MOST_OUTLIERS_)) {
+        drift->readings = 1;
+        drift->outliers = 0;
+        drift->error = 0;
+        drift->noise = 0;
+        drift->slope = 0;
+    } else {
+        if ((drift->outliers > 0) && (player_magnitude_i32_(surprise) <= tolerance)) {
+            /* a pause in talk, or a new path */
+            drift->error = 0;
+            drift->readings = (drift->readings * 3) / 4;
+        }
+        drift->outliers++;
+    }
+}
+
+/* Readings move in steps of `unit` frames. One step lifts a line by up to 1.5 units. */
+static void player_end_block_(player_drift_t_ *drift, int32_t unit)
+{
+    if (!drift->has_least) {
+        drift->error = player_saturate_i32_(drift->error - drift->slope, PLAYER_MOST_LINE_ERROR_);
+        return;
+    }
+    const int32_t gain = player_saturate_i32_(player_interval_(drift->least, drift->previous),
+        PLAYER_READING_FRAMES_ / 2);
+    drift->previous = drift->least;
+    drift->has_least = false;
+    const int32_t step = (unit * PLAYER_FRAME_SHARE_ * 3) / 2;
+    player_read_drift_(drift, (gain * PLAYER_FRAME_SHARE_) - drift->slope, step + drift->noise);
+    const int32_t by_chance = step + ((PLAYER_NOISE_WEIGHT_ * drift->noise) / drift->readings);
+    const bool has_risen = player_magnitude_i32_(drift->slope) > (by_chance / drift->readings);
+    drift->rate = (has_risen && (drift->readings >= PLAYER_LEAST_READINGS_)) ? drift->slope : 0;
 }
 
 int32_t player_drift_ppm(const player_receiver_t *receiver)
 {
-    return (125 * receiver->drift.slope) / (PLAYER_RATE_ONE_ / 8000); /* a million is 125 * 8000 */
+    /* a million is 125 * 8000 */
+    return (125 * receiver->player.pacer.drift.rate) / (PLAYER_RATE_ONE_ / 8000);
+}
+
+/* ---- pacer ---------------------------------------------------------------------------------- */
+
+/* How much delay the player should have, and how fast it should play to get there. The slack is how
+ * long the player would now wait for a late packet, and the margin is how long it should. Both are
+ * in frames, counted from when the earliest packets come. */
+#define PLAYER_LEAST_MARGIN_ 160 /* the latency */
+#define PLAYER_MOST_MARGIN_ 1440 /* all that the capacity allows */
+/* for a slack that is two units out of its range */
+#define PLAYER_MOST_STEERING_ (PLAYER_RATE_ONE_ / 400)
+
+static void player_note_call_(player_pacer_t_ *pacer, size_t frames)
+{
+    const int32_t call = (frames < (uint32_t)PLAYER_MOST_MARGIN_) ? (int32_t)frames
+        : PLAYER_MOST_MARGIN_;
+    pacer->largest_call = player_greater_i32_(pacer->largest_call, call);
+    pacer->call = player_greater_i32_(pacer->call, call);
+}
+
+/* The step in which lateness is seen to move, since a push comes between two calls. */
+static int32_t player_delay_unit_(const player_pacer_t_ *pacer)
+{
+    return player_greater_i32_(player_lesser_i32_(pacer->call, PLAYER_PACKET_FRAMES_),
+        PLAYER_TICK_);
+}
+
+/* The place is that of the packet's first frame in the stream. */
+static void player_note_packet_(player_pacer_t_ *pacer, uint32_t place)
+{
+    player_note_drift_(&pacer->drift, pacer->clock - place);
+    player_note_jitter_(&pacer->jitter, (pacer->clock + pacer->drift.gained) - place);
+}
+
+static void player_review_link_(player_pacer_t_ *pacer)
+{
+    player_advance_drift_(&pacer->drift);
+    if ((pacer->since_block % PLAYER_PERIOD_FRAMES_) == 0) {
+        player_end_period_(&pacer->jitter);
+    }
+    if (pacer->since_block == PLAYER_READING_FRAMES_) {
+        player_end_block_(&pacer->drift, player_delay_unit_(pacer));
+        pacer->call = pacer->largest_call;
+        pacer->largest_call = 0;
+        pacer->since_block = 0;
+    }
+}
+
+/* If the frame at this place in the stream is played now. */
+static int32_t player_slack_at_(const player_pacer_t_ *pacer, uint32_t place)
+{
+    return player_interval_(place + pacer->jitter.floor, pacer->clock + pacer->drift.gained);
+}
+
+/* The latency. If calls are longer than packets, it keeps the difference in hand too. */
+static int32_t player_least_margin_(const player_pacer_t_ *pacer)
+{
+    return player_lesser_i32_(PLAYER_LEAST_MARGIN_
+        + player_greater_i32_(pacer->call - PLAYER_PACKET_FRAMES_, 0), PLAYER_MOST_MARGIN_);
+}
+
+/* Jitter that the calls alone do not explain gets a quarter more: one or two ticks. */
+static int32_t player_margin_frames_(const player_pacer_t_ *pacer)
+{
+    int32_t spread = pacer->jitter.spread;
+    if (spread > player_greater_i32_(pacer->call, PLAYER_TICK_)) {
+        spread += player_lesser_i32_(player_greater_i32_(spread / 4, PLAYER_TICK_),
+            2 * PLAYER_TICK_);
+    }
+    return player_lesser_i32_(player_greater_i32_(player_least_margin_(pacer), spread),
+        PLAYER_MOST_MARGIN_);
+}
+
+/* The delay is not cut below this. One stall is often followed by another, so it covers the latest
+ * too, unless the capacity is too small for that. */
+static int32_t player_ceiling_frames_(const player_pacer_t_ *pacer, int32_t margin)
+{
+    const int32_t peak = player_recent_peak_(&pacer->jitter);
+    return (peak <= PLAYER_MOST_MARGIN_) ? player_greater_i32_(margin, peak) : margin;
+}
+
+/* By how much the slack can grow before the receiver overflows. */
+static int32_t player_room_frames_(int32_t slack)
+{
+    return (PLAYER_MOST_MARGIN_ + PLAYER_PACKET_FRAMES_) - slack;
+}
+
+/* The sender's rate, and a little more or less if the slack is out of its range. Drift swings the
+ * slack by a unit, so the range is that wide, and starts above the margin. */
+static int32_t player_wanted_rate_(const player_pacer_t_ *pacer, int32_t slack)
+{
+    const int32_t unit = player_delay_unit_(pacer);
+    const int32_t drift = pacer->drift.rate;
+    const int32_t margin = player_margin_frames_(pacer);
+    const int32_t least = player_lesser_i32_(margin + ((drift != 0) ? ((unit * 3) / 4) : 0),
+        PLAYER_MOST_MARGIN_);
+    const int32_t most = player_ceiling_frames_(pacer, margin) + ((unit * 7) / 4);
+    const int32_t surplus =
+        player_greater_i32_(player_greater_i32_(slack - most, -player_room_frames_(slack)), 0);
+    const int32_t error
+        = player_saturate_i32_(surplus + player_lesser_i32_(slack - least, 0), 2 * unit);
+    const int32_t rate = drift + (error * (PLAYER_MOST_STEERING_ / (2 * unit)));
+    return rate;
+}
+
+/* The delay to splice out, or in if it is negative. Drift alone never calls for a splice. */
+static int32_t player_excess_frames_(const player_pacer_t_ *pacer, int32_t slack, bool is_splicing)
+{
+    const int32_t unit = player_delay_unit_(pacer);
+    const int32_t margin = player_margin_frames_(pacer);
+    const int32_t over = slack - player_ceiling_frames_(pacer, margin);
+    const int32_t under = margin - slack;
+    int32_t most_over = unit / 2;
+    int32_t most_under = 0;
+    if (!is_splicing) {
+        most_over = (unit * 11) / 4;
+        most_under = (unit * 5) / 4;
+    }
+    if (over > most_over) {
+        return over;
+    }
+    return (under > most_under) ? -under : 0;
 }
 
 /* ---- splicer -------------------------------------------------------------------------------- */
@@ -2246,6 +2432,9 @@ int32_t player_drift_ppm(const player_receiver_t *receiver)
 #define PLAYER_SPLICER_FRAMES_ 600
 #define PLAYER_SPLICE_PROBES_ 40 /* frames that a level or a mismatch reads */
 #define PLAYER_LOOKAHEAD_ 2 /* frames that interpolation reads past the one that it is at */
+/* from running dry to silence; the last third or so is a fade */
+#define PLAYER_SILENCE_FRAMES_ (300 * PLAYER_TICK_)
+#define PLAYER_GAIN_FRAMES_ 200 /* frames at each gain of that fade */
 
 static int32_t player_pending_frames_(const player_splicer_t_ *splicer)
 {
@@ -2393,6 +2582,22 @@ static void player_close_packet_(player_splicer_t_ *splicer, bool has_seam)
     }
 }
 
+/* The last packet is a fill that starts this many frames after the player ran dry. */
+static void player_fade_out_(player_splicer_t_ *splicer, int32_t waited)
+{
+    const int32_t start = splicer->end - PLAYER_PACKET_FRAMES_;
+    const int32_t left = PLAYER_SILENCE_FRAMES_ - waited;
+    const int32_t unfaded = player_greater_i32_((left
+        - ((PLAYER_SPLICE_OVERLAP_ + 1) * PLAYER_GAIN_FRAMES_)) + 1, 0);
+    for (int32_t channel = 0; channel < PLAYER_FRAME_VALUES_; channel++) {
+        for (int32_t n = unfaded; n < PLAYER_PACKET_FRAMES_; n++) {
+            int16_t *value = &splicer->values[((start + n) * PLAYER_FRAME_VALUES_) + channel];
+            *value = player_fade_between_(0, *value,
+                player_greater_i32_(left - n, 0) / PLAYER_GAIN_FRAMES_);
+        }
+    }
+}
+
 /* ---- resampler ------------------------------------------------------------------------------ */
 
 #define PLAYER_WEIGHT_BITS_ 15u /* fractional bits of the interpolation's weights */
@@ -2401,28 +2606,27 @@ static void player_close_packet_(player_splicer_t_ *splicer, bool has_seam)
 #define PLAYER_MOST_SHARED_ 12
 /* of a frame: how far the position may move while they do */
 #define PLAYER_MOST_SLIP_ (PLAYER_RATE_ONE_ / 500)
-#define PLAYER_RATE_SMOOTHING_ 128 /* reviews over which the rate follows what is wanted */
+#define PLAYER_RATE_SMOOTHING_ 32 /* reviews over which the rate follows what is wanted */
 #define PLAYER_SETTLING_RATE_ (PLAYER_RATE_ONE_ / 5000)
 
 /* Does not compile unless a right shift of a negative value keeps its sign. */
 typedef char player_resampler_precision_check_[(((int32_t)-2 >> 1) == -1) ? 1 : -1];
 
+/* If the wanted rate is 0, head for a whole frame, where samples pass through unchanged. */
 static void player_steer_rate_(player_resampler_t_ *resampler, int32_t wanted)
 {
-    resampler->rate += (wanted - resampler->rate) / PLAYER_RATE_SMOOTHING_;
-}
-
-/* Until the next review, head for a whole frame, where samples pass through unchanged. */
-static void player_settle_rate_(player_resampler_t_ *resampler)
-{
-    resampler->rate = -player_lesser_i32_((int32_t)resampler->phase / PLAYER_REVIEW_FRAMES_,
-        PLAYER_SETTLING_RATE_);
+    if (wanted != 0) {
+        resampler->rate += (wanted - resampler->rate) / PLAYER_RATE_SMOOTHING_;
+    } else {
+        resampler->rate = -player_lesser_i32_((int32_t)resampler->phase / PLAYER_REVIEW_FRAMES_,
+            PLAYER_SETTLING_RATE_);
+    }
 }
 
 static int32_t player_shared_frames_(const player_resampler_t_ *resampler)
 {
-    const int32_t speed = player_greater_i32_(resampler->rate, -resampler->rate);
-    return player_lesser_i32_((PLAYER_MOST_SLIP_ / (speed + 1)) + 1, PLAYER_MOST_SHARED_);
+    return player_lesser_i32_((PLAYER_MOST_SLIP_ / (player_magnitude_i32_(resampler->rate) + 1))
+        + 1, PLAYER_MOST_SHARED_);
 }
 
 /* How many frames must be pending, to write count. count is at most a tick. */
@@ -2431,7 +2635,9 @@ static int32_t player_frames_needed_(const player_resampler_t_ *resampler, int32
     const int32_t last = (count - 1) - ((count - 1) % player_shared_frames_(resampler));
     const int32_t phase = (int32_t)resampler->phase + (last * resampler->rate);
     /* rounded down */
-    return count + (((phase + (2 * PLAYER_RATE_ONE_)) / PLAYER_RATE_ONE_) - 2) + PLAYER_LOOKAHEAD_;
+    const int32_t slip = (phase < 0) ? (((phase + 1) / PLAYER_RATE_ONE_) - 1)
+        : (phase / PLAYER_RATE_ONE_);
+    return count + slip + PLAYER_LOOKAHEAD_;
 }
 
 /* Four-point cubic (Lagrange) interpolation of count frames, each at t past the frame after its own
@@ -2483,6 +2689,62 @@ static void player_resample_(player_resampler_t_ *resampler, player_splicer_t_ *
     splicer->read = read;
 }
 
+/* ---- stretcher ------------------------------------------------------------------------------ */
+
+/* Chooses where to splice, when the delay is too far off for resampling to mend it soon. It splices
+ * where the sound is quiet. In sound it splices by whole periods, and accepts a worse match the
+ * longer and the further the delay has been off. */
+#define PLAYER_QUIET_SHARE_ 24 /* a level under the loudness over this is quiet */
+#define PLAYER_LOUDNESS_DECAY_ 256 /* reviews */
+#define PLAYER_FULL_URGENCY_ 2048 /* at this, a splice may have a mismatch as large as the level */
+/* too little delay loses packets, so it is more urgent than too much */
+#define PLAYER_SHORTFALL_WEIGHT_ 8
+
+static void player_rest_stretcher_(player_stretcher_t_ *stretcher)
+{
+    stretcher->urgency = 0;
+    stretcher->ahead = 0;
+}
+
+static void player_follow_loudness_(player_stretcher_t_ *stretcher,
+    const player_splicer_t_ *splicer)
+{
+    const int32_t faded
+        = stretcher->loudness - (stretcher->loudness / (int32_t)PLAYER_LOUDNESS_DECAY_);
+    const int32_t level = player_splice_level_(splicer, splicer->read - PLAYER_SPLICE_REACH_);
+    stretcher->loudness = (level > faded) ? level : faded;
+}
+
+/* The frames to splice now, up to `most`, or 0. A negative excess is too little delay. */
+static int32_t player_choose_splice_(player_stretcher_t_ *stretcher,
+    const player_splicer_t_ *splicer, int32_t excess, int32_t most)
+{
+    const int32_t direction = player_saturate_i32_(excess, 1);
+    const int32_t longest = player_lesser_i32_(most, PLAYER_LONGEST_SPLICE_);
+    const int32_t ticks
+        = (player_greater_i32_(excess, -PLAYER_SHORTFALL_WEIGHT_ * excess) / PLAYER_TICK_) + 1;
+    stretcher->urgency = player_lesser_i32_(stretcher->urgency + ticks, 2 * PLAYER_FULL_URGENCY_);
+    stretcher->ahead = PLAYER_TICK_;
+    if (excess > 0) {
+        stretcher->ahead = PLAYER_SPLICE_REACH_;
+    }
+    if ((player_pending_frames_(splicer) < stretcher->ahead) || (longest < PLAYER_SPLICE_OVERLAP_)
+            || (splicer->fading > 0)) {
+        return 0;
+    }
+    const int32_t level = player_splice_level_(splicer,
+        (splicer->read + stretcher->ahead) - PLAYER_SPLICE_REACH_);
+    if (level <= (stretcher->loudness / (int32_t)PLAYER_QUIET_SHARE_)) {
+        return player_greater_i32_(player_lesser_i32_(player_magnitude_i32_(excess), longest),
+            PLAYER_SPLICE_OVERLAP_);
+    }
+    const int32_t lag = player_best_splice_(splicer, splicer->read, direction, longest);
+    const int32_t mismatch = player_splice_mismatch_(splicer, splicer->read, direction * lag);
+    const bool is_close = (mismatch / (int32_t)stretcher->urgency)
+        <= (level / (int32_t)PLAYER_FULL_URGENCY_);
+    return is_close ? lag : 0;
+}
+
 /* ---- receiver ------------------------------------------------------------------------------- */
 
 void player_receiver_init(player_receiver_t *receiver)
@@ -2491,8 +2753,8 @@ void player_receiver_init(player_receiver_t *receiver)
     for (size_t i = 0u; i < sizeof(*receiver); i++) {
         bytes[i] = 0u;
     }
-    receiver->splicer.read = PLAYER_SPLICE_REACH_; /* it starts with a history of zeros */
-    receiver->splicer.end = PLAYER_SPLICE_REACH_ + PLAYER_LOOKAHEAD_;
+    receiver->player.splicer.read = PLAYER_SPLICE_REACH_; /* it starts with a history of zeros */
+    receiver->player.splicer.end = PLAYER_SPLICE_REACH_ + PLAYER_LOOKAHEAD_;
     for (int channel = 0; channel < PLAYER_CHANNELS; channel++) {
         player_init(&receiver->channels[channel]);
     }
@@ -2568,45 +2830,31 @@ bool player_pull(player_receiver_t *receiver, int16_t *packet)
 
 /* ---- player --------------------------------------------------------------------------------- */
 
-/* The slack is how much later than the earliest ones a packet may come and still be played. The
- * margin is the slack that the link calls for, and the excess is the first less the second. All are
- * in frames. An excess of either sign is spliced away, and a very large one is skipped. Once the
- * clocks are seen to drift, resampling follows them, and takes up a small excess too. */
-#define PLAYER_LEAST_MARGIN_ 160 /* the latency */
-#define PLAYER_MOST_MARGIN_ 1440 /* all that the capacity allows */
-/* splicing out more than this would take too long */
-#define PLAYER_MOST_EXCESS_ (16 * (int32_t)PLAYER_DELAY_UNIT_)
+/* Plays packets against the loudspeaker's clock. Each packet is mended into the splicer, and the
+ * resampler reads from there. With nothing in hand, the player conceals and does not move on. At
+ * each review it asks the pacer how its delay stands, and mends a small error by resampling, and a
+ * large one by splices that the stretcher chooses. */
 /* after this, numbers may have gone round */
 #define PLAYER_AMBIGUOUS_WAIT_ (2250 * PLAYER_PACKET_FRAMES_)
-#define PLAYER_QUIET_SHARE_ 24 /* a level under the loudness over this is quiet */
-#define PLAYER_LOUDNESS_DECAY_ 256 /* reviews */
-#define PLAYER_FULL_URGENCY_ 192 /* at this, a splice may have a mismatch as large as the level */
-/* too little slack loses packets, so it is more urgent than too much */
-#define PLAYER_SHORTFALL_WEIGHT_ 4
-#define PLAYER_MOST_STEERING_ (PLAYER_RATE_ONE_ / 1250) /* for an excess of one unit */
-/* reviews for which a large call is remembered, and up to as many again */
-#define PLAYER_CALL_MEMORY_ 128
+#define PLAYER_FAR_BEHIND_ 16 /* units of excess delay, beyond which it skips lost packets */
 
 static int32_t player_slack_frames_(const player_receiver_t *receiver)
 {
-    const int32_t unplayed = player_pending_frames_(&receiver->splicer) - PLAYER_LOOKAHEAD_;
-    const uint32_t place = (receiver->next * (uint32_t)PLAYER_PACKET_FRAMES_) - (uint32_t)unplayed;
-    return player_interval_(place + receiver->jitter.floor, receiver->clock);
+    const int32_t unplayed = player_pending_frames_(&receiver->player.splicer) - PLAYER_LOOKAHEAD_;
+    return player_slack_at_(&receiver->player.pacer,
+        (receiver->next * (uint32_t)PLAYER_PACKET_FRAMES_) - (uint32_t)unplayed);
 }
 
-static int32_t player_margin_frames_(const player_receiver_t *receiver, int32_t spare)
+/* The slack beyond what it must gather before it plays. */
+static int32_t player_spare_slack_(const player_receiver_t *receiver)
 {
-    const int32_t call = player_greater_i32_(receiver->largest_call, receiver->earlier_call);
-    const int32_t least
-        = PLAYER_LEAST_MARGIN_ + player_greater_i32_(call - PLAYER_PACKET_FRAMES_, 0) + spare;
-    return player_lesser_i32_(player_greater_i32_(least,
-        receiver->jitter.spread + PLAYER_PACKET_FRAMES_), PLAYER_MOST_MARGIN_);
+    return player_slack_frames_(receiver) - player_margin_frames_(&receiver->player.pacer);
 }
 
 static void player_count_delay_(player_receiver_t *receiver)
 {
     const uint32_t waiting = (receiver->end - receiver->next) * (uint32_t)PLAYER_PACKET_FRAMES_;
-    const int32_t pending = player_pending_frames_(&receiver->splicer);
+    const int32_t pending = player_pending_frames_(&receiver->player.splicer);
     const uint32_t frames = waiting + (uint32_t)pending;
     receiver->counts.delay = frames - player_lesser_count_(frames, (uint32_t)PLAYER_LOOKAHEAD_);
 }
@@ -2615,190 +2863,147 @@ static void player_count_delay_(player_receiver_t *receiver)
 static void player_emit_packet_(player_receiver_t *receiver, const int16_t *given,
     const int16_t *after)
 {
-    const bool has_seam = (given != NULL) && !receiver->continuous;
-    receiver->continuous = (given != NULL) || (after != NULL); /* a bridge meets the next packet */
-    player_mend_packet_(receiver, given, after, player_open_packet_(&receiver->splicer));
-    player_close_packet_(&receiver->splicer, has_seam);
+    const bool has_seam = (given != NULL) && !receiver->player.continuous;
+    /* a bridge meets the next packet */
+    receiver->player.continuous = (given != NULL) || (after != NULL);
+    player_mend_packet_(receiver, given, after, player_open_packet_(&receiver->player.splicer));
+    player_close_packet_(&receiver->player.splicer, has_seam);
 }
 
 static void player_play_packet_(player_receiver_t *receiver)
 {
     const int16_t *after = NULL;
     if ((receiver->end - receiver->next) == receiver->span) { /* the first after a restart */
-        receiver->continuous = false;
+        receiver->player.continuous = false;
     }
     const int16_t *given = player_take_block_(receiver, &after);
     player_emit_packet_(receiver, given, after);
 }
 
+static void player_wait_for_packet_(player_receiver_t *receiver)
+{
+    player_player_t_ *player_player_ = &receiver->player;
+    player_emit_packet_(receiver, NULL, NULL);
+    player_fade_out_(&player_player_->splicer, player_player_->waited);
+    player_player_->fill = PLAYER_PACKET_FRAMES_;
+    player_player_->waited = player_lesser_i32_(player_player_->waited + PLAYER_PACKET_FRAMES_,
+        PLAYER_SILENCE_FRAMES_);
+}
+
 /* Nothing is in hand. Whatever comes next shows how late packets now are. */
 static void player_run_dry_(player_receiver_t *receiver)
 {
-    const int32_t slack = player_slack_frames_(receiver);
-    receiver->playing = false;
-    receiver->jitter.fresh = 0;
-    if ((receiver->doubt > 0u) && ((slack - ((int32_t)player_jump_lead_(receiver)
-            * PLAYER_PACKET_FRAMES_)) >= player_margin_frames_(receiver, 0))) {
+    receiver->player.playing = false;
+    receiver->player.pacer.jitter.fresh = 0;
+    if ((receiver->doubt > 0u) && (player_spare_slack_(receiver)
+            >= ((int32_t)player_jump_lead_(receiver) * PLAYER_PACKET_FRAMES_))) {
         player_believe_jump_(receiver); /* the clock bears it out */
-    } else if (receiver->settled && (slack >= PLAYER_AMBIGUOUS_WAIT_)) {
+    } else if (receiver->settled && (player_slack_frames_(receiver) >= PLAYER_AMBIGUOUS_WAIT_)) {
         player_forget_numbers_(receiver);
     } else {
         /* wait */
     }
 }
 
-/* Skip the holes that waiting has already filled, or everything if it is far behind. */
-static void player_shed_packets_(player_receiver_t *receiver, int32_t excess)
+/* Play once the margin is gathered. Skip lost packets that the wait has stood in for. */
+static void player_catch_up_packets_(player_receiver_t *receiver)
 {
-    uint32_t most = (receiver->end - 1u) - receiver->next;
-    if (excess <= PLAYER_MOST_EXCESS_) {
-        most = receiver->playing ? 0u
-            : (receiver->slots[player_outermost_(receiver, false)].position - receiver->next);
+    player_player_t_ *player_player_ = &receiver->player;
+    const int32_t spare = player_spare_slack_(receiver);
+    if (spare < 0) {
+        return;
     }
+    const bool is_far_behind = spare
+        > (PLAYER_FAR_BEHIND_ * player_delay_unit_(&player_player_->pacer));
+    const uint32_t lost
+        = receiver->slots[player_outermost_(receiver, false)].position - receiver->next;
     const uint32_t count
-        = player_lesser_count_((uint32_t)excess / (uint32_t)PLAYER_PACKET_FRAMES_, most);
-    if (count > 0u) {
-        const uint32_t held = receiver->counts.held;
+        = player_lesser_count_((uint32_t)spare / (uint32_t)PLAYER_PACKET_FRAMES_, lost);
+    if ((count > 0u) && (is_far_behind || !player_player_->playing)) {
         player_skip_packets_(receiver, count);
-        receiver->counts.filled += count - (held - receiver->counts.held);
+        receiver->counts.filled += count;
         receiver->counts.removed += count * (uint32_t)PLAYER_PACKET_FRAMES_;
-        receiver->continuous = false;
+        player_player_->continuous = false;
     }
+    player_player_->playing = true;
+    player_player_->waited = 0;
 }
 
 /* Add a packet's length to the frames pending. */
 static void player_fetch_packet_(player_receiver_t *receiver)
 {
-    if (!receiver->jitter.started) {
-        (void)player_open_packet_(&receiver->splicer); /* which holds nothing but zeros so far */
-        player_close_packet_(&receiver->splicer, false);
+    player_player_t_ *player_player_ = &receiver->player;
+    if (!player_player_->pacer.jitter.started) {
+        /* which holds nothing but zeros so far */
+        (void)player_open_packet_(&player_player_->splicer);
+        player_close_packet_(&player_player_->splicer, false);
         return;
     }
     if (player_believed_(receiver) == 0u) {
         player_run_dry_(receiver);
     }
-    const int32_t excess = player_slack_frames_(receiver) - player_margin_frames_(receiver, 0);
-    if ((player_believed_(receiver) > 0u) && (excess >= 0)) {
-        player_shed_packets_(receiver, excess);
-        receiver->playing = true;
+    if ((player_believed_(receiver) > 0u)
+            && (!player_player_->playing || (player_slot_at_(receiver, receiver->next) < 0))) {
+        player_catch_up_packets_(receiver);
     }
-    if (receiver->playing) {
+    receiver->counts.added += (uint32_t)player_player_->fill;
+    player_player_->fill = 0;
+    if (player_player_->playing) {
         player_play_packet_(receiver);
     } else {
-        receiver->counts.added += (uint32_t)PLAYER_PACKET_FRAMES_;
-        player_emit_packet_(receiver, NULL, NULL);
+        player_wait_for_packet_(receiver);
     }
 }
 
 /* Mend what a run needs. Read ahead for a splice too, but at no more than twice the pace. */
 static void player_supply_frames_(player_receiver_t *receiver, int32_t run)
 {
-    const player_splicer_t_ *splicer = &receiver->splicer;
-    const int32_t needed = player_frames_needed_(&receiver->resampler, run);
-    const int32_t wanted = player_lesser_i32_(receiver->ahead + run,
-        player_pending_frames_(splicer) + (2 * run));
-    while (player_pending_frames_(splicer) < needed) {
+    const player_player_t_ *player_player_ = &receiver->player;
+    const int32_t needed = player_frames_needed_(&player_player_->resampler, run);
+    const int32_t ahead = player_player_->stretcher.ahead;
+    const int32_t wanted = (ahead > 0) ? player_lesser_i32_(ahead + run,
+        player_pending_frames_(&player_player_->splicer) + (2 * run)) : 0;
+    while (player_pending_frames_(&player_player_->splicer) < needed) {
         player_fetch_packet_(receiver);
     }
-    while (receiver->playing && (player_pending_frames_(splicer) < wanted)
+    while (player_player_->playing && (player_pending_frames_(&player_player_->splicer) < wanted)
             && (player_slot_at_(receiver, receiver->next) >= 0)) {
         player_play_packet_(receiver);
     }
 }
 
-/* The frames that a splice may take out or repeat now, or 0 if the sound does not allow one. */
-static int32_t player_choose_splice_(const player_receiver_t *receiver, int32_t excess,
-    int32_t longest)
+static void player_splice_delay_(player_receiver_t *receiver, int32_t slack)
 {
-    const player_splicer_t_ *splicer = &receiver->splicer;
-    const int32_t direction = player_saturate_i32_(excess, 1);
-    const int32_t level = player_splice_level_(splicer,
-        (excess > 0) ? splicer->read : (splicer->read - PLAYER_LONGEST_SPLICE_));
-    if (level <= (receiver->loudness / (int32_t)PLAYER_QUIET_SHARE_)) {
-        return player_greater_i32_(player_lesser_i32_(direction * excess, longest),
-            PLAYER_SPLICE_OVERLAP_);
-    }
-    if (receiver->urgency == 0) {
-        return 0;
-    }
-    const int32_t lag = player_best_splice_(splicer, splicer->read, direction, longest);
-    const int32_t mismatch = player_splice_mismatch_(splicer, splicer->read, direction * lag);
-    return ((mismatch / (int32_t)receiver->urgency) > (level / (int32_t)PLAYER_FULL_URGENCY_)) ? 0
-        : lag;
-}
-
-/* Splice if the excess calls for it. A call hides a packet's lateness by up to a packet, so drift
- * alone swings the excess by that much. Only more than that is worth a splice in sound. */
-static void player_adjust_delay_(player_receiver_t *receiver, int32_t excess)
-{
-    if (((2 * excess) >= -PLAYER_PACKET_FRAMES_) && (excess <= ((PLAYER_DELAY_UNIT_ * 5) / 4))) {
-        receiver->urgency = 0;
+    player_player_t_ *player_player_ = &receiver->player;
+    const int32_t excess = player_excess_frames_(&player_player_->pacer, slack,
+        player_player_->stretcher.urgency > 0);
+    if (excess == 0) {
+        player_rest_stretcher_(&player_player_->stretcher);
         return;
     }
-    if ((receiver->urgency > 0) || ((4 * excess) < (-5 * PLAYER_PACKET_FRAMES_))
-            || (excess > ((PLAYER_DELAY_UNIT_ * 7) / 4))) {
-        const int32_t units = (player_greater_i32_(excess, -PLAYER_SHORTFALL_WEIGHT_ * excess)
-            / PLAYER_DELAY_UNIT_) + 1;
-        receiver->urgency = player_lesser_i32_(receiver->urgency + units, 2 * PLAYER_FULL_URGENCY_);
-    }
-    const int32_t room
-        = (PLAYER_MOST_MARGIN_ + PLAYER_PACKET_FRAMES_) - player_slack_frames_(receiver);
-    const int32_t longest = player_lesser_i32_((excess > 0) ? excess
-        : player_lesser_i32_(PLAYER_DELAY_UNIT_ - excess, room), PLAYER_LONGEST_SPLICE_);
-    receiver->ahead = PLAYER_TICK_;
-    if (excess > 0) {
-        receiver->ahead = PLAYER_SPLICE_REACH_;
-    }
-    if ((player_pending_frames_(&receiver->splicer) < receiver->ahead)
-            || (longest < PLAYER_SPLICE_OVERLAP_) || (receiver->splicer.fading > 0)) {
-        return;
-    }
-    const int32_t lag = player_choose_splice_(receiver, excess, longest);
-    if (lag > 0) {
-        uint32_t *count = (excess > 0) ? &receiver->counts.removed : &receiver->counts.added;
-        player_splice_frames_(&receiver->splicer, (excess > 0) ? lag : -lag);
-        *count += (uint32_t)lag;
+    const int32_t most_added = player_lesser_i32_((player_delay_unit_(&player_player_->pacer) / 2)
+        - excess, player_room_frames_(slack));
+    const int32_t count = player_choose_splice_(&player_player_->stretcher,
+        &player_player_->splicer, excess, (excess > 0) ? excess : most_added);
+    if (count > 0) {
+        uint32_t *total = (excess > 0) ? &receiver->counts.removed : &receiver->counts.added;
+        player_splice_frames_(&player_player_->splicer, (excess > 0) ? count : -count);
+        *total += (uint32_t)count;
     }
 }
 
-/* Every two ticks: follow the drift, and move towards the margin. */
 static void player_review_delay_(player_receiver_t *receiver)
 {
-    int32_t steering = 0;
-    receiver->reviews
-        = (receiver->reviews + 1) % (PLAYER_CALL_MEMORY_ * (int32_t)PLAYER_BLOCK_REVIEWS_);
-    if ((receiver->reviews % PLAYER_CALL_MEMORY_) == 0) {
-        receiver->earlier_call = receiver->largest_call;
-        receiver->largest_call = 0;
-    }
-    if ((receiver->reviews % PLAYER_BLOCK_REVIEWS_) == 0) {
-        player_read_drift_(&receiver->drift, receiver->jitter.floor,
-            receiver->jitter.fresh == PLAYER_JITTER_WINDOW_);
-    }
-    const bool drifts = player_is_drifting_(&receiver->drift);
-    receiver->ahead = 0;
-    if (receiver->playing) {
-        const int32_t faded
-            = receiver->loudness - (receiver->loudness / (int32_t)PLAYER_LOUDNESS_DECAY_);
-        const int32_t level = player_splice_level_(&receiver->splicer,
-            receiver->splicer.read - PLAYER_SPLICE_REACH_);
-        receiver->loudness = (level > faded) ? level : faded;
-
-        /* Drift brings packets round to just missing a call, so steer for a little more. */
-        const int32_t slack = player_slack_frames_(receiver);
-        const int32_t surplus = slack
-            - player_margin_frames_(receiver, drifts ? ((PLAYER_PACKET_FRAMES_ * 3) / 4) : 0);
-        const int32_t beyond = (surplus < 0) ? surplus
-            : player_greater_i32_(surplus - PLAYER_DELAY_UNIT_, 0);
-        steering = player_saturate_i32_(beyond, PLAYER_DELAY_UNIT_)
-            * (PLAYER_MOST_STEERING_ / PLAYER_DELAY_UNIT_);
-        player_adjust_delay_(receiver, (surplus > 0) ? surplus
-            : player_lesser_i32_(slack - player_margin_frames_(receiver, 0), 0));
-    }
-    if (drifts) {
-        player_steer_rate_(&receiver->resampler, receiver->drift.slope + steering);
+    player_player_t_ *player_player_ = &receiver->player;
+    player_review_link_(&player_player_->pacer);
+    const int32_t slack = player_slack_frames_(receiver);
+    player_steer_rate_(&player_player_->resampler, player_player_->playing
+        ? player_wanted_rate_(&player_player_->pacer, slack) : player_player_->pacer.drift.rate);
+    if (player_player_->playing) {
+        player_follow_loudness_(&player_player_->stretcher, &player_player_->splicer);
+        player_splice_delay_(receiver, slack);
     } else {
-        player_settle_rate_(&receiver->resampler);
+        player_rest_stretcher_(&player_player_->stretcher);
     }
 }
 
@@ -2809,36 +3014,33 @@ void player_push(player_receiver_t *receiver, uint32_t sequence, const int16_t *
     const int slot = player_put_packet_(receiver, sequence, packet);
     if (player_is_earlier_(before, receiver->next)) {
         receiver->counts.removed += (receiver->next - before) * (uint32_t)PLAYER_PACKET_FRAMES_;
-        receiver->continuous = false;
+        receiver->player.continuous = false;
     }
     if (slot >= 0) {
-        const uint32_t lateness = receiver->clock
-            - (receiver->slots[slot].position * (uint32_t)PLAYER_PACKET_FRAMES_);
-        player_note_jitter_(&receiver->jitter, lateness,
-            (receiver->slots[slot].position + 1u) != receiver->end);
+        player_note_packet_(&receiver->player.pacer,
+            receiver->slots[slot].position * (uint32_t)PLAYER_PACKET_FRAMES_);
     }
     player_count_delay_(receiver);
 }
 
 void player_play(player_receiver_t *receiver, int16_t *out, size_t frames)
 {
-    const int32_t call = (frames < (uint32_t)PLAYER_MOST_MARGIN_) ? (int32_t)frames
-        : PLAYER_MOST_MARGIN_;
-    receiver->largest_call = player_greater_i32_(receiver->largest_call, call);
+    player_player_t_ *player_player_ = &receiver->player;
+    player_note_call_(&player_player_->pacer, frames);
     size_t done = 0u;
     while (done < frames) {
-        int32_t run = PLAYER_TICK_ - (receiver->since_review % PLAYER_TICK_);
+        int32_t run = PLAYER_TICK_ - (player_player_->pacer.since_block % PLAYER_TICK_);
         if ((frames - done) < (size_t)run) {
             const size_t left = frames - done;
             run = (int32_t)left;
         }
         player_supply_frames_(receiver, run);
-        player_resample_(&receiver->resampler, &receiver->splicer,
+        player_resample_(&player_player_->resampler, &player_player_->splicer,
             &out[done * (size_t)PLAYER_FRAME_VALUES_], run);
         done += (size_t)run;
-        receiver->clock += (uint32_t)run;
-        receiver->since_review = (receiver->since_review + run) % PLAYER_REVIEW_FRAMES_;
-        if (receiver->since_review == 0) {
+        player_player_->pacer.clock += (uint32_t)run;
+        player_player_->pacer.since_block += run;
+        if ((player_player_->pacer.since_block % PLAYER_REVIEW_FRAMES_) == 0) {
             player_review_delay_(receiver);
         }
     }

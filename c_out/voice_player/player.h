@@ -21,7 +21,7 @@
  *
  * The state is 2836 bytes where int has 32 bits. It holds no pointers, so a copy is a
  * checkpoint. The code has no other variables, and calls no library.
- * The receiver is 8500 bytes, with its packets and a state for each channel.
+ * The receiver is 8412 bytes, with its packets and a state for each channel.
  *
  * Method speech, order 16, float32.
  * Received samples leave unchanged, but for up to 40 after a gap, which are faded in.
@@ -47,7 +47,7 @@ extern "C" {
 #define PLAYER_DELAY 0
 
 /* No call in this file needs more stack than this. Add what your task and interrupts need. */
-#define PLAYER_STACK_BYTES 5024
+#define PLAYER_STACK_BYTES 5040
 
 /* The members are private. */
 typedef struct {
@@ -233,6 +233,7 @@ static inline void player_flush_i32(player_t *state, int32_t *out)
  * Push each packet as it comes, and play whenever the loudspeaker needs frames. The player keeps
  * at least 2 packets in hand, and more while the link needs it. It follows the sender's clock by
  * resampling, and changes its delay by overlap-add, in quiet if it can.
+ * About 3 s after the last packet, it has faded to silence.
  *
  * A logger does not play. It pushes each packet, and then pulls while ready.
  *
@@ -259,6 +260,7 @@ static inline void player_flush_i32(player_t *state, int32_t *out)
  */
 #define PLAYER_PACKET_SIZE 80 /* frames */
 #define PLAYER_CHANNELS 1 /* values in a frame, one for each channel */
+#define PLAYER_CAPACITY 20 /* packets that can be held */
 #define PLAYER_LAG 0 /* frames by which the output is late */
 
 /* In packets, unless it says frames. All but `held` and `delay` only go up, and wrap at 2^32. */
@@ -277,25 +279,42 @@ typedef struct {
 
 /* Private: how late packets come, in frames. */
 typedef struct {
-    uint32_t floor;  /* the least lateness of the fresh packets */
-    int32_t spread;  /* the jitter that few packets exceed */
-    int newest;      /* the latest slot of the two rings */
-    int fresh;       /* packets in the rings that came since the player last ran dry */
-    bool started;    /* a packet has come */
-    uint32_t recent[32]; /* a ring of each packet's lateness */
-    uint32_t least[32];  /* a ring of the least lateness when each packet came */
-    bool overtaken[32];  /* a ring of whether a later packet came before each */
-    uint16_t histogram[64]; /* of jitter, with older packets weighing less */
+    uint32_t floor;    /* the least recent lateness since the player last ran dry */
+    int32_t spread;    /* the greatest peak that is not ignored */
+    int32_t fresh;     /* recent periods that have had a packet since the player last ran dry */
+    int32_t kept;      /* peaks in the ring */
+    int32_t next_peak; /* the ring's next slot */
+    bool started;      /* a packet has come */
+    bool is_open;      /* the newest period is still going on */
+    uint32_t least[5];    /* the least lateness in each recent period, oldest first */
+    uint32_t greatest[5]; /* and the greatest */
+    int32_t peaks[64];    /* a ring of each period's peak of jitter */
 } player_jitter_t_;
 
 /* Private: the drift between the clocks. */
 typedef struct {
-    uint32_t previous; /* the least lateness, as it was last read */
-    int32_t blocks;    /* measurements so far, up to a limit */
-    int32_t residual;  /* how far the sender is ahead of the fitted line, as a share of a block */
+    int32_t rate;      /* the slope if it is believed, or else 0 */
+    uint32_t gained;   /* whole frames that the sender's clock has gained, at that rate */
+    int32_t fraction;  /* and the rest, in fixed point */
+    uint32_t least;    /* the least lateness in this block */
+    uint32_t previous; /* the same in the last block, which was the last reading */
+    int32_t readings;  /* in the fit's memory */
+    int32_t outliers;  /* readings in a row that were off the line */
+    int32_t error;     /* how far the sender was ahead of the line, at the last reading */
+    int32_t noise;     /* the mean size of the errors */
     int32_t slope;     /* the sender's rate over the player's, less 1, in fixed point */
-    bool has_previous; /* enough packets had come for the last reading to count */
+    bool has_least;    /* a packet has come in this block */
 } player_drift_t_;
+
+/* Private: the player's clock, and what it knows of the link. */
+typedef struct {
+    uint32_t clock;       /* frames played */
+    int32_t since_block;  /* frames played since the drift was last read */
+    int32_t largest_call; /* the most frames in a call of play, since then */
+    int32_t call;         /* the same, with the block before */
+    player_drift_t_ drift;
+    player_jitter_t_ jitter;
+} player_pacer_t_;
 
 /* Private: the frames on their way out. */
 typedef struct {
@@ -313,6 +332,25 @@ typedef struct {
     int32_t rate;   /* frames read for each one written, less 1, in fixed point */
 } player_resampler_t_;
 
+/* Private: the choice of where to splice. */
+typedef struct {
+    int32_t loudness; /* a decaying peak of the sound's level */
+    int32_t urgency; /* how far and how long the delay has been off; 0 if it is at rest */
+    int32_t ahead;   /* frames to have mended and unplayed, for a splice */
+} player_stretcher_t_;
+
+/* Private: the player. */
+typedef struct {
+    bool playing;    /* it has gathered its margin, and has not run dry since */
+    bool continuous; /* the next packet follows from the last frames mended */
+    int32_t waited;  /* frames of fill since it last played a packet */
+    int32_t fill;    /* frames of the latest fill, which count as added once they are played */
+    player_resampler_t_ resampler;
+    player_stretcher_t_ stretcher;
+    player_pacer_t_ pacer;
+    player_splicer_t_ splicer;
+} player_player_t_;
+
 /* The members are private. */
 typedef struct {
     player_counts_t counts;
@@ -328,20 +366,7 @@ typedef struct {
     bool settled;      /* a second packet has borne out the first */
     bool starved;      /* a pull has gone past the newest packet */
     bool came;         /* the last packet pulled came over the link */
-    bool playing;      /* the player has its margin, and has not run dry since */
-    bool continuous;   /* the next packet follows from the last frames mended */
-    uint32_t clock;    /* frames played */
-    int32_t since_review; /* frames played since the delay was last reviewed */
-    int32_t reviews;      /* a count of reviews of the delay, which wraps */
-    int32_t urgency;      /* how far and how long the delay has been off its target */
-    int32_t ahead;        /* frames to have mended and unplayed, for a splice */
-    int32_t largest_call; /* the most frames in a recent call of play */
-    int32_t earlier_call; /* the most frames in a call of play, in the period before */
-    int32_t loudness; /* a decaying peak of the sound's level */
-    player_resampler_t_ resampler;
-    player_drift_t_ drift;
-    player_jitter_t_ jitter;
-    player_splicer_t_ splicer;
+    player_player_t_ player;
     struct {
         uint32_t number;   /* the packet's sequence number */
         uint32_t position; /* the packet's position in the stream */
@@ -373,8 +398,9 @@ bool player_received(const player_receiver_t *receiver, size_t frame);
 /* Write any number of frames, on the caller's own clock. Use play or pull, not both. */
 void player_play(player_receiver_t *receiver, int16_t *out, size_t frames);
 
-/* Parts in a million by which the sender's clock is faster than the player's. It settles over
- * some minutes. The player follows it anyway; use it if you can trim your own clock. */
+/* Parts in a million by which the sender's clock is faster than the player's, up to 50,000 either
+ * way. It is 0 until the drift stands out from the link's jitter, which takes 90 s at 200 ppm. The
+ * player follows it anyway. Trim a clock by it only once it has been steady for minutes. */
 int32_t player_drift_ppm(const player_receiver_t *receiver);
 
 /* The counts, which stay up to date. */
