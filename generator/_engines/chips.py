@@ -24,7 +24,7 @@ _CHIPS = (
     Chip("nRF54L15", "cortex-m33", 128, 256),
     Chip("STM32F103", "cortex-m3", 72, 20),  # the C8 and CB
     Chip("STM32F4", "cortex-m4f", 168, 192, static_kilobytes=128),  # the F405 and F407
-    Chip("STM32F401", "cortex-m4f", 84, 64),
+    Chip("STM32F401", "cortex-m4f", 84, 64),  # the B and C; the D and E have 96 KB
     Chip("STM32F411", "cortex-m4f", 96, 128, most_megahertz=100),
     Chip("STM32G071", "cortex-m0plus", 64, 36),
     Chip("STM32L476", "cortex-m4f", 80, 128, static_kilobytes=96),

@@ -126,17 +126,30 @@ def test_each_cure_is_enough(tmp_path, cli):
     [
         (VOICE, {"longer packets": {"packet_size": 160}, "pitch": {"pitch": 100}}),
         (Spec(4), {"catch_up = 1": {"catch_up": 1}, "Lower order": {"order": 3}}),
+        (
+            Spec(4, optimize="size"),
+            {'"speed"': {"optimize": "speed"}, "--packet N": {"packet": 16}},
+        ),
     ],
 )
 def test_each_saving_lowers_the_load(spec, savings, tmp_path):
-    def profiled(spec):
-        gapmend.generate(spec, tmp_path)
-        return gapmend.profile(tmp_path, "cortex-m4f", clock=1e6, rate=8e3, **SHORT)
+    def profiled(packet=None, **changes):
+        gapmend.generate(replace(spec, **changes), tmp_path)
+        return gapmend.profile(tmp_path, "cortex-m4f", clock=8e6, rate=8e3, packet=packet, **SHORT)
 
-    before = profiled(spec)
+    before = profiled()
     for words, changes in savings.items():
         assert words in before.verdict
-        assert profiled(replace(spec, **changes)).worst_cycle_load < before.worst_cycle_load
+        assert profiled(**changes).worst_cycle_load < before.worst_cycle_load
+
+
+def test_it_advises_against_bridging_only_where_that_is_enough(tmp_path):
+    gapmend.generate(Spec.preset("speech-8k"), tmp_path)
+    how = {"target": "cortex-m4f", "rate": 8e3, "packet": 80, **SHORT}
+    unbridged = gapmend.profile(tmp_path, **how).worst_cycles * 8e3 / 80
+    for clock, buffer, enough in [(1.01, None, True), (0.99, None, False), (1.01, 150, False)]:
+        result = gapmend.profile(tmp_path, clock=clock * unbridged, buffer=buffer, **how)
+        assert (result.fits, "never bridge" in result.verdict) == (False, enough)
 
 
 def test_the_least_buffer_holds_for_calls_that_are_all_emulated(tmp_path):
