@@ -54,7 +54,8 @@ def tables():
     yield "order", [(order, Spec(order)) for order in (4, 8, 16, 32, 64)]
     methods = ("kalman-rls", "rls", "kalman-lms", "lms", "tracker")
     noisy = {"noise": 0.005, "dropout_rate": 0.1}
-    presets = [name for name in PRESETS if not resolve(Spec.preset(name)).bridges]
+    specs = {name: Spec.preset(name) for name in PRESETS}  # packet_cost measures the others
+    presets = [name for name, x in specs.items() if not (resolve(x).bridges or x.packet_size)]
     robust = Spec(method="robust", coefficients=(0.9,), excitation=0.05, **noisy)
     yield (
         "method",

@@ -18,7 +18,7 @@ def main():
     parser.add_argument("--cflags")
     options = parser.parse_args()
     (library,) = find_libraries(options.directory)
-    _, counter, _ = measure(library, options.target, cc=options.cc, cflags=options.cflags)
+    counter = measure(library, options.target, cc=options.cc, cflags=options.cflags)[1]
     spots = counter.hot_spots()
     table(["function", "cycles"], [*spots.items(), ("all", sum(spots.values()))], 0)
 

@@ -9,6 +9,7 @@ and those figures stand in for the packets of the long run.
 import bisect
 import functools
 import math
+from collections.abc import Callable
 from typing import TypeAlias
 
 import numpy as np
@@ -29,12 +30,13 @@ _PATTERNS = "....x.....xx...x.x...xxxxxxxx..x...."
 
 
 class Backlog:
-    """For the calls of `runs`, at `rate` Hz. `worst` is the cycles of the longest single call.
-
-    `scale` turns the emulated core's cycles into the chip's.
+    """For the calls of `runs`, at `rate` Hz. `scale` turns the emulated core's cycles into the
+    chip's. `worst` gives the chip's cycles for the longest single call, at a share lost.
     """
 
-    def __init__(self, runs: Runs, scale: float, worst: int, rate: float) -> None:
+    def __init__(
+        self, runs: Runs, scale: float, worst: Callable[[float], int], rate: float
+    ) -> None:
         self._runs, self._scale, self._worst = runs, scale, worst
         self.rate, self.loss, self.burst = rate, runs.link.loss, runs.link.burst
         self._call = runs.packet or 1
@@ -43,8 +45,8 @@ class Backlog:
 
     def least_buffer(self, clock: float, loss: float) -> int | None:
         """The fewest frames that never run dry, or None if the calls cannot keep up at all."""
-        work = np.zeros(0) if self._never_waits(clock) else self._work(loss)
-        return self._least(work, clock)
+        work = np.zeros(0) if self._never_waits(clock, loss) else self._work(loss)
+        return self._least(work, clock, loss)
 
     def sustainable_loss(self, clock: float, buffer: int) -> float:
         """The most loss at which the buffer is enough. It agrees with the answer at `loss`."""
@@ -52,9 +54,9 @@ class Backlog:
         def fails(share: float) -> bool:
             return (self.least_buffer(clock, share) or math.inf) > buffer
 
-        if self._frames(self._worst, clock) > buffer:
+        if self._frames(self._worst(0), clock) > buffer:
             return 0.0
-        if self._never_waits(clock):
+        if self._never_waits(clock, 1) and not fails(1):
             return 1.0
         if fails(self.loss):
             shares = [0.0, *(x for x in _LOSSES if x < self.loss)]
@@ -68,24 +70,24 @@ class Backlog:
             return None
         work = self._work(self.loss)
         spare = min(buffer - self._call, self._call)
-        low, high = 0.0, self._worst * self.rate / spare * (1 + 1e-9)
+        low, high = 0.0, self._worst(self.loss) * self.rate / spare * (1 + 1e-9)
         while high - low > 1e-4 * high:
             clock = (low + high) / 2
-            fails = (self._least(work, clock) or math.inf) > buffer
+            fails = (self._least(work, clock, self.loss) or math.inf) > buffer
             low, high = (clock, high) if fails else (low, clock)
         return float(high)
 
-    def _never_waits(self, clock: float) -> bool:
+    def _never_waits(self, clock: float, loss: float) -> bool:
         """Whether each call ends before the next is due."""
-        return self._worst * self.rate <= self._call * clock
+        return self._worst(loss) * self.rate <= self._call * clock
 
-    def _least(self, work: Cycles, clock: float) -> int | None:
-        if self._never_waits(clock):
-            return self._frames(self._worst, clock)
+    def _least(self, work: Cycles, clock: float, loss: float) -> int | None:
+        if self._never_waits(clock, loss):
+            return self._frames(self._worst(loss), clock)
         period = max(self._call, self._runs.link.size) * clock / self.rate  # in cycles
         if work.mean() >= period:
             return None
-        return self._frames(max(longest_wait(work, period), self._worst), clock)
+        return self._frames(max(longest_wait(work, period), self._worst(loss)), clock)
 
     def _frames(self, cycles: float, clock: float) -> int:
         return self._call + math.ceil(cycles * self.rate / clock)

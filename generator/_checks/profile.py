@@ -4,6 +4,7 @@ import math
 import os
 import re
 from collections.abc import Iterable
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -21,6 +22,7 @@ from .._signals import check_burst, check_count, synthetic
 from .._spec import Spec, resolve
 from .._streaming.counts import as_counts
 from .backlog import Backlog
+from .interleaved import Interleaving, by_both_ends
 from .report import Profile
 from .verdict import judged, longest_call
 from .workloads import Asked, Runs, by_packet, by_player, by_receiver, by_sample, excerpt, made_up
@@ -55,8 +57,9 @@ def profile(
     `target` is a core or a chip, and a chip brings its default `clock`. `clock` and `rate` are in
     Hz. `loss` defaults to 0.3, or to the input's own gaps if it has any. With `packet`, that many
     samples go in each call, and are lost together. A method that is made for packets is always
-    measured so. A spec with a receiver is measured through it, with all its channels. With a
-    player, `packet` is the frames in each call of NAME_play.
+    measured so. A spec with a receiver is measured through it, with all its channels, and
+    behind its sender if it interleaves. With a player, `packet` is the frames in each call of
+    NAME_play.
 
     `buffer` is the frames that your output queue holds, such as all the DMA buffers together.
     Without it, each call must end before the next is due. `burst` is the mean number of packets
@@ -82,7 +85,7 @@ def profile(
         check_burst(burst, loss or 0)
     clock = clock or (1e6 * chip.megahertz if chip else None)
 
-    engine, counter, runs = measure(library, target, input, loss, packet, cc, cflags, burst)
+    engine, counter, runs, ends = measure(library, target, input, loss, packet, cc, cflags, burst)
     from .cycles import TIMINGS
 
     spec, image, size = library.spec, counter.image, runs.packet or 1
@@ -129,8 +132,21 @@ def profile(
         buffer=None if buffer is None else int(buffer),
         ram_bytes=(receiver or engine.state_size) + stack,
     )
-    backlog = Backlog(runs, high, longest_call(found), rate) if rate else None
-    return judged(found, spec, chip, backlog)
+    if ends:
+        found = replace(
+            found,
+            worst_lost=ends.most_lost,
+            outage_cycles=max(math.ceil(high * ends.outage), found.worst_cycles),
+            sender_cycles=high * ends.send / (spec.packet_size or 1),
+            sender_bytes=ends.sender_bytes,
+        )
+
+    def longest(share: float) -> int:
+        if ends and share != runs.link.loss:
+            return math.ceil(high * ends.worst(share))
+        return longest_call(found)
+
+    return judged(found, spec, chip, Backlog(runs, high, longest, rate) if rate else None)
 
 
 def measure(
@@ -142,7 +158,7 @@ def measure(
     cc: str | None = None,
     cflags: str | None = None,
     burst: float | None = None,
-) -> tuple[CEngine, "Counter", Runs]:
+) -> tuple[CEngine, "Counter", Runs, Interleaving | None]:
     """Build the C, and count the calls that its user would make."""
     spec, method = library.spec, resolve(library.spec)
     packet = (
@@ -159,12 +175,14 @@ def measure(
     from .counter import Counter
 
     engine = CEngine(spec, emulator)
-    counter = Counter(emulator, engine)
+    counter, asked = Counter(emulator, engine), Asked(loss, burst)
     if packet is None:
-        return engine, counter, by_sample(counter, engine, signal, Asked(loss, burst))
+        return engine, counter, by_sample(counter, engine, signal, asked), None
+    if spec.interleave and (spec.latency or packet == spec.packet_size):
+        return engine, counter, *by_both_ends(counter, engine, signal, asked, packet)
     workload = by_receiver if packet == spec.packet_size else by_packet
     workload = by_player if spec.latency else workload
-    return engine, counter, workload(counter, engine, signal, Asked(loss, burst), packet)
+    return engine, counter, workload(counter, engine, signal, asked, packet), None
 
 
 def _worst(runs: list[Any]) -> list[int]:

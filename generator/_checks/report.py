@@ -51,6 +51,11 @@ class Profile:
     buffer: int | None = None  # frames that the output queue holds, as given
     least_buffer: int | None = None  # that never runs dry; None if the chip cannot keep up at all
     sustainable_loss: float | None = None  # the most at which `buffer` never runs dry
+    #: With interleaving. The worst call then has `worst_lost` of the last K packets lost.
+    worst_lost: int | None = None
+    outage_cycles: int | None = None  # of the longest call in an outage, or on joining a stream
+    sender_cycles: float | None = None  # a frame, on the same core
+    sender_bytes: int | None = None
 
     def __str__(self) -> str:
         return "\n".join([*self._figures(), "", *filter(None, [self.advice, self.verdict])])
@@ -83,12 +88,16 @@ class Profile:
                 f"         {self.worst_bridged_cycles:8} cycles in one that is bridged:"
                 f" {self.worst_bridged_instructions} instructions"
             )
+        if self.outage_cycles:
+            yield f"outage   {self.outage_cycles:8} cycles in one {unit} of an outage or a join"
         if self.mean_cycle_load is not None and self.clock:
             yield (
                 f"load     {self.mean_cycle_load:8.1%} of the CPU at {megahertz(self.clock)}; the"
                 f" worst {unit} takes {self.worst_cycle_load:.0%} of a"
                 f" {'packet' if self.packet else 'sample'}'s time"
             )
+        if self.sender_cycles:
+            yield f"sender   {self.sender_cycles:8.1f} cycles a frame; {self.sender_bytes} bytes"
 
 
 def megahertz(hertz: float) -> str:

@@ -15,6 +15,8 @@ from .report import Profile, megahertz
 
 #: Options that set the work of a call, where a method has them.
 _COSTLY = ("order", "pitch", "history")
+#: Options that set a receiver's size, and the least of each.
+_RECEIVERS = {"channels": 1, "capacity": 1, "depth": 1, "interleave": 2}
 
 
 def judged(found: Profile, spec: Spec, chip: Chip | None, backlog: Backlog | None) -> Profile:
@@ -28,8 +30,9 @@ def judged(found: Profile, spec: Spec, chip: Chip | None, backlog: Backlog | Non
         found = replace(found, fits=False)
 
     lines = [*_caveats(found, spec, chip), _memory(found, spec, chip), *_time(found, backlog)]
+    lines += _interleaving(found, spec)
     if excess:
-        smaller = _options(method, "channels", "capacity", "depth", *_COSTLY)
+        smaller = _options(method, "channels", "capacity", "depth", "interleave", *_COSTLY)
         smaller += ["--buffer"] if found.buffer else []
         lines.append(f"It does not fit in the chip's RAM{excess}. Lower {_listed(smaller)}.")
     if late:
@@ -160,6 +163,23 @@ def _time(found: Profile, backlog: Backlog | None) -> Iterator[str]:
         yield _queue(found, backlog)
 
 
+def _interleaving(found: Profile, spec: Spec) -> Iterator[str]:
+    if not found.outage_cycles:
+        return
+    unit = "call" if found.call == "play" else "packet"
+    yield (
+        f"The worst {unit} has {found.worst_lost} of the last {spec.interleave} packets lost, the"
+        " most that this loss brings once in a million."
+    )
+    if found.worst_cycle_load:
+        load = found.worst_cycle_load * found.outage_cycles / found.worst_cycles
+        yield (
+            f"Outage: while the link is down, or just after joining, a {unit} takes up to"
+            f" {load:.0%} of its time."
+            + (" Your output may run dry until packets flow again." if load > 1 else "")
+        )
+
+
 def _queue(found: Profile, backlog: Backlog) -> str:
     bursts = f" in bursts of {backlog.burst:.3g}" if backlog.burst else ""
     text = f"Buffer: at {_percent(backlog.loss)} loss{bursts}, "
@@ -192,7 +212,7 @@ def _cures(found: Profile, spec: Spec, chip: Chip | None) -> Iterator[str]:
         yield f"Keep the loss to {_percent(found.sustainable_loss)} or less."
     size = found.packet or 1
     unbridged = found.worst_cycle_load * found.worst_cycles / longest_call(found)
-    if unbridged <= min(1, (found.buffer or 2 * size) / size - 1):
+    if found.worst_bridged_cycles and unbridged <= min(1, (found.buffer or 2 * size) / size - 1):
         yield (
             f"Fill losses with {found.name}_process_i16, and never bridge. The worst packet then"
             f" takes {unbridged:.0%} of its time."
@@ -216,7 +236,7 @@ def _options(method: Method, *names: str) -> list[str]:
     """Those of the names that the spec takes."""
     taken = {option.name for option in method.options}
     if method.packet_size:
-        taken |= {x for x in ("channels", "capacity", "depth") if (method.values.get(x) or 0) > 1}
+        taken |= {x for x, least in _RECEIVERS.items() if (method.values.get(x) or 0) > least}
     return [name for name in names if name in taken]
 
 

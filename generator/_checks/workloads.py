@@ -78,15 +78,15 @@ def by_sample(counter: "Counter", engine: CEngine, signal: Signal, loss: Asked) 
         present &= ~lost_packets(np.random.default_rng(0), len(signal), share, loss.burst)
     hard = ((made_up(engine.spec, x), flags) for x, flags in _hard_cases(engine.spec))
     found = [run(*each) for each in [(signal, present), *hard]]
-    link = _link(engine.spec, signal, present, loss, run)
+    link = link_of(engine.spec, signal, present, loss, run)
     return Runs("step", None, float(1 - present.mean()), np.array(found[0]), found, [], link)
 
 
 def by_packet(counter: "Counter", engine: CEngine, signal: Signal, loss: Asked, size: int) -> Runs:
-    given, bridges = _packet_cases(engine.spec, signal, loss, size), resolve(engine.spec).bridges
+    given, bridges = packet_cases(engine.spec, signal, loss, size), resolve(engine.spec).bridges
     found = [counter.count_packets(*each) for each in given]
     bridged = [counter.count_packets(*each, True) for each in given if bridges]
-    link = _link(engine.spec, *given[0], loss, lambda x, y: counter.count_packets(x, y, bridges))
+    link = link_of(engine.spec, *given[0], loss, lambda x, y: counter.count_packets(x, y, bridges))
     share = float(1 - given[0][1].mean())
     return Runs("process_i16", size, share, np.array(found[0]), found, bridged, link)
 
@@ -99,7 +99,7 @@ def by_receiver(
 
     def run(packets: Signal, arrived: Flags) -> NDArray[np.int64]:
         receiver = CReceiver(spec, engine.machine)
-        frames = _interleaved(spec, packets)
+        frames = as_frames(spec, packets)
         receiver.push(0, frames[0])  # or it would not start
         turns: list[list[Any]] = []
         for n in range(1, len(frames) + 1):
@@ -108,13 +108,13 @@ def by_receiver(
             turns.append([(*push, frames[n]), pull] if arrived[n : n + 1].any() else [pull])
         return np.array(counter.count_turns(turns))
 
-    given = _packet_cases(spec, signal, loss, size)
+    given = packet_cases(spec, signal, loss, size)
     found, bridged = [run(*each) for each in given], []
     for counts, (_, arrived) in zip(found, given, strict=True):
         lone = np.flatnonzero(~arrived[:-1] & arrived[1:])
         if resolve(spec).bridges and len(lone):
             bridged.append(counts[:, lone])
-    link = _link(spec, *given[0], loss, run)
+    link = link_of(spec, *given[0], loss, run)
     return Runs("pull", size, float(1 - given[0][1].mean()), found[0], found, bridged, link)
 
 
@@ -124,7 +124,7 @@ def by_player(counter: "Counter", engine: CEngine, signal: Signal, loss: Asked, 
     packet, lead = spec.packet_size or 1, (spec.latency or 0) + 1
 
     def run(packets: Signal, pushes: Iterable[list[int]], plays: list[int]) -> NDArray[np.int64]:
-        state, values = CReceiver(spec, engine.machine).state, _interleaved(spec, packets)
+        state, values = CReceiver(spec, engine.machine).state, as_frames(spec, packets)
         out = np.empty(max(plays) * spec.channels, values.dtype)
         play = [(f"{spec.name}_play", state, out, frames) for frames in plays]
         push = (f"{spec.name}_push", state)
@@ -135,14 +135,14 @@ def by_player(counter: "Counter", engine: CEngine, signal: Signal, loss: Asked, 
         return np.array(counter.count_turns(turns))
 
     def in_calls(packets: Signal, link: Iterable[tuple[list[int], int]]) -> NDArray[np.int64]:
-        return run(packets, _regrouped(link, size), [size])
+        return run(packets, regrouped(link, size), [size])
 
     def in_packets(packets: Signal, arrived: Flags) -> NDArray[np.int64]:
         plays = [min(size, packet - start) for start in range(0, packet, size)]
         return run(packets, ([n] * int(x) for n, x in enumerate(arrived)), plays)
 
     # On a calm link, more packets come first to fill the buffer, and last to push the rest out.
-    given, found = _packet_cases(spec, signal, loss, packet), []
+    given, found = packet_cases(spec, signal, loss, packet), []
     for packets, arrived in given:
         calm = (
             ([n] * int(x), packet) for n, x in enumerate(np.pad(arrived, lead, constant_values=1))
@@ -153,12 +153,12 @@ def by_player(counter: "Counter", engine: CEngine, signal: Signal, loss: Asked, 
     found.append(in_calls(loud, player_events(spec)))
     found.append(in_calls(loud, (([n for n in x if n % 2], t) for x, t in player_events(spec))))
     usual = found[0][:, 2 * lead * packet // size :]
-    link = _link(spec, *given[0], loss, in_packets)
+    link = link_of(spec, *given[0], loss, in_packets)
     link = link._replace(warm_up=link.warm_up + 2 * lead, lag=lead + 3)
     return Runs("play", size, float(1 - given[0][1].mean()), usual, found, [], link)
 
 
-def _link(
+def link_of(
     spec: Spec, packets: Signal, arrived: Flags, loss: Asked, run: Callable[[Signal, Flags], Any]
 ) -> Link:
     """`packets` has a row or a sample for each, and `run` gives the rows of `Counts`."""
@@ -177,7 +177,7 @@ def _link(
     return Link(size, share, burst, replay, method.memory // size + 2, reach)
 
 
-def _regrouped(link: Iterable[tuple[list[int], int]], frames: int) -> Iterator[list[int]]:
+def regrouped(link: Iterable[tuple[list[int], int]], frames: int) -> Iterator[list[int]]:
     """From pushes and the frames that follow each, to the pushes before each call of `frames`."""
     waiting: list[int] = []
     due = 0
@@ -188,13 +188,13 @@ def _regrouped(link: Iterable[tuple[list[int], int]], frames: int) -> Iterator[l
             waiting, due = [], due - frames
 
 
-def _interleaved(spec: Spec, packets: Signal) -> NDArray[Any]:
+def as_frames(spec: Spec, packets: Signal) -> NDArray[Any]:
     """Rows of 16-bit counts as the receiver's packets, with the same signal in every channel."""
     counts = np.repeat(to_whole(np.nan_to_num(packets), "int16"), spec.channels, axis=1)
     return counts.astype("float32" if spec.sample_type == "float" else spec.sample_type)
 
 
-def _packet_cases(spec: Spec, signal: Signal, loss: Asked, size: int) -> list[tuple[Any, Any]]:
+def packet_cases(spec: Spec, signal: Signal, loss: Asked, size: int) -> list[tuple[Any, Any]]:
     """Rows of counts, and which arrive: first the signal, and then the hard cases."""
     if len(signal) < size:
         raise GapmendError(f"the input has {len(signal)} samples, which is less than one packet")

@@ -152,6 +152,49 @@ def test_it_advises_against_bridging_only_where_that_is_enough(tmp_path):
         assert (result.fits, "never bridge" in result.verdict) == (False, enough)
 
 
+def test_the_worst_interleaved_packet_comes_once_in_a_million():
+    from gapmend._checks.interleaved import most_lost
+
+    # At 10%, 9 or more of 16 has a chance of 5.9e-6, and 10 or more 4.5e-7.
+    assert [most_lost(16, share, None) for share in (0, 0.1, 1)] == [0, 9, 16]
+    # In bursts of 3, K in a row has a chance of 0.1 (2/3)^(K - 1).
+    assert most_lost(16, 0.1, 3) == 16
+    assert 29 <= most_lost(64, 0.1, 3) < 64
+
+
+def test_interleaved_stereo_fits_a_cortex_m4_but_for_an_outage(tmp_path):
+    spec = Spec.preset("audio-48k-interleaved", channels=2)
+    gapmend.generate(spec, tmp_path)
+
+    def profiled(**changes):
+        return gapmend.profile(tmp_path, "nrf52840", **{"rate": 48e3, "loss": 0.1} | changes)
+
+    result, clean = profiled(), profiled(loss=0)
+    assert (result.fits, result.worst_lost, result.ram_bytes) == (True, 9, ram_bytes(spec))
+    assert clean.mean_cycles < 2 * 250 < result.mean_cycles < result.worst_cycles / 128
+    assert clean.worst_cycles < result.worst_cycles < 0.7 * result.outage_cycles
+    assert (0 < result.sender_cycles < 2 * 20, result.sender_bytes) == (True, 4 + 16 * 128 * 4)
+    assert re.search(r"\noutage .*\nsender .*9 of the last 16.*may run dry", str(result), re.S)
+
+    late = profiled(loss=0.3, buffer=256)
+    assert not late.fits
+    assert "never bridge" not in late.verdict
+    assert 0.1 <= late.sustainable_loss < 0.3
+    assert profiled(loss=late.sustainable_loss, buffer=256).fits
+
+
+def test_an_interleaved_player_is_measured_as_it_catches_up(tmp_path):
+    spec = Spec(2, packet_size=32, interleave=4, optimize="size")
+    for name, each in {"pull": spec, "play": replace(spec, latency=2)}.items():
+        gapmend.generate(each, tmp_path / name)
+    pull, play = (
+        gapmend.profile(tmp_path / x, "cortex-m4f", input=SHORT["input"], loss=0.07)
+        for x in ("pull", "play")
+    )
+    assert 1 < play.mean_cycles / pull.mean_cycles < 1.2
+    assert play.worst_cycles > 1.5 * pull.worst_cycles  # it mends two blocks in some calls
+
+
 def test_the_least_buffer_holds_for_calls_that_are_all_emulated(tmp_path):
     """A player whose calls straddle packets, on other losses, feeds a model of the DMA queue."""
     from gapmend._checks.counter import Counter
