@@ -34,7 +34,7 @@ def events(spec: Spec) -> Iterator[int | str]:
     yield PULL
     yield from send(1, 0, then=None)
     settle = range(spec.depth + 3)
-    outage, far = limits.near + 2, limits.memory + limits.near + 9
+    outage, far = limits.max_misorder + 2, limits.checksums + limits.max_misorder + 9
     for offsets, onward in [
         ((2, 4, 3, 3, 6, 6, 7), 8),  # a swap, copies and a loss
         ((-spec.depth - 6, -1, -far), 0),  # too old
@@ -56,7 +56,7 @@ def events(spec: Spec) -> Iterator[int | str]:
     yield from send(*many, then=None)
     now += len(many)
     yield DRAIN
-    yield from send(outage, then=None)  # a player, whose own clock reaches a packet in doubt
+    yield from send(outage, then=None)  # a player, whose own clock reaches a packet on probation
     yield from [PULL] * (outage + 3)
     yield from send(outage + 1, outage + 2, outage + 3, then=PULL)
     if spec.interleave:  # blocks that come whole, and then ever more of each is lost

@@ -55,7 +55,7 @@ def receiver_parts(method: Method) -> list[Part]:
         "lag": lag(method),
         "flush_packets": -(-lag(method) // method.packet_size),
     }
-    reorder = [Part("deinterleave")] * bool(method.interleave) + [Part("reorder")]
+    reorder = [Part("deinterleave")] * bool(method.interleave) + [Part("slots"), Part("reorder")]
     receiver = Part("receiver", exports=exports)
     if not method.latency:
         return [*reorder, receiver]

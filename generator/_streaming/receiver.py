@@ -7,7 +7,8 @@ from numpy.typing import NDArray
 
 from gapmend.reference.link.deinterleave import Deinterleaver
 from gapmend.reference.link.player import Mender, Player
-from gapmend.reference.link.reorder import Block, Reorder, checksum
+from gapmend.reference.link.reorder import Reorder
+from gapmend.reference.link.slots import Block, checksum
 
 from .._errors import GapmendError
 from .._methods.receiver import capacity, timing

@@ -9,7 +9,8 @@ from typing import Any
 import numpy as np
 
 from .interleave import column, places
-from .reorder import Block, Reorder, Slot
+from .reorder import Reorder
+from .slots import Block, Slot
 
 
 class Deinterleaver(Reorder):
@@ -39,7 +40,7 @@ class Deinterleaver(Reorder):
 
     def came_late(self, position: int, slot: Slot) -> None:
         """Its frames in the blocks that are still to come are as good as any."""
-        restart_waits = self.end - self.next > self.span
+        restart_waits = self.waiting > self.span
         if self.next - position < self.spread and not restart_waits:
             self.enter(position, slot)
             self.entered = max(self.entered, position + 1)

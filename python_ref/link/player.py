@@ -10,8 +10,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .pacer import Pacer
-from .reorder import LAGGING, Block, Reorder
+from .reorder import Reorder
 from .resampler import Resampler
+from .slots import LAGGING, Block
 from .splicer import LOOKAHEAD, SILENCE_TICKS, Splicer
 from .stretcher import Stretcher
 from .timing import Timing
@@ -44,7 +45,7 @@ class Player:
 
     @property
     def counts(self) -> dict[str, int]:
-        waiting = (self.order.end - self.order.next) * self.timing.packet
+        waiting = self.order.waiting * self.timing.packet
         delay = waiting + self.splicer.pending - LOOKAHEAD
         return {"added": self.added, "removed": self.removed, "delay": max(delay, 0)}
 
@@ -84,7 +85,7 @@ class Player:
 
     def cut_fill(self) -> None:
         """A fill is a packet long. If the margin is gathered before its end, play only a part."""
-        if self.fill and self.order.believed():
+        if self.fill and self.order.valid_packets():
             unplayed = min(self.splicer.pending - LOOKAHEAD, self.fill - self.mender.delay)
             count = max(min(self.spare_slack(), unplayed), 0)
             self.splicer.cut(count)
@@ -106,9 +107,9 @@ class Player:
         if not self.pacer.jitter.started:
             self.splicer.append(self.mender.silence, None)
             return
-        if not order.believed() and not order.can_coast():
+        if not order.valid_packets() and not order.can_coast():
             self.run_dry()
-        if order.believed() and not (self.playing and order.next in order.held):
+        if order.valid_packets() and not (self.playing and order.next in order.held):
             self.catch_up()
         self.added, self.fill = self.added + self.fill, 0
         if self.playing:
@@ -120,9 +121,9 @@ class Player:
         order, packet = self.order, self.timing.packet
         self.playing = False
         self.pacer.run_dry()
-        if order.doubt and self.spare_slack() >= (max(order.held) - order.end) * packet:
-            order.believe_jump()  # the clock bears it out
-        elif order.settled and self.slack() >= order.rules.longest * 3 // 4 * packet:
+        if order.on_probation and self.spare_slack() >= order.jump_lead() * packet:
+            order.accept_jump()  # the clock bears it out
+        elif order.source_valid and self.slack() >= order.rules.max_dropout * 3 // 4 * packet:
             order.forget()  # by now the numbers may have gone round
 
     def catch_up(self) -> None:
@@ -147,7 +148,7 @@ class Player:
         self.waited = min(self.waited + self.fill, SILENCE_TICKS * self.timing.tick)
 
     def take(self) -> None:
-        if self.order.end - self.order.next == self.order.span:  # the first after a restart
+        if self.order.waiting == self.order.span:  # the first after a restart
             self.continuous = False
         block = self.order.pull()
         self.emit(Block() if self.order.is_sparse() else block)
