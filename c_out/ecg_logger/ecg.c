@@ -1324,45 +1324,36 @@ uint32_t ecg_gap(const ecg_t *state)
     return state->gap;
 }
 
-/* ---- reorder -------------------------------------------------------------------------------- */
+/* ---- slots ---------------------------------------------------------------------------------- */
 
-/* Each packet gets a position in the stream, which does not restart. Only the differences between
- * positions matter. A lead is how far a sequence number is past the one expected. A jump is a
- * packet with a long lead, which no other has confirmed yet. A stranger is one that fits nowhere:
- * three together are a restart. The constants count packets. */
+/* Holds packets by their position in the stream, and gives them out one position after another.
+ * A position is what RFC 3550 calls an extended sequence number, but it also goes on counting when
+ * the sender restarts. Only the differences between positions matter.
+ *
+ *     given out      next                      end
+ *     ... # # _ #  | # _ # # _ _ # #         | _ _ _ _ _ _ #
+ *                    valid packets and holes   a jump, on probation
+ */
 #define ECG_DEPTH_ 2u /* later packets that make a missing one count as lost */
-#define ECG_CAPACITY_ 4 /* held at once; one more slot takes the packet being pushed */
+#define ECG_CAPACITY_ 4 /* held at once; one more slot takes the packet that is coming in */
 #define ECG_LAST_NUMBER_ 255u /* after this, sequence numbers wrap to 0 */
-#define ECG_TRUSTED_LEAD_ 10u /* a lead under this is believed at once */
-#define ECG_LONGEST_LEAD_ 128u /* the greatest lead that is taken for a loss */
-#define ECG_SUREST_LEAD_ 127u /* the same, for a number that also fits a hole behind the newest */
-#define ECG_FADE_STEP_ 87u /* a number up to this far past a jump confirms it */
-#define ECG_NEAR_STEP_ 10u /* strangers within this of each other belong together */
 #define ECG_CHECKSUMS_ 128u /* past positions whose checksums are kept */
-#define ECG_LONGEST_LOSS_ 3000u /* as in RFC 3550, A.1 */
 #define ECG_SPAN_LIMIT_ 0x10000000u /* the span saturates here */
 #define ECG_PACKET_VALUES_ ((size_t)ECG_PACKET_SIZE * (size_t)ECG_CHANNELS)
 
-/* What a slot holds. The first three kinds after HELD are strangers, and the rest never stay. */
+/* Kinds of slot. Any other kind holds a candidate for a restart, which has no position yet. */
 #define ECG_SLOT_FREE_ 0u
-#define ECG_SLOT_HELD_ 1u /* it has a position */
-#define ECG_IS_UNLIKE_ 2u /* its number came before, with other values */
-#define ECG_IS_ANCIENT_ 3u /* it is too far behind to compare */
-#define ECG_IS_STRAY_ 4u /* it is too far from the stream either way */
-#define ECG_IS_AHEAD_ 5u
-#define ECG_IS_HOLE_ 6u
-#define ECG_IS_JUMP_ 7u
-#define ECG_IS_LATE_ 8u
-#define ECG_IS_COPY_ 9u
+#define ECG_SLOT_HELD_ 1u
 
 /* Values of overflow. */
 #define ECG_OVERFLOWED_ 1u
 #define ECG_LAGGING_ 2u /* since the overflow, a pull has left packets waiting */
 
-/* How far the second sequence number is past the first. */
-static uint32_t ecg_distance_(uint32_t first, uint32_t second)
+/* The sequence number that is count past this one. count is less than the wrap. */
+static uint32_t ecg_advance_number_(uint32_t number, uint32_t count)
 {
-    return (second >= first) ? (second - first) : ((ECG_LAST_NUMBER_ - (first - second)) + 1u);
+    const uint32_t to_last = ECG_LAST_NUMBER_ - number;
+    return (count <= to_last) ? (number + count) : ((count - to_last) - 1u);
 }
 
 static uint32_t ecg_lesser_count_(uint32_t first, uint32_t second)
@@ -1370,9 +1361,15 @@ static uint32_t ecg_lesser_count_(uint32_t first, uint32_t second)
     return (first < second) ? first : second;
 }
 
-static bool ecg_is_stranger_(uint8_t kind)
+/* Positions that are still to be pulled, whether their packets came or not. */
+static uint32_t ecg_waiting_positions_(const ecg_receiver_t *receiver)
 {
-    return (kind >= ECG_IS_UNLIKE_) && (kind <= ECG_IS_STRAY_);
+    return receiver->end - receiver->next;
+}
+
+static uint32_t ecg_valid_packets_(const ecg_receiver_t *receiver)
+{
+    return receiver->counts.held - receiver->on_probation;
 }
 
 /* The slot of the packet at a position, or -1. */
@@ -1387,33 +1384,64 @@ static int ecg_slot_at_(const ecg_receiver_t *receiver, uint32_t position)
     return -1;
 }
 
-/* The slot of the newest or the oldest packet that has a position. There must be one. */
-static int ecg_outermost_(const ecg_receiver_t *receiver, bool newest)
+/* How far past a position the first packet held from there on is. There must be one. */
+static uint32_t ecg_lead_from_(const ecg_receiver_t *receiver, uint32_t position)
 {
-    int chosen = 0;
-    uint32_t best = 0u;
+    uint32_t least = UINT32_MAX;
     for (int i = 0; i < receiver->top; i++) {
-        const uint32_t wait = receiver->slots[i].position - receiver->next;
-        const uint32_t score = newest ? wait : ~wait;
-        if ((receiver->slots[i].kind == ECG_SLOT_HELD_) && (score >= best)) {
-            chosen = i;
-            best = score;
+        if (receiver->slots[i].kind == ECG_SLOT_HELD_) {
+            least = ecg_lesser_count_(least, receiver->slots[i].position - position);
         }
     }
-    return chosen;
+    return least;
 }
 
 static uint32_t ecg_jump_lead_(const ecg_receiver_t *receiver)
 {
-    return receiver->slots[ecg_outermost_(receiver, true)].position - receiver->end;
+    return ecg_lead_from_(receiver, receiver->end);
 }
 
-static uint32_t ecg_believed_(const ecg_receiver_t *receiver)
+/* The slot of the newest packet held. There must be one. */
+static int ecg_newest_slot_(const ecg_receiver_t *receiver)
 {
-    return receiver->counts.held - ecg_lesser_count_(receiver->doubt, 1u);
+    int newest = 0;
+    uint32_t longest_wait = 0u;
+    for (int i = 0; i < receiver->top; i++) {
+        const uint32_t wait = receiver->slots[i].position - receiver->next;
+        if ((receiver->slots[i].kind == ECG_SLOT_HELD_) && (wait >= longest_wait)) {
+            newest = i;
+            longest_wait = wait;
+        }
+    }
+    return newest;
 }
 
-/* Free a slot, and count the reason. Its values stay until the next push. */
+/* The first free slot. If there is none, the result is past the last. */
+static int ecg_free_slot_(const ecg_receiver_t *receiver)
+{
+    int slot = 0;
+    while ((slot <= ECG_CAPACITY_) && (receiver->slots[slot].kind != ECG_SLOT_FREE_)) {
+        slot++;
+    }
+    return slot;
+}
+
+/* The first free slot, which searches then include. -1 if the receiver has been overwritten. */
+static int ecg_open_slot_(ecg_receiver_t *receiver)
+{
+    const int slot = ecg_free_slot_(receiver);
+    if (slot > ECG_CAPACITY_) {
+        return -1;
+    }
+    int top = (receiver->top > slot) ? receiver->top : (slot + 1);
+    while ((top > (slot + 1)) && (receiver->slots[top - 1].kind == ECG_SLOT_FREE_)) {
+        top--;
+    }
+    receiver->top = top;
+    return slot;
+}
+
+/* Free a slot, and count the reason. Its values stay until the next packet comes. */
 static void ecg_release_slot_(ecg_receiver_t *receiver, int slot, uint32_t *count)
 {
     if (receiver->slots[slot].kind == ECG_SLOT_HELD_) {
@@ -1430,201 +1458,38 @@ static void ecg_give_position_(ecg_receiver_t *receiver, int slot, uint32_t posi
     receiver->counts.held++;
 }
 
-/* count is less than the wrap. */
-static void ecg_advance_end_(ecg_receiver_t *receiver, uint32_t count)
+static void ecg_extend_stream_(ecg_receiver_t *receiver, uint32_t count)
 {
     receiver->end += count;
-    receiver->expected = ecg_distance_((ECG_LAST_NUMBER_ - count) + 1u, receiver->expected);
+    receiver->expected = ecg_advance_number_(receiver->expected, count);
     receiver->span = ecg_lesser_count_(receiver->span + count, ECG_SPAN_LIMIT_);
 }
 
-static void ecg_believe_jump_(ecg_receiver_t *receiver)
+/* The first packet to come was not the first to be sent, and nothing has been pulled. */
+static void ecg_start_at_(ecg_receiver_t *receiver, uint32_t position)
 {
-    ecg_advance_end_(receiver, ecg_jump_lead_(receiver) + 1u);
-    receiver->doubt = 0u;
+    receiver->span = receiver->end - position;
+    receiver->next = position;
+}
+
+static void ecg_accept_jump_(ecg_receiver_t *receiver)
+{
+    ecg_extend_stream_(receiver,
+        (receiver->slots[ecg_newest_slot_(receiver)].position + 1u) - receiver->end);
+    receiver->on_probation = 0u;
 }
 
 static void ecg_drop_newest_(ecg_receiver_t *receiver)
 {
-    ecg_release_slot_(receiver, ecg_outermost_(receiver, true), &receiver->counts.dropped);
-    receiver->doubt = 0u;
+    ecg_release_slot_(receiver, ecg_newest_slot_(receiver), &receiver->counts.dropped);
+    receiver->on_probation -= ecg_lesser_count_(receiver->on_probation, 1u);
 }
 
-static void ecg_dismiss_strangers_(ecg_receiver_t *receiver)
+static void ecg_drop_jump_(ecg_receiver_t *receiver)
 {
-    for (int i = 0; i < receiver->top; i++) {
-        const uint8_t kind = receiver->slots[i].kind;
-        if (ecg_is_stranger_(kind)) {
-            uint32_t *count = (kind == ECG_IS_STRAY_) ? &receiver->counts.dropped
-                : &receiver->counts.late;
-            ecg_release_slot_(receiver, i,
-                (kind == ECG_IS_UNLIKE_) ? &receiver->counts.duplicated : count);
-        }
-    }
-}
-
-/* What a packet is, by its number and its checksum. */
-static uint8_t ecg_judge_number_(const ecg_receiver_t *receiver, uint32_t number, uint16_t checksum)
-{
-    const uint32_t lead = ecg_distance_(receiver->expected, number);
-    const uint32_t back = (ECG_LAST_NUMBER_ - lead) + 1u;
-    const uint32_t waiting = receiver->end - receiver->next;
-    const bool is_open = (lead > ECG_SUREST_LEAD_)
-        && (back <= ecg_lesser_count_(receiver->span, waiting));
-    const int there = is_open ? ecg_slot_at_(receiver, receiver->end - back) : -1;
-    if (is_open && (there < 0)) {
-        return ECG_IS_HOLE_;
-    }
-    if (lead < ECG_TRUSTED_LEAD_) {
-        return ECG_IS_AHEAD_;
-    }
-    if (lead <= ECG_LONGEST_LEAD_) {
-        return receiver->settled ? ECG_IS_JUMP_ : ECG_IS_STRAY_;
-    }
-    if ((back > (receiver->span + ECG_DEPTH_)) || (back > (waiting + ECG_CHECKSUMS_))) {
-        return (back <= ECG_LONGEST_LOSS_) ? ECG_IS_ANCIENT_ : ECG_IS_STRAY_;
-    }
-    if (back > receiver->span) { /* the first packet to come was not the first to be sent */
-        return (waiting == receiver->span) ? ECG_IS_HOLE_ : ECG_IS_LATE_;
-    }
-    const uint16_t ecg_past_ = receiver->checksums[(receiver->end - back) % ECG_CHECKSUMS_];
-    const uint16_t earlier = (there >= 0) ? receiver->slots[there].checksum : ecg_past_;
-    if (earlier == 0u) {
-        return ECG_IS_LATE_;
-    }
-    return (earlier == checksum) ? ECG_IS_COPY_ : ECG_IS_UNLIKE_;
-}
-
-/* Numbers that keep rising are a fade. Of two jumps, believe the nearer. */
-static void ecg_confirm_jump_(ecg_receiver_t *receiver, uint32_t number, uint16_t checksum)
-{
-    const uint8_t kind = ecg_judge_number_(receiver, number, checksum);
-    const uint32_t lead = ecg_distance_(receiver->expected, number);
-    const uint32_t jump = ecg_jump_lead_(receiver);
-    const bool fits = (kind != ECG_IS_JUMP_) && !ecg_is_stranger_(kind);
-    if ((kind == ECG_IS_JUMP_) && (lead < jump)) {
-        ecg_advance_end_(receiver, lead);
-    } else if (ecg_distance_(jump, lead) <= (fits ? ECG_FADE_STEP_ : (ECG_LONGEST_LEAD_ + 1u))) {
-        ecg_believe_jump_(receiver);
-    } else {
-        /* the jump stays in doubt */
-    }
-}
-
-static void ecg_hold_packet_(ecg_receiver_t *receiver, int slot, uint32_t position, uint8_t kind)
-{
-    const uint32_t waiting = receiver->end - receiver->next;
-    ecg_give_position_(receiver, slot, position);
-    receiver->settled = receiver->span > 0u;
-    receiver->late_run = 0u;
-    receiver->starved = false;
-    ecg_dismiss_strangers_(receiver);
-    if (kind == ECG_IS_JUMP_) {
-        receiver->doubt = ECG_DEPTH_ + 1u;
-        return;
-    }
-    if (kind == ECG_IS_AHEAD_) {
-        ecg_advance_end_(receiver, (position - receiver->end) + 1u);
-    }
-    if ((kind == ECG_IS_HOLE_) && ((receiver->end - position) > waiting)) {
-        receiver->span = receiver->end - position;
-        receiver->next = position;
-    }
-    if (receiver->doubt > 0u) {
-        receiver->doubt--;
-        if (ecg_jump_lead_(receiver) < ECG_TRUSTED_LEAD_) {
-            ecg_believe_jump_(receiver);
-        } else if (receiver->doubt == 0u) {
-            ecg_drop_newest_(receiver);
-        } else {
-            /* the jump stays in doubt */
-        }
-    }
-}
-
-/* Have so many packets been late that the receiver must have lost its place? If pulls ran ahead of
- * the link, packets that gain on them are a backlog, and the others show that the sender paused.
- * If not, packets that gain show that a jump was false. */
-static bool ecg_persists_(ecg_receiver_t *receiver, uint32_t late_by)
-{
-    if ((late_by < receiver->late_by) != receiver->starved) {
-        receiver->late_run++;
-    }
-    receiver->late_by = late_by;
-    return receiver->late_run >= ECG_NEAR_STEP_;
-}
-
-/* Keep a stranger. If enough have come together, restart with them, and return true. */
-static bool ecg_meet_stranger_(ecg_receiver_t *receiver, int slot, uint8_t kind)
-{
-    const uint32_t number = receiver->slots[slot].number;
-    uint32_t others = 0u;
-    uint32_t most_lag = 0u;
-    for (int i = 0; i < receiver->top; i++) {
-        if (ecg_is_stranger_(receiver->slots[i].kind)) {
-            const uint32_t lag = ecg_distance_(receiver->slots[i].number, number);
-            others++;
-            if (lag <= ECG_NEAR_STEP_) {
-                most_lag = (lag > most_lag) ? lag : most_lag;
-            } else if (ecg_distance_(number, receiver->slots[i].number) > ECG_NEAR_STEP_) {
-                ecg_dismiss_strangers_(receiver);
-                others = 0u;
-                most_lag = 0u;
-            } else {
-                /* it overtook this one */
-            }
-        }
-    }
-    receiver->slots[slot].kind = (kind == ECG_IS_LATE_) ? ECG_IS_ANCIENT_ : kind;
-    if ((kind != ECG_IS_LATE_) && (others < (receiver->settled ? 2u : 1u))) {
-        return false;
-    }
-    if (receiver->doubt > 0u) {
+    while (receiver->on_probation > 0u) {
         ecg_drop_newest_(receiver);
     }
-    receiver->expected = ecg_distance_(most_lag, number);
-    for (int i = 0; i < receiver->top; i++) {
-        if (ecg_is_stranger_(receiver->slots[i].kind)) {
-            ecg_give_position_(receiver, i,
-                receiver->end + ecg_distance_(receiver->expected, receiver->slots[i].number));
-        }
-    }
-    receiver->span = 0u;
-    receiver->settled = true;
-    receiver->late_run = 0u;
-    receiver->starved = false;
-    receiver->counts.restarts++;
-    ecg_believe_jump_(receiver);
-    return true;
-}
-
-/* Deal with the packet in a free slot. Returns true if that slot then says where it belongs. */
-static bool ecg_admit_packet_(ecg_receiver_t *receiver, int slot)
-{
-    const uint32_t number = receiver->slots[slot].number;
-    const uint8_t kind = ecg_judge_number_(receiver, number, receiver->slots[slot].checksum);
-    const uint32_t behind = receiver->end - ecg_distance_(number, receiver->expected);
-    if ((kind == ECG_IS_AHEAD_) || (kind == ECG_IS_JUMP_)) {
-        ecg_hold_packet_(receiver, slot, receiver->end + ecg_distance_(receiver->expected, number),
-            kind);
-        return kind == ECG_IS_AHEAD_;
-    }
-    if (kind == ECG_IS_HOLE_) {
-        ecg_hold_packet_(receiver, slot, behind, kind);
-        return true;
-    }
-    if (kind == ECG_IS_COPY_) {
-        receiver->counts.duplicated++;
-        return false;
-    }
-    if (kind == ECG_IS_LATE_) {
-        if (!ecg_persists_(receiver, receiver->end - behind)) {
-            receiver->slots[slot].position = behind;
-            receiver->counts.late++;
-            return true;
-        }
-    }
-    return ecg_meet_stranger_(receiver, slot, kind);
 }
 
 /* Move on without giving anything out, but not past the end. */
@@ -1642,85 +1507,44 @@ static void ecg_skip_packets_(ecg_receiver_t *receiver, uint32_t count)
     receiver->next += count;
 }
 
-/* Every slot is taken. */
+/* One packet too many is held. The newest goes, unless the caller is lagging. */
 static void ecg_make_room_(ecg_receiver_t *receiver)
 {
-    if (receiver->counts.held <= (uint32_t)ECG_CAPACITY_) {
-        for (int i = 0; i < receiver->top; i++) {
-            if (ecg_is_stranger_(receiver->slots[i].kind)) {
-                ecg_release_slot_(receiver, i, &receiver->counts.dropped);
-            }
-        }
-    } else if (receiver->doubt > 0u) {
+    if (receiver->on_probation > 0u) {
         ecg_drop_newest_(receiver);
     } else if (receiver->overflow == ECG_LAGGING_) {
-        ecg_skip_packets_(receiver,
-            (receiver->slots[ecg_outermost_(receiver, false)].position - receiver->next) + 1u);
+        ecg_skip_packets_(receiver, ecg_lead_from_(receiver, receiver->next) + 1u);
     } else {
         ecg_drop_newest_(receiver);
         receiver->overflow = ECG_OVERFLOWED_;
     }
 }
 
-/* The first free slot. If there is none, the result is past the last. */
-static int ecg_free_slot_(const ecg_receiver_t *receiver)
+/* Take one more value into a hash. It takes integers by value, and floats byte by byte. */
+static uint32_t ecg_hash_value_(uint32_t hash, int32_t value)
 {
-    int slot = 0;
-    while ((slot <= ECG_CAPACITY_) && (receiver->slots[slot].kind != ECG_SLOT_FREE_)) {
-        slot++;
-    }
-    return slot;
+    const uint32_t multiplier = 2654435761u; /* Knuth's */
+    const uint32_t word = (uint32_t)value;
+    return (hash + word) * multiplier;
 }
 
-/* Copy a packet into a slot, and return its checksum, which is odd. */
-static uint16_t ecg_store_packet_(int32_t *copy, const int32_t *packet)
+/* It is odd, so 0 is no packet's checksum. */
+static uint16_t ecg_checksum_of_(uint32_t hash)
 {
-    const uint32_t hash = 2654435761u; /* Knuth's multiplicative hash */
-    uint32_t sum = 0u;
+    return (uint16_t)((hash >> 16u) | 1u);
+}
+
+/* Copy a packet into a slot, with its checksum. */
+static void ecg_store_packet_(ecg_receiver_t *receiver, int slot, const int32_t *packet)
+{
+    int32_t *copy = receiver->packets[slot];
+    uint32_t hash = 0u;
     for (size_t n = 0u; n < ECG_PACKET_VALUES_; n++) {
         const int32_t value = packet[n];
         copy[n] = value;
-        const uint32_t word = (uint32_t)value;
-        sum = (sum + word) * hash;
+        hash = ecg_hash_value_(hash, value);
     }
-    return (uint16_t)((sum >> 16u) | 1u);
-}
-
-/* Take a packet in. Returns its slot if that says where it belongs, as for a late one, or else
- * -1. */
-static int ecg_put_packet_(ecg_receiver_t *receiver, uint32_t sequence, const int32_t *packet)
-{
-    const uint32_t number = sequence % (ECG_LAST_NUMBER_ + 1u);
-    const int slot = ecg_free_slot_(receiver);
-    if (slot > ECG_CAPACITY_) { /* only in a receiver that has been overwritten */
-        return -1;
-    }
-    if (receiver->span == 0u) {
-        receiver->expected = number;
-    }
-    bool repeats = (receiver->doubt > 0u)
-        && (ecg_distance_(receiver->expected, number) == ecg_jump_lead_(receiver));
-    int top = slot + 1;
-    for (int i = 0; i < receiver->top; i++) {
-        const uint8_t kind = receiver->slots[i].kind;
-        repeats = repeats || (ecg_is_stranger_(kind) && (receiver->slots[i].number == number));
-        top = ((kind != ECG_SLOT_FREE_) && (i >= top)) ? (i + 1) : top;
-    }
-    receiver->top = top;
-    if (repeats) {
-        receiver->counts.duplicated++;
-        return -1;
-    }
-    receiver->slots[slot].number = number;
-    receiver->slots[slot].checksum = ecg_store_packet_(receiver->packets[slot], packet);
-    if (receiver->doubt > 0u) {
-        ecg_confirm_jump_(receiver, number, receiver->slots[slot].checksum);
-    }
-    const bool is_placed = ecg_admit_packet_(receiver, slot);
-    if (ecg_free_slot_(receiver) > ECG_CAPACITY_) {
-        ecg_make_room_(receiver);
-    }
-    return is_placed ? slot : -1;
+    receiver->slots[slot].checksum = ecg_checksum_of_(hash);
 }
 
 /* Move on by one packet. Gives it and the one after it, each NULL if it is not here. */
@@ -1731,6 +1555,14 @@ static const int32_t *ecg_take_packet_(ecg_receiver_t *receiver, const int32_t *
     const int following = ecg_slot_at_(receiver, receiver->next + 1u);
     uint16_t checksum = 0u;
     *after = (following >= 0) ? receiver->packets[following] : NULL;
+    if (receiver->next == receiver->end) {
+        receiver->starved = slot < 0;
+        if (receiver->starved) {
+            ecg_extend_stream_(receiver, 1u);
+        } else { /* the jump's turn has come */
+            ecg_accept_jump_(receiver);
+        }
+    }
     if (slot >= 0) {
         taken = receiver->packets[slot];
         checksum = receiver->slots[slot].checksum;
@@ -1739,15 +1571,302 @@ static const int32_t *ecg_take_packet_(ecg_receiver_t *receiver, const int32_t *
         receiver->counts.filled++;
     }
     receiver->checksums[receiver->next % ECG_CHECKSUMS_] = checksum;
-    if (receiver->next == receiver->end) {
-        ecg_advance_end_(receiver, 1u);
-        receiver->starved = slot < 0;
-        receiver->doubt = (slot < 0) ? receiver->doubt : 0u; /* or the jump's turn has come */
-    }
     receiver->next++;
-    receiver->overflow = ((receiver->overflow != 0u) && (ecg_believed_(receiver) > 0u))
+    receiver->overflow = ((receiver->overflow != 0u) && (ecg_valid_packets_(receiver) > 0u))
         ? ECG_LAGGING_ : 0u;
     return taken;
+}
+
+/* ---- reorder -------------------------------------------------------------------------------- */
+
+/* From sequence numbers to positions, in the words of RFC 3550, A.1. A number's lead is how far it
+ * is past the one expected. A long lead is a jump, which is on probation until another packet comes
+ * beyond it. A number that fits nowhere is out of sequence, and its packet is a candidate for a
+ * restart. The constants count packets. */
+#define ECG_PROBATION_LEAD_ 10u /* the least lead that is a jump */
+#define ECG_MAX_DROPOUT_ 128u /* the greatest lead that is taken for a loss */
+/* the same, for a number that also fits a hole behind the newest */
+#define ECG_MAX_AMBIGUOUS_DROPOUT_ 127u
+/* a number this far past a jump confirms it, even if it fits elsewhere */
+#define ECG_MAX_CONFIRMING_STEP_ 87u
+#define ECG_MAX_MISORDER_ 10u /* candidates within this of each other belong together */
+#define ECG_MIN_SEQUENTIAL_ 2u /* packets that make a source valid; to replace one takes one more */
+#define ECG_DROPOUT_LIMIT_ 3000u /* the RFC's MAX_DROPOUT */
+
+/* Verdicts. The first three are out of sequence, and a candidate's slot has its verdict as its
+ * kind. */
+#define ECG_IS_REUSED_ 2u /* its number came before, with other values */
+#define ECG_IS_TOO_OLD_ 3u /* it is too far behind to compare */
+#define ECG_IS_TOO_FAR_ 4u /* it is too far from the stream either way */
+#define ECG_IS_AHEAD_ 5u
+#define ECG_IS_HOLE_ 6u
+#define ECG_IS_JUMP_ 7u
+#define ECG_IS_LATE_ 8u
+#define ECG_IS_DUPLICATE_ 9u
+
+/* How far the second sequence number is past the first. */
+static uint32_t ecg_distance_(uint32_t first, uint32_t second)
+{
+    return (second >= first) ? (second - first) : ((ECG_LAST_NUMBER_ - (first - second)) + 1u);
+}
+
+static bool ecg_is_candidate_(uint8_t kind)
+{
+    return (kind >= ECG_IS_REUSED_) && (kind <= ECG_IS_TOO_FAR_);
+}
+
+/* The count for a packet that is out of sequence, if no restart follows. */
+static uint32_t *ecg_count_for_(ecg_receiver_t *receiver, uint8_t verdict)
+{
+    if (verdict == ECG_IS_REUSED_) {
+        return &receiver->counts.duplicated;
+    }
+    return (verdict == ECG_IS_TOO_OLD_) ? &receiver->counts.late : &receiver->counts.dropped;
+}
+
+static void ecg_dismiss_candidates_(ecg_receiver_t *receiver)
+{
+    for (int i = 0; i < receiver->top; i++) {
+        if (ecg_is_candidate_(receiver->slots[i].kind)) {
+            ecg_release_slot_(receiver, i, ecg_count_for_(receiver, receiver->slots[i].kind));
+        }
+    }
+}
+
+/* A copy of the jump, or of a candidate, must not confirm it. */
+static bool ecg_repeats_unconfirmed_(const ecg_receiver_t *receiver, uint32_t number)
+{
+    for (int i = 0; i < receiver->top; i++) {
+        if (ecg_is_candidate_(receiver->slots[i].kind) && (receiver->slots[i].number == number)) {
+            return true;
+        }
+    }
+    return (receiver->on_probation > 0u)
+        && (ecg_distance_(receiver->expected, number) == ecg_jump_lead_(receiver));
+}
+
+/* The verdict on the packet in a slot, from its number and its checksum. */
+static uint8_t ecg_judge_packet_(const ecg_receiver_t *receiver, int slot)
+{
+    const uint32_t lead = ecg_distance_(receiver->expected, receiver->slots[slot].number);
+    /* how far before the end, if it is an old number */
+    const uint32_t back = (ECG_LAST_NUMBER_ - lead) + 1u;
+    const uint32_t waiting = ecg_waiting_positions_(receiver);
+    const bool is_open = (lead > ECG_MAX_AMBIGUOUS_DROPOUT_)
+        && (back <= ecg_lesser_count_(receiver->span, waiting));
+    const int there = is_open ? ecg_slot_at_(receiver, receiver->end - back) : -1;
+    if (is_open && (there < 0)) {
+        return ECG_IS_HOLE_;
+    }
+    if (lead < ECG_PROBATION_LEAD_) {
+        return ECG_IS_AHEAD_;
+    }
+    if (lead <= ECG_MAX_DROPOUT_) {
+        return receiver->source_valid ? ECG_IS_JUMP_ : ECG_IS_TOO_FAR_;
+    }
+    if ((back > (receiver->span + ECG_DEPTH_)) || (back > (waiting + ECG_CHECKSUMS_))) {
+        return (back <= ECG_DROPOUT_LIMIT_) ? ECG_IS_TOO_OLD_ : ECG_IS_TOO_FAR_;
+    }
+    if (back > receiver->span) { /* it was sent before the first that came */
+        return (waiting == receiver->span) ? ECG_IS_HOLE_ : ECG_IS_LATE_;
+    }
+    const uint16_t ecg_past_ = receiver->checksums[(receiver->end - back) % ECG_CHECKSUMS_];
+    const uint16_t earlier = (there >= 0) ? receiver->slots[there].checksum : ecg_past_;
+    if (earlier == 0u) {
+        return ECG_IS_LATE_;
+    }
+    const uint16_t checksum = receiver->slots[slot].checksum;
+    return (earlier == checksum) ? ECG_IS_DUPLICATE_ : ECG_IS_REUSED_;
+}
+
+/* A number beyond the jump confirms it. Of two jumps, the nearer is valid. */
+static void ecg_confirm_jump_(ecg_receiver_t *receiver, int slot)
+{
+    const uint8_t verdict = ecg_judge_packet_(receiver, slot);
+    const uint32_t lead = ecg_distance_(receiver->expected, receiver->slots[slot].number);
+    const uint32_t jump = ecg_jump_lead_(receiver);
+    const bool fits_elsewhere = (verdict != ECG_IS_JUMP_) && !ecg_is_candidate_(verdict);
+    if ((verdict == ECG_IS_JUMP_) && (lead < jump)) {
+        ecg_extend_stream_(receiver, lead);
+    } else if (ecg_distance_(jump, lead)
+            <= (fits_elsewhere ? ECG_MAX_CONFIRMING_STEP_ : (ECG_MAX_DROPOUT_ + 1u))) {
+        ecg_accept_jump_(receiver);
+    } else {
+        /* the jump stays on probation */
+    }
+}
+
+/* The stream goes on, so there is no restart. */
+static void ecg_hold_packet_(ecg_receiver_t *receiver, int slot, uint32_t position)
+{
+    ecg_give_position_(receiver, slot, position);
+    receiver->source_valid = receiver->span > 0u;
+    receiver->late_run = 0u;
+    receiver->starved = false;
+    ecg_dismiss_candidates_(receiver);
+}
+
+/* A valid packet has come. The jump is valid too if it is now near, and is dropped if its time is
+ * up. */
+static void ecg_review_probation_(ecg_receiver_t *receiver)
+{
+    if (receiver->on_probation > 0u) {
+        receiver->probation--;
+        if (ecg_jump_lead_(receiver) < ECG_PROBATION_LEAD_) {
+            ecg_accept_jump_(receiver);
+        } else if (receiver->probation == 0u) {
+            ecg_drop_jump_(receiver);
+        } else {
+            /* the jump stays on probation */
+        }
+    }
+}
+
+/* Count a late packet. Have so many been late that the stream must restart with them? */
+static bool ecg_has_lost_place_(ecg_receiver_t *receiver, uint32_t late_by)
+{
+    const bool is_gaining = late_by < receiver->late_by;
+    /* packets that gain are only a backlog */
+    const bool sender_paused = receiver->starved && !is_gaining;
+    const bool jump_was_false = !receiver->starved && is_gaining;
+    if (sender_paused || jump_was_false) {
+        receiver->late_run++;
+    }
+    receiver->late_by = late_by;
+    return receiver->late_run >= ECG_MAX_MISORDER_;
+}
+
+/* It replaces the others, unless it is near them all. Returns how many candidates there now are. */
+static uint32_t ecg_add_candidate_(ecg_receiver_t *receiver, int slot, uint8_t verdict)
+{
+    const uint32_t number = receiver->slots[slot].number;
+    uint32_t others = 0u;
+    for (int i = 0; i < receiver->top; i++) {
+        if (ecg_is_candidate_(receiver->slots[i].kind)) {
+            const uint32_t other = receiver->slots[i].number;
+            others++;
+            if (ecg_lesser_count_(ecg_distance_(other, number), ecg_distance_(number, other))
+                    > ECG_MAX_MISORDER_) {
+                ecg_dismiss_candidates_(receiver);
+                others = 0u;
+            }
+        }
+    }
+    receiver->slots[slot].kind = verdict;
+    return others + 1u;
+}
+
+/* What comes next follows the valid packets that are held. */
+static void ecg_begin_again_(ecg_receiver_t *receiver)
+{
+    ecg_drop_jump_(receiver);
+    receiver->span = 0u;
+    receiver->source_valid = true;
+    receiver->late_run = 0u;
+    receiver->starved = false;
+    receiver->counts.restarts++;
+}
+
+/* Make the candidates the stream. latest is the number of the last to come. */
+static void ecg_restart_stream_(ecg_receiver_t *receiver, uint32_t latest)
+{
+    uint32_t first = latest;
+    for (int i = 0; i < receiver->top; i++) {
+        const uint32_t step = ecg_distance_(receiver->slots[i].number, latest);
+        if (ecg_is_candidate_(receiver->slots[i].kind) && (step <= ECG_MAX_MISORDER_)
+                && (step > ecg_distance_(first, latest))) {
+            first = receiver->slots[i].number;
+        }
+    }
+    ecg_begin_again_(receiver);
+    receiver->expected = first;
+    for (int i = 0; i < receiver->top; i++) {
+        if (ecg_is_candidate_(receiver->slots[i].kind)) {
+            ecg_give_position_(receiver, i,
+                receiver->end + ecg_distance_(first, receiver->slots[i].number));
+        }
+    }
+    ecg_accept_jump_(receiver);
+}
+
+/* Deal with the packet in a free slot. Returns true if that slot then says where it belongs. */
+static bool ecg_admit_packet_(ecg_receiver_t *receiver, int slot)
+{
+    const uint32_t number = receiver->slots[slot].number;
+    const uint8_t verdict = ecg_judge_packet_(receiver, slot);
+    const uint32_t lead = ecg_distance_(receiver->expected, number);
+    const uint32_t back = ecg_distance_(number, receiver->expected);
+    if (verdict == ECG_IS_DUPLICATE_) {
+        receiver->counts.duplicated++;
+        return false;
+    }
+    if (verdict == ECG_IS_JUMP_) {
+        ecg_hold_packet_(receiver, slot, receiver->end + lead);
+        receiver->on_probation = 1u;
+        receiver->probation = ECG_DEPTH_ + 1u;
+        return false;
+    }
+    if (verdict == ECG_IS_AHEAD_) {
+        ecg_hold_packet_(receiver, slot, receiver->end + lead);
+        ecg_extend_stream_(receiver, lead + 1u);
+        ecg_review_probation_(receiver);
+    } else if (verdict == ECG_IS_HOLE_) {
+        ecg_hold_packet_(receiver, slot, receiver->end - back);
+        if (back > ecg_waiting_positions_(receiver)) {
+            ecg_start_at_(receiver, receiver->end - back);
+        }
+        ecg_review_probation_(receiver);
+    } else if (verdict != ECG_IS_LATE_) {
+        const uint32_t candidates = ecg_add_candidate_(receiver, slot, verdict);
+        if (receiver->source_valid ? (candidates <= ECG_MIN_SEQUENTIAL_)
+                : (candidates < ECG_MIN_SEQUENTIAL_)) {
+            return false;
+        }
+        ecg_restart_stream_(receiver, number);
+    } else if (ecg_has_lost_place_(receiver, back)) {
+        (void)ecg_add_candidate_(receiver, slot, ECG_IS_TOO_OLD_);
+        ecg_restart_stream_(receiver, number);
+    } else {
+        receiver->slots[slot].position = receiver->end - back;
+        receiver->counts.late++;
+    }
+    return true;
+}
+
+/* Take a packet in. Returns its slot if that says where it belongs, as for a late one, or else
+ * -1. */
+static int ecg_put_packet_(ecg_receiver_t *receiver, uint32_t sequence, const int32_t *packet)
+{
+    const uint32_t number = sequence % (ECG_LAST_NUMBER_ + 1u);
+    const int slot = ecg_open_slot_(receiver);
+    if (slot < 0) {
+        return -1;
+    }
+    if (receiver->span == 0u) {
+        receiver->expected = number;
+    }
+    if (ecg_repeats_unconfirmed_(receiver, number)) {
+        receiver->counts.duplicated++;
+        return -1;
+    }
+    receiver->slots[slot].number = number;
+    ecg_store_packet_(receiver, slot, packet);
+    if (receiver->on_probation > 0u) {
+        ecg_confirm_jump_(receiver, slot);
+    }
+    const bool is_placed = ecg_admit_packet_(receiver, slot);
+    if (receiver->counts.held > (uint32_t)ECG_CAPACITY_) {
+        ecg_make_room_(receiver);
+    } else if (ecg_free_slot_(receiver) > ECG_CAPACITY_) {
+        for (int i = 0; i < receiver->top; i++) {
+            if (ecg_is_candidate_(receiver->slots[i].kind)) {
+                ecg_release_slot_(receiver, i, &receiver->counts.dropped);
+            }
+        }
+    } else {
+        /* there is room */
+    }
+    return is_placed ? slot : -1;
 }
 
 /* ---- receiver ------------------------------------------------------------------------------- */
@@ -1770,7 +1889,8 @@ void ecg_push(ecg_receiver_t *receiver, uint32_t sequence, const int32_t *packet
 
 bool ecg_ready(const ecg_receiver_t *receiver)
 {
-    return (ecg_believed_(receiver) >= ECG_DEPTH_) || (ecg_slot_at_(receiver, receiver->next) >= 0);
+    return (ecg_valid_packets_(receiver) >= ECG_DEPTH_)
+        || (ecg_slot_at_(receiver, receiver->next) >= 0);
 }
 
 const ecg_counts_t *ecg_counts(const ecg_receiver_t *receiver)

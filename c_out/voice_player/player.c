@@ -1621,46 +1621,36 @@ uint32_t player_gap(const player_t *state)
     return state->gap;
 }
 
-/* ---- reorder -------------------------------------------------------------------------------- */
+/* ---- slots ---------------------------------------------------------------------------------- */
 
-/* Each packet gets a position in the stream, which does not restart. Only the differences between
- * positions matter. A lead is how far a sequence number is past the one expected. A jump is a
- * packet with a long lead, which no other has confirmed yet. A stranger is one that fits nowhere:
- * three together are a restart. The constants count packets. */
+/* Holds packets by their position in the stream, and gives them out one position after another.
+ * A position is what RFC 3550 calls an extended sequence number, but it also goes on counting when
+ * the sender restarts. Only the differences between positions matter.
+ *
+ *     given out      next                      end
+ *     ... # # _ #  | # _ # # _ _ # #         | _ _ _ _ _ _ #
+ *                    valid packets and holes   a jump, on probation
+ */
 #define PLAYER_DEPTH_ 2u /* later packets that make a missing one count as lost */
-#define PLAYER_CAPACITY_ 20 /* held at once; one more slot takes the packet being pushed */
+#define PLAYER_CAPACITY_ 20 /* held at once; one more slot takes the packet that is coming in */
 #define PLAYER_LAST_NUMBER_ 65535u /* after this, sequence numbers wrap to 0 */
-#define PLAYER_TRUSTED_LEAD_ 10u /* a lead under this is believed at once */
-#define PLAYER_LONGEST_LEAD_ 3001u /* the greatest lead that is taken for a loss */
-/* the same, for a number that also fits a hole behind the newest */
-#define PLAYER_SUREST_LEAD_ 3001u
-#define PLAYER_FADE_STEP_ 3002u /* a number up to this far past a jump confirms it */
-#define PLAYER_NEAR_STEP_ 10u /* strangers within this of each other belong together */
 #define PLAYER_CHECKSUMS_ 128u /* past positions whose checksums are kept */
-#define PLAYER_LONGEST_LOSS_ 3000u /* as in RFC 3550, A.1 */
 #define PLAYER_SPAN_LIMIT_ 0x10000000u /* the span saturates here */
 #define PLAYER_PACKET_VALUES_ ((size_t)PLAYER_PACKET_SIZE * (size_t)PLAYER_CHANNELS)
 
-/* What a slot holds. The first three kinds after HELD are strangers, and the rest never stay. */
+/* Kinds of slot. Any other kind holds a candidate for a restart, which has no position yet. */
 #define PLAYER_SLOT_FREE_ 0u
-#define PLAYER_SLOT_HELD_ 1u /* it has a position */
-#define PLAYER_IS_UNLIKE_ 2u /* its number came before, with other values */
-#define PLAYER_IS_ANCIENT_ 3u /* it is too far behind to compare */
-#define PLAYER_IS_STRAY_ 4u /* it is too far from the stream either way */
-#define PLAYER_IS_AHEAD_ 5u
-#define PLAYER_IS_HOLE_ 6u
-#define PLAYER_IS_JUMP_ 7u
-#define PLAYER_IS_LATE_ 8u
-#define PLAYER_IS_COPY_ 9u
+#define PLAYER_SLOT_HELD_ 1u
 
 /* Values of overflow. */
 #define PLAYER_OVERFLOWED_ 1u
 #define PLAYER_LAGGING_ 2u /* since the overflow, a pull has left packets waiting */
 
-/* How far the second sequence number is past the first. */
-static uint32_t player_distance_(uint32_t first, uint32_t second)
+/* The sequence number that is count past this one. count is less than the wrap. */
+static uint32_t player_advance_number_(uint32_t number, uint32_t count)
 {
-    return (second >= first) ? (second - first) : ((PLAYER_LAST_NUMBER_ - (first - second)) + 1u);
+    const uint32_t to_last = PLAYER_LAST_NUMBER_ - number;
+    return (count <= to_last) ? (number + count) : ((count - to_last) - 1u);
 }
 
 static uint32_t player_lesser_count_(uint32_t first, uint32_t second)
@@ -1668,9 +1658,15 @@ static uint32_t player_lesser_count_(uint32_t first, uint32_t second)
     return (first < second) ? first : second;
 }
 
-static bool player_is_stranger_(uint8_t kind)
+/* Positions that are still to be pulled, whether their packets came or not. */
+static uint32_t player_waiting_positions_(const player_receiver_t *receiver)
 {
-    return (kind >= PLAYER_IS_UNLIKE_) && (kind <= PLAYER_IS_STRAY_);
+    return receiver->end - receiver->next;
+}
+
+static uint32_t player_valid_packets_(const player_receiver_t *receiver)
+{
+    return receiver->counts.held - receiver->on_probation;
 }
 
 /* The slot of the packet at a position, or -1. */
@@ -1685,33 +1681,64 @@ static int player_slot_at_(const player_receiver_t *receiver, uint32_t position)
     return -1;
 }
 
-/* The slot of the newest or the oldest packet that has a position. There must be one. */
-static int player_outermost_(const player_receiver_t *receiver, bool newest)
+/* How far past a position the first packet held from there on is. There must be one. */
+static uint32_t player_lead_from_(const player_receiver_t *receiver, uint32_t position)
 {
-    int chosen = 0;
-    uint32_t best = 0u;
+    uint32_t least = UINT32_MAX;
     for (int i = 0; i < receiver->top; i++) {
-        const uint32_t wait = receiver->slots[i].position - receiver->next;
-        const uint32_t score = newest ? wait : ~wait;
-        if ((receiver->slots[i].kind == PLAYER_SLOT_HELD_) && (score >= best)) {
-            chosen = i;
-            best = score;
+        if (receiver->slots[i].kind == PLAYER_SLOT_HELD_) {
+            least = player_lesser_count_(least, receiver->slots[i].position - position);
         }
     }
-    return chosen;
+    return least;
 }
 
 static uint32_t player_jump_lead_(const player_receiver_t *receiver)
 {
-    return receiver->slots[player_outermost_(receiver, true)].position - receiver->end;
+    return player_lead_from_(receiver, receiver->end);
 }
 
-static uint32_t player_believed_(const player_receiver_t *receiver)
+/* The slot of the newest packet held. There must be one. */
+static int player_newest_slot_(const player_receiver_t *receiver)
 {
-    return receiver->counts.held - player_lesser_count_(receiver->doubt, 1u);
+    int newest = 0;
+    uint32_t longest_wait = 0u;
+    for (int i = 0; i < receiver->top; i++) {
+        const uint32_t wait = receiver->slots[i].position - receiver->next;
+        if ((receiver->slots[i].kind == PLAYER_SLOT_HELD_) && (wait >= longest_wait)) {
+            newest = i;
+            longest_wait = wait;
+        }
+    }
+    return newest;
 }
 
-/* Free a slot, and count the reason. Its values stay until the next push. */
+/* The first free slot. If there is none, the result is past the last. */
+static int player_free_slot_(const player_receiver_t *receiver)
+{
+    int slot = 0;
+    while ((slot <= PLAYER_CAPACITY_) && (receiver->slots[slot].kind != PLAYER_SLOT_FREE_)) {
+        slot++;
+    }
+    return slot;
+}
+
+/* The first free slot, which searches then include. -1 if the receiver has been overwritten. */
+static int player_open_slot_(player_receiver_t *receiver)
+{
+    const int slot = player_free_slot_(receiver);
+    if (slot > PLAYER_CAPACITY_) {
+        return -1;
+    }
+    int top = (receiver->top > slot) ? receiver->top : (slot + 1);
+    while ((top > (slot + 1)) && (receiver->slots[top - 1].kind == PLAYER_SLOT_FREE_)) {
+        top--;
+    }
+    receiver->top = top;
+    return slot;
+}
+
+/* Free a slot, and count the reason. Its values stay until the next packet comes. */
 static void player_release_slot_(player_receiver_t *receiver, int slot, uint32_t *count)
 {
     if (receiver->slots[slot].kind == PLAYER_SLOT_HELD_) {
@@ -1728,204 +1755,38 @@ static void player_give_position_(player_receiver_t *receiver, int slot, uint32_
     receiver->counts.held++;
 }
 
-/* count is less than the wrap. */
-static void player_advance_end_(player_receiver_t *receiver, uint32_t count)
+static void player_extend_stream_(player_receiver_t *receiver, uint32_t count)
 {
     receiver->end += count;
-    receiver->expected = player_distance_((PLAYER_LAST_NUMBER_ - count) + 1u, receiver->expected);
+    receiver->expected = player_advance_number_(receiver->expected, count);
     receiver->span = player_lesser_count_(receiver->span + count, PLAYER_SPAN_LIMIT_);
 }
 
-static void player_believe_jump_(player_receiver_t *receiver)
+/* The first packet to come was not the first to be sent, and nothing has been pulled. */
+static void player_start_at_(player_receiver_t *receiver, uint32_t position)
 {
-    player_advance_end_(receiver, player_jump_lead_(receiver) + 1u);
-    receiver->doubt = 0u;
+    receiver->span = receiver->end - position;
+    receiver->next = position;
+}
+
+static void player_accept_jump_(player_receiver_t *receiver)
+{
+    player_extend_stream_(receiver,
+        (receiver->slots[player_newest_slot_(receiver)].position + 1u) - receiver->end);
+    receiver->on_probation = 0u;
 }
 
 static void player_drop_newest_(player_receiver_t *receiver)
 {
-    player_release_slot_(receiver, player_outermost_(receiver, true), &receiver->counts.dropped);
-    receiver->doubt = 0u;
+    player_release_slot_(receiver, player_newest_slot_(receiver), &receiver->counts.dropped);
+    receiver->on_probation -= player_lesser_count_(receiver->on_probation, 1u);
 }
 
-static void player_dismiss_strangers_(player_receiver_t *receiver)
+static void player_drop_jump_(player_receiver_t *receiver)
 {
-    for (int i = 0; i < receiver->top; i++) {
-        const uint8_t kind = receiver->slots[i].kind;
-        if (player_is_stranger_(kind)) {
-            uint32_t *count = (kind == PLAYER_IS_STRAY_) ? &receiver->counts.dropped
-                : &receiver->counts.late;
-            player_release_slot_(receiver, i,
-                (kind == PLAYER_IS_UNLIKE_) ? &receiver->counts.duplicated : count);
-        }
-    }
-}
-
-/* What a packet is, by its number and its checksum. */
-static uint8_t player_judge_number_(const player_receiver_t *receiver, uint32_t number,
-    uint16_t checksum)
-{
-    const uint32_t lead = player_distance_(receiver->expected, number);
-    const uint32_t back = (PLAYER_LAST_NUMBER_ - lead) + 1u;
-    const uint32_t waiting = receiver->end - receiver->next;
-    const bool is_open = (lead > PLAYER_SUREST_LEAD_)
-        && (back <= player_lesser_count_(receiver->span, waiting));
-    const int there = is_open ? player_slot_at_(receiver, receiver->end - back) : -1;
-    if (is_open && (there < 0)) {
-        return PLAYER_IS_HOLE_;
-    }
-    if (lead < PLAYER_TRUSTED_LEAD_) {
-        return PLAYER_IS_AHEAD_;
-    }
-    if (lead <= PLAYER_LONGEST_LEAD_) {
-        return receiver->settled ? PLAYER_IS_JUMP_ : PLAYER_IS_STRAY_;
-    }
-    if ((back > (receiver->span + PLAYER_DEPTH_)) || (back > (waiting + PLAYER_CHECKSUMS_))) {
-        return (back <= PLAYER_LONGEST_LOSS_) ? PLAYER_IS_ANCIENT_ : PLAYER_IS_STRAY_;
-    }
-    if (back > receiver->span) { /* the first packet to come was not the first to be sent */
-        return (waiting == receiver->span) ? PLAYER_IS_HOLE_ : PLAYER_IS_LATE_;
-    }
-    const uint16_t past = receiver->checksums[(receiver->end - back) % PLAYER_CHECKSUMS_];
-    const uint16_t earlier = (there >= 0) ? receiver->slots[there].checksum : past;
-    if (earlier == 0u) {
-        return PLAYER_IS_LATE_;
-    }
-    return (earlier == checksum) ? PLAYER_IS_COPY_ : PLAYER_IS_UNLIKE_;
-}
-
-/* Numbers that keep rising are a fade. Of two jumps, believe the nearer. */
-static void player_confirm_jump_(player_receiver_t *receiver, uint32_t number, uint16_t checksum)
-{
-    const uint8_t kind = player_judge_number_(receiver, number, checksum);
-    const uint32_t lead = player_distance_(receiver->expected, number);
-    const uint32_t jump = player_jump_lead_(receiver);
-    const bool fits = (kind != PLAYER_IS_JUMP_) && !player_is_stranger_(kind);
-    if ((kind == PLAYER_IS_JUMP_) && (lead < jump)) {
-        player_advance_end_(receiver, lead);
-    } else if (player_distance_(jump, lead)
-            <= (fits ? PLAYER_FADE_STEP_ : (PLAYER_LONGEST_LEAD_ + 1u))) {
-        player_believe_jump_(receiver);
-    } else {
-        /* the jump stays in doubt */
-    }
-}
-
-static void player_hold_packet_(player_receiver_t *receiver, int slot, uint32_t position,
-    uint8_t kind)
-{
-    const uint32_t waiting = receiver->end - receiver->next;
-    player_give_position_(receiver, slot, position);
-    receiver->settled = receiver->span > 0u;
-    receiver->late_run = 0u;
-    receiver->starved = false;
-    player_dismiss_strangers_(receiver);
-    if (kind == PLAYER_IS_JUMP_) {
-        receiver->doubt = PLAYER_DEPTH_ + 1u;
-        return;
-    }
-    if (kind == PLAYER_IS_AHEAD_) {
-        player_advance_end_(receiver, (position - receiver->end) + 1u);
-    }
-    if ((kind == PLAYER_IS_HOLE_) && ((receiver->end - position) > waiting)) {
-        receiver->span = receiver->end - position;
-        receiver->next = position;
-    }
-    if (receiver->doubt > 0u) {
-        receiver->doubt--;
-        if (player_jump_lead_(receiver) < PLAYER_TRUSTED_LEAD_) {
-            player_believe_jump_(receiver);
-        } else if (receiver->doubt == 0u) {
-            player_drop_newest_(receiver);
-        } else {
-            /* the jump stays in doubt */
-        }
-    }
-}
-
-/* Have so many packets been late that the receiver must have lost its place? If pulls ran ahead of
- * the link, packets that gain on them are a backlog, and the others show that the sender paused.
- * If not, packets that gain show that a jump was false. */
-static bool player_persists_(player_receiver_t *receiver, uint32_t late_by)
-{
-    if ((late_by < receiver->late_by) != receiver->starved) {
-        receiver->late_run++;
-    }
-    receiver->late_by = late_by;
-    return receiver->late_run >= PLAYER_NEAR_STEP_;
-}
-
-/* Keep a stranger. If enough have come together, restart with them, and return true. */
-static bool player_meet_stranger_(player_receiver_t *receiver, int slot, uint8_t kind)
-{
-    const uint32_t number = receiver->slots[slot].number;
-    uint32_t others = 0u;
-    uint32_t most_lag = 0u;
-    for (int i = 0; i < receiver->top; i++) {
-        if (player_is_stranger_(receiver->slots[i].kind)) {
-            const uint32_t lag = player_distance_(receiver->slots[i].number, number);
-            others++;
-            if (lag <= PLAYER_NEAR_STEP_) {
-                most_lag = (lag > most_lag) ? lag : most_lag;
-            } else if (player_distance_(number, receiver->slots[i].number) > PLAYER_NEAR_STEP_) {
-                player_dismiss_strangers_(receiver);
-                others = 0u;
-                most_lag = 0u;
-            } else {
-                /* it overtook this one */
-            }
-        }
-    }
-    receiver->slots[slot].kind = (kind == PLAYER_IS_LATE_) ? PLAYER_IS_ANCIENT_ : kind;
-    if ((kind != PLAYER_IS_LATE_) && (others < (receiver->settled ? 2u : 1u))) {
-        return false;
-    }
-    if (receiver->doubt > 0u) {
+    while (receiver->on_probation > 0u) {
         player_drop_newest_(receiver);
     }
-    receiver->expected = player_distance_(most_lag, number);
-    for (int i = 0; i < receiver->top; i++) {
-        if (player_is_stranger_(receiver->slots[i].kind)) {
-            player_give_position_(receiver, i, receiver->end
-                + player_distance_(receiver->expected, receiver->slots[i].number));
-        }
-    }
-    receiver->span = 0u;
-    receiver->settled = true;
-    receiver->late_run = 0u;
-    receiver->starved = false;
-    receiver->counts.restarts++;
-    player_believe_jump_(receiver);
-    return true;
-}
-
-/* Deal with the packet in a free slot. Returns true if that slot then says where it belongs. */
-static bool player_admit_packet_(player_receiver_t *receiver, int slot)
-{
-    const uint32_t number = receiver->slots[slot].number;
-    const uint8_t kind = player_judge_number_(receiver, number, receiver->slots[slot].checksum);
-    const uint32_t behind = receiver->end - player_distance_(number, receiver->expected);
-    if ((kind == PLAYER_IS_AHEAD_) || (kind == PLAYER_IS_JUMP_)) {
-        player_hold_packet_(receiver, slot,
-            receiver->end + player_distance_(receiver->expected, number), kind);
-        return kind == PLAYER_IS_AHEAD_;
-    }
-    if (kind == PLAYER_IS_HOLE_) {
-        player_hold_packet_(receiver, slot, behind, kind);
-        return true;
-    }
-    if (kind == PLAYER_IS_COPY_) {
-        receiver->counts.duplicated++;
-        return false;
-    }
-    if (kind == PLAYER_IS_LATE_) {
-        if (!player_persists_(receiver, receiver->end - behind)) {
-            receiver->slots[slot].position = behind;
-            receiver->counts.late++;
-            return true;
-        }
-    }
-    return player_meet_stranger_(receiver, slot, kind);
 }
 
 /* Move on without giving anything out, but not past the end. */
@@ -1943,94 +1804,44 @@ static void player_skip_packets_(player_receiver_t *receiver, uint32_t count)
     receiver->next += count;
 }
 
-/* Unless the next numbers go on from the last, take them for a restart. */
-static void player_forget_numbers_(player_receiver_t *receiver)
-{
-    for (uint32_t n = 0u; n < PLAYER_CHECKSUMS_; n++) {
-        receiver->checksums[n] = 2u; /* no checksum is even */
-    }
-    receiver->settled = false;
-}
-
-/* Every slot is taken. */
+/* One packet too many is held. The newest goes, unless the caller is lagging. */
 static void player_make_room_(player_receiver_t *receiver)
 {
-    if (receiver->counts.held <= (uint32_t)PLAYER_CAPACITY_) {
-        for (int i = 0; i < receiver->top; i++) {
-            if (player_is_stranger_(receiver->slots[i].kind)) {
-                player_release_slot_(receiver, i, &receiver->counts.dropped);
-            }
-        }
-    } else if (receiver->doubt > 0u) {
+    if (receiver->on_probation > 0u) {
         player_drop_newest_(receiver);
     } else if (receiver->overflow == PLAYER_LAGGING_) {
-        player_skip_packets_(receiver, (receiver->slots[player_outermost_(receiver, false)].position
-            - receiver->next) + 1u);
+        player_skip_packets_(receiver, player_lead_from_(receiver, receiver->next) + 1u);
     } else {
         player_drop_newest_(receiver);
         receiver->overflow = PLAYER_OVERFLOWED_;
     }
 }
 
-/* The first free slot. If there is none, the result is past the last. */
-static int player_free_slot_(const player_receiver_t *receiver)
+/* Take one more value into a hash. It takes integers by value, and floats byte by byte. */
+static uint32_t player_hash_value_(uint32_t hash, int16_t value)
 {
-    int slot = 0;
-    while ((slot <= PLAYER_CAPACITY_) && (receiver->slots[slot].kind != PLAYER_SLOT_FREE_)) {
-        slot++;
-    }
-    return slot;
+    const uint32_t multiplier = 2654435761u; /* Knuth's */
+    const uint32_t word = (uint32_t)value;
+    return (hash + word) * multiplier;
 }
 
-/* Copy a packet into a slot, and return its checksum, which is odd. */
-static uint16_t player_store_packet_(int16_t *copy, const int16_t *packet)
+/* It is odd, so 0 is no packet's checksum. */
+static uint16_t player_checksum_of_(uint32_t hash)
 {
-    const uint32_t hash = 2654435761u; /* Knuth's multiplicative hash */
-    uint32_t sum = 0u;
+    return (uint16_t)((hash >> 16u) | 1u);
+}
+
+/* Copy a packet into a slot, with its checksum. */
+static void player_store_packet_(player_receiver_t *receiver, int slot, const int16_t *packet)
+{
+    int16_t *copy = receiver->packets[slot];
+    uint32_t hash = 0u;
     for (size_t n = 0u; n < PLAYER_PACKET_VALUES_; n++) {
         const int16_t value = packet[n];
         copy[n] = value;
-        const uint32_t word = (uint32_t)value;
-        sum = (sum + word) * hash;
+        hash = player_hash_value_(hash, value);
     }
-    return (uint16_t)((sum >> 16u) | 1u);
-}
-
-/* Take a packet in. Returns its slot if that says where it belongs, as for a late one, or else
- * -1. */
-static int player_put_packet_(player_receiver_t *receiver, uint32_t sequence, const int16_t *packet)
-{
-    const uint32_t number = sequence % (PLAYER_LAST_NUMBER_ + 1u);
-    const int slot = player_free_slot_(receiver);
-    if (slot > PLAYER_CAPACITY_) { /* only in a receiver that has been overwritten */
-        return -1;
-    }
-    if (receiver->span == 0u) {
-        receiver->expected = number;
-    }
-    bool repeats = (receiver->doubt > 0u)
-        && (player_distance_(receiver->expected, number) == player_jump_lead_(receiver));
-    int top = slot + 1;
-    for (int i = 0; i < receiver->top; i++) {
-        const uint8_t kind = receiver->slots[i].kind;
-        repeats = repeats || (player_is_stranger_(kind) && (receiver->slots[i].number == number));
-        top = ((kind != PLAYER_SLOT_FREE_) && (i >= top)) ? (i + 1) : top;
-    }
-    receiver->top = top;
-    if (repeats) {
-        receiver->counts.duplicated++;
-        return -1;
-    }
-    receiver->slots[slot].number = number;
-    receiver->slots[slot].checksum = player_store_packet_(receiver->packets[slot], packet);
-    if (receiver->doubt > 0u) {
-        player_confirm_jump_(receiver, number, receiver->slots[slot].checksum);
-    }
-    const bool is_placed = player_admit_packet_(receiver, slot);
-    if (player_free_slot_(receiver) > PLAYER_CAPACITY_) {
-        player_make_room_(receiver);
-    }
-    return is_placed ? slot : -1;
+    receiver->slots[slot].checksum = player_checksum_of_(hash);
 }
 
 /* Move on by one packet. Gives it and the one after it, each NULL if it is not here. */
@@ -2041,6 +1852,14 @@ static const int16_t *player_take_packet_(player_receiver_t *receiver, const int
     const int following = player_slot_at_(receiver, receiver->next + 1u);
     uint16_t checksum = 0u;
     *after = (following >= 0) ? receiver->packets[following] : NULL;
+    if (receiver->next == receiver->end) {
+        receiver->starved = slot < 0;
+        if (receiver->starved) {
+            player_extend_stream_(receiver, 1u);
+        } else { /* the jump's turn has come */
+            player_accept_jump_(receiver);
+        }
+    }
     if (slot >= 0) {
         taken = receiver->packets[slot];
         checksum = receiver->slots[slot].checksum;
@@ -2049,15 +1868,313 @@ static const int16_t *player_take_packet_(player_receiver_t *receiver, const int
         receiver->counts.filled++;
     }
     receiver->checksums[receiver->next % PLAYER_CHECKSUMS_] = checksum;
-    if (receiver->next == receiver->end) {
-        player_advance_end_(receiver, 1u);
-        receiver->starved = slot < 0;
-        receiver->doubt = (slot < 0) ? receiver->doubt : 0u; /* or the jump's turn has come */
-    }
     receiver->next++;
-    receiver->overflow = ((receiver->overflow != 0u) && (player_believed_(receiver) > 0u))
+    receiver->overflow = ((receiver->overflow != 0u) && (player_valid_packets_(receiver) > 0u))
         ? PLAYER_LAGGING_ : 0u;
     return taken;
+}
+
+/* ---- reorder -------------------------------------------------------------------------------- */
+
+/* From sequence numbers to positions, in the words of RFC 3550, A.1. A number's lead is how far it
+ * is past the one expected. A long lead is a jump, which is on probation until another packet comes
+ * beyond it. A number that fits nowhere is out of sequence, and its packet is a candidate for a
+ * restart. The constants count packets. */
+#define PLAYER_PROBATION_LEAD_ 10u /* the least lead that is a jump */
+#define PLAYER_MAX_DROPOUT_ 3001u /* the greatest lead that is taken for a loss */
+/* the same, for a number that also fits a hole behind the newest */
+#define PLAYER_MAX_AMBIGUOUS_DROPOUT_ 3001u
+/* a number this far past a jump confirms it, even if it fits elsewhere */
+#define PLAYER_MAX_CONFIRMING_STEP_ 3002u
+#define PLAYER_MAX_MISORDER_ 10u /* candidates within this of each other belong together */
+/* packets that make a source valid; to replace one takes one more */
+#define PLAYER_MIN_SEQUENTIAL_ 2u
+#define PLAYER_DROPOUT_LIMIT_ 3000u /* the RFC's MAX_DROPOUT */
+
+/* Verdicts. The first three are out of sequence, and a candidate's slot has its verdict as its
+ * kind. */
+#define PLAYER_IS_REUSED_ 2u /* its number came before, with other values */
+#define PLAYER_IS_TOO_OLD_ 3u /* it is too far behind to compare */
+#define PLAYER_IS_TOO_FAR_ 4u /* it is too far from the stream either way */
+#define PLAYER_IS_AHEAD_ 5u
+#define PLAYER_IS_HOLE_ 6u
+#define PLAYER_IS_JUMP_ 7u
+#define PLAYER_IS_LATE_ 8u
+#define PLAYER_IS_DUPLICATE_ 9u
+
+/* How far the second sequence number is past the first. */
+static uint32_t player_distance_(uint32_t first, uint32_t second)
+{
+    return (second >= first) ? (second - first) : ((PLAYER_LAST_NUMBER_ - (first - second)) + 1u);
+}
+
+static bool player_is_candidate_(uint8_t kind)
+{
+    return (kind >= PLAYER_IS_REUSED_) && (kind <= PLAYER_IS_TOO_FAR_);
+}
+
+/* The count for a packet that is out of sequence, if no restart follows. */
+static uint32_t *player_count_for_(player_receiver_t *receiver, uint8_t verdict)
+{
+    if (verdict == PLAYER_IS_REUSED_) {
+        return &receiver->counts.duplicated;
+    }
+    return (verdict == PLAYER_IS_TOO_OLD_) ? &receiver->counts.late : &receiver->counts.dropped;
+}
+
+static void player_dismiss_candidates_(player_receiver_t *receiver)
+{
+    for (int i = 0; i < receiver->top; i++) {
+        if (player_is_candidate_(receiver->slots[i].kind)) {
+            player_release_slot_(receiver, i, player_count_for_(receiver, receiver->slots[i].kind));
+        }
+    }
+}
+
+/* A copy of the jump, or of a candidate, must not confirm it. */
+static bool player_repeats_unconfirmed_(const player_receiver_t *receiver, uint32_t number)
+{
+    for (int i = 0; i < receiver->top; i++) {
+        if (player_is_candidate_(receiver->slots[i].kind)
+                && (receiver->slots[i].number == number)) {
+            return true;
+        }
+    }
+    return (receiver->on_probation > 0u)
+        && (player_distance_(receiver->expected, number) == player_jump_lead_(receiver));
+}
+
+/* The verdict on the packet in a slot, from its number and its checksum. */
+static uint8_t player_judge_packet_(const player_receiver_t *receiver, int slot)
+{
+    const uint32_t lead = player_distance_(receiver->expected, receiver->slots[slot].number);
+    /* how far before the end, if it is an old number */
+    const uint32_t back = (PLAYER_LAST_NUMBER_ - lead) + 1u;
+    const uint32_t waiting = player_waiting_positions_(receiver);
+    const bool is_open = (lead > PLAYER_MAX_AMBIGUOUS_DROPOUT_)
+        && (back <= player_lesser_count_(receiver->span, waiting));
+    const int there = is_open ? player_slot_at_(receiver, receiver->end - back) : -1;
+    if (is_open && (there < 0)) {
+        return PLAYER_IS_HOLE_;
+    }
+    if (lead < PLAYER_PROBATION_LEAD_) {
+        return PLAYER_IS_AHEAD_;
+    }
+    if (lead <= PLAYER_MAX_DROPOUT_) {
+        return receiver->source_valid ? PLAYER_IS_JUMP_ : PLAYER_IS_TOO_FAR_;
+    }
+    if ((back > (receiver->span + PLAYER_DEPTH_)) || (back > (waiting + PLAYER_CHECKSUMS_))) {
+        return (back <= PLAYER_DROPOUT_LIMIT_) ? PLAYER_IS_TOO_OLD_ : PLAYER_IS_TOO_FAR_;
+    }
+    if (back > receiver->span) { /* it was sent before the first that came */
+        return (waiting == receiver->span) ? PLAYER_IS_HOLE_ : PLAYER_IS_LATE_;
+    }
+    const uint16_t past = receiver->checksums[(receiver->end - back) % PLAYER_CHECKSUMS_];
+    const uint16_t earlier = (there >= 0) ? receiver->slots[there].checksum : past;
+    if (earlier == 0u) {
+        return PLAYER_IS_LATE_;
+    }
+    const uint16_t checksum = receiver->slots[slot].checksum;
+    return (earlier == checksum) ? PLAYER_IS_DUPLICATE_ : PLAYER_IS_REUSED_;
+}
+
+/* A number beyond the jump confirms it. Of two jumps, the nearer is valid. */
+static void player_confirm_jump_(player_receiver_t *receiver, int slot)
+{
+    const uint8_t verdict = player_judge_packet_(receiver, slot);
+    const uint32_t lead = player_distance_(receiver->expected, receiver->slots[slot].number);
+    const uint32_t jump = player_jump_lead_(receiver);
+    const bool fits_elsewhere = (verdict != PLAYER_IS_JUMP_) && !player_is_candidate_(verdict);
+    if ((verdict == PLAYER_IS_JUMP_) && (lead < jump)) {
+        player_extend_stream_(receiver, lead);
+    } else if (player_distance_(jump, lead)
+            <= (fits_elsewhere ? PLAYER_MAX_CONFIRMING_STEP_ : (PLAYER_MAX_DROPOUT_ + 1u))) {
+        player_accept_jump_(receiver);
+    } else {
+        /* the jump stays on probation */
+    }
+}
+
+/* The stream goes on, so there is no restart. */
+static void player_hold_packet_(player_receiver_t *receiver, int slot, uint32_t position)
+{
+    player_give_position_(receiver, slot, position);
+    receiver->source_valid = receiver->span > 0u;
+    receiver->late_run = 0u;
+    receiver->starved = false;
+    player_dismiss_candidates_(receiver);
+}
+
+/* A valid packet has come. The jump is valid too if it is now near, and is dropped if its time is
+ * up. */
+static void player_review_probation_(player_receiver_t *receiver)
+{
+    if (receiver->on_probation > 0u) {
+        receiver->probation--;
+        if (player_jump_lead_(receiver) < PLAYER_PROBATION_LEAD_) {
+            player_accept_jump_(receiver);
+        } else if (receiver->probation == 0u) {
+            player_drop_jump_(receiver);
+        } else {
+            /* the jump stays on probation */
+        }
+    }
+}
+
+/* Count a late packet. Have so many been late that the stream must restart with them? */
+static bool player_has_lost_place_(player_receiver_t *receiver, uint32_t late_by)
+{
+    const bool is_gaining = late_by < receiver->late_by;
+    /* packets that gain are only a backlog */
+    const bool sender_paused = receiver->starved && !is_gaining;
+    const bool jump_was_false = !receiver->starved && is_gaining;
+    if (sender_paused || jump_was_false) {
+        receiver->late_run++;
+    }
+    receiver->late_by = late_by;
+    return receiver->late_run >= PLAYER_MAX_MISORDER_;
+}
+
+/* It replaces the others, unless it is near them all. Returns how many candidates there now are. */
+static uint32_t player_add_candidate_(player_receiver_t *receiver, int slot, uint8_t verdict)
+{
+    const uint32_t number = receiver->slots[slot].number;
+    uint32_t others = 0u;
+    for (int i = 0; i < receiver->top; i++) {
+        if (player_is_candidate_(receiver->slots[i].kind)) {
+            const uint32_t other = receiver->slots[i].number;
+            others++;
+            if (player_lesser_count_(player_distance_(other, number),
+                    player_distance_(number, other)) > PLAYER_MAX_MISORDER_) {
+                player_dismiss_candidates_(receiver);
+                others = 0u;
+            }
+        }
+    }
+    receiver->slots[slot].kind = verdict;
+    return others + 1u;
+}
+
+/* What comes next follows the valid packets that are held. */
+static void player_begin_again_(player_receiver_t *receiver)
+{
+    player_drop_jump_(receiver);
+    receiver->span = 0u;
+    receiver->source_valid = true;
+    receiver->late_run = 0u;
+    receiver->starved = false;
+    receiver->counts.restarts++;
+}
+
+/* Make the candidates the stream. latest is the number of the last to come. */
+static void player_restart_stream_(player_receiver_t *receiver, uint32_t latest)
+{
+    uint32_t first = latest;
+    for (int i = 0; i < receiver->top; i++) {
+        const uint32_t step = player_distance_(receiver->slots[i].number, latest);
+        if (player_is_candidate_(receiver->slots[i].kind) && (step <= PLAYER_MAX_MISORDER_)
+                && (step > player_distance_(first, latest))) {
+            first = receiver->slots[i].number;
+        }
+    }
+    player_begin_again_(receiver);
+    receiver->expected = first;
+    for (int i = 0; i < receiver->top; i++) {
+        if (player_is_candidate_(receiver->slots[i].kind)) {
+            player_give_position_(receiver, i,
+                receiver->end + player_distance_(first, receiver->slots[i].number));
+        }
+    }
+    player_accept_jump_(receiver);
+}
+
+/* Deal with the packet in a free slot. Returns true if that slot then says where it belongs. */
+static bool player_admit_packet_(player_receiver_t *receiver, int slot)
+{
+    const uint32_t number = receiver->slots[slot].number;
+    const uint8_t verdict = player_judge_packet_(receiver, slot);
+    const uint32_t lead = player_distance_(receiver->expected, number);
+    const uint32_t back = player_distance_(number, receiver->expected);
+    if (verdict == PLAYER_IS_DUPLICATE_) {
+        receiver->counts.duplicated++;
+        return false;
+    }
+    if (verdict == PLAYER_IS_JUMP_) {
+        player_hold_packet_(receiver, slot, receiver->end + lead);
+        receiver->on_probation = 1u;
+        receiver->probation = PLAYER_DEPTH_ + 1u;
+        return false;
+    }
+    if (verdict == PLAYER_IS_AHEAD_) {
+        player_hold_packet_(receiver, slot, receiver->end + lead);
+        player_extend_stream_(receiver, lead + 1u);
+        player_review_probation_(receiver);
+    } else if (verdict == PLAYER_IS_HOLE_) {
+        player_hold_packet_(receiver, slot, receiver->end - back);
+        if (back > player_waiting_positions_(receiver)) {
+            player_start_at_(receiver, receiver->end - back);
+        }
+        player_review_probation_(receiver);
+    } else if (verdict != PLAYER_IS_LATE_) {
+        const uint32_t candidates = player_add_candidate_(receiver, slot, verdict);
+        if (receiver->source_valid ? (candidates <= PLAYER_MIN_SEQUENTIAL_)
+                : (candidates < PLAYER_MIN_SEQUENTIAL_)) {
+            return false;
+        }
+        player_restart_stream_(receiver, number);
+    } else if (player_has_lost_place_(receiver, back)) {
+        (void)player_add_candidate_(receiver, slot, PLAYER_IS_TOO_OLD_);
+        player_restart_stream_(receiver, number);
+    } else {
+        receiver->slots[slot].position = receiver->end - back;
+        receiver->counts.late++;
+    }
+    return true;
+}
+
+/* Take a packet in. Returns its slot if that says where it belongs, as for a late one, or else
+ * -1. */
+static int player_put_packet_(player_receiver_t *receiver, uint32_t sequence, const int16_t *packet)
+{
+    const uint32_t number = sequence % (PLAYER_LAST_NUMBER_ + 1u);
+    const int slot = player_open_slot_(receiver);
+    if (slot < 0) {
+        return -1;
+    }
+    if (receiver->span == 0u) {
+        receiver->expected = number;
+    }
+    if (player_repeats_unconfirmed_(receiver, number)) {
+        receiver->counts.duplicated++;
+        return -1;
+    }
+    receiver->slots[slot].number = number;
+    player_store_packet_(receiver, slot, packet);
+    if (receiver->on_probation > 0u) {
+        player_confirm_jump_(receiver, slot);
+    }
+    const bool is_placed = player_admit_packet_(receiver, slot);
+    if (receiver->counts.held > (uint32_t)PLAYER_CAPACITY_) {
+        player_make_room_(receiver);
+    } else if (player_free_slot_(receiver) > PLAYER_CAPACITY_) {
+        for (int i = 0; i < receiver->top; i++) {
+            if (player_is_candidate_(receiver->slots[i].kind)) {
+                player_release_slot_(receiver, i, &receiver->counts.dropped);
+            }
+        }
+    } else {
+        /* there is room */
+    }
+    return is_placed ? slot : -1;
+}
+
+/* Unless the next numbers go on from the last, take them for a restart. */
+static void player_forget_numbers_(player_receiver_t *receiver)
+{
+    for (uint32_t n = 0u; n < PLAYER_CHECKSUMS_; n++) {
+        receiver->checksums[n] = 2u; /* no checksum is even */
+    }
+    receiver->source_valid = false;
 }
 
 /* ---- timing --------------------------------------------------------------------------------- */
@@ -2762,7 +2879,7 @@ void player_receiver_init(player_receiver_t *receiver)
 
 bool player_ready(const player_receiver_t *receiver)
 {
-    return (player_believed_(receiver) >= PLAYER_DEPTH_)
+    return (player_valid_packets_(receiver) >= PLAYER_DEPTH_)
         || (player_slot_at_(receiver, receiver->next) >= 0);
 }
 
@@ -2853,7 +2970,7 @@ static int32_t player_spare_slack_(const player_receiver_t *receiver)
 
 static void player_count_delay_(player_receiver_t *receiver)
 {
-    const uint32_t waiting = (receiver->end - receiver->next) * (uint32_t)PLAYER_PACKET_FRAMES_;
+    const uint32_t waiting = player_waiting_positions_(receiver) * (uint32_t)PLAYER_PACKET_FRAMES_;
     const int32_t pending = player_pending_frames_(&receiver->player.splicer);
     const uint32_t frames = waiting + (uint32_t)pending;
     receiver->counts.delay = frames - player_lesser_count_(frames, (uint32_t)PLAYER_LOOKAHEAD_);
@@ -2873,7 +2990,7 @@ static void player_emit_packet_(player_receiver_t *receiver, const int16_t *give
 static void player_play_packet_(player_receiver_t *receiver)
 {
     const int16_t *after = NULL;
-    if ((receiver->end - receiver->next) == receiver->span) { /* the first after a restart */
+    if (player_waiting_positions_(receiver) == receiver->span) { /* the first after a restart */
         receiver->player.continuous = false;
     }
     const int16_t *given = player_take_block_(receiver, &after);
@@ -2895,10 +3012,11 @@ static void player_run_dry_(player_receiver_t *receiver)
 {
     receiver->player.playing = false;
     receiver->player.pacer.jitter.fresh = 0;
-    if ((receiver->doubt > 0u) && (player_spare_slack_(receiver)
+    if ((receiver->on_probation > 0u) && (player_spare_slack_(receiver)
             >= ((int32_t)player_jump_lead_(receiver) * PLAYER_PACKET_FRAMES_))) {
-        player_believe_jump_(receiver); /* the clock bears it out */
-    } else if (receiver->settled && (player_slack_frames_(receiver) >= PLAYER_AMBIGUOUS_WAIT_)) {
+        player_accept_jump_(receiver); /* the clock bears it out */
+    } else if (receiver->source_valid
+            && (player_slack_frames_(receiver) >= PLAYER_AMBIGUOUS_WAIT_)) {
         player_forget_numbers_(receiver);
     } else {
         /* wait */
@@ -2915,8 +3033,7 @@ static void player_catch_up_packets_(player_receiver_t *receiver)
     }
     const bool is_far_behind = spare
         > (PLAYER_FAR_BEHIND_ * player_delay_unit_(&player_player_->pacer));
-    const uint32_t lost
-        = receiver->slots[player_outermost_(receiver, false)].position - receiver->next;
+    const uint32_t lost = player_lead_from_(receiver, receiver->next);
     const uint32_t count
         = player_lesser_count_((uint32_t)spare / (uint32_t)PLAYER_PACKET_FRAMES_, lost);
     if ((count > 0u) && (is_far_behind || !player_player_->playing)) {
@@ -2939,10 +3056,10 @@ static void player_fetch_packet_(player_receiver_t *receiver)
         player_close_packet_(&player_player_->splicer, false);
         return;
     }
-    if (player_believed_(receiver) == 0u) {
+    if (player_valid_packets_(receiver) == 0u) {
         player_run_dry_(receiver);
     }
-    if ((player_believed_(receiver) > 0u)
+    if ((player_valid_packets_(receiver) > 0u)
             && (!player_player_->playing || (player_slot_at_(receiver, receiver->next) < 0))) {
         player_catch_up_packets_(receiver);
     }

@@ -21,7 +21,7 @@
  *
  * The state is 2836 bytes where int has 32 bits. It holds no pointers, so a copy is a
  * checkpoint. The code has no other variables, and calls no library.
- * The receiver is 8412 bytes, with its packets and a state for each channel.
+ * The receiver is 8416 bytes, with its packets and a state for each channel.
  *
  * Method speech, order 16, float32.
  * Received samples leave unchanged, but for up to 40 after a gap, which are faded in.
@@ -250,7 +250,7 @@ static inline void player_flush_i32(player_t *state, int32_t *out)
  *   and bridged if the packet after it is here.
  * - A second copy of a packet is `duplicated`, and one whose turn has passed is `late`. Neither
  *   comes out. After 10 late packets in a row, the receiver restarts with them.
- * - A number more than 10 past the newest is held in doubt. If another comes beyond it, they
+ * - A number more than 10 past the newest is on probation. If another comes beyond it, they
  *   follow a loss. If the old numbers go on instead, it was a stray, and is `dropped`.
  * - Three numbers near each other that fit nowhere are a restart. They come out after what is held,
  *   with nothing filled between. Checksums of the last 128 packets tell a restart from copies.
@@ -355,15 +355,16 @@ typedef struct {
 typedef struct {
     player_counts_t counts;
     uint32_t next;     /* the position in the stream to pull */
-    uint32_t end;      /* the position after the newest packet that is believed */
+    uint32_t end;      /* the position after the newest valid packet */
     uint32_t expected; /* the sequence number that belongs at the end position */
     uint32_t span;     /* positions from the start or the last restart to the end position */
-    uint32_t doubt;    /* packets that may yet come before a jump is a stray; 0 with no jump */
+    uint32_t on_probation; /* held packets that lie past the end position: a jump */
+    uint32_t probation;    /* valid packets that may yet come before the jump is dropped */
     uint32_t late_run; /* late packets in a row that suggest a restart */
     uint32_t late_by;  /* how far before the end position the last late packet was */
     int top;           /* slots from this one up are free */
     uint8_t overflow;  /* whether it has overflowed since it was last empty */
-    bool settled;      /* a second packet has borne out the first */
+    bool source_valid; /* a second packet has borne out the first */
     bool starved;      /* a pull has gone past the newest packet */
     bool came;         /* the last packet pulled came over the link */
     player_player_t_ player;
