@@ -66,6 +66,7 @@ def _general(method: Method) -> dict[str, Any]:
         "integer": method.format.integer,
         "takes_order": ORDER in method.options,
         "bridges": method.bridges,
+        "plans": method.plans,
         "sample_t": method.format.sample_t,
         "denoises": method.denoises,
         "fades_in": method.fades_in,

@@ -60,6 +60,10 @@ class Engine(ABC):
     def bridge(self, count: int, following: Samples) -> Samples: ...
 
     @abstractmethod
+    def plan_bridge(self, count: int, following: Samples) -> None:
+        """Decide the fill of the next `count` lost samples. Only for a method that `plans`."""
+
+    @abstractmethod
     def _filled(self, call: str, length: int, dtype: str, /) -> NDArray[Any]:
         """What the named call writes to an array of this length, and in C of this type."""
 

@@ -72,6 +72,9 @@ class CEngine(Engine):
         self.machine.call("gapmend__bridge", self.state, out, count, after, len(after))
         return out.astype(self.dtype, copy=False)
 
+    def plan_bridge(self, count: int, following: Samples) -> None:
+        self.machine.call("gapmend__plan_bridge", self.state, count, following, len(following))
+
     def trace(self, samples: Samples, present: Flags) -> Samples:
         out = np.empty((len(samples), 3), self.format.real_dtype)
         given = self.given(samples, present)

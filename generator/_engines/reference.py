@@ -74,6 +74,10 @@ class ReferenceEngine(Engine):
         out = self._run("bridge", count, self._native(self._usable(following), self._inner))
         return out.astype(self.dtype, copy=False)
 
+    def plan_bridge(self, count: int, following: Samples) -> None:
+        with np.errstate(all="ignore"):
+            self._mender.plan_bridge(count, following)
+
     def trace(self, samples: Samples, present: Flags) -> Samples:
         return self._rows(self._run("trace", (len(samples), 3), *self._given(samples, present)))
 

@@ -1,6 +1,6 @@
 """The methods. All that one is, from its options to its C, is said in its file here."""
 
-from . import audio, direct, fixed_lattice, lattice, packet, pattern, robust, speech
+from . import audio, blend, direct, fixed_lattice, lattice, packet, pattern, robust, speech
 from .base import Member, Method, Option, Part
 from .families import locate, module_of
 from .options import GENERAL
@@ -30,6 +30,7 @@ METHODS: dict[str, type[Method]] = {
     "speech": speech.Speech,
     "audio": audio.Audio,
     "pattern": pattern.Pattern,
+    "blend": blend.Blend,
 }
 
 #: The methods that work in integers, and the class that each then is.

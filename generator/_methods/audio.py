@@ -67,6 +67,8 @@ class Audio(Concealing):
             *self.lpc_parts(self.fitted),
             Part("spaced_products", holes={"WIDE": WIDE, "CLOSE": CLOSE}),
             Part("burg_stage"),
+            Part("burg", holes={"dot": "fast_dot", "keeps_reflection": False}),
+            Part("covariance", holes={"dot": "fast_dot"}),
             Part("spaced_lpc", members, exports={"taps": self.taps, "learnt": self.kept // WIDE}),
             Part("steering", holes={"borrows_rows": self.rows >= _FACTOR, "smoothing": WIDE // 4}),
             Part("audio", [Member(real, "unexplained", "variance of the long model's residual")]),

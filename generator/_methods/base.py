@@ -59,6 +59,8 @@ class Method(ABC):
     dear: ClassVar[bool] = True
     #: Its `bridge` uses the samples after a gap.
     bridges: ClassVar[bool] = False
+    #: It has `plan_bridge`, so a gap of any length meets what follows, even if it leaves in parts.
+    plans: ClassVar[bool] = False
 
     def __init__(self, given: Mapping[str, Any]) -> None:
         self.given = given

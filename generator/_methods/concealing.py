@@ -71,14 +71,23 @@ class Concealing(Method):
         return f"fixed_{part}" if self.format.integer else part
 
     def around(self, *parts: Part) -> list[Part]:
-        """A method's own parts, between those that all of these have."""
+        """The parts of a method that is a `Concealer`: its own, and those that all such have."""
         real = self.real
         members = [
             Member("bool", "concealing", "a fill is under way, and can go on"),
             Member("int", "crossfade_left", "samples of the cross-fade still to come"),
             Member("int", "crossfade_length", "samples in the whole cross-fade"),
-            Member(real, "variance", "variance of the normalised fill's error"),
         ]
+        return self.with_history(
+            Part("envelope", [Member(real, "envelope", "the fill's gain; over 1 counts as 1")]),
+            *parts,
+            Part("concealer", members, {"scratch": self.scratch}),
+            idle="state->crossfade_left == 0",
+        )
+
+    def with_history(self, *parts: Part, idle: str) -> list[Part]:
+        """Parts, between the history and the calls that only store samples while `idle` holds."""
+        variance = Member(self.real, "variance", "variance of the normalised fill's error")
         exports: dict[str, Any] = {
             "most_bridged": self.most_bridged,
             "most_ahead": self.most_ahead,
@@ -95,9 +104,8 @@ class Concealing(Method):
             Part("extremes"),
             *([Part("fixed_magnifier")] if self.format.integer else []),
             self._history_part(),
-            Part("envelope", [Member(real, "envelope", "the fill's gain; over 1 counts as 1")]),
             *parts,
-            Part("concealer", members, {"scratch": self.scratch}, exports),
+            Part("calls", [variance], {"idle": idle}, exports),
             FILLER,
         ]
 
@@ -126,4 +134,8 @@ class Concealing(Method):
             Member("int", "newest", "the newest slot of the short model's memory"),
         ]
         exports = {"window": taper(fitted), "lags": order // 4 * 4 + 4}
-        return [Part(self.twin("products")), Part("lpc", members, exports=exports)]
+        return [
+            Part(self.twin("products")),
+            Part("direct_form"),
+            Part("lpc", members, exports=exports),
+        ]

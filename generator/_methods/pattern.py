@@ -11,11 +11,10 @@ from .concealing import HISTORY, Concealing
 from .options import FADE, TRACK_OFFSET
 
 
-class Pattern(Concealing):
-    options = {TRACK_OFFSET: None, HISTORY: 2048, FADE: 4096}  # noqa: RUF012
-    remark = "A fill is a copy of earlier ones: never diagnose from it. Coefficients are all zero."
+class Searching(Concealing):
+    """What the methods that search their history for look-alikes share."""
+
     most_bridged = 256
-    most_ahead = SIDE
     usual_packet = 20
 
     @property
@@ -27,33 +26,19 @@ class Pattern(Concealing):
         """The coarse history and surroundings, or a fine stretch and the samples before the gap."""
         return max(self.kept // DECIMATION + COARSE_SIDE, 2 * (SIDE + DECIMATION) + SIDE)
 
-    @property
-    def scratch(self) -> int:
-        """The search works where the fill will go, and beyond."""
-        return self.search_work - self.most_bridged
-
-    def reference(self) -> str:
-        return "pattern.Pattern"
-
-    def parts(self) -> list[Part]:
-        real = self.real
+    def search_parts(self) -> list[Part]:
         found = [
             Member("int", "matches", "how many stretches were found"),
             Member("int", "lags", "how far back each match is", MATCHES),
-            Member(real, "shares", "each match's weight in the fill", MATCHES),
-            Member(real, "misfit", "the matches' mean squared difference"),
+            Member(self.real, "shares", "each match's weight in the fill", MATCHES),
+            Member(self.real, "misfit", "the matches' mean squared difference"),
         ]
-        members = [
-            Member(real, "residual", "the step from the matches to the signal"),
-            Member(real, "base_variance", "the error's variance, were the matches to agree"),
-        ]
-        return self.around(
+        return [
             Part("distance"),
             Part("distances"),
             Part("ranking"),
             Part("matches", found, {"tent": tent, "search_work": self.search_work}),
-            Part("pattern", members),
-        )
+        ]
 
     @classmethod
     def trials(cls, packet: int, rate: float | None) -> Iterator[Trial]:
@@ -63,3 +48,24 @@ class Pattern(Concealing):
         if packet >= 4:
             least, most = HISTORY.allowed
             yield from ([{"history": min(max(each, least), most)}] for each in histories)
+
+
+class Pattern(Searching):
+    options = {TRACK_OFFSET: None, HISTORY: 2048, FADE: 4096}  # noqa: RUF012
+    remark = "A fill is a copy of earlier ones: never diagnose from it. Coefficients are all zero."
+    most_ahead = SIDE
+
+    @property
+    def scratch(self) -> int:
+        """The search works where the fill will go, and beyond."""
+        return self.search_work - self.most_bridged
+
+    def reference(self) -> str:
+        return "pattern.Pattern"
+
+    def parts(self) -> list[Part]:
+        members = [
+            Member(self.real, "residual", "the step from the matches to the signal"),
+            Member(self.real, "base_variance", "the error's variance, were the matches to agree"),
+        ]
+        return self.around(*self.search_parts(), Part("pattern", members))

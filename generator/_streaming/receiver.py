@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gapmend.reference.link.deinterleave import Deinterleaver
+from gapmend.reference.link.gap_end import gap_end
 from gapmend.reference.link.player import Mender, Player
 from gapmend.reference.link.reorder import Reorder
 from gapmend.reference.link.slots import Block, checksum
@@ -30,6 +31,7 @@ class Receiver:
         if check_spec(spec).packet_size is None:
             raise GapmendError("a receiver needs to know its packets; set packet_size in the spec")
         self._silence = silent_packet(spec)
+        self._plans = resolve(spec).plans
         self._streams = [Stream(spec, engine) for _ in range(spec.channels)]
         self.reset()
 
@@ -104,6 +106,10 @@ class Receiver:
 
     def _mend(self, block: Block) -> NDArray[Any]:
         size, dtype, after = len(self._silence), self._silence.dtype, block.after
+        if block.frames is None and self._plans and self._order.valid_packets():
+            count, following = gap_end(self._order, size)
+            for stream, lane in zip(self._streams, following.T, strict=True):
+                stream._plan_bridge(count, lane)
         lanes = [
             stream.bridge(size, [] if after is None else after[:, channel])
             if block.frames is None

@@ -50,6 +50,9 @@ class Stream:
         """The `spec.delay` samples still held, oldest first. The stream can go on."""
         return self._exact(self._engine.flush(), self._held)
 
+    def _plan_bridge(self, count: int, following: Signal) -> None:
+        self._engine.plan_bridge(count, self._taken(following))
+
     def _run(self, block: Any, with_deviation: bool) -> tuple[Signal, Signal | None]:
         signal = as_signal(block)
         samples = self._taken(signal)

@@ -34,7 +34,7 @@ class Audio(Concealer):
         self.variance = energy / math.from_int(length)
         # Wide taps cannot tell high notes apart, so they need half the energy to be low.
         self.model.spacing = CLOSE if low < energy * math.from_int(WIDE // 2) else WIDE
-        self.model.burg(self.history)
+        self.model.fit_taps(self.history)
         self.model.load_phases(self.history, x)
         self.unexplained = math.dot(x, 0, x, 0, length) / math.from_int(length) + math.epsilon
         self.lpc.fit_lpc()

@@ -9,4 +9,3 @@ cdef class Lpc:
     cdef void publish(self, real[::1] values, real[::1] out) noexcept
 
 cdef void levinson(Arithmetic math, real[::1] r, int lags, int order, real[::1] a, real[::1] reflection) noexcept
-cdef void step_up_stage(Arithmetic math, real[::1] a, int stage, real k) noexcept

@@ -2,6 +2,7 @@
 
 from ..common.filler import Vector
 from .arithmetic import Arithmetic
+from .direct_form import step_up_stage
 
 FLOOR = 1e-4  # white noise that is added, which bounds the model's gain
 
@@ -80,12 +81,3 @@ def levinson(
         reflection[stage] = k
         error -= math.multiply(k, math.multiply(k, error))
         step_up_stage(math, a, stage, k)
-
-
-def step_up_stage(math: Arithmetic, a: Vector, stage: int, k: float) -> None:
-    """One stage of the step-up, from reflection coefficients to direct form."""
-    for low in range((stage + 1) // 2):
-        first, second = a[low], a[stage - 1 - low]
-        a[low] = math.saturate(first - math.multiply(k, second))
-        a[stage - 1 - low] = math.saturate(second - math.multiply(k, first))
-    a[stage] = k

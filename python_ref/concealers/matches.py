@@ -105,7 +105,7 @@ class Matches:
         self.count = rank(self.shares, self.lags, self.count, MATCHES, least, centre - best)
 
     def find(self, span: Vector, gap: int, ahead: int) -> None:
-        """`span` has `ahead` normalised samples from `gap` on. With none, `gap` is 0."""
+        """`span` has `ahead` normalised samples from `gap` on. With none, `gap` may be 0."""
         math, fine, known = self.math, self.fine, self.history.known()
         before, after = min(known // 3, SIDE), min(known // 6, ahead)
         self.count, self.misfit = 0, math.zero

@@ -6,14 +6,11 @@ Few taps then reach far back, which tells low notes apart. Each phase of the sig
 
 from ..common.filler import Vector
 from .arithmetic import Arithmetic
+from .burg import burg
 from .history import History
-from .lpc import step_up_stage
 
 WIDE = 8  # the spacing for most sounds
 CLOSE = 2  # and for bright ones
-NOISE_FLOOR = 1e-10  # of the energy: what is under it is not learnt
-STALE = 0.001  # an energy that has fallen to this share of its last sum is summed again
-MAX_REFLECTION = 0.99999  # reflection coefficient
 
 
 class SpacedLpc:
@@ -22,46 +19,19 @@ class SpacedLpc:
         self.count = count  # of taps
         self.learnt = learnt  # samples of one phase
         self.fitted = fitted  # samples of what they leave unexplained
-        self.floor, self.stale, self.max_reflection = map(
-            math.number, (NOISE_FLOOR, STALE, MAX_REFLECTION)
-        )
         self.taps: Vector = math.zeros(2 * count)  # oldest first, twice over
+        self.reflection: Vector = math.zeros(count)
         self.rows: Vector = math.zeros(WIDE * count)  # a ring for each phase
         self.spacing = WIDE
         self.phase = self.slot = 0  # the next sample's row, and the oldest in that row
         self.forward: Vector = math.zeros(learnt + fitted)
         self.backward: Vector = math.zeros(learnt + fitted)
 
-    def burg(self, history: History) -> None:
+    def fit_taps(self, history: History) -> None:
         """Burg's method, on one phase."""
-        math, f, b, length = self.math, self.forward, self.backward, self.learnt
+        f, length = self.forward, self.learnt
         history.read_history(1 + (length - 1) * self.spacing, self.spacing, length, f, 0)
-        for n in range(length):
-            b[n] = f[n]
-        energy = math.dot(f, 0, f, 0, length)
-        guard = self.floor * energy + math.epsilon
-        energy += energy
-        least = self.stale * energy
-        correlation = math.dot(f, 1, b, 0, length - 1)
-        for stage in range(self.count):
-            pairs = length - 1 - stage
-            energy -= f[stage] * f[stage] + b[pairs] * b[pairs]
-            if energy < least:
-                energy = math.dot(f, stage + 1, f, stage + 1, pairs) + math.dot(b, 0, b, 0, pairs)
-                least = self.stale * energy
-            twice = correlation + correlation
-            k = min(
-                max(math.flush_tiny(twice / (energy + guard)), -self.max_reflection),
-                self.max_reflection,
-            )
-            energy += k * (k * energy - (twice + twice))
-            correlation = last = math.zero
-            for n in range(pairs):
-                ahead, behind = f[stage + 1 + n], b[n]
-                f[stage + 1 + n] = ahead - k * behind
-                correlation += f[stage + 1 + n] * last
-                last = b[n] = behind - k * ahead
-            step_up_stage(math, self.taps, stage, k)
+        burg(self.math, f, self.backward, length, self.count, self.taps, self.reflection)
         for n in range(self.count):
             self.taps[2 * self.count - 1 - n] = self.taps[n]
         for n in range(self.count):

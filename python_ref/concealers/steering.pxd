@@ -5,8 +5,7 @@ cdef class Steering:
     cdef SpacedLpc model
     cdef real loading, surprise
     cdef real[::1] response, inputs, weights, factor
-    @cython.locals(row=int, other=int, left=real)
-    cdef void cholesky(self, int lost, int seen) noexcept
+    cdef void factorise(self, int lost, int seen) noexcept
     @cython.locals(row=int)
     cdef real whiten(self, real[::1] span, int count, int seen) noexcept
     @cython.locals(trust=real, reach=int, at=int)

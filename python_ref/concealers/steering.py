@@ -7,6 +7,7 @@ same covariance, so one Cholesky factor serves them all.
 
 from ..common.filler import Vector
 from .arithmetic import Arithmetic
+from .covariance import cholesky
 from .spaced_lpc import CLOSE, WIDE, SpacedLpc
 
 MOST_SEEN = 32  # errors in each phase
@@ -22,30 +23,14 @@ class Steering:
         self.response: Vector = math.zeros(longest // CLOSE + MOST_SEEN)
         self.inputs: Vector = math.zeros(longest // CLOSE + 1)
         self.weights: Vector = math.zeros(MOST_SEEN)
-        # Rows of a triangle, end to end. The diagonal is kept as its inverse.
         self.factor: Vector = math.zeros(MOST_SEEN * (MOST_SEEN + 1) // 2)
 
-    def cholesky(self, lost: int, seen: int) -> None:
-        math, h, factor = self.math, self.response, self.factor
+    def factorise(self, lost: int, seen: int) -> None:
+        math, h = self.math, self.response
         for n in range(lost + seen):
             h[n] = math.denormal_guard if n else math.one
         self.model.filter_phase(h, lost + seen)
-        row = 0
-        for i in range(seen):
-            factor[row] = math.dot(h, 0, h, i, lost + 1)
-            for j in range(1, i + 1):
-                factor[row + j] = factor[row - i + j - 1] + h[lost + j] * h[lost + i]
-            row += i + 1
-        row = 0
-        for i in range(seen):
-            other = 0
-            for j in range(i):
-                left = factor[row + j] - math.dot(factor, row, factor, other, j)
-                factor[row + j] = left * factor[other + j]
-                other += j + 1
-            left = max(factor[row + i] - math.dot(factor, row, factor, row, i), math.zero)
-            factor[row + i] = math.one / math.root(left + self.loading * factor[row + i])
-            row += i + 1
+        cholesky(math, h, 0, lost, seen, self.loading, self.factor)
 
     def whiten(self, span: Vector, count: int, seen: int) -> float:
         """Make the errors independent, in place, and return their mean square."""
@@ -68,7 +53,7 @@ class Steering:
         """
         math, w, spacing = self.math, self.weights, self.model.spacing
         lost = (count + spacing - 1) // spacing
-        self.cholesky(lost, seen)
+        self.factorise(lost, seen)
         found, allowed = self.whiten(span, count, seen), self.surprise * expected
         trust = allowed / found if found > allowed else math.one  # or it would smear backwards
         reach = WIDE // 4 if spacing == WIDE else 0  # of a low-pass, against the phases' images

@@ -3,6 +3,6 @@
 Read `slots` first: it holds packets by their position in the stream. `reorder` finds that position
 from a sequence number. `player` then schedules packets against the loudspeaker's clock. It learns
 its margin from `jitter` and the sender's clock from `drift`, and changes its delay through
-`splicer` and `resampler`. `interleave` is the sender, and `deinterleave` undoes it. These modules
-run once a packet, so they are not compiled.
+`splicer` and `resampler`. `interleave` is the sender, and `deinterleave` undoes it. `gap_end`
+looks past a burst of losses. These modules run once a packet, so they are not compiled.
 """

@@ -54,6 +54,8 @@ def command_line():
 
 
 def c():
+    plans = declarations(gapmend.Spec(method="blend", name="ecg"))
+    yield from (each for each in plans if "plan_bridge" in each)
     for interleave in None, 4:
         yield from declarations(
             gapmend.Spec(name="ecg", packet_size=20, latency=2, interleave=interleave)

@@ -1,0 +1,56 @@
+"""`blend`: a model's fill, the look-alikes' and a line, weighed by how each does in rehearsal."""
+
+from gapmend.reference.concealers.interpolator import LEVEL_SIDE
+
+from .base import Member, Part
+from .concealing import HISTORY
+from .options import ORDER, TRACK_OFFSET
+from .pattern import Searching
+
+
+class Blend(Searching):
+    options = {ORDER: None, TRACK_OFFSET: None, HISTORY: 2048}  # noqa: RUF012
+    remark = "A fill can be a copy of earlier samples: never diagnose from it."
+    plans = True
+    most_ahead = 32
+
+    def check(self) -> None:
+        self.check_order(self.most_ahead)
+
+    @property
+    def work_remarks(self) -> list[str]:
+        return ["Its work is done where a loss begins, and every 32 samples of a gap not bridged."]
+
+    @property
+    def edge(self) -> int:
+        """The samples before a gap that its fill starts from."""
+        return max((int(self.order) + 3) // 4 * 4, LEVEL_SIDE)
+
+    def reference(self) -> str:
+        return "blend.Blend"
+
+    def parts(self) -> list[Part]:
+        real = self.real
+        model = [
+            Member(real, "taps", "the model at the last loss, oldest tap first", self.order),
+            Member(real, "reflection", "its reflection coefficients", self.order),
+        ]
+        plan = [
+            Member("uint32_t", "planned", "lost samples to come whose fill is decided"),
+            Member("bool", "bridging", "the plan meets the samples after the gap"),
+            Member("bool", "straight", "the plan is a line, which is not stored"),
+            Member(real, "line_end", "the line's normalised value after the gap"),
+            Member(real, "line_slope", "its rise in one sample"),
+        ]
+        return self.with_history(
+            *self.search_parts(),
+            Part("products"),
+            Part("direct_form"),
+            Part("burg_stage"),
+            Part("burg", holes={"dot": "dot", "keeps_reflection": True}),
+            Part("covariance", holes={"dot": "dot"}),
+            Part("interpolator", model, {"edge": self.edge}),
+            Part("rehearsal"),
+            Part("blend", plan),
+            idle="state->planned == 0u",
+        )
