@@ -912,8 +912,8 @@ static void ecg_refine_match_(ecg_t *state, const ecg_surroundings_ *fine, int g
         centre - best);
 }
 
-/* work has ahead normalised samples from index gap on. With none, gap is not known, and is 0. It
- * has room for SEARCH_WORK + ahead samples, and is overwritten. */
+/* work has ahead normalised samples from index gap on. With none, gap is a multiple of DECIMATION,
+ * or 0. It has room for SEARCH_WORK + ahead samples, and is overwritten. */
 static void ecg_find_matches_(ecg_t *state, float *work, int gap, int ahead)
 {
     static const float weights[2 * ECG_SIDE_] = {
@@ -1097,16 +1097,16 @@ void ecg_reflection(const ecg_t *state, float *k)
 /* the rest is scratch for join */
 #define ECG_SPAN_LENGTH_ (ECG_MAX_BRIDGED_ + ECG_MAX_AHEAD_ + 288)
 
-static float ecg_next_fill_(ecg_t *state)
-{
-    return (state->envelope > 0.0f) ? ecg_extrapolate_(state) : 0.0f;
-}
-
 static void ecg_count_loss_(ecg_t *state)
 {
     if (state->gap < UINT32_MAX) {
         state->gap++;
     }
+}
+
+static float ecg_next_fill_(ecg_t *state)
+{
+    return (state->envelope > 0.0f) ? ecg_extrapolate_(state) : 0.0f;
 }
 
 /* One lost sample. The first of a gap starts the analysis. */
@@ -1155,19 +1155,6 @@ float ecg_step(ecg_t *state, float sample, bool present)
     return out;
 }
 
-/* How many of the next count samples need only be stored, up to the end of the ring. */
-static size_t ecg_plain_run_(const ecg_t *state, const bool *present, size_t count)
-{
-    const int room = ((state->gap == 0u) && (state->crossfade_left == 0))
-        ? (ECG_HISTORY_LENGTH_ - state->head) : 0;
-    const size_t most = (count < (size_t)room) ? count : (size_t)room;
-    size_t run = (present == NULL) ? most : 0u;
-    while ((run < most) && present[run]) {
-        run++;
-    }
-    return run;
-}
-
 /* span has room for count samples, and then holds the ahead that follow them. */
 static void ecg_bridge_span_(ecg_t *state, float *span, int count, int ahead)
 {
@@ -1178,36 +1165,6 @@ static void ecg_bridge_span_(ecg_t *state, float *span, int count, int ahead)
         span[n] = ecg_to_sample_(state, span[n]);
         ecg_append_(state, span[n]);
         ecg_count_loss_(state);
-    }
-}
-
-void ecg_process(ecg_t *state, const float *in, const bool *present,
-    float *out, size_t count)
-{
-    size_t n = 0u;
-    while (n < count) {
-        if (in == NULL) {
-            out[n] = ecg_conceal_(state);
-            n++;
-        } else {
-            const size_t run
-                = ecg_plain_run_(state, (present != NULL) ? &present[n] : NULL, count - n);
-            float *slots = &state->history[state->head];
-            size_t done = 0u;
-            while ((done < run) && ecg_in_range_(in[n + done])) {
-                const float sample = in[n + done];
-                slots[done] = sample;
-                out[n + done] = sample;
-                done++;
-            }
-            ecg_move_head_(state, (int)done);
-            n += done;
-            if (done == 0u) {
-                const bool arrived = (present == NULL) || present[n];
-                out[n] = ecg_step(state, in[n], arrived);
-                n++;
-            }
-        }
     }
 }
 
@@ -1241,36 +1198,6 @@ void ecg_bridge(ecg_t *state, float *out, size_t count, const float *next, size_
     }
 }
 
-void ecg_process_i16(ecg_t *state, const int16_t *in, const bool *present,
-    int16_t *out, size_t count)
-{
-    size_t n = 0u;
-    while (n < count) {
-        if (in == NULL) {
-            out[n] = ecg_to_i16_(ecg_conceal_(state));
-            n++;
-        } else {
-            const size_t run
-                = ecg_plain_run_(state, (present != NULL) ? &present[n] : NULL, count - n);
-            float *slots = &state->history[state->head];
-            size_t done = 0u;
-            while ((done < run)) {
-                const int16_t sample = in[n + done];
-                slots[done] = (float)sample;
-                out[n + done] = sample;
-                done++;
-            }
-            ecg_move_head_(state, (int)done);
-            n += done;
-            if (done == 0u) {
-                const bool arrived = (present == NULL) || present[n];
-                out[n] = ecg_to_i16_(ecg_step(state, (float)in[n], arrived));
-                n++;
-            }
-        }
-    }
-}
-
 /* The end of a gap: from 1 to MAX_BRIDGED samples, with from 1 to MAX_AHEAD after them. */
 static ECG_NOINLINE_ void ecg_bridge_end_i16_(ecg_t *state, int16_t *out, int count,
     const int16_t *next, int ahead)
@@ -1298,6 +1225,81 @@ void ecg_bridge_i16(ecg_t *state, int16_t *out, size_t count, const int16_t *nex
     ecg_process_i16(state, NULL, NULL, out, count - last);
     if (last > 0u) {
         ecg_bridge_end_i16_(state, &out[count - last], (int)last, next, (int)seen);
+    }
+}
+
+/* ---- calls ---------------------------------------------------------------------------------- */
+
+/* How many of the next count samples need only be stored, up to the end of the ring. */
+static size_t ecg_plain_run_(const ecg_t *state, const bool *present, size_t count)
+{
+    const int room = ((state->gap == 0u) && (state->crossfade_left == 0))
+        ? (ECG_HISTORY_LENGTH_ - state->head) : 0;
+    const size_t most = (count < (size_t)room) ? count : (size_t)room;
+    size_t run = (present == NULL) ? most : 0u;
+    while ((run < most) && present[run]) {
+        run++;
+    }
+    return run;
+}
+
+void ecg_process(ecg_t *state, const float *in, const bool *present,
+    float *out, size_t count)
+{
+    size_t n = 0u;
+    while (n < count) {
+        if (in == NULL) {
+            out[n] = ecg_conceal_(state);
+            n++;
+        } else {
+            const size_t run
+                = ecg_plain_run_(state, (present != NULL) ? &present[n] : NULL, count - n);
+            float *slots = &state->history[state->head];
+            size_t done = 0u;
+            while ((done < run) && ecg_in_range_(in[n + done])) {
+                const float sample = in[n + done];
+                slots[done] = sample;
+                out[n + done] = sample;
+                done++;
+            }
+            ecg_move_head_(state, (int)done);
+            n += done;
+            if (done == 0u) {
+                const bool arrived = (present == NULL) || present[n];
+                out[n] = ecg_step(state, in[n], arrived);
+                n++;
+            }
+        }
+    }
+}
+
+void ecg_process_i16(ecg_t *state, const int16_t *in, const bool *present,
+    int16_t *out, size_t count)
+{
+    size_t n = 0u;
+    while (n < count) {
+        if (in == NULL) {
+            out[n] = ecg_to_i16_(ecg_conceal_(state));
+            n++;
+        } else {
+            const size_t run
+                = ecg_plain_run_(state, (present != NULL) ? &present[n] : NULL, count - n);
+            float *slots = &state->history[state->head];
+            size_t done = 0u;
+            while ((done < run)) {
+                const int16_t sample = in[n + done];
+                slots[done] = (float)sample;
+                out[n + done] = sample;
+                done++;
+            }
+            ecg_move_head_(state, (int)done);
+            n += done;
+            if (done == 0u) {
+                const bool arrived = (present == NULL) || present[n];
+                out[n] = ecg_to_i16_(ecg_step(state, (float)in[n], arrived));
+                n++;
+            }
+        }
     }
 }
 

@@ -54,9 +54,9 @@ typedef struct {
     bool concealing;                   /* a fill is under way, and can go on */
     bool full;                         /* the history has been all the way round */
     uint32_t gap;                      /* samples lost in a row */
+    float variance;                    /* variance of the normalised fill's error */
     int crossfade_left;                /* samples of the cross-fade still to come */
     int crossfade_length;              /* samples in the whole cross-fade */
-    float variance;                    /* variance of the normalised fill's error */
     float residual;                    /* the step from the matches to the signal */
     float base_variance;               /* the error's variance, were the matches to agree */
     int matches;                       /* how many stretches were found */

@@ -464,6 +464,20 @@ static void player_correlate_(const float *first, const float *second, int lengt
 #endif
 }
 
+/* ---- direct_form ---------------------------------------------------------------------------- */
+
+/* One stage of the step-up, from reflection coefficients to direct form. */
+static void player_step_up_stage_(float *a, int stage, float k)
+{
+    for (int low = 0; low < ((stage + 1) / 2); low++) {
+        const float first = a[low];
+        const float second = a[stage - 1 - low];
+        a[low] = first - (k * second);
+        a[stage - 1 - low] = second - (k * first);
+    }
+    a[stage] = k;
+}
+
 /* ---- lpc ------------------------------------------------------------------------------------ */
 
 /* The short model: linear prediction (LPC), fitted at a loss to the residual of a long model. */
@@ -486,18 +500,6 @@ static float player_synthesise_(player_t *state)
         + PLAYER_DENORMAL_GUARD_;
     player_push_memory_(state, value);
     return value;
-}
-
-/* One stage of the step-up, from reflection coefficients to direct form. */
-static void player_step_up_stage_(float *a, int stage, float k)
-{
-    for (int low = 0; low < ((stage + 1) / 2); low++) {
-        const float first = a[low];
-        const float second = a[stage - 1 - low];
-        a[low] = first - (k * second);
-        a[stage - 1 - low] = second - (k * first);
-    }
-    a[stage] = k;
 }
 
 /* Levinson's recursion. Where rounding would make a stage unstable, it is left out. */
@@ -1381,17 +1383,17 @@ static void player_join_(player_t *state, float *span, int count, int ahead)
 /* the rest is scratch for join */
 #define PLAYER_SPAN_LENGTH_ (PLAYER_MAX_BRIDGED_ + PLAYER_MAX_AHEAD_ + 160)
 
-static float player_next_fill_(player_t *state)
-{
-    return (state->envelope > 0.0f) ? player_extrapolate_(state) : player_room_noise_(state);
-}
-
 static void player_count_loss_(player_t *state)
 {
     if (state->gap < UINT32_MAX) {
         state->gap++;
     }
     player_interrupt_frame_(state);
+}
+
+static float player_next_fill_(player_t *state)
+{
+    return (state->envelope > 0.0f) ? player_extrapolate_(state) : player_room_noise_(state);
 }
 
 /* One lost sample. The first of a gap starts the analysis. */
@@ -1444,6 +1446,82 @@ float player_step(player_t *state, float sample, bool present)
     return out;
 }
 
+/* span has room for count samples, and then holds the ahead that follow them. */
+static void player_bridge_span_(player_t *state, float *span, int count, int ahead)
+{
+    player_join_(state, span, count, ahead);
+    state->concealing = false;
+    state->crossfade_left = 0;
+    for (int n = 0; n < count; n++) {
+        span[n] = player_to_sample_(state, span[n]);
+        player_append_(state, span[n]);
+        player_count_loss_(state);
+    }
+}
+
+/* The end of a gap: from 1 to MAX_BRIDGED samples, with from 1 to MAX_AHEAD after them. */
+static PLAYER_NOINLINE_ void player_bridge_end_(player_t *state, float *out, int count,
+    const float *next, int ahead)
+{
+    float span[PLAYER_SPAN_LENGTH_];
+    for (int n = 0; n < ahead; n++) {
+        span[count + n] = next[n];
+    }
+    player_bridge_span_(state, span, count, ahead);
+    for (int n = 0; n < count; n++) {
+        out[n] = span[n];
+    }
+}
+
+void player_bridge(player_t *state, float *out, size_t count, const float *next, size_t ahead)
+{
+    size_t last = (count < (size_t)PLAYER_MAX_BRIDGED_) ? count : (size_t)PLAYER_MAX_BRIDGED_;
+    size_t seen = 0u;
+    while ((seen < ahead) && (seen < (size_t)PLAYER_MAX_AHEAD_) && player_in_range_(next[seen])) {
+        seen++;
+    }
+    if ((seen == 0u) || (player_known_(state) == 0)) {
+        last = 0u;
+    }
+    player_process(state, NULL, NULL, out, count - last);
+    if (last > 0u) {
+        player_bridge_end_(state, &out[count - last], (int)last, next, (int)seen);
+    }
+}
+
+/* The end of a gap: from 1 to MAX_BRIDGED samples, with from 1 to MAX_AHEAD after them. */
+static PLAYER_NOINLINE_ void player_bridge_end_i16_(player_t *state, int16_t *out, int count,
+    const int16_t *next, int ahead)
+{
+    float span[PLAYER_SPAN_LENGTH_];
+    for (int n = 0; n < ahead; n++) {
+        span[count + n] = (float)next[n];
+    }
+    player_bridge_span_(state, span, count, ahead);
+    for (int n = 0; n < count; n++) {
+        out[n] = player_to_i16_(span[n]);
+    }
+}
+
+void player_bridge_i16(player_t *state, int16_t *out, size_t count, const int16_t *next,
+    size_t ahead)
+{
+    size_t last = (count < (size_t)PLAYER_MAX_BRIDGED_) ? count : (size_t)PLAYER_MAX_BRIDGED_;
+    size_t seen = 0u;
+    while ((seen < ahead) && (seen < (size_t)PLAYER_MAX_AHEAD_)) {
+        seen++;
+    }
+    if ((seen == 0u) || (player_known_(state) == 0)) {
+        last = 0u;
+    }
+    player_process_i16(state, NULL, NULL, out, count - last);
+    if (last > 0u) {
+        player_bridge_end_i16_(state, &out[count - last], (int)last, next, (int)seen);
+    }
+}
+
+/* ---- calls ---------------------------------------------------------------------------------- */
+
 /* How many of the next count samples need only be stored, up to the end of the frame. */
 static size_t player_plain_run_(const player_t *state, const bool *present, size_t count)
 {
@@ -1458,19 +1536,6 @@ static size_t player_plain_run_(const player_t *state, const bool *present, size
         run++;
     }
     return run;
-}
-
-/* span has room for count samples, and then holds the ahead that follow them. */
-static void player_bridge_span_(player_t *state, float *span, int count, int ahead)
-{
-    player_join_(state, span, count, ahead);
-    state->concealing = false;
-    state->crossfade_left = 0;
-    for (int n = 0; n < count; n++) {
-        span[n] = player_to_sample_(state, span[n]);
-        player_append_(state, span[n]);
-        player_count_loss_(state);
-    }
 }
 
 void player_process(player_t *state, const float *in, const bool *present,
@@ -1505,36 +1570,6 @@ void player_process(player_t *state, const float *in, const bool *present,
     }
 }
 
-/* The end of a gap: from 1 to MAX_BRIDGED samples, with from 1 to MAX_AHEAD after them. */
-static PLAYER_NOINLINE_ void player_bridge_end_(player_t *state, float *out, int count,
-    const float *next, int ahead)
-{
-    float span[PLAYER_SPAN_LENGTH_];
-    for (int n = 0; n < ahead; n++) {
-        span[count + n] = next[n];
-    }
-    player_bridge_span_(state, span, count, ahead);
-    for (int n = 0; n < count; n++) {
-        out[n] = span[n];
-    }
-}
-
-void player_bridge(player_t *state, float *out, size_t count, const float *next, size_t ahead)
-{
-    size_t last = (count < (size_t)PLAYER_MAX_BRIDGED_) ? count : (size_t)PLAYER_MAX_BRIDGED_;
-    size_t seen = 0u;
-    while ((seen < ahead) && (seen < (size_t)PLAYER_MAX_AHEAD_) && player_in_range_(next[seen])) {
-        seen++;
-    }
-    if ((seen == 0u) || (player_known_(state) == 0)) {
-        last = 0u;
-    }
-    player_process(state, NULL, NULL, out, count - last);
-    if (last > 0u) {
-        player_bridge_end_(state, &out[count - last], (int)last, next, (int)seen);
-    }
-}
-
 void player_process_i16(player_t *state, const int16_t *in, const bool *present,
     int16_t *out, size_t count)
 {
@@ -1564,37 +1599,6 @@ void player_process_i16(player_t *state, const int16_t *in, const bool *present,
                 player_listen_(state, (int)done);
             }
         }
-    }
-}
-
-/* The end of a gap: from 1 to MAX_BRIDGED samples, with from 1 to MAX_AHEAD after them. */
-static PLAYER_NOINLINE_ void player_bridge_end_i16_(player_t *state, int16_t *out, int count,
-    const int16_t *next, int ahead)
-{
-    float span[PLAYER_SPAN_LENGTH_];
-    for (int n = 0; n < ahead; n++) {
-        span[count + n] = (float)next[n];
-    }
-    player_bridge_span_(state, span, count, ahead);
-    for (int n = 0; n < count; n++) {
-        out[n] = player_to_i16_(span[n]);
-    }
-}
-
-void player_bridge_i16(player_t *state, int16_t *out, size_t count, const int16_t *next,
-    size_t ahead)
-{
-    size_t last = (count < (size_t)PLAYER_MAX_BRIDGED_) ? count : (size_t)PLAYER_MAX_BRIDGED_;
-    size_t seen = 0u;
-    while ((seen < ahead) && (seen < (size_t)PLAYER_MAX_AHEAD_)) {
-        seen++;
-    }
-    if ((seen == 0u) || (player_known_(state) == 0)) {
-        last = 0u;
-    }
-    player_process_i16(state, NULL, NULL, out, count - last);
-    if (last > 0u) {
-        player_bridge_end_i16_(state, &out[count - last], (int)last, next, (int)seen);
     }
 }
 

@@ -56,9 +56,9 @@ typedef struct {
     bool is_noise;                     /* the background has been heard, and is not tonal */
     bool full;                         /* the history has been all the way round */
     uint32_t gap;                      /* samples lost in a row */
+    float variance;                    /* variance of the normalised fill's error */
     int crossfade_left;                /* samples of the cross-fade still to come */
     int crossfade_length;              /* samples in the whole cross-fade */
-    float variance;                    /* variance of the normalised fill's error */
     int pitch_head;                    /* the pitch buffer's next slot */
     int long_lag;                      /* a lag of several periods, or 0 for a voice */
     float gain;                        /* the model's gain from one period to the next */
