@@ -10,8 +10,7 @@ import numpy as np
 
 from .._errors import GapmendError
 from .._signals import Signal, as_floats
-from .labels import by_index, times_of
-from .timeline import Timeline, find_timeline
+from .timeline import Timeline, by_index, find_timeline, times_of
 
 #: A filled channel, with its standard deviations. Both are NaN where a sample stays missing.
 Mended: TypeAlias = tuple[Signal, Signal]
@@ -55,11 +54,8 @@ def likelier_axis(values: Any) -> int | None:
     """Where time seems to run, if not along axis 0."""
     if _is(values, "xarray", "DataArray") and "time" in values.dims:
         return values.dims.index("time") or None
-    shape = (
-        as_floats(values).shape
-        if isinstance(values, list | tuple)
-        else getattr(values, "shape", ())
-    )
+    array: Any = as_floats(values) if isinstance(values, list | tuple) else values
+    shape: Any = getattr(array, "shape", ())
     wide = len(shape) > 1 and max(shape[1:]) >= max(32, 4 * shape[0])
     return int(np.argmax(shape)) if wide and shape[0] else None
 
@@ -102,16 +98,11 @@ def saturated(values: Signal, kind: np.dtype[Any]) -> Any:
 
 def _as_type(filled: Signal, given: Any, known: Any) -> Any:
     """Back to the given dtype. Integers round and saturate; those unchanged are not converted."""
-    if given.dtype.kind == "O":
+    kind = given.dtype
+    if kind.kind == "O" or kind == filled.dtype:
         return filled
-    result = (
-        filled.astype(given.dtype) if given.dtype.kind == "f" else saturated(filled, given.dtype)
-    )
-    if given.dtype == filled.dtype:
-        return result
-    return np.where(known & (filled == given.astype(filled.dtype)), given, result).astype(
-        given.dtype
-    )
+    result = filled.astype(kind) if kind.kind == "f" else saturated(filled, kind)
+    return np.where(known & (filled == given.astype(filled.dtype)), given, result).astype(kind)
 
 
 def _masked(given: Any, typed: Any, lost: Any) -> Any:

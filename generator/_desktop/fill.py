@@ -12,7 +12,7 @@ from .._signals import Signal, Unsaid, nothing_received, runs
 from .._spec import Spec, check_spec
 from .._streaming.streamed import run_whole
 from .containers import Mended, likelier_axis, map_channels
-from .offline.segments import check_joint, fill_arrays
+from .offline.segments import fill_arrays
 from .timeline import Timeline
 
 _FIRST = Unsaid(0)
@@ -40,8 +40,7 @@ def fill(
     check_engine(engine)
     if spec is not None:
         check_spec(spec)
-    check_joint(joint, spec)
-    check_ahead(ahead, spec)
+    check_options(spec, joint, ahead)
     if max_gap is not None:
         _check_whole("max_gap", max_gap, 1)
     other = likelier_axis(y) if axis is _FIRST else None
@@ -89,7 +88,11 @@ def fill(
     return (filled, deviation) if return_std else filled
 
 
-def check_ahead(ahead: int, spec: Spec | None) -> None:
+def check_options(spec: Spec | None, joint: bool, ahead: int) -> None:
+    if joint and spec is not None:
+        raise GapmendError(
+            "a spec fills each channel alone, so it cannot be joint; leave out one or the other"
+        )
     _check_whole("ahead", ahead, 0)
     if ahead and spec is None:
         raise GapmendError(

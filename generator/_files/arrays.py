@@ -22,17 +22,17 @@ class Array(Source):
             )
         if array.ndim == 2 and array.shape[1] > array.shape[0]:
             self.notes.append(f"the shape is {array.shape}, so each row was taken as a channel")
-        self._shape = upright(array).shape
-        self._chosen = self.choose_numbered(*self._shape)
+        self.shape = upright(array).shape
+        self.chosen = self.choose_numbered(*self.shape)
         if array.dtype.kind == "f":
             self.stored = array.dtype.type
-        for span in spans(*self._shape):
+        for span in spans(*self.shape):
             with np.errstate(over="ignore", invalid="ignore"):
                 block = np.array(upright(mapped(self.path, "r"))[span], np.float64)
             block[~np.isfinite(block)] = np.nan
-            for index, channel in zip(self._chosen, self.channels, strict=True):
+            for index, channel in zip(self.chosen, self.channels, strict=True):
                 channel.append(block[:, index])
-            self.progress.show("reading", span.stop, self._shape[0])
+            self.progress.show("reading", span.stop, self.shape[0])
 
 
 def mapped(path: Path, mode: Literal["r", "r+"]) -> NDArray[Any]:

@@ -58,8 +58,8 @@ class Audio(Source):
         with opened(self.path) as file:
             if file.format == "SDS":
                 raise GapmendError("the audio library does not keep SDS exact; convert it to WAV")
-            self._chosen = self.choose_numbered(file.frames, file.channels)
-            self._container, self._subtype = file.format, file.subtype
+            self.chosen = self.choose_numbered(file.frames, file.channels)
+            self.container, self.subtype = file.format, file.subtype
             self.rate = float(file.samplerate)
             step = 2.0 ** (1 - BITS.get(file.subtype, 1))
             self.unit = 1.0 if self.reading.counts else step
@@ -68,7 +68,7 @@ class Audio(Source):
             for span in spans(file.frames, file.channels):
                 block = file.read(span.stop - span.start, always_2d=True)
                 block[~np.isfinite(block)] = np.nan
-                for index, channel in zip(self._chosen, self.channels, strict=True):
+                for index, channel in zip(self.chosen, self.channels, strict=True):
                     channel.append(block[:, index] * (self.unit / step))
                 self.progress.show("reading", span.stop, file.frames)
             self.check_size(len(self.channels[0]), file.channels)

@@ -100,7 +100,7 @@ class Source(ABC):
         self.channels: list[Channel] = []
         self.layout = Layout()
         self._all_names: Sequence[str] = ()  # of its columns, signals or not
-        self._chosen: list[int] = []  # the column of each channel
+        self.chosen: list[int] = []  # the column of each channel
         self.notes: list[str] = []
         self.load()
 
@@ -111,7 +111,7 @@ class Source(ABC):
     def indexes_of(self, words: Sequence[str]) -> set[int]:
         """Which of `channels` the user means by these columns."""
         columns = {find_column(word, self._all_names) for word in words}
-        return {index for index, column in enumerate(self._chosen) if column in columns}
+        return {index for index, column in enumerate(self.chosen) if column in columns}
 
     def check_size(self, length: int, channels: int) -> None:
         if not length or not channels:

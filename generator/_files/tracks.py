@@ -10,7 +10,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from .channel import Channel, Places, spans
+from .channel import Channel, Flags, Places, spans
 from .source import Source, words_of
 
 
@@ -27,9 +27,13 @@ class Track:
     withheld: Channel | None = None
     given: Channel | None = field(init=False)  # what the filler is shown, if it is needed
     after: Channel = field(init=False)  # NaN where the file stays as it is; infinite if left empty
+    deviation: Channel | None = None  # of `after`, if it is kept
 
     def __post_init__(self) -> None:
         self.given = self.before
+
+    def filled(self, span: slice) -> Flags:
+        return np.asarray(np.isnan(self.before[span]) & np.isfinite(self.after[span]))
 
     def recordings(self) -> Iterator[slice]:
         edges = pairwise([0, *self.starts, len(self.before)])

@@ -15,7 +15,7 @@ import pytest
 import soundfile
 
 from gapmend._cli import main
-from gapmend._desktop.mending.writers import AudioFile
+from gapmend._desktop.mending.writers import AudioWriter
 from gapmend._files import progress
 
 HOLED, WHOLE = "x\n5\nNA\n5\n", "x\n5\n5\n5\n"
@@ -100,7 +100,7 @@ def test_a_full_disk_names_the_file(refusal, source, tmp_path, monkeypatch, plac
 @pytest.mark.parametrize("suffix", ["wav", "aiff", "flac"])
 def test_audio_that_does_not_fit_names_the_file(refusal, tmp_path, monkeypatch, suffix):
     resource = pytest.importorskip("resource")
-    write, limits = AudioFile.write, resource.getrlimit(resource.RLIMIT_FSIZE)
+    write, limits = AudioWriter.write, resource.getrlimit(resource.RLIMIT_FSIZE)
 
     def cramped(*arguments):
         resource.setrlimit(resource.RLIMIT_FSIZE, (2500, limits[1]))
@@ -109,7 +109,7 @@ def test_audio_that_does_not_fit_names_the_file(refusal, tmp_path, monkeypatch, 
         finally:
             resource.setrlimit(resource.RLIMIT_FSIZE, limits)
 
-    monkeypatch.setattr(AudioFile, "write", cramped)
+    monkeypatch.setattr(AudioWriter, "write", cramped)
     noise = np.random.default_rng(0).uniform(-1, 1, 2000)
     soundfile.write(tmp_path / "in.wav", np.r_[noise, 0], 8000)
     target = tmp_path / f"out.{suffix}"

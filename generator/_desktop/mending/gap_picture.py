@@ -1,9 +1,8 @@
 """The picture that `fill --plot` draws: the longest gaps, with their fills and error bands."""
 
-import heapq
 import math
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
@@ -20,60 +19,37 @@ _MOST_POINTS = 4000  # in a panel
 _LONGEST_NAME = 30
 
 
-class _Gap(NamedTuple):
-    length: int
-    start: int
-    channel: int
-
-
 def draw_gaps(
-    figure: Any,
-    tracks: Sequence[Track],
-    deviations: Sequence[Channel | None],
-    spec: Spec | None,
-    engine: str,
-    ahead: int,
+    figure: Any, tracks: Sequence[Track], spec: Spec | None, engine: str, ahead: int
 ) -> None:
-    """The bands come from `deviations`, or where there is a `spec`, from running it again."""
-    gaps = _longest(tracks)
+    """The bands come from the tracks, or where there is a `spec`, from running it again."""
+    gaps: list[tuple[int, int, Track]] = []  # the longest that were filled, and then the earliest
+    for track in tracks:
+        for starts, lengths in track.before.runs(np.isnan):
+            filled = np.flatnonzero(np.isfinite(track.after.pick(starts)))
+            best = filled[np.argsort(-lengths[filled], kind="stable")[:_PANELS]]
+            gaps += [(int(starts[at]), int(lengths[at]), track) for at in best]
+            gaps = sorted(gaps, key=lambda gap: (-gap[1], gap[0]))[:_PANELS]
     if not gaps:
         figure.text(0.5, 0.5, "No gap was filled.", ha="center")
         return
     columns = 1 if len(gaps) < 4 else 2
-    for number, gap in enumerate(gaps, 1):
+    for number, (start, length, track) in enumerate(gaps, 1):
         axes = figure.add_subplot(math.ceil(len(gaps) / columns), columns, number)
-        track, stored = tracks[gap.channel], deviations[gap.channel]
-        places = _shown(gap, len(track.before))
+        context = max(2 * length, _LEAST_CONTEXT)
+        first, stop = max(start - context, 0), min(start + length + context, len(track.before))
+        places = np.arange(first, stop, math.ceil((stop - first) / _MOST_POINTS))
         if spec is not None:
             deviation = _streamed_deviation(track.before, places, spec, engine, ahead)
         else:
-            assert stored is not None
-            deviation = stored.pick(places)
+            assert track.deviation is not None
+            deviation = track.deviation.pick(places)
         _panel(axes, places, track.before.pick(places), track.after.pick(places), deviation)
         name = "".join(filter(str.isprintable, track.name))[:_LONGEST_NAME]
-        title = f"{name}: {counted(gap.length, 'sample')} from sample {gap.start + 1:,}"
+        title = f"{name}: {counted(length, 'sample')} from sample {start + 1:,}"
         axes.set_title(title, fontsize="medium", parse_math=False, usetex=False)
     handles, labels = figure.axes[0].get_legend_handles_labels()
     figure.legend(handles, labels, loc="outside lower center", ncols=3)
-
-
-def _longest(tracks: Sequence[Track]) -> list[_Gap]:
-    """Of those that were filled. Among equals, the earliest."""
-    gaps: list[_Gap] = []
-    for index, track in enumerate(tracks):
-        for starts, lengths in track.before.runs(np.isnan):
-            filled = np.flatnonzero(np.isfinite(track.after.pick(starts)))
-            best = filled[np.argsort(-lengths[filled], kind="stable")[:_PANELS]]
-            gaps += [_Gap(int(lengths[at]), int(starts[at]), index) for at in best]
-            gaps = heapq.nsmallest(_PANELS, gaps, lambda gap: (-gap.length, gap.start))
-    return gaps
-
-
-def _shown(gap: _Gap, length: int) -> Any:
-    """The gap and its surroundings, thinned if they are too long to draw."""
-    context = max(2 * gap.length, _LEAST_CONTEXT)
-    first, stop = max(gap.start - context, 0), min(gap.start + gap.length + context, length)
-    return np.arange(first, stop, math.ceil((stop - first) / _MOST_POINTS))
 
 
 def _streamed_deviation(

@@ -33,6 +33,7 @@ _NEARS_ENDS, _TOUCHES_ENDS = 0.93, 0.995  # of a turn
 _NORMS = 1, 1e3, 1e4, 2**14, 2**15, 2**30  # of a quaternion
 _NORM_ERROR, _NAMED_NORM_ERROR, _ROUNDING = 0.01, 0.03, 0.002
 _LIVELY = 0.05  # of its norm: a row so far from the usual one has moved
+_LIKEWISE = "so its fills do the same"
 
 _BEARING = re.compile(
     r"\b(heading|hdg|yaw|bearing|azimuth|compass|course|cog|direction|dir|wd|wdir|winddir|lon"
@@ -128,43 +129,39 @@ def _codes(seen: Seen, checked: bool) -> _Verdict:
     rest = seen.levels[seen.counts.argmax()]
     events = runs(seen.values != rest)[1]
     if seen.counts.max() >= _IDLE * len(seen.values) and np.quantile(events, _USUAL) <= _BRIEF:
-        return Codes(np.array([rest])), f"holds event codes, so gaps got {rest:g}, for no event"
+        return Codes(
+            np.array([rest]), False
+        ), f"holds event codes, so gaps got {rest:g}, for no event"
     asked = checked and bool(np.isnan(seen.sample[[0, -1]]).any())
     if named or len(seen.levels) <= _STATES:
-        return Codes(None, asked), "holds states, so gaps got the nearer one"
+        return Codes(seen.levels, asked, True), "holds states, so gaps got the nearer one"
     return Codes(seen.levels, asked), "may hold states, so gaps got only values that it has"
 
 
 def _bounds(seen: Seen) -> _Verdict:
-    floor, ceiling = _limit(seen.levels, seen.counts, seen.low), None
-    if (top := _limit(-seen.levels[::-1], seen.counts[::-1], -seen.high)) is not None:
-        ceiling = 0 - top
-    moves = np.diff(seen.values)
+    moves, heights = np.diff(seen.values), seen.values - seen.low
     drops = moves < 0
-    heights = seen.values - seen.low
     resets = np.all(heights[1:][drops] < _RESET_TO * heights[:-1][drops])
-    rising = bool(np.sum(moves > 0) >= max(_RISES, _RISES_PER_RESET * drops.sum()) and resets)
-    if rising and floor is None and seen.low >= 0:
-        floor = 0
-    said = ["never falls"] * rising
-    said += [f"rests on {floor:.10g}"] if floor is not None and not rising else []
-    said += [f"stops at {ceiling:.10g}"] if ceiling is not None else []
-    rule = Bounds(
-        -np.inf if floor is None else floor, np.inf if ceiling is None else ceiling, rising
-    )
-    return (rule, f"{' and '.join(said)}, so its fills do the same") if said else None
+    if resets and np.sum(moves > 0) >= max(_RISES, _RISES_PER_RESET * drops.sum()):
+        # That a total has rested on its first or last value does not make that a limit.
+        return Bounds(0 if seen.low >= 0 else -np.inf, rising=True), f"never falls, {_LIKEWISE}"
+    floor = _limit(seen.levels, seen.counts, seen.low)
+    ceiling = 0 - _limit(-seen.levels[::-1], seen.counts[::-1], -seen.high)
+    limits = {"rests on": floor, "stops at": ceiling}
+    said = " and ".join(f"{verb} {at:.10g}" for verb, at in limits.items() if np.isfinite(at))
+    return (Bounds(floor, ceiling), f"{said}, {_LIKEWISE}") if said else None
 
 
-def _limit(levels: Signal, counts: np.ndarray, low: float) -> float | None:
+def _limit(levels: Signal, counts: np.ndarray, low: float) -> float:
     """A floor: samples pile up on it, or crowd about zero, as they do not at a mere trough."""
     if len(levels) < 3:
-        return None
+        return -np.inf
     piled = counts[0] >= _PILE and counts[0] > (1 if low == 0 else _PILE_RATIO) * counts[1:3].max()
     if piled and levels[0] == low:
         return low
     near = _NEAR_ZERO * (levels[np.searchsorted(np.cumsum(counts), _TOP * counts.sum())] - low)
     crowded = len(levels) > LEVELS and counts[levels <= low + near].sum() >= _CROWD * counts.sum()
-    return min(low, 0) if crowded and abs(low) <= near else None
+    return min(low, 0) if crowded and abs(low) <= near else -np.inf
 
 
 def _angle(seen: Seen, declared: bool = False) -> _Verdict:
@@ -182,19 +179,14 @@ def _angle(seen: Seen, declared: bool = False) -> _Verdict:
     if _NO_ANGLE.search(seen.track.label) and not declared:
         return None
     wide = [each for each in fitting if seen.high - seen.low > each[1] / 2]
-    found = next(
-        (each for each in sorted(wide, key=lambda each: each[1]) if _wraps(seen, *each, named)),
-        None,
-    )
+    wide.sort(key=lambda each: each[1])
+    found = next((each for each in wide if _wraps(seen, *each, named)), None)
     usual = [each for each in fitting if each[1] == _TURNS[not radians]]
     if not found and bearing and usual:  # on its name; but it cannot leap without nearing the ends
         turn = usual[0][1]
         sound = seen.high - seen.low > _NEARS_ENDS * turn or np.all(abs(seen.steps) <= turn / 2)
-        found = (
-            usual[0]
-            if declared or (sound and (usual[0] in wide or seen.high > _TURNS[1] / 2))
-            else None
-        )
+        if declared or (sound and (usual[0] in wide or seen.high > _TURNS[1] / 2)):
+            found = usual[0]
     if not found and declared:
         raise GapmendError(
             f"{shown(seen.track.name)} runs from {seen.low:g} to {seen.high:g}, which is not "

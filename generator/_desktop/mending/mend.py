@@ -12,8 +12,9 @@ import numpy as np
 from ..._atomic import naming_faults
 from ..._errors import GapmendError, shown
 from ..._files.arrays import Array
+from ..._files.audio import Audio
 from ..._files.channel import scratch_space, spans
-from ..._files.load import kind_of, naming, with_gaps
+from ..._files.load import kind_of, open_source, with_gaps
 from ..._files.progress import Progress
 from ..._files.source import Reading, Source, counted
 from ..._files.table.table import Table
@@ -22,18 +23,18 @@ from ..._pictures import check_picture, drawing
 from ..._signals import Signal, nothing_received, runs
 from ..._spec import Spec
 from ..._streaming.streamed import alters_received, stream_blocks
-from ..fill import check_ahead
+from ..fill import check_options
 from ..offline.ends import SHORT_END
 from ..offline.plausible import Ruling
-from ..offline.segments import Piece, check_joint, fill_offline, lose_different_samples
+from ..offline.segments import Piece, fill_offline, lose_different_samples
 from ..offline.wording import Chosen
 from .gap_picture import draw_gaps
 from .judging import judge
 from .output import check_output, keeping_old
-from .patches import patches_of
+from .rewrite import Rewriter
 from .rules import Alone
 from .summary import Outcome, Summary
-from .writers import WRITABLE, AudioFile, write_marks
+from .writers import AudioWriter, write_array, write_marks
 
 
 @dataclass(frozen=True)
@@ -59,59 +60,51 @@ def fill_file(
     dry_run: bool = False,
 ) -> Summary:
     """A dry run needs no `target`, and writes nothing."""
-    check_joint(joint, spec)
-    check_ahead(ahead, spec)
+    check_options(spec, joint, ahead)
     kind = kind_of(path)
-    written = _check_outputs(path, kind, target, reading, mark, plot)
+    written = _check_outputs([path, *filter(None, [reading.mask])], kind, target, mark, plot)
     if dry_run:
         written, plot = [], None
     how, backups = _How(spec, engine, joint, ahead, bool(plot)), list[str]()
     reading = replace(reading, counts=spec is not None and spec.precision == "fixed")
     with scratch_space() as scratch, Progress() as progress, ExitStack() as stack:
         drafts = [stack.enter_context(keeping_old(each, backups)) for each in written]
-        with naming(path):
-            source = WRITABLE[kind](path, reading, scratch, progress)
-        converts = isinstance(source, AudioFile) and target and source.converts_to(target.suffix)
+        source = open_source(path, reading, scratch, progress)
+        audio = AudioWriter(source) if isinstance(source, Audio) else None
+        converts = audio and target and audio.converts_to(target.suffix)
         jobs = _mend(source, how)
         tracks, outcomes = [job.track for job in jobs], [job.outcome for job in jobs]
         used = [job.track.before for job in jobs if job.usable and job.track.sensor is None]
-        suggest_joint = (
-            spec is None
-            and not joint
-            and any(outcome.filled for outcome in outcomes)
-            and lose_different_samples(used)
-        )
-        patches = patches_of(source, tracks)
+        apart = spec is None and not joint and any(each.filled for each in outcomes)
+        suggest_joint = apart and lose_different_samples(used)
         changed = any(each.filled or each.altered or each.emptied for each in outcomes)
         changed = changed or bool(converts) or (mark and kind is Table)
         for index, draft in enumerate(drafts):
             with naming_faults(written[index]):
                 if index:
-                    write_marks(draft, patches)
-                elif changed:
-                    source.write(draft, patches, mark)
+                    write_marks(draft, tracks)
+                elif changed and audio:
+                    audio.write(draft, tracks)
+                elif changed and isinstance(source, Array):
+                    write_array(source, draft, tracks)
+                elif changed and isinstance(source, Table):
+                    Rewriter(source, tracks, mark).write(draft)
                 else:
                     shutil.copyfile(source.path, draft)
         if plot:
             with drawing(plot) as figure:
-                draw_gaps(figure, tracks, [job.deviation for job in jobs], spec, engine, ahead)
+                draw_gaps(figure, tracks, spec, engine, ahead)
             written.append(plot)
     length, notes = max(track.rows for track in tracks), source.notes + backups
     return Summary(path, length, outcomes, notes, written, suggest_joint, source.unchecked)
 
 
 def _check_outputs(
-    path: Path,
-    kind: type[Source],
-    target: Path | None,
-    reading: Reading,
-    mark: bool,
-    plot: Path | None,
+    inputs: list[Path], kind: type[Source], target: Path | None, mark: bool, plot: Path | None
 ) -> list[Path]:
     """The output, and the file of marks if there is one."""
-    inputs, written = [path, reading.mask] if reading.mask else [path], []
+    written = [target] if target else []
     if target:
-        written.append(target)
         check_output(target, kind, inputs)
         if mark and kind is not Table:
             written.append(target.with_name(f"{target.name}.filled.npy"))
@@ -133,7 +126,7 @@ class _Job:
         self.outcome = Outcome(track.name, alone=True) if alone else _survey(track, source)
         self.usable = track.given is not None and not self.outcome.empty
         track.after = source.scratch.channel()
-        self.deviation = source.scratch.channel() if how.keep_deviation else None
+        track.deviation = source.scratch.channel() if how.keep_deviation else None
         self._chosen = Chosen()
         self._rulings: list[tuple[int, int, Ruling]] = []  # runs of samples: start and length
         self.alters = how.spec is not None and alters_received(how.spec, self.outcome.filled > 0)
@@ -154,13 +147,13 @@ class _Job:
             self.outcome.altered += int(altered.sum())
             changed |= altered
         after.append(np.where(changed, np.nan_to_num(block), np.nan))
-        if self.deviation is not None and deviation is not None:
-            self.deviation.append(deviation)
+        if self.track.deviation is not None and deviation is not None:
+            self.track.deviation.append(deviation)
 
     def take_piece(self, piece: Piece) -> None:
         done = len(self.track.after)
         lost = np.isnan(self.track.before[done : done + len(piece.filled)])
-        self._chosen.add(piece.chosen)
+        self._chosen.update(piece.chosen)
         self.take(piece.filled, piece.deviation)
         for ruling in set(Ruling) - {Ruling.STANDS}:
             starts, lengths = runs(lost & (piece.rulings == ruling))
@@ -171,9 +164,8 @@ class _Job:
                 self._rulings += [(*each, ruling) for each in found]
 
     def skip_to(self, place: int) -> None:
-        for channel in self.track.after, self.deviation:
-            for span in () if channel is None else spans(place - len(channel)):
-                assert channel is not None
+        for channel in (x for x in (self.track.after, self.track.deviation) if x is not None):
+            for span in spans(place - len(channel)):
                 channel.append(np.full(span.stop - span.start, np.nan))
 
     def finish(self) -> None:

@@ -19,24 +19,13 @@ _KINDS: dict[str, type[Source]] = {
     **dict.fromkeys((".csv", ".tsv", ".txt"), Table),
     ".npy": Array,
 }
-_NEVER_WRITTEN = (
-    ".xlsx",
-    ".xls",
-    ".npz",
-    ".json",
-    ".parquet",
-    ".gz",
-    ".zip",
-    ".m4a",
-    ".edf",
-    ".bdf",
-)
+_NEVER_WRITTEN = "xlsx", "xls", "npz", "json", "parquet", "gz", "zip", "m4a", "edf", "bdf"
 _USUAL = {Audio: ".wav", Table: ".csv", Array: ".npy"}
 
 
 def check_output(target: Path, kind: type[Source], inputs: Iterable[Path]) -> None:
     suffix = target.suffix.lower()
-    if _KINDS.get(suffix, kind) is not kind or suffix in _NEVER_WRITTEN:
+    if _KINDS.get(suffix, kind) is not kind or suffix[1:] in _NEVER_WRITTEN:
         raise GapmendError(
             f"the output is the same kind of file as the input, so {target} would mislead; "
             f"end its name with {_USUAL[kind]}"

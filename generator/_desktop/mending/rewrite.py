@@ -1,29 +1,20 @@
 """Writing a table again: changed cells and inserted rows in its style, and the rest as typed."""
 
-import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from functools import cache
 from itertools import compress
+from pathlib import Path
 from typing import TextIO
 
 import numpy as np
 
-from ..._files.channel import Channel, Places, spans
+from ..._files.channel import Places, spans
 from ..._files.clock.stamps import CounterStamps, NumberStamps, Stamper
-from ..._files.table.columns import Columns
+from ..._files.table.table import Table
 from ..._files.text.numbers import Notation, Spelling, is_missing
-from ..._files.text.outline import Outline
-from ..._files.text.records import (
-    LABELLED,
-    NO_SEPARATOR,
-    PADDING,
-    SPACES,
-    bare,
-    is_comment,
-    line_end,
-)
+from ..._files.text.records import LABELLED, NO_SEPARATOR, PADDING, SPACES, bare, line_end
 from ..._files.text.rows import Batch
-from .patches import Patch
+from ..._files.tracks import Track, groups
 
 _EXAMPLES = 100  # cells from the top of the file, and as many from nearby
 
@@ -32,13 +23,14 @@ class _Style:
     """A column's quotes, padding and spelling, learnt from some of its cells."""
 
     def __init__(self, cells: list[str], notation: Notation | None, separator: str) -> None:
-        cells = [cell for cell in cells if not is_missing(bare(cell))] or [""]
+        blank = " " * (separator == SPACES and not any(cell[:1].strip() for cell in cells))
+        cells = [cell for cell in cells if not is_missing(bare(cell))] or [blank]
         self.spelling = Spelling(notation, cells) if notation else None
         self._separator = separator
         self._quote = next((q for q in "\"'" if all(c.lstrip()[:1] == q for c in cells)), "")
         leads = {cell[: len(cell) - len(cell.lstrip())] for cell in cells}
         self._lead = min(leads, key=lambda lead: (len(lead), lead))
-        self._trail = min((cell[len(cell.rstrip()) :] for cell in cells), key=len)
+        self._trail = min((cell.lstrip()[len(cell.strip()) :] for cell in cells), key=len)
         aligned = len(set(map(len, cells))) == 1 and cells[0].startswith(" ")
         self._width = len(cells[0]) if aligned else 0
         if aligned and separator == SPACES:
@@ -53,23 +45,17 @@ class _Style:
         return (lead + text + self._trail).rjust(self._width)
 
 
+_Styles = Callable[[int], _Style]  # of a column
+_Changes = list[tuple[int, str]]  # to a row: columns and their new cells
+
+
 class Rewriter:
     """Takes a table's batches in order. A place is a row's index once absent rows are counted."""
 
-    def __init__(
-        self,
-        out: TextIO,
-        outline: Outline,
-        columns: Columns,
-        patches: dict[int, Patch],
-        absent: Channel | None,
-        mark: bool,
-        copied: Sequence[int],
-    ) -> None:
-        """An inserted row takes the `copied` columns from the row after it."""
-        self._copied = copied
-        self._out, self._outline, self._columns = out, outline, columns
-        self._patches, self._absent, self._mark = patches, absent, mark
+    def __init__(self, table: Table, tracks: Sequence[Track], mark: bool) -> None:
+        self._table, self._absent, self._mark = table, table.layout.absent, mark
+        self._outline, self._columns = outline, columns = table.outline, table.columns
+        self._patches = patches = dict(zip(table.chosen, _by_row(table, tracks), strict=True))
         self._notations = dict(columns.notations)
         for stamps in columns.stamps:
             if isinstance(stamps, NumberStamps | CounterStamps):
@@ -85,7 +71,12 @@ class Rewriter:
             separator = ";" if self._notations[next(iter(patches))].mark == "," else ","
         self._mark_joint = separator
 
-    def write(self, batch: Batch) -> None:
+    def write(self, draft: Path) -> None:
+        with self._table.file.create(draft) as out:
+            for batch in self._table.batches("writing"):
+                self._write(batch, out)
+
+    def _write(self, batch: Batch, out: TextIO) -> None:
         records = batch.records
         self._end = line_end("".join(records[:1])).strip(PADDING) or self._end
         if batch.header is not None and self._mark:
@@ -131,8 +122,8 @@ class Rewriter:
                 for column, text in changes:
                     cells[column] = text
                 pieces.append(self._outline.splitter.join(cells) + flags + self._end)
-            self._out.write("".join(pieces))
-        self._out.write("".join(records[done:]))
+            out.write("".join(pieces))
+        out.write("".join(records[done:]))
         self._rows, self._places = self._rows + len(places), self._places + total
         self._previous = self._latest(batch, placed)
 
@@ -144,13 +135,7 @@ class Rewriter:
             latest[at] = next((c for c in cells if not is_missing(bare(c))), self._previous[at])
         return latest
 
-    def _edited(
-        self,
-        record: str,
-        changes: list[tuple[int, str]],
-        flags: str,
-        style: Callable[[int], _Style],
-    ) -> str:
+    def _edited(self, record: str, changes: _Changes, flags: str, style: _Styles) -> str:
         cells, width = self._outline.splitter.split(record), len(self._outline.names)
         cells += [style(at).dress("") for at in range(len(cells), self._width)]
         for column, text in changes:
@@ -160,7 +145,7 @@ class Rewriter:
         padding = record[: len(record) - len(record.lstrip(PADDING))]
         return padding + self._outline.splitter.join(cells) + flags + line_end(record)
 
-    def _styles(self, batch: Batch) -> Callable[[int], _Style]:
+    def _styles(self, batch: Batch) -> _Styles:
         @cache
         def style(column: int) -> _Style:
             cells = []
@@ -177,11 +162,11 @@ class Rewriter:
         return style
 
     def _edits(
-        self, span: slice, style: Callable[[int], _Style], present: Places
-    ) -> tuple[Places, dict[int, list[tuple[int, str]]], list[str]]:
+        self, span: slice, style: _Styles, present: Places
+    ) -> tuple[Places, dict[int, _Changes], list[str]]:
         """The places to write anew, the new cells at each, and every place's marks."""
         whole = slice(self._places + span.start, self._places + span.stop)
-        edits: dict[int, list[tuple[int, str]]] = {}
+        edits: dict[int, _Changes] = {}
         for column, patch in self._patches.items():
             values = patch.after[whole]
             changed = np.flatnonzero(~np.isnan(values))
@@ -191,7 +176,7 @@ class Rewriter:
                 places = (changed + span.start).tolist()
                 for place, value in zip(places, values[changed].tolist(), strict=True):
                     changes = edits.setdefault(place, [])
-                    if math.isfinite(value):
+                    if abs(value) < np.inf:
                         changes.append((column, dress(spelling.spell(value))))
         touched = np.array(sorted(edits), np.intp)
         if not self._mark:
@@ -203,7 +188,7 @@ class Rewriter:
         return np.union1d(touched, present), edits, marks
 
     def _gap(
-        self, earlier: list[str], later: list[str], count: int, style: Callable[[int], _Style]
+        self, earlier: list[str], later: list[str], count: int, style: _Styles
     ) -> tuple[list[str], list[tuple[tuple[int, ...], Stamper, int]]]:
         """An empty row, and what stamps the `count` rows that are absent between two others."""
         stampers = []
@@ -214,15 +199,14 @@ class Rewriter:
             if stamp := stamps.between(before, after, count, style(stamps.columns[0]).spelling):
                 every = round(stamps.rows_each) if stamps.sparse else 1
                 stampers.append((stamps.columns, stamp, every))
-        cells = [
-            later[at] if at in self._copied else style(at).dress("") for at in range(self._width)
-        ]
+        copied = self._table.copied
+        cells = [later[at] if at in copied else style(at).dress("") for at in range(self._width)]
         return cells, stampers
 
     def _marked_header(self, record: str) -> str:
         splitter, names = self._outline.splitter, self._outline.names
         cells = splitter.split(record)
-        typed = [bare(cell).lstrip("#% ") if is_comment(record) else bare(cell) for cell in cells]
+        typed = [bare(cell).lstrip("#% " * record.startswith(("#", "%"))) for cell in cells]
         typed = [name for name in typed if name or splitter.joint]
         if len(typed) < len(names) and not names[0]:
             typed.insert(0, "")  # above R's row names
@@ -232,3 +216,21 @@ class Rewriter:
         style = _Style([], None, self._mark_joint)
         added = "".join(self._mark_joint + style.dress(title) for title in titles)
         return splitter.join(cells + padding) + added + line_end(record)
+
+
+def _by_row(table: Table, tracks: Sequence[Track]) -> Iterator[Track]:
+    """A track for each column. Where sensors share one, theirs are dealt back to their rows."""
+    if (keys := table.layout.keys) is None:
+        yield from tracks
+        return
+    for index, channel in enumerate(table.channels):
+        own = {track.sensor: track.after for track in tracks if track.index == index}
+        whole, done = Track("", "", index, channel, len(channel)), dict.fromkeys(own, 0)
+        whole.after = table.scratch.channel()
+        for block in keys.blocks():
+            values = np.full(len(block), np.nan)
+            for sensor, rows in groups(block):
+                values[rows] = own[sensor][done[sensor] : done[sensor] + len(rows)]
+                done[sensor] += len(rows)
+            whole.after.append(values)
+        yield whole

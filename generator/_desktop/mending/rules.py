@@ -69,25 +69,24 @@ class Alone(Rule):
 
 @dataclass
 class Codes(Rule):
-    """A gap takes the nearer state, or if it is given `levels`, those nearest to a straight line.
+    """A gap takes the `nearer` state, or else the levels that are nearest to a straight line.
 
-    At either end, the state is held only if the filler, where it is `asked`, foresees the same.
+    At either end, the filler foresees the level, if it is `asked`.
     """
 
-    levels: Signal | None
-    asked: bool = False
+    levels: Signal
+    asked: bool
+    nearer: bool = False
 
     def restore(self, tracks: Sequence[Track]) -> None:
-        after = tracks[0].after
+        after, halves = tracks[0].after, (self.levels[1:] + self.levels[:-1]) / 2
         for each in sides(tracks[0].before):
-            fill, lost = each.nearer, np.isnan(each.values)
             line = each.left + (each.right - each.left) * each.since / (each.since + each.until)
-            if self.levels is not None:
-                halves = (self.levels[1:] + self.levels[:-1]) / 2
-                fill = self.levels[np.searchsorted(halves, np.where(np.isnan(line), fill, line))]
-            differs = abs(after[each.start : each.start + len(fill)] - fill) > 1 / 2
-            fill[differs & np.isnan(line)] = np.inf
-            after.write(each.start, np.where(lost, fill, np.nan))
+            ends = after[each.start : each.start + len(line)] if self.asked else each.nearer
+            aim = np.where(np.isnan(line), ends, each.nearer if self.nearer else line)
+            level = self.levels[np.searchsorted(halves, aim)]
+            fill = np.where(np.isfinite(aim) & ~(self.nearer & (aim == each.nearer)), level, aim)
+            after.write(each.start, np.where(np.isnan(each.values), fill, np.nan))
 
 
 class Placeholders(Rule):

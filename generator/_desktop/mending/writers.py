@@ -1,4 +1,4 @@
-"""Each kind of file, with a way to write it again. Only a table has room for marks."""
+"""Writing audio and arrays again. `patches` has a track for each channel that was read."""
 
 import io
 import shutil
@@ -15,37 +15,21 @@ from ..._errors import GapmendError
 from ..._files.arrays import Array, mapped, upright
 from ..._files.audio import BITS, CONTAINERS, FLOATS, Audio, no_room, opened, wav_data_start
 from ..._files.channel import spans
-from ..._files.source import Source
-from ..._files.table.table import Table
+from ..._files.tracks import Track
 from ..containers import saturated
-from .patches import Patch
-from .rewrite import Rewriter
 
 
-class TableFile(Table):
-    def write(self, draft: Path, patches: Sequence[Patch], mark: bool) -> None:
-        by_column = dict(zip(self._chosen, patches, strict=True))
-        with self._file.create(draft) as out:
-            rewriter = Rewriter(
-                out, self._outline, self._columns, by_column, self.layout.absent, mark, self._copied
-            )
-            for batch in self._batches("writing"):
-                rewriter.write(batch)
+def write_array(array: Array, draft: Path, patches: Sequence[Track]) -> None:
+    shutil.copyfile(array.path, draft)
+    for span in spans(*array.shape):
+        block = upright(mapped(draft, "r+"))[span]
+        for index, patch in zip(array.chosen, patches, strict=True):
+            changed = np.isfinite(values := patch.after[span])
+            block[changed, index] = saturated(values[changed], block.dtype)
+        array.progress.show("writing", span.stop, array.shape[0])
 
 
-class ArrayFile(Array):
-    def write(self, draft: Path, patches: Sequence[Patch], mark: bool) -> None:
-        shutil.copyfile(self.path, draft)
-        for span in spans(*self._shape):
-            block = upright(mapped(draft, "r+"))[span]
-            for index, patch in zip(self._chosen, patches, strict=True):
-                values = patch.after[span]
-                changed = np.isfinite(values)
-                block[changed, index] = saturated(values[changed], block.dtype)
-            self.progress.show("writing", span.stop, self._shape[0])
-
-
-def write_marks(draft: Path, patches: Sequence[Patch]) -> None:
+def write_marks(draft: Path, patches: Sequence[Track]) -> None:
     """A boolean array, true where a sample was filled, with a column for each of several."""
     length, count = len(patches[0].before), len(patches)
     shape = (length, count) if count > 1 else (length,)
@@ -56,15 +40,18 @@ def write_marks(draft: Path, patches: Sequence[Patch]) -> None:
             file.write(np.column_stack([patch.filled(span) for patch in patches]).tobytes())
 
 
-class AudioFile(Audio):
+class AudioWriter:
+    def __init__(self, audio: Audio) -> None:
+        self._audio, self._subtype, self._length = audio, audio.subtype, len(audio.channels[0])
+
     def converts_to(self, suffix: str) -> bool:
-        return self._format_for(suffix) != (self._container, self._subtype)
+        return self._format_for(suffix) != (self._audio.container, self._subtype)
 
     def _format_for(self, suffix: str) -> tuple[str, str]:
         """The input's container and sample type, unless the suffix names another container."""
         container, subtype = CONTAINERS.get(suffix.lower()), self._subtype
-        if container is None or container == CONTAINERS.get(self.path.suffix.lower()):
-            return self._container, subtype
+        if container is None or container == CONTAINERS.get(self._audio.path.suffix.lower()):
+            return self._audio.container, subtype
         choices = [subtype] if subtype in BITS or subtype in FLOATS else ["FLOAT"]
         choices += [f"PCM_{bits}" for bits in (16, 24, 32) if bits >= BITS.get(subtype, 64)]
         for choice in choices:
@@ -72,19 +59,21 @@ class AudioFile(Audio):
                 return container, choice
         raise GapmendError(f"{container} cannot hold {subtype} samples exactly; use .wav")
 
-    def write(self, draft: Path, patches: Sequence[Patch], mark: bool) -> None:
+    def write(self, draft: Path, patches: Sequence[Track]) -> None:
         container, subtype = self._format_for(draft.suffix)
         exact = subtype in BITS or subtype in FLOATS
         if not exact:
-            self.notes.append(
+            self._audio.notes.append(
                 f"{subtype} is lossy, so encoding it again changed every sample a little; "
                 "to avoid that, convert it to PCM first"
             )
-        with opened(self.path) as file:
+        with opened(self._audio.path) as file:
             blocks = self._patched(file, patches)
-            start = wav_data_start(self.path)
-            if exact and start and container == self._container:
-                shutil.copyfile(self.path, draft)  # so that cue points and other chunks survive
+            start = wav_data_start(self._audio.path)
+            if exact and start and container == self._audio.container:
+                shutil.copyfile(
+                    self._audio.path, draft
+                )  # so that cue points and other chunks survive
                 with draft.open("r+b") as copy:
                     copy.seek(start)
                     for block in blocks:
@@ -92,9 +81,8 @@ class AudioFile(Audio):
                         soundfile.write(raw, block, file.samplerate, subtype, "LITTLE", "RAW")
                         copy.write(raw.getvalue())
                 return
-            with opened(
-                draft, "w", file.samplerate, file.channels, subtype, None, container
-            ) as out:
+            settings = file.samplerate, file.channels, subtype, None, container
+            with opened(draft, "w", *settings) as out:
                 self._copy_tags(file, out)
                 checksum = 0
                 for block in blocks:
@@ -125,39 +113,28 @@ class AudioFile(Audio):
             try:
                 setattr(out, tag, text)
             except soundfile.SoundFileError:
-                self.notes.append(f"{out.format} has no place for the {tag} tag")
+                self._audio.notes.append(f"{out.format} has no place for the {tag} tag")
 
     def _blocks(self, file: Any) -> Iterator[tuple[slice, NDArray[Any]]]:
         """Samples travel in their own type, so that no scaling touches those received."""
         kind = FLOATS.get(self._subtype, "float32")
         if self._subtype in BITS:
             kind = "int16" if BITS[self._subtype] <= 16 else "int32"
-        for span in spans(len(self.channels[0]), file.channels):
+        for span in spans(self._length, file.channels):
             yield span, file.read(span.stop - span.start, kind, always_2d=True)
 
-    def _patched(self, file: Any, patches: Sequence[Patch]) -> Iterator[NDArray[Any]]:
+    def _patched(self, file: Any, patches: Sequence[Track]) -> Iterator[NDArray[Any]]:
         for span, block in self._blocks(file):
-            for index, patch in zip(self._chosen, patches, strict=True):
-                values = patch.after[span]
-                changed = np.isfinite(values)
+            for index, patch in zip(self._audio.chosen, patches, strict=True):
+                changed = np.isfinite(values := patch.after[span])
                 values = values[changed]
-                if self._subtype in BITS:
-                    full = 2.0 ** (BITS[self._subtype] - 1)
-                    values = np.rint(
-                        np.clip(values, -full * self.unit, (full - 1) * self.unit) / self.unit
-                    )
-                    values *= 1 << (8 * block.itemsize - BITS[self._subtype])
+                if bits := BITS.get(self._subtype):
+                    full, unit = 2.0 ** (bits - 1), self._audio.unit
+                    values = np.rint(np.clip(values, -full * unit, (full - 1) * unit) / unit)
+                    values *= 1 << (8 * block.itemsize - bits)
                 else:
                     peak = float(np.finfo(block.dtype).max) if self._subtype in FLOATS else 1
                     values = np.clip(values, -peak, peak)
                 block[changed, index] = values
             yield block
-            self.progress.show("writing", span.stop, len(self.channels[0]))
-
-
-Writable = TableFile | ArrayFile | AudioFile
-WRITABLE: dict[type[Source], type[Writable]] = {
-    Table: TableFile,
-    Array: ArrayFile,
-    Audio: AudioFile,
-}
+            self._audio.progress.show("writing", span.stop, self._length)

@@ -5,7 +5,7 @@ import numpy as np
 from ..._engines import engine_for_search, open_engine
 from ..._signals import Signal
 from ..._spec import Spec
-from .candidate import Candidate, Kind, Places, Record, trend, undecided
+from .candidate import Candidate, Kind, Places, Record, trend
 from .wording import Label
 
 _MEMORIES = 2.5  # of run-up before a gap
@@ -23,28 +23,22 @@ class Adaptive(Candidate):
     def __init__(self, order: int, forgetting: float) -> None:
         self.order, self.cost = order, 0.5 + order**2 / 1000
         self._spec = Spec(order, forgetting, order - 1, precision="float64")
-        self._run_up = max(round(_MEMORIES / (1 - forgetting)), _LEAST_RUN_UP)
+        self.reach = max(round(_MEMORIES / (1 - forgetting)), _LEAST_RUN_UP)
 
     def suits(self, kind: Kind) -> bool:
         return self in _LOW or bool(kind.lengths.min() <= _LONGEST_GAP * self.order)
 
-    def estimate(self, record: Record, wanted: Places) -> Signal:
-        result = undecided(wanted)
-        for span, part in record.stretches(wanted, self._run_up):
-            signal, places = record.signal[span], wanted[part] - span.start
-            long = len(signal) >= _WORTH_A_BUILD
-            engine = record.engine if long else engine_for_search(record.engine)
-            level = trend(signal, _TREND_BLOCK)
-            signal = signal - level
-            forward, forward_variance = self._one_way(signal, places, engine)
-            backward, backward_variance = self._one_way(
-                signal[::-1], len(signal) - 1 - places, engine
-            )
-            # Each direction counts by its precision. Those do not add: both see the same samples.
-            share = backward_variance / (forward_variance + backward_variance)
-            result[0, part] = level[places] + share * forward + (1 - share) * backward
-            result[1, part] = np.sqrt(2 * share * forward_variance)
-        return result
+    def fill(self, record: Record, span: slice, places: Places) -> Signal:
+        level = trend(record.signal[span], _TREND_BLOCK)
+        signal = record.signal[span] - level
+        long = len(signal) >= _WORTH_A_BUILD
+        engine = record.engine if long else engine_for_search(record.engine)
+        forward, forward_variance = self._one_way(signal, places, engine)
+        backward, backward_variance = self._one_way(signal[::-1], len(signal) - 1 - places, engine)
+        # Each direction counts by its precision. Those do not add: both see the same samples.
+        share = backward_variance / (forward_variance + backward_variance)
+        values = level[places] + share * forward + (1 - share) * backward
+        return np.array([values, np.sqrt(2 * share * forward_variance)])
 
     def _one_way(self, signal: Signal, places: Places, engine: str) -> tuple[Signal, Signal]:
         known = np.isfinite(signal)
@@ -79,24 +73,16 @@ def propose(record: Record) -> list[Adaptive]:
     In a record not much longer than a high order's memory, a long model does its job for less.
     """
     known, (_, lengths) = len(record.known), record.gaps
-    return [
-        _LOW[0],
-        *(each for each in _LOW[1:] if _SAMPLES_PER_TAP * each.order <= known),
-        *(
-            each
-            for each in _HIGH
-            if _SAMPLES_PER_HIGH_TAP * each.order <= known
-            and each.order**2 * min(len(record), int(np.sum(lengths + each.order))) <= _MOST_WORK
-        ),
-    ]
+    low = [each for each in _LOW[1:] if _SAMPLES_PER_TAP * each.order <= known]
+    high = [each for each in _HIGH if _SAMPLES_PER_HIGH_TAP * each.order <= known]
+    work = {each: min(len(record), int(np.sum(lengths + each.order))) for each in high}
+    return [_LOW[0], *low, *(each for each in high if each.order**2 * work[each] <= _MOST_WORK)]
 
 
 def first_guess(record: Record, wanted: Places) -> Signal:
     """A quick estimate that is never undecided."""
-    lattice = (
-        _FIRST_GUESS if _SAMPLES_PER_TAP * _FIRST_GUESS.order <= len(record.known) else _LOW[0]
-    )
-    return lattice.estimate(record, wanted)
+    enough = _SAMPLES_PER_TAP * _FIRST_GUESS.order <= len(record.known)
+    return (_FIRST_GUESS if enough else _LOW[0]).estimate(record, wanted)
 
 
 def drafted(record: Record, span: slice) -> Signal:

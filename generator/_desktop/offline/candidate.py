@@ -2,6 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from functools import cached_property
 from typing import NamedTuple, TypeAlias
 
@@ -37,20 +38,18 @@ class Record:
         """Where candidates share a first guess and its deviation, as far as any has needed one."""
         return np.array([self.signal, np.zeros(len(self))])
 
-    def stretches(
-        self, wanted: Places, reach: int, longest: int | None = None
-    ) -> Iterator[tuple[slice, slice]]:
+    def stretches(self, wanted: Places, reach: int, longest: int) -> Iterator[tuple[slice, slice]]:
         """Group the `wanted` places. Yield a span of the record, and which of them it holds.
 
         The span has `reach` known samples on either side of its group, where the record does. A
-        group spreads over no more than `longest` known samples, and never divides a gap.
+        group spreads over no more than `longest` known samples, if not 0, and never divides a gap.
         """
         ranks = np.searchsorted(self.known, wanted)
         breaks = np.append(np.flatnonzero(np.diff(ranks) > 2 * reach) + 1, len(wanted))
         first = 0
         while first < len(wanted):
             stop = int(breaks[np.searchsorted(breaks, first, "right")])
-            if longest is not None:
+            if longest:
                 stop = min(stop, int(np.searchsorted(ranks, ranks[first] + longest, "right")))
             low, high = ranks[first] - reach, ranks[stop - 1] + reach
             start = int(self.known[low]) if low > 0 else 0
@@ -73,22 +72,26 @@ class Candidate(ABC):
     label: Label
     #: Roughly its time for a sample, in microseconds. The dear ones have to earn their place.
     cost = 0.0
+    reach, spread = 0, 0  # of the stretches that it is given: see `Record.stretches`
 
     def suits(self, kind: Kind) -> bool:
         """Whether it has a chance on such gaps."""
         return True
 
-    @abstractmethod
     def estimate(self, record: Record, wanted: Places) -> Signal:
-        """Two rows: the values at these missing places, and their standard deviations.
+        result = np.full((2, len(wanted)), np.nan)
+        for span, part in record.stretches(wanted, self.reach, self.spread):
+            with suppress(np.linalg.LinAlgError):  # too few samples, or too predictable
+                result[:, part] = self.fill(record, span, wanted[part] - span.start)
+        return result
+
+    @abstractmethod
+    def fill(self, record: Record, span: slice, places: Places) -> Signal:
+        """Two rows: the values at these missing places in `span`, and their standard deviations.
 
         The deviations need only be in proportion to the errors. Where it cannot tell one or the
         other, it gives NaN.
         """
-
-
-def undecided(wanted: Places) -> Signal:
-    return np.full((2, len(wanted)), np.nan)
 
 
 def trend(signal: Signal, block: int) -> Signal:

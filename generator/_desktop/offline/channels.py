@@ -8,12 +8,11 @@ from numpy.lib.stride_tricks import sliding_window_view
 from ..._signals import Signal
 from ..._streaming.interpolate import linear
 from .banded import Factor, add_block, band_for, bandwidth
-from .candidate import Candidate, Flags, Kind, Places, Record, local_power, undecided
+from .candidate import Candidate, Flags, Kind, Places, Record, local_power
 from .wording import Label
 
 _ORDERS = (8, 32)
 _MOST_HELPERS = 11
-_REACH = 4096
 _LEAST_PRESENT = 0.25  # of a helper's samples, around the gaps
 _ROWS_PER_TERM = 10
 _WHOLE_ROWS_PER_TERM = 5  # for the first model
@@ -22,7 +21,7 @@ _RIDGE = 1e-9  # lets channels be copies of each other
 
 
 class OtherChannels(Candidate):
-    label = Label("the other channels")
+    label, reach, spread = Label("the other channels"), 4096, 8192
 
     def __init__(self, order: int) -> None:
         self._order, self.cost = order, order / 2
@@ -30,16 +29,9 @@ class OtherChannels(Candidate):
     def suits(self, kind: Kind) -> bool:
         return kind.helped
 
-    def estimate(self, record: Record, wanted: Places) -> Signal:
-        result = undecided(wanted)
-        for span, part in record.stretches(wanted, _REACH, 2 * _REACH):
-            helpers = [other[span] for other in record.others if _useful(other[span])]
-            table = np.column_stack([record.signal[span], *helpers])
-            try:
-                result[:, part] = _fill(table, wanted[part] - span.start, self._order)
-            except np.linalg.LinAlgError:
-                continue
-        return result
+    def fill(self, record: Record, span: slice, places: Places) -> Signal:
+        helpers = [other[span] for other in record.others if _useful(other[span])]
+        return _fill(np.column_stack([record.signal[span], *helpers]), places, self._order)
 
 
 def propose(record: Record) -> list[OtherChannels]:

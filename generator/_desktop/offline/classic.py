@@ -2,23 +2,22 @@
 
 from collections.abc import Callable
 
+import numpy as np
+
 from ..._signals import Signal
 from ..._streaming import interpolate
-from .candidate import Candidate, Places, Record, undecided
+from .candidate import Candidate, Places, Record
 from .wording import Label
-
-_REACH = 256  # a spline feels nothing of a knot so far away
 
 
 class Classic(Candidate):
+    reach = 256  # a spline feels nothing of a knot so far away
+
     def __init__(self, words: str, curve: Callable[[Signal], Signal]) -> None:
         self.label, self._curve = Label(words), curve
 
-    def estimate(self, record: Record, wanted: Places) -> Signal:
-        result = undecided(wanted)
-        for span, part in record.stretches(wanted, _REACH):
-            result[0, part] = self._curve(record.signal[span])[wanted[part] - span.start]
-        return result
+    def fill(self, record: Record, span: slice, places: Places) -> Signal:
+        return np.array([self._curve(record.signal[span])[places], np.full(len(places), np.nan)])
 
 
 LINES = Classic("straight lines", interpolate.linear)

@@ -75,6 +75,8 @@ def forecast(
     stayed = np.mean([_rms(each) <= slack for each in misses[ways[0]]]) > 1 / 2
     if stayed and len(recent) >= length and abs(recent - np.median(recent)).max() <= slack:
         return np.full(length, np.median(recent)), True
+    if best[0] > 1 and errors[best] < errors[ways[0]]:
+        return simple, False
     returns = _rms(came - np.mean(past)) < errors[ways[0]] and share(guess) == _PREDICTS
     return np.clip(guess, past.min(), past.max()) if returns else held, False
 

@@ -8,7 +8,7 @@ import numpy as np
 from ..._signals import Signal, runs
 from .adaptive import drafted
 from .banded import Factor, add_block, band_for, bandwidth, convolve
-from .candidate import Candidate, Flags, Kind, Places, Record, local_power, undecided
+from .candidate import Candidate, Kind, Places, Record, local_power
 from .wording import Label
 
 _SAMPLES_PER_TAP = 8
@@ -21,38 +21,23 @@ _FEW_GAPS, _LONG_GAP = 8, 200  # so few gaps of such a length are quicker solved
 
 
 class LongModel(Candidate):
-    def __init__(self, order: int, reach: int, shortest: int) -> None:
+    def __init__(self, order: int, reach: int, shortest: int, known: int) -> None:
         """It learns from `reach` samples on either side, and suits gaps from `shortest` up."""
         self.label, self.cost = Label(f"model of order {order:,}"), 2 + order / 256
-        self.order, self._reach, self._shortest = order, reach, shortest
+        self.order, self.reach, self._shortest = order, reach, shortest
+        self.spread, self._longest = reach * (known > 4 * reach), _LONGEST_GAP * order
 
     def suits(self, kind: Kind) -> bool:
         return bool(self._shortest <= kind.lengths.mean() and kind.lengths.min() <= self._longest)
 
-    @property
-    def _longest(self) -> int:
-        return _LONGEST_GAP * self.order
-
     def estimate(self, record: Record, wanted: Places) -> Signal:
-        result = undecided(wanted)
-        starts, lengths = record.gaps
-        able = np.flatnonzero(
-            lengths[np.searchsorted(starts, wanted, "right") - 1] <= self._longest
-        )
-        whole = len(record.known) <= 4 * self._reach
-        for span, part in record.stretches(
-            wanted[able], self._reach, None if whole else self._reach
-        ):
-            places = wanted[able[part]] - span.start
-            try:
-                result[:, able[part]] = self._fill(
-                    drafted(record, span), record.missing[span], places
-                )
-            except np.linalg.LinAlgError:  # so predictable that rounding has the last word
-                continue
+        result, (starts, lengths) = np.full((2, len(wanted)), np.nan), record.gaps
+        able = lengths[np.searchsorted(starts, wanted, "right") - 1] <= self._longest
+        result[:, able] = super().estimate(record, wanted[able])
         return result
 
-    def _fill(self, signal: Signal, missing: Flags, places: Places) -> Signal:
+    def fill(self, record: Record, span: slice, places: Places) -> Signal:
+        signal, missing = drafted(record, span), record.missing[span]
         mean = signal[~missing].mean()
         signal -= mean
         starts, lengths = runs(missing)
@@ -74,9 +59,9 @@ class LongModel(Candidate):
 
 def propose(record: Record) -> list[LongModel]:
     """The orders that there are samples enough to learn."""
-    most = len(record.known) // _SAMPLES_PER_TAP
-    models = [LongModel(min(128, most), 1024, 1)] if most >= _LEAST_ORDER else []
-    longer = LongModel(512, 2048, 4), LongModel(2048, 8192, 32)
+    known, most = len(record.known), len(record.known) // _SAMPLES_PER_TAP
+    models = [LongModel(min(128, most), 1024, 1, known)] if most >= _LEAST_ORDER else []
+    longer = LongModel(512, 2048, 4, known), LongModel(2048, 8192, 32, known)
     return models + [each for each in longer if 2 * each.order <= most]
 
 

@@ -5,7 +5,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from ..._signals import Signal, runs
 from .adaptive import drafted, first_guess
-from .candidate import Candidate, Kind, Places, Record, undecided
+from .candidate import Candidate, Kind, Places, Record
 from .matching import Contexts
 from .splicing import TINY, splice
 from .wording import Label
@@ -23,7 +23,7 @@ _BATCH = 4096  # samples of gaps and their contexts that are spliced at once
 class Patterns(Candidate):
     """Averages the fills from several lengths of context, since each is misled in other places."""
 
-    label, cost = Label("repeating pattern"), 25
+    label, cost, reach, spread = Label("repeating pattern"), 25, _REACH, _REACH
 
     def __init__(self, contexts: list[int], shortest: int) -> None:
         self._contexts, self._shortest = contexts, shortest
@@ -32,24 +32,18 @@ class Patterns(Candidate):
         longest = 2 * max(self._contexts)
         return bool(kind.lengths.mean() >= self._shortest and kind.lengths.min() < longest)
 
-    def estimate(self, record: Record, wanted: Places) -> Signal:
-        result = undecided(wanted)
-        for span, part in record.stretches(wanted, _REACH, _REACH):
-            places = wanted[part] - span.start
-            try:
-                fills = _fills(record, span, places, self._contexts)
-            except np.linalg.LinAlgError:
-                continue
-            found = np.isfinite(fills[:, 1]).any(axis=0)
-            values, variances, novelty = fills[:, :, found].swapaxes(0, 1)
-            mean = np.nanmean(values, axis=0)
-            variance = np.nanmean(variances + (values - mean) ** 2, axis=0)
-            # What has no precedent is better left to a model of its own surroundings.
-            trust = np.minimum(1 / np.nanmean(novelty, axis=0), 1)
-            doubted = trust < 1
-            guess = first_guess(record, wanted[part][found][doubted])[0]
-            mean[doubted] = guess + trust[doubted] * (mean[doubted] - guess)
-            result[:, part][:, found] = mean, np.sqrt(variance)
+    def fill(self, record: Record, span: slice, places: Places) -> Signal:
+        fills = _fills(record, span, places, self._contexts)
+        found, result = np.isfinite(fills[:, 1]).any(axis=0), np.full((2, len(places)), np.nan)
+        values, variances, novelty = fills[:, :, found].swapaxes(0, 1)
+        mean = np.nanmean(values, axis=0)
+        variance = np.nanmean(variances + (values - mean) ** 2, axis=0)
+        # What has no precedent is better left to a model of its own surroundings.
+        trust = np.minimum(1 / np.nanmean(novelty, axis=0), 1)
+        doubted = trust < 1
+        guess = first_guess(record, span.start + places[found][doubted])[0]
+        mean[doubted] = guess + trust[doubted] * (mean[doubted] - guess)
+        result[:, found] = mean, np.sqrt(variance)
         return result
 
 

@@ -36,10 +36,8 @@ def _in_changes(signal: Signal, lag: int) -> Periods | None:
     if limit < 1e-12:
         return None
     steps = np.clip(steps, -limit, limit)
-    correlation = convolve(steps, steps[::-1])[len(steps) - 1 :][
-        : len(signal) // _FEWEST_CYCLES + 1
-    ]
-    correlation /= correlation[0]
+    correlation = convolve(steps, steps[::-1])[len(steps) - 1 :]
+    correlation = correlation[: len(signal) // _FEWEST_CYCLES + 1] / correlation[0]
     negative = np.flatnonzero(correlation < 0)
     first = max(int(negative[0]), _SHORTEST) if len(negative) else len(correlation)
     if first >= len(correlation):

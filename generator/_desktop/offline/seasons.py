@@ -8,7 +8,7 @@ import numpy as np
 from ..._signals import Signal
 from ..._streaming.interpolate import linear
 from .banded import Factor, band_for
-from .candidate import Candidate, Flags, Places, Record, local_power, trend, undecided
+from .candidate import Candidate, Flags, Places, Record, local_power, trend
 from .periods import Periods, find_periods
 from .wording import Label
 
@@ -24,19 +24,11 @@ class Season(Candidate):
     def __init__(self, periods: Periods) -> None:
         self.label, self._periods = Label("season", periods.main), periods
         self.cost = 1.2 + periods.main / 1000
+        self.reach = max(_REACH_CYCLES * periods.main, _LEAST_REACH)
+        self.spread = 4 * self.reach
 
-    def estimate(self, record: Record, wanted: Places) -> Signal:
-        result = undecided(wanted)
-        reach = max(_REACH_CYCLES * self._periods.main, _LEAST_REACH)
-        for span, part in record.stretches(wanted, reach, 4 * reach):
-            try:
-                result[:, part] = self._fill(record.signal[span], wanted[part] - span.start)
-            except np.linalg.LinAlgError:
-                continue
-        return result
-
-    def _fill(self, given: Signal, places: Places) -> Signal:
-        (period, inner), missing = self._periods, np.isnan(given)
+    def fill(self, record: Record, span: slice, places: Places) -> Signal:
+        (period, inner), given, missing = self._periods, record.signal[span], record.missing[span]
         unknown = np.flatnonzero(missing)
         count = len(given) - len(unknown)
         level = trend(given, _TREND_CYCLES * period)
@@ -64,9 +56,7 @@ def _mean_cycle(signal: Signal, period: int) -> Signal:
     """Repeated to the signal's length. A harmonic no stronger than its own doubt is left out."""
 
     def folded(values: Signal) -> Signal:
-        return np.pad(values, (0, -len(values) % period), constant_values=np.nan).reshape(
-            -1, period
-        )
+        return np.append(values, np.full(-len(values) % period, np.nan)).reshape(-1, period)
 
     table = folded(signal)
     counts = np.isfinite(table).sum(axis=0)

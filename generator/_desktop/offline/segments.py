@@ -6,9 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ..._errors import GapmendError
 from ..._signals import Signal, Sliceable, nothing_received
-from ..._spec import Spec
 from .blend import blend
 from .channels import helpers_of
 from .classic import LINES
@@ -27,13 +25,6 @@ class Piece(NamedTuple):
     deviation: Signal
     chosen: Chosen
     rulings: NDArray[np.int8]  # of the last check
-
-
-def check_joint(joint: bool, spec: Spec | None) -> None:
-    if joint and spec is not None:
-        raise GapmendError(
-            "a spec fills each channel alone, so it cannot be joint; leave out one or the other"
-        )
 
 
 def lose_different_samples(channels: Sequence[Sliceable]) -> bool:

@@ -22,22 +22,15 @@ class Label(NamedTuple):
         return " ".join([*cycle, self.words, f"of {self.period:,} {unit}s"])
 
 
-class Chosen:
-    """How much of a channel's fill came from each candidate."""
-
-    def __init__(self) -> None:
-        self._samples: Counter[Label] = Counter()
+class Chosen(Counter[Label]):
+    """How much of a channel's fill came from each candidate, in thousandths of a sample."""
 
     def count(self, label: Label, samples: float) -> None:
-        self._samples[label] += round(1000 * samples)
-
-    def add(self, other: "Chosen") -> None:
-        self._samples.update(other._samples)
+        self[label] += round(1000 * samples)
 
     def describe(self, rate: float | None, unit: str) -> str:
         """`rate` is in samples a second, and `unit` is what to call one. Empty if none is."""
-        total = self._samples.total()
-        shares = [(label, count / total) for label, count in self._samples.most_common() if count]
+        shares = [(label, count / self.total()) for label, count in self.most_common() if count]
         named = shares[:1] + [each for each in shares[1:] if each[1] >= _WORTH_NAMING]
         return ", ".join(
             label.spelled(rate, unit) + (f" ({share:.0%})" if share < 0.995 else "")

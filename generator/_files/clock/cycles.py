@@ -115,20 +115,15 @@ def find_cycle(values: Channel, stride: int, wrap: int | None) -> Cycle | None:
         return cycle(wrap) if high - low < wrap else None
     drops = [(top, end) for top, end in drops if top - end > (high - low) / 2]
     tops, ends = np.array(drops).reshape(-1, 2).T
-    high = int(
-        tops[tops <= high + _HIDDEN * stride].max(initial=high)
-    )  # where losses hid the counting
+    high = int(tops[tops <= high + _HIDDEN * stride].max(initial=high))
     low = int(ends[ends >= low - _HIDDEN * stride].min(initial=low))
-    sizes = Counter(
-        int(top + stride - end) for top, end in drops if top + stride - end > high - low
-    )
+    sizes = Counter(int(size) for size in tops + stride - ends if size > high - low)
     for size in sizes:
         if size in _round_sizes(size):
             return cycle(size)
     for size, count in sizes.most_common(1):
-        if count > 1 and (
-            count > _AGREEING * len(drops) or size < _UNROUND * _round_sizes(size)[0]
-        ):
+        agreed = count > _AGREEING * len(drops)
+        if count > 1 and (agreed or size < _UNROUND * _round_sizes(size)[0]):
             return cycle(size)
     for size in _round_sizes(high + 1) if drops else ():
         if high + 1 >= _NEAR_TOP * size and low >= -size:

@@ -18,10 +18,7 @@ from .weighing import weigh
 
 _MARGIN = 2048  # rows of context on either side of a block
 _STAMPS, _WIDEST = 16, 1 << 17  # or the rows of so many shared stamps, up to a limit
-_RESTARTS, _RESTARTING = (
-    3,
-    1 / 16,
-)  # a count and a share of the rows; beyond both, they are unsorted
+_RESTARTS, _RESTARTING = 3, 1 / 16  # a count and a share; with more of both, the rows are unsorted
 _LONG_CYCLE = 256  # rows
 _WAIT = 8  # steps of a clock
 _LONE = 16  # rows; a first stamp that is further from the second is not believed
@@ -61,9 +58,8 @@ class Evidence:
         if not self.intervals or self.intervals[0].clock not in self.witnesses:
             return np.zeros(len(rows) - 1, np.bool_)
         intervals, values = self.intervals
-        return intervals.explain(
-            self.witnesses[intervals.clock][window][rows], values[window][rows]
-        )
+        stamps = self.witnesses[intervals.clock]
+        return intervals.explain(stamps[window][rows], values[window][rows])
 
     def contents(self, window: slice, rows: Places) -> Signal:
         """A number for each row, shared by rows with the same samples and no long wait between."""
@@ -113,9 +109,8 @@ def place_rows(
             for text, flags in verdict.remarks:
                 remarks.add(text, rows[flags & inside])
             layout.starts += rows[verdict.apart & inside].tolist()
-            long = (
-                inside & (verdict.lost >= np.where(rows == 1, _LONE, PAUSE / 2)) & ~verdict.proven
-            )
+            long = verdict.lost >= np.where(rows == 1, _LONE, PAUSE / 2)
+            long &= inside & ~verdict.proven
             long_gaps.append(np.column_stack([rows[long], verdict.lost[long]]))
             homeless = np.flatnonzero(strays | damaged)
             claims = find_places(lead, values, kept, verdict.lost, homeless)

@@ -42,6 +42,7 @@ _SHORTEST_CYCLE = 16  # of a counter that is known by its values alone
 
 #: Gives the text of the stamp for the nth row, from 1, of those inserted in a gap.
 Stamper = Callable[[int], str]
+_Spelt = Spelling | None  # how a column of numbers is written
 _Number = TypeVar("_Number", Decimal, Signal)
 
 
@@ -82,9 +83,7 @@ class Stamps(ABC):
         """How many stamps later one value is than another; negative if it is earlier."""
 
     @abstractmethod
-    def between(
-        self, before: str, after: str, count: int, spelling: Spelling | None
-    ) -> Stamper | None:
+    def between(self, before: str, after: str, count: int, spelling: _Spelt) -> Stamper | None:
         """Stamps for `count` rows between two others, or None if none would be right."""
 
 
@@ -168,9 +167,7 @@ class NumberStamps(Clock):
         self.spacing = f"in steps of {tick:.6g}"
         self.rate = self.rows_each / tick / self._seconds if self._seconds else None
 
-    def between(
-        self, before: str, after: str, count: int, spelling: Spelling | None
-    ) -> Stamper | None:
+    def between(self, before: str, after: str, count: int, spelling: _Spelt) -> Stamper | None:
         ends = self.notation.plain(before), self.notation.plain(after)
         if not ends[0] or not ends[1] or not spelling:
             return None
@@ -265,9 +262,7 @@ class DateStamps(Clock):
             step /= size
         self.spacing = f"in steps of {step:.6g} {unit}{'' if step == 1 else 's'}{self.dates.order}"
 
-    def between(
-        self, before: str, after: str, count: int, spelling: Spelling | None
-    ) -> Stamper | None:
+    def between(self, before: str, after: str, count: int, spelling: _Spelt) -> Stamper | None:
         first, last = self.dates.read(before), self.dates.read(after)
         if first is None or last is None:
             return None
@@ -308,16 +303,10 @@ class CounterStamps(Stamps):
     skips = 0  # how often a row number does
 
     def __init__(
-        self,
-        column: int,
-        title: str,
-        notation: Notation,
-        first: Signal,
-        wrap: int | None,
-        trust: str,
+        self, at: int, title: str, notation: Notation, first: Signal, wrap: int | None, trust: str
     ):
-        self.trust = trust
-        self.columns, self.title, self.notation, self._wrap = (column,), title, notation, wrap
+        self.columns, self.title, self.notation = (at,), title, notation
+        self.trust, self._wrap = trust, wrap
         first = _carried(first) if is_sparse(first) else first
         repeats = np.diff(np.flatnonzero(first[1:] != first[:-1]))
         self.rows_each = int(np.bincount(repeats).argmax()) if len(repeats) else 1
@@ -361,9 +350,7 @@ class CounterStamps(Stamps):
     def ahead(self, before: Signal, after: Signal) -> Signal:
         return self.cycle.ahead(after - before)
 
-    def between(
-        self, before: str, after: str, count: int, spelling: Spelling | None
-    ) -> Stamper | None:
+    def between(self, before: str, after: str, count: int, spelling: _Spelt) -> Stamper | None:
         (first, last), cycle = self.notation.read([before, after])[0], self.cycle
         if not spelling or np.isnan([first, last]).any():
             return None

@@ -59,10 +59,7 @@ class Columns:
 
 
 def find_columns(
-    outline: Outline,
-    examples: list[list[str]],
-    reading: Reading,
-    scan: Iterator[Cells],
+    outline: Outline, examples: list[list[str]], reading: Reading, scan: Iterator[Cells]
 ) -> Columns:
     """`scan` goes through the whole file, for what its first cells do not settle."""
     titles = [name or f"column {index + 1}" for index, name in enumerate(outline.names)]
@@ -170,9 +167,8 @@ def _role(label: str, values: Signal, digits: int, leads: bool, headed: bool) ->
         return "axis"
     if is_clock_digits(values) and _rises_evenly(np.diff(from_digits(values)), _JITTER):
         return "axis"
-    axis = leads and _is_axis(
-        values, 10.0**-digits if label and not _TIME_UNIT.search(label) else 0
-    )
+    digit = 10.0**-digits if label and not _TIME_UNIT.search(label) else 0
+    axis = leads and _is_axis(values, digit)
     single = counts and np.median(packets) == 1
     if (axis and stride_of(values) == 1) or (counts and _PERHAPS_A_NUMBER.search(label)):
         return "row number"

@@ -53,11 +53,8 @@ class Timing:
         """With the next column, if that holds the milliseconds of a clock time."""
         used = (*stamps.columns, stamps.columns[-1] + 1)
         texts = self._texts(used) if used[-1] in self.numeric else []
-        if not (
-            texts := [
-                text for text in texts if re.search(r":\d+:\d+\0\d{1,3}$", text) and fields_of(text)
-            ]
-        ):
+        texts = [x for x in texts if re.search(r":\d+:\d+\0\d{1,3}$", x) and fields_of(x)]
+        if not texts:
             return stamps
         finer = self._stamps(used, Dates(texts, order, counts_ms=True))
         costs = [_cost([each], self.examples) for each in (finer, stamps)]
@@ -90,9 +87,7 @@ def read_times(timing: Timing, order: str | None, scan: Iterator[Cells] | None) 
     for column in scan if scan and doubted is not None and len(found) > 1 else ():
         assert doubted is not None
         days = _days([rows[doubted][-1], *column(doubted)])
-        if turns := [
-            row for row in range(len(days) - 1) if days[row + 1] not in days[row : row + 1]
-        ]:
+        if turns := [row for row in range(len(days) - 1) if days[row + 1] != days[row]]:
             for at, cells in enumerate(rows):
                 fresh = column(at)
                 cells += [fresh[row] for turn in turns for row in range(max(turn - 1, 0), turn + 1)]

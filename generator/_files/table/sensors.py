@@ -95,11 +95,7 @@ def find_sensors(
 
 
 def _take_turns(
-    texts: list[str],
-    number: bool,
-    label: str,
-    signals: list[Signal],
-    moments: list[tuple[str, ...]],
+    texts: list[str], number: bool, label: str, signals: list[Signal], moments: Sequence[object]
 ) -> bool:
     """Whether these are sensors' names. A state, a class of values or a counter can look alike."""
     codes = np.unique(texts, return_inverse=True)[1]
@@ -111,9 +107,8 @@ def _take_turns(
     pairs = len(set(zip(moments, texts, strict=False)))
     distinct = pairs > _DISTINCT * len(texts) and len(set(moments)) < _SHARED * pairs
     named = bool(_NAMES.search(label))
-    if (distinct and (named or not number)) or (
-        named and not number and changes.mean() > _CHANGING
-    ):
+    restless = not number and bool(changes.mean() > _CHANGING)
+    if (distinct and (named or not number)) or (named and restless):
         return True
     followers = np.zeros((count, count))
     np.add.at(followers, (codes[:-1][changes], codes[1:][changes]), 1)
@@ -123,7 +118,7 @@ def _take_turns(
         return gain > _GAIN
     if in_rotation or distinct:
         return gain > (_NUMBERS_GAIN if number else _GAIN)
-    return gain > _SURE_GAIN and not number and bool(changes.mean() > _CHANGING)
+    return gain > _SURE_GAIN and restless
 
 
 def _gain(values: Signal, codes: np.ndarray) -> float:

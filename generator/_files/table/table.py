@@ -46,22 +46,16 @@ class _Parsed:
 class Table(Source):
     @np.errstate(all="ignore")  # a cell may hold any number at all
     def load(self) -> None:
-        self._file, self._timed = TextFile(self.path), False
-        self._outline = find_outline(self._file, self.reading)
-        first = next((batch for batch in self._batches() if batch.data), None)
-        names = self._all_names = self._outline.names
+        self.file, self._timed = TextFile(self.path), False
+        self.outline = find_outline(self.file, self.reading)
+        first = next((batch for batch in self.batches() if batch.data), None)
+        names = self._all_names = self.outline.names
         self.check_size(len(first.data) if first else 0, len(names))
         assert first
         sound = [row for row in range(min(len(first.data), SAMPLE)) if row not in first.damaged]
-        self._columns = columns = find_columns(
-            self._outline,
-            [
-                [cells[row] for row in sound or [0]]
-                for cells in map(first.column, range(len(names)))
-            ],
-            self.reading,
-            (batch.column for batch in self._batches()),
-        )
+        examples = [list(each) for each in zip(*map(first.row, sound or [0]), strict=True)]
+        scan = (batch.column for batch in self.batches())
+        self.columns = columns = find_columns(self.outline, examples, self.reading, scan)
         if self.reading.wrap and not any(isinstance(s, CounterStamps) for s in columns.stamps):
             raise GapmendError("--wrap is for a counter; name its column with --counter")
         self._sensors = sensors = find_sensors(columns, names, self.reading, self.scratch.channel())
@@ -78,10 +72,8 @@ class Table(Source):
         signals, places = self._parse(candidates, stamps)
         regular = self._learn(places, signals)
         self._keep_signals({at: signals[at] for at in signals if not asked or at in asked}, asked)
-        timed = columns.intervals
-        intervals = (
-            (timed, signals[timed.column].values) if timed and timed.column in signals else None
-        )
+        timed = columns.intervals if timing and timing[0] in signals else None
+        intervals = (timed, signals[timed.column].values) if timed else None
         if witnesses := rank(regular):
             heard = {each: places[each].values for each in witnesses}
             self._find_absent(Evidence(heard, self.channels, intervals))
@@ -99,11 +91,11 @@ class Table(Source):
             self.unchecked = f"absent rows could not be looked for, since {why}"
         self.notes += self._remarks.spelled(self._line_of)
 
-    def _batches(self, task: str = "reading") -> Iterator[Batch]:
+    def batches(self, task: str = "reading") -> Iterator[Batch]:
         size = self.path.stat().st_size
-        for batch in batches(self._file, self._outline, self._timed):
+        for batch in batches(self.file, self.outline, self._timed):
             yield batch
-            self.progress.show(task, self._file.position, size)
+            self.progress.show(task, self.file.position, size)
 
     def _line_of(self, row: int) -> int:
         return int(self._lines[row : row + 1][0])
@@ -115,7 +107,7 @@ class Table(Source):
         places = {each: _Parsed(self.scratch.channel()) for each in stamps}
         rows = length = asides = faults = 0
         padded, first_fault, cure = False, "", ""
-        for batch in self._batches():
+        for batch in self.batches():
             damaged = self._parse_batch(batch, signals, places)
             inner = [row for row in sorted(damaged) if rows + row and not batch.is_unended(row)]
             if inner and not faults:
@@ -152,11 +144,11 @@ class Table(Source):
         self, batch: Batch, signals: dict[int, _Parsed], places: dict[Stamps, _Parsed]
     ) -> dict[int, tuple[str, str]]:
         """Gives the damaged rows, with their faults. Their samples are infinite."""
-        damaged, titles = dict(batch.damaged), self._columns.titles
+        damaged, titles = dict(batch.damaged), self.columns.titles
         lines, done, read = batch.lines(), len(self._lines), []
         for index, parsed in signals.items():
             cells = batch.column(index)
-            values, words = self._columns.notations[index].read(cells)
+            values, words = self.columns.notations[index].read(cells)
             if 2 * len(words) < np.sum(~np.isnan(values)) + parsed.numbers - parsed.words:
                 for row in words:
                     if _GARBLED.fullmatch(bare(cells[row])) or batch.is_unended(row):
@@ -168,12 +160,10 @@ class Table(Source):
         for each, parsed in places.items():
             cells = each.cells(batch.column)
             values, words = each.read(cells)
-            for row in () if each.columns[0] in self._columns.notations else words:
+            for row in () if each.columns[0] in self.columns.notations else words:
                 word = shown(readable(bare(cells[row])))
-                damaged[row] = (
-                    f"has {word} in {shown(each.title)}, which is no time or count",
-                    _NO_STAMP,
-                )
+                fault = f"has {word} in {shown(each.title)}, which is no time or count"
+                damaged[row] = fault, _NO_STAMP
             read.append((parsed, cells, values, words, np.nan))
             clocks += [values] * isinstance(each, Clock)
         for row, column in batch.clipped:
@@ -186,9 +176,8 @@ class Table(Source):
         rows = sorted(damaged)
         for parsed, cells, values, words, unknown in read:
             values[rows], values[:above] = unknown, unknown
-            parsed.add(
-                lines, cells, values, [at for at in words if at >= above and at not in damaged]
-            )
+            words = [row for row in words if row >= above and row not in damaged]
+            parsed.add(lines, cells, values, words)
         self._lines.append(lines)
         once = {batch.data[row]: done + row for row in rows}
         self._remarks.add("damaged lines were left as they are @", list(once.values()))
@@ -198,7 +187,7 @@ class Table(Source):
 
     def _learn(self, places: dict[Stamps, _Parsed], signals: dict[int, _Parsed]) -> list[Stamps]:
         """The stamps that advance regularly. A ramp becomes either a counter or a signal."""
-        regular, irregular, columns = [], [], self._columns
+        regular, irregular, columns = [], [], self.columns
         for stamps, parsed in places.items():
             if (index := stamps.columns[0]) not in columns.notations:
                 stamps.share_out(parsed.values)
@@ -236,42 +225,42 @@ class Table(Source):
         return regular
 
     def _keep_signals(self, parsed: dict[int, _Parsed], asked: list[int]) -> None:
-        titles = self._columns.titles
-        self._chosen = [at for at, column in parsed.items() if column.numbers > column.words]
-        for index in set(asked) - set(self._chosen):
+        titles = self.columns.titles
+        self.chosen = [at for at, column in parsed.items() if column.numbers > column.words]
+        for index in set(asked) - set(self.chosen):
             raise GapmendError(
                 f"{shown(titles[index])} is not a signal with numbers; choose another"
             )
-        if not self._chosen:
+        if not self.chosen:
             raise GapmendError(
                 f"no column holds a signal's numbers, among {listed([shown(t) for t in titles])}; "
                 "choose one with --column, or check that the file was saved in full"
             )
-        stamped = {index for stamps in self._columns.stamps for index in stamps.columns}
+        stamped = {index for stamps in self.columns.stamps for index in stamps.columns}
         stamped |= {*self._sensors.columns} if self._sensors and self._sensors.mixed else set()
         empty = [at for at, column in parsed.items() if not column.numbers + column.words]
-        text = sorted(set(range(len(titles))) - {*self._chosen, *stamped, *empty})
+        text = sorted(set(range(len(titles))) - {*self.chosen, *stamped, *empty})
         if self.reading.first_only:
-            del self._chosen[1:]
-        for index in self._chosen:
+            del self.chosen[1:]
+        for index in self.chosen:
             if parsed[index].words:
                 line, word = parsed[index].first_word
                 cure = "correct it, or give `gapmend fill` that text as --missing"
                 cure += ", or --decimal" * ("," in word)
-                words = {parsed[at].first_word for at in self._chosen}
+                words = {parsed[at].first_word for at in self.chosen}
                 if sum(each[0] == line for each in words) > 1:
                     cure = "if that line is a heading, start it with #, or split the file there"
                 raise GapmendError(
                     f"line {line}: {shown(word)} in {shown(titles[index])} is not a number like "
                     f"the others; {cure}"
                 )
-        empty = [at for at in empty if self._outline.names[at] or at + 1 < len(titles)]
+        empty = [at for at in empty if self.outline.names[at] or at + 1 < len(titles)]
         for kind, indexes in ("empty, so left alone", empty), ("text, so left alone", text):
             if indexes and not asked:
                 self.notes.append(f"{kind}: {listed([titles[at] for at in indexes])}")
-        self.names = [titles[index] for index in self._chosen]
-        self.labels = [self._columns.labels[index] for index in self._chosen]
-        self.channels = [parsed[index].values for index in self._chosen]
+        self.names = [titles[index] for index in self.chosen]
+        self.labels = [self.columns.labels[index] for index in self.chosen]
+        self.channels = [parsed[index].values for index in self.chosen]
 
     def _find_absent(self, evidence: Evidence) -> None:
         witnesses = evidence.witnesses
@@ -305,14 +294,14 @@ class Table(Source):
         self.notes.insert(0, f"by {lead.title}, {lead.spacing}{checked}: {found}")
 
     def _part_sensors(self) -> None:
-        self._copied: Sequence[int] = ()
+        self.copied: Sequence[int] = ()  # columns that an inserted row takes from the next
         if not (sensors := self._sensors):
             return
         if sensors.mixed:
             self.layout = Layout(keys=sensors.keys, sensors=sensors.names)
         elif starts := sensors.block_starts():
             self.layout.starts = sorted({*self.layout.starts, *starts})
-            self._copied = sensors.columns
+            self.copied = sensors.columns
         else:
             return
         self.notes.append(

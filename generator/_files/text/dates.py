@@ -32,7 +32,7 @@ _CLOCK = (
     rf"(?P<hour>\d\d?):(?P<minute>\d\d?)(?::(?P<second>\d\d?){_FRACTION})?"
     rf"(?: ?(?P<half>[AaPp])[Mm])?{_ZONE}"
 )
-_DASHED = _CLOCK.replace("):(", ")[-:](").replace("(?::(", "(?:[-:](")  # as in a file's name
+_DASHED = _CLOCK.replace("):(", ")(?P<to>[-:])(").replace("(?::(", "(?:(?P=to)(")
 _THEN_CLOCK = rf"(?:(?:[-T_]|(?:,| [-–])?[ \t\0]+){_DASHED})?"
 _WEEKDAY = r"(?:(?P<weekday>(?:Mon|Tue|Wed|Thu|Fri|Sat|Sun)[a-z]*),? )?"
 _NAME, _YEAR = r"(?P<name>[A-Za-z]{3,9})\.?", r"(?P<year>\d{4}|\d\d)"

@@ -10,10 +10,11 @@ from collections.abc import Iterator, Sequence
 
 from .records import LABELLED, Splitter, TextFile, trimmed
 
-_CLOCK = (
-    r"(?:\d{1,4}[-/.]\d\d?[-/.]\d{1,4}(?:[-T_ ]| - ))?"
-    r"\d\d?:(?:\d\d?:\d\d?(?:[.:]\d+)?|[0-5]\d(?![.\d]))(?:Z| ?[AP]M)?"
-)
+MONTH = "(?:Jan|Feb|Mar|Apr|May|Jun|Jul|Aug|Sep|Oct|Nov|Dec)"
+_DATE = rf"\d{{1,4}}[-/.]\d\d?[-/.]\d{{1,4}}|\d\d?[- ]{MONTH}[- ]\d{{2,4}}|{MONTH} \d\d?,? \d{{4}}"
+_TIME = r"\d\d?:(?:\d\d?:\d\d?(?:[.:]\d+)?|[0-5]\d(?![.\d]))(?:Z| ?[AP]M)?"
+_NO_COLONS = r"\d{4}-\d\d-\d\d(?:[T_ ]\d\d-\d\d-\d\d)?+(?= )|20\d{6}[-T_]\d{6}(?= )"
+_CLOCK = rf"(?>(?:(?:{_DATE})(?:[-T_ ]| - ))?{_TIME}|{_NO_COLONS})"
 _PREFIX = re.compile(rf"\s*(?:'?{_CLOCK}'?\s*(?:->|→|>|: |[-–—] )|\[(?:{_CLOCK}|\s*\d+\.\d+)\])")
 #: A blank or a bare dash after the stamp, with no time zone.
 _LOOSE_PREFIX = re.compile(rf"""\s*['"]?{_CLOCK}['"]?(?! ?[-+]\d\d:?\d\d\b)(?:\s+-?|-)\w""")
@@ -74,10 +75,8 @@ def find_labels(lines: Sequence[str], decimal: str | None, loose: bool) -> Label
     literals, count = patterns.most_common(1)[0] if patterns else ((), 0)
     if count < _ALIKE * len(data) or len(literals) < 2:
         return None
-    prefixed = (
-        sum(bool(_PREFIX.match(x) or (loose and _LOOSE_PREFIX.match(x))) for x in data) >= count
-    )
-    found = Labelled(literals, value, prefixed)
+    stamped = [x for x in data if _PREFIX.match(x) or (loose and _LOOSE_PREFIX.match(x))]
+    found = Labelled(literals, value, prefixed := len(stamped) >= count)
     labelled = any(found.names[:2]) or 2 * sum(map(bool, found.names)) >= len(found.names)
     fits = sum(bool(found.split(line)) for line in data) >= _ALIKE * len(data)
     return found if fits and (prefixed or labelled) and len(found.names) > prefixed else None

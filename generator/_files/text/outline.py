@@ -12,7 +12,7 @@ import numpy as np
 from ..._errors import GapmendError, shown
 from ..source import Reading, words_of
 from . import dates, numbers
-from .labels import Labelled, find_labels
+from .labels import MONTH, Labelled, find_labels
 from .numbers import Notation
 from .records import NO_SEPARATOR, SPACES, Splitter, TextFile, bare, is_comment, readable, trimmed
 
@@ -30,6 +30,7 @@ _UNIT = re.compile(
     r"|(milli|micro|kilo)?(second|volt|amp|ampere|watt|meter|metre|newton|count|radian)s?"
     r"|celsius|kelvin|percent|utc|yr|mo|dy|hr|degt)"
 )
+_MISCUT = re.compile(rf"""\s*(['"]?-?\d|([AP]M|{MONTH})$)""")  # a word with a piece of a stamp
 _CUT_STAMP = re.compile(r'[-+/:.\d T]*\d[-+/:.\d TZ]*"?')
 
 Kind = Callable[[str], str]
@@ -100,10 +101,8 @@ def _find_splitter(lines: list[str], kind: Kind, decimal: str | None) -> Splitte
     plain = Splitter(_find_separator(lines, kind, decimal))
     lines = [line for line in lines if line.strip() and not is_comment(line)]
     cells = plain.split(lines[len(lines) // 2]) if lines else []
-    undivided = any(
-        kind(cell) == "word" and re.match(r"""\s*['"]?-?\d""", cell) for cell in cells[:3]
-    )
-    labelled = find_labels(lines, decimal, loose=undivided)
+    words = (cell for cell in cells[:5] if kind(cell) == "word")
+    labelled = find_labels(lines, decimal, loose=any(map(_MISCUT.match, words)))
     if labelled is None:
         return plain
     first, middle = (list(map(kind, row)) for row in (plain.split(lines[0]), cells))
@@ -168,10 +167,7 @@ def _find_start(rows: list[list[str]], width: int, kind: Kind) -> int:
         return 1
     titled = [index for index, row in enumerate(rows) if row and bare(row[0])]
     if titled and len(rows) > titled[-1] + 2:  # settings, and then rows that start with no cell
-        last, settings = (
-            rows[titled[-1]],
-            (row for row in rows[: titled[-1]] if any(map(bare, row))),
-        )
+        *settings, last = (row for row in rows[: titled[-1] + 1] if any(map(bare, row)))
         names = len(last) >= width and set(map(kind, last[:width])) == {"word"}
         if names and all(kind(row[0]) == "word" for row in settings):
             return titled[-1] + 1
@@ -208,9 +204,7 @@ def _has_row_names(rows: list[list[str]], names: list[str]) -> bool:
     """Whether it is the first column that lacks a name, as R writes it, and not the last."""
     rows = [row for row in rows if len(row) == len(names) + 1]
     firsts, lasts = [bare(row[0]) for row in rows], sum(bool(bare(row[-1])) for row in rows)
-    if len(set(firsts)) < len(rows) or any(
-        "." in each and numbers.decimal_marks(each) for each in firsts
-    ):
+    if len(set(firsts)) < len(rows) or any("." in x and numbers.decimal_marks(x) for x in firsts):
         return False
     if lasts and all(row[0].startswith('"') and row[0][1:-1].isdigit() for row in rows):
         return True
@@ -250,6 +244,5 @@ def _naming(row: list[str], kind: Kind) -> float:
     names = {text for text in words if not _UNIT.fullmatch(text)}
     timed = any(dates.is_time_name(words_of(name)) for name in names)
     worth = len(names) + _UNIT_WORTH * (len(set(words) - names) + timed)
-    return worth + _REPEAT_WORTH * (
-        len(words) - len(set(words)) - list(map(kind, row)).count("value")
-    )
+    repeats, values = len(words) - len(set(words)), list(map(kind, row)).count("value")
+    return worth + _REPEAT_WORTH * (repeats - values)

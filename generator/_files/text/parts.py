@@ -66,12 +66,8 @@ class Parts:
         self.order = day.order if day and units[0] == "date" else ""
         self.daily = units[0] == "hour"
         columns = list(zip(*(text.split("\0") for text in texts), strict=True))
-        self._widths = [
-            max(
-                (len(cell.partition(".")[0]) for cell in cells if re.match(r"0\d", cell)), default=1
-            )
-            for cells in columns
-        ]
+        padded = [[cell for cell in cells if re.match(r"0\d", cell)] or ["0"] for cells in columns]
+        self._widths = [max(len(cell.partition(".")[0]) for cell in cells) for cells in padded]
         if units[0] in _PACKED and all(len(cell) == _PACKED[units[0]] for cell in columns[0]):
             self._widths[0] = _PACKED[units[0]]
         self._decimals = max(len(cell.partition(".")[2]) for cell in columns[-1])
@@ -215,9 +211,7 @@ def find_parts(
             (last, at), cost = list(chain.items())[-1], unevenness(steps)
             sure = at in named.get(last, ()) or (last in _PACKED and is_time_name(names[at]))
             if not sure and (not rivalled or np.mean(steps != 0) > _READABLE):
-                sure = (
-                    bool(find_pace(steps)) if last in _PACKED else _fits(columns[at], last, steps)
-                )
+                sure = _fits(columns[at], last, steps)
             if sure and cost < unevenness(alone) - MARGIN:
                 known = sum(at == column or at in named[part] for part, at in chain.items())
                 cost += MARGIN * _oddness(chain) - _NAMED * len(steps) * known
@@ -243,17 +237,16 @@ def _steps(form: Parts, texts: Sequence[str]) -> Signal | None:
     back, forward = sorted([np.sum(steps < 0), np.sum(steps > 0)])
     # Each value counts once, or any column that is mostly idle would pass.
     unread = sum(each is None for each in read.values())
-    readable = instants and unread <= (1 - _READABLE) * len(read) + (
-        len(instants) + 1 == len(texts)
-    )
+    lone = len(instants) + 1 == len(texts)  # a row that is no time
+    readable = instants and unread <= (1 - _READABLE) * len(read) + lone
     return steps if readable and back <= _BACKWARD * forward + min(2, forward / 4) else None
 
 
 def _fits(cells: list[str], unit: str, steps: Signal) -> bool:
     """Whether a last part with no name fills its place: quarters are not months."""
     values = [int(whole[0]) for cell in cells if (whole := re.match(r"[0-9]{1,9}", cell))]
-    if not (np.mean(steps != 0) > _DENSE or find_pace(steps)):
-        return False
+    if unit in _PACKED or not (np.mean(steps != 0) > _DENSE or find_pace(steps)):
+        return bool(find_pace(steps))
     if unit in _RANGES and np.ptp(values or [0]) > _RANGE_USED * _RANGES[unit]:
         return True
     return bool(len(steps) * abs(np.median(steps)) > _DENSE * abs(steps.sum()))

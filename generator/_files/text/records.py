@@ -30,7 +30,7 @@ _MARKS = {
     codecs.BOM_UTF8: "utf-8",
 }
 _QUOTED = r'"(?:[^"]|"")*+'
-_STAMP = r"'\d[^']{,40}'"  # elsewhere, a single quote may be an apostrophe
+_STAMP = r"'\w[^']{,40}\d[^']{,4}'"  # elsewhere, a single quote may be an apostrophe
 
 
 class TextFile:
@@ -44,9 +44,8 @@ class TextFile:
         self._encoding = _MARKS.get(self._mark, "utf-8")
         head = re.sub(b"\0{4,}", b"", head)
         if not self._mark and head.count(0) > _WIDE * len(head):
-            self._encoding = (
-                "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
-            )
+            little = head[1::2].count(0) > head[::2].count(0)
+            self._encoding = "utf-16-le" if little else "utf-16-be"
         self._errors = "surrogateescape" if self._encoding == "utf-8" else "strict"
         self.position = 0  # in bytes, of the latest reading
 
@@ -88,9 +87,8 @@ class Splitter:
         self.joint = "" if separator == SPACES else separator
         edge = r" \t" if separator == SPACES else re.escape(separator)
         if separator == SPACES:
-            self._cell = re.compile(
-                rf'[ \t]*(?:(?:{_QUOTED}"|{_STAMP})[^ \t]*|[^ \t]+)(?:[ \t]+\Z)?'
-            )
+            quoted = rf'(?:{_QUOTED}"|{_STAMP})[^ \t]*'
+            self._cell = re.compile(rf"[ \t]*(?:{quoted}|[^ \t]+)(?:[ \t]+\Z)?")
         else:
             self._cell = re.compile(rf'{edge}( *{_QUOTED}"[^{edge}]*|[^{edge}]*)')
         whole = rf'(?: *+{_QUOTED}"[^{edge}]*+|(?! *")[^{edge}]*+)'
@@ -151,9 +149,7 @@ def trimmed(record: str) -> str:
 
 def is_comment(record: str) -> bool:
     """Spreadsheets' errors, such as #N/A, start with the same sign."""
-    return record.startswith(("#", "%", "//", "```")) and not re.match(
-        r"#N/A|#[A-Z/0]+[!?]", record
-    )
+    return bool(re.match(r"#(?!N/A|[A-Z/0]+[!?])|%|//|```", record))
 
 
 def bare(cell: str) -> str:

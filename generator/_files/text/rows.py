@@ -65,10 +65,8 @@ def batches(file: TextFile, outline: Outline, timed: bool) -> Iterator[Batch]:
             heading = {each.strip() for each in repeatable if re.search(r"[^\W\d]", each)}
             line, records, above = line + count_lines(records[:above]), records[above:], 0
         batch = Batch(line, records, range(len(records)), [], width)
-        if _split_at_once(batch, outline.splitter.joint, heading):
-            short: dict[int, int] = {}
-        else:
-            short = _split_each(batch, outline, timed, heading)
+        plain = _split_at_once(batch, outline.splitter.joint, heading)
+        short = {} if plain else _split_each(batch, outline, timed, heading)
         _find_cuts(batch, short, outline.width)
         yield batch
 
@@ -92,6 +90,7 @@ def _split_each(batch: Batch, outline: Outline, timed: bool, heading: set[str]) 
     """Gives the rows that have too few cells, and how many they have."""
     data: list[int] = []
     batch.data, width, splitter, short = data, batch.width, outline.splitter, {}
+    prefixed = isinstance(splitter, Labelled) and splitter.prefixed
     for index, record in enumerate(batch.records):
         text, cells = trimmed(record), splitter.split(record)
         padded = len(text) < len(record.rstrip("\r\n"))
@@ -101,9 +100,7 @@ def _split_each(batch: Batch, outline: Outline, timed: bool, heading: set[str]) 
         if isinstance(splitter, Labelled) and not cells:
             rows, fault = splitter.rows_in(text), "is not laid out like the others"
             batch.asides += bool(text.strip() and not rows)
-        elif (
-            isinstance(splitter, Labelled) and splitter.prefixed and _is_message(cells[1:], record)
-        ):
+        elif prefixed and _is_message(cells[1:], record):
             batch.asides += 1
             continue
         elif not first:
@@ -153,11 +150,8 @@ def _find_cuts(batch: Batch, short: dict[int, int], width: int) -> None:
     if not short and not unended:
         return
     whole = [row for row in range(last + 1 - unended) if row not in short]
-    whole = [
-        row
-        for row in whole[:: len(whole) // _SPREAD + 1] + whole[-_NEAREST:]
-        if row not in batch.damaged
-    ]
+    whole = whole[:: len(whole) // _SPREAD + 1] + whole[-_NEAREST:]
+    whole = [row for row in whole if row not in batch.damaged]
     columns = zip(*map(batch.row, whole), strict=True)
     shapes = [{_shape(text) for text in map(bare, cells) if _is_value(text)} for cells in columns]
     known = len(set(whole)) >= _ENOUGH
