@@ -4,6 +4,9 @@ A packet's lateness is the player's clock at its push, less its place in the str
 is cut into periods of about 500 ms, and those with no packet are left out. A period's peak is how
 far its greatest lateness stands above the least both before and after it. So a stall makes a peak,
 and a pause in talk or a change of path does not.
+
+A packet that others overtake costs only a fill if it comes too late, where a stall interrupts the
+sound. So the latest packet of a period is left out if it was overtaken.
 """
 
 from .timing import MOST_INTERVAL, clamped
@@ -18,6 +21,7 @@ class Jitter:
     def __init__(self) -> None:
         self.least: list[int] = []  # the least lateness in each recent period, oldest first
         self.greatest: list[int] = []
+        self.latest = 0  # the greatest lateness in the newest period, with none left out
         self.peaks: list[int] = []  # oldest first
         self.is_open = False  # the newest period is still going on
         self.fresh = 0  # recent periods that have had a packet since the player last ran dry
@@ -33,13 +37,16 @@ class Jitter:
         """How far the packets of the last two periods stood above the floor."""
         return clamped(max(self.greatest[-2:]) - self.floor, MOST_INTERVAL)
 
-    def note(self, lateness: int) -> None:
+    def note(self, lateness: int, overtaken: bool) -> None:
         if not self.started:
             self.least, self.greatest = [lateness] * RECENT_PERIODS, [lateness] * RECENT_PERIODS
         if not self.is_open:
             self.least, self.greatest = [*self.least[1:], lateness], [*self.greatest[1:], lateness]
+            self.latest = lateness
+        counted = min(lateness, self.latest) if overtaken else lateness
         self.least[-1] = min(self.least[-1], lateness)
-        self.greatest[-1] = max(self.greatest[-1], lateness)
+        self.greatest[-1] = max(self.greatest[-1], counted)
+        self.latest = max(self.latest, lateness)
         self.floor = min(self.floor, lateness) if self.fresh else lateness
         self.fresh = max(self.fresh, 1)
         self.is_open = True

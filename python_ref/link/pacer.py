@@ -23,18 +23,22 @@ class Pacer:
         self.calls = [0, 0]  # the most frames in one call, in this block and in the last
         self.overflowed = False  # since it last ran dry
 
+    def step(self, burst: int) -> int:
+        """Lateness is seen to move in steps, since packets come in bursts and between two calls."""
+        return max(min(max(*self.calls, burst), self.timing.packet), self.timing.tick)
+
     @property
     def unit(self) -> int:
-        """The step in which lateness is seen to move, since a push comes between two calls."""
-        return max(min(max(self.calls), self.timing.packet), self.timing.tick)
+        """The step of the slack. Only drift moves the packets from one burst to another."""
+        return self.step(self.jitter.spread if self.drift.rate else 0)
 
     def note_call(self, count: int) -> None:
         self.calls[0] = max(self.calls[0], min(count, self.timing.most_margin))
 
-    def note_packet(self, place: int) -> None:
+    def note_packet(self, place: int, overtaken: bool) -> None:
         """`place` is that of its first frame in the stream."""
         self.drift.note(self.clock - place)
-        self.jitter.note(self.clock + self.drift.gained - place)
+        self.jitter.note(self.clock + self.drift.gained - place, overtaken)
 
     def run_dry(self) -> None:
         """Whatever comes next shows how late packets now are."""
@@ -45,7 +49,7 @@ class Pacer:
         if self.clock % self.timing.period == 0:
             self.jitter.end_period()
         if self.clock % self.timing.block == 0:
-            self.drift.end_block(self.unit)
+            self.drift.end_block(self.step(self.jitter.spread))
             self.calls = [0, self.calls[0]]
 
     def slack(self, place: int) -> int:

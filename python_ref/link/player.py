@@ -54,8 +54,17 @@ class Player:
         return self.pacer.slack(self.order.next * self.timing.packet - unplayed)
 
     def spare_slack(self) -> int:
-        """Beyond what it must gather before it plays. A stream starts once it has its latency."""
-        return self.slack() - (self.pacer.least_margin() if self.streams else self.pacer.margin())
+        return self.slack() - self.pacer.margin()
+
+    def overdue(self) -> int:
+        """The slack beyond what it must gather before it plays.
+
+        After a long wait in a call, that is the margin. A short one was a stall that the margin
+        nearly covered, so then the latency will do, as it always does for a stream.
+        """
+        if self.waited > self.pacer.margin() and not self.streams:
+            return self.spare_slack()
+        return self.slack() - self.pacer.least_margin()
 
     def push(self, sequence: int, packet: Any, checksum: int) -> None:
         before, self.order.overflow = self.order.next, LAGGING  # the oldest is worth the least
@@ -66,7 +75,7 @@ class Player:
             self.removed += (self.order.next - before) * self.timing.packet
             self.continuous, self.pacer.overflowed = False, True
         if position is not None:
-            self.pacer.note_packet(position * self.timing.packet)
+            self.pacer.note_packet(position * self.timing.packet, position + 1 < self.order.end)
 
     def play(self, count: int) -> Any:
         timing, pacer, pieces = self.timing, self.pacer, [self.mender.silence[:0]]
@@ -87,7 +96,7 @@ class Player:
         """A fill is a packet long. If the margin is gathered before its end, play only a part."""
         if self.fill and self.order.valid_packets():
             unplayed = min(self.splicer.pending - LOOKAHEAD, self.fill - self.mender.delay)
-            count = max(min(self.spare_slack(), unplayed), 0)
+            count = max(min(self.overdue(), unplayed), 0)
             self.splicer.cut(count)
             self.fill -= count
 
@@ -129,9 +138,9 @@ class Player:
     def catch_up(self) -> None:
         """Play once the margin is gathered. Skip lost packets that the wait has stood in for."""
         order, packet = self.order, self.timing.packet
-        spare = self.spare_slack()
-        if spare < 0:
+        if self.overdue() < 0:
             return
+        spare = max(self.spare_slack(), 0)
         is_far_behind = spare > FAR_BEHIND * self.pacer.unit and not self.streams
         count = min(spare // packet, min(order.held) - order.next)
         if count and (is_far_behind or not self.playing):
