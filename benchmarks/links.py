@@ -1,18 +1,12 @@
-"""Simulated links for the player, and a judge of what it plays. Times are in packets of 10 ms."""
+"""Links for the player, simulated or read from logs. Times are in packets of 10 ms."""
 
 from collections.abc import Callable
-from typing import Any, NamedTuple
+from pathlib import Path
+from typing import Any
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
-from scipy.fft import irfft, rfft
 
 MS = 0.1
-
-
-class Traffic(NamedTuple):
-    sent: Any  # when each packet is due to leave
-    arrives: Any  # infinity for a lost one
 
 
 def _jitter(mean: float) -> Callable[..., Any]:
@@ -38,21 +32,45 @@ def _path(random: Any, sent: Any) -> Any:
     return _jitter(2)(random, sent) + 80 * MS * longer
 
 
+def _stalls(random: Any, sent: Any) -> Any:
+    arrives = _jitter(2)(random, sent)
+    return np.where(arrives % 200 > 188, np.ceil(arrives / 200) * 200, arrives)
+
+
+def _beacons(random: Any, sent: Any) -> Any:
+    return np.ceil(_jitter(2)(random, sent) / (307.2 * MS)) * 307.2 * MS
+
+
 LINKS = {
     "Jitter of 2 ms, exponential": _jitter(2),
     "Jitter of 12 ms, with reordering": _jitter(12),
     "Wi-Fi: a stall of about 120 ms every 4 s": _wifi,
     "BLE: delivery every 50 ms, one in 30 missed": _ble,
     "The path grows by 80 ms, and shrinks again": _path,
-    "Pauses of 170 ms in which numbers do not run; no loss": _jitter(2),
+    "A stall of 120 ms every 2 s": _stalls,
+    "Power saving: delivery every 307 ms": _beacons,
 }
 
 
-def traffic(name: str, count: int, seed: int) -> Traffic:
-    random, pauses = np.random.default_rng(seed), name.startswith("Pauses")
-    sent = np.arange(count) + 17.0 * (np.arange(count) // 100) * pauses
-    lost = random.random(count) < 0.02 * (not pauses)
-    return Traffic(sent, np.where(lost, np.inf, LINKS[name](random, sent)))
+def simulate(name: str, count: int, seed: int, loss: float = 0) -> Any:
+    """When each packet arrives, or infinity if it is lost. Packet n is sent at n."""
+    random = np.random.default_rng(seed)
+    return np.where(random.random(count) < loss, np.inf, LINKS[name](random, np.arange(count)))
+
+
+def read_log(path: Path) -> Any:
+    """The same, from a table of `sequence,time_s`. The earliest packet takes no time."""
+    numbers, seconds = np.loadtxt(path, delimiter=",", skiprows=1, unpack=True)
+    arrives = np.full(int(numbers.max()) + 1, np.inf)
+    arrives[numbers.astype(int)] = 100 * seconds - np.min(100 * seconds - numbers)
+    return arrives
+
+
+def varied(arrives: Any, seed: int) -> Any:
+    """A log that starts at another place in itself, with its lateness 0.7 to 1.3 times as great."""
+    random, sent = np.random.default_rng(seed), np.arange(len(arrives))
+    lateness = np.roll(arrives - sent, random.integers(len(sent))) * random.uniform(0.7, 1.3)
+    return sent + lateness + random.random()
 
 
 def listen(
@@ -68,24 +86,3 @@ def listen(
         pushed = last
         out.append(receiver.play(int(frames)))
     return np.concatenate(out)
-
-
-def judge(packets: Any, sent: Any, heard: Any, loud_share: float) -> tuple[float, float]:
-    """The percentage of loud 20 ms frames that are spoilt, and the others' mean delay in ms.
-
-    A frame is loud above `loud_share` of the mean power, and spoilt if nothing heard in the next
-    400 ms correlates with it above 0.9.
-    """
-    size = packets.shape[1]
-    length, reach = 2 * size, 42 * size
-    frames = packets[: len(packets) // 2 * 2].reshape(-1, length).astype(np.float32)
-    power = np.sum(frames**2, axis=1)
-    loud = np.flatnonzero(power > loud_share * power.mean())
-    padded = np.concatenate([heard, np.zeros(reach)]).astype(np.float32)
-    spans = sliding_window_view(padded, reach)[(sent[2 * loud] * size).astype(int)]
-    products = irfft(rfft(spans) * rfft(frames[loud], reach).conj())[:, : reach - length]
-    energy = np.cumsum(spans.astype(float) ** 2, axis=1)
-    energy = energy[:, length - 1 : -1] - np.pad(energy, ((0, 0), (1, 0)))[:, : reach - length]
-    match = products / np.sqrt(power[loud, None] * (energy + 0.01 * power[loud, None]) / 1.01)
-    good = match.max(axis=1) > 0.9
-    return 100 * (1 - good.mean()), match.argmax(axis=1)[good].mean() / size / MS

@@ -1,4 +1,4 @@
-"""The player: speech over bad links beside speexdsp, tones on a drifting clock, and its cost."""
+"""The player: speech over bad links beside NetEq, tones on a drifting clock, and its cost."""
 
 import itertools
 import tempfile
@@ -10,17 +10,18 @@ from scipy.signal import get_window
 
 import gapmend
 from benchmarks.common import parser, recordings, table
-from benchmarks.links import LINKS, MS, judge, listen, traffic
-from benchmarks.speex_buffer import SpeexBuffer
+from benchmarks.links import LINKS, MS, listen, read_log, simulate, varied
+from benchmarks.neteq import neteq
 from gapmend import Spec
 from gapmend._codegen.output import find_libraries
 from gapmend._engines.c import CEngine
 from gapmend._engines.cross import emulate
 from gapmend._engines.host import host_for
 from gapmend._engines.link import CReceiver
+from gapmend._evaluate.listening import hear
 
 SIZE = 80
-SPEECH = Spec.preset("speech-8k", packet_size=SIZE, latency=2, capacity=40)
+SPEECH = Spec.preset("speech-8k", packet_size=SIZE, sequence_wrap=65536, latency=2, capacity=60)
 MUSIC = Spec.preset("audio-48k", packet_size=480, latency=2, capacity=40)
 TONES = 622, 5004  # Hz
 
@@ -37,23 +38,37 @@ def speech(folder):
 
 
 def links(options):
-    packets = speech(options.data)
-    players = {
-        "speexdsp": lambda: SpeexBuffer(SIZE, Spec.preset("speech-8k")),
-        "`latency=2`": lambda: player(SPEECH),
-        "`latency=1`": lambda: player(replace(SPEECH, latency=1)),
-    }
+    voices = speech(options.data).ravel()
 
-    def cell(link, make):
-        scores = []
-        for seed in range(options.seeds):
-            sent, arrives = traffic(link, len(packets), seed)
-            heard = listen(make(), packets, arrives, [SIZE] * (int(sent[-1]) + 40))
-            scores.append([judge(packets, sent, heard, 0.5)[0], *judge(packets, sent, heard, 0.02)])
-        return "{:.1f} / {:.1f} at {:.0f}".format(*np.mean(scores, axis=0))
+    def scores(arrives, seed, spec):
+        """Of the player and of NetEq. Each seed starts at another place in the speech."""
+        group = spec.packet_size // SIZE
+        arrives = arrives[: len(arrives) // group * group : group] / group
+        packets = np.resize(np.roll(voices, 70_000 * seed), (len(arrives), spec.packet_size))
+        calls = packets.size // SIZE + 100
+        ours = listen(player(spec), packets, arrives, [SIZE] * calls)
+        for heard in (ours, neteq(packets, arrives, calls, 8000)):
+            found = hear(packets.ravel(), heard, 8000)
+            yield found.interruptions, 100 * found.spoilt, found.delay_ms
 
-    print("% spoilt of the loud frames / of all but the quiet ones, at ms of delay\n")
-    table(["link", *players], ([x, *(cell(x, make) for make in players.values())] for x in LINKS))
+    def row(label, runs, spec=SPEECH):
+        means = np.mean([list(scores(x, seed, spec)) for seed, x in enumerate(runs)], axis=0)
+        return label, *("{:.1f} / {:.2f} / {:.0f}".format(*each) for each in means)
+
+    def rows():
+        seeds, calm = range(options.seeds), next(iter(LINKS))
+        for path in sorted((options.data / "links").glob("*.csv")):
+            yield row(f"`{path.stem}`", [log := read_log(path)])
+            yield row(f"`{path.stem}`, varied", (varied(log, seed) for seed in seeds))
+        for name in LINKS:
+            yield row(name, (simulate(name, 9000, seed) for seed in seeds))
+        yield row(f"{calm}; 2% lost", (simulate(calm, 9000, seed, 0.02) for seed in seeds))
+        long = replace(SPEECH, packet_size=6 * SIZE, latency=1, capacity=None)
+        runs = (simulate(calm, 9000, seed) for seed in seeds)
+        yield row(f"{calm}; packets of 60 ms, `latency=1`", runs, long)
+
+    print("Interruptions a minute / % spoilt / ms of delay\n")
+    table(["link", "the player", "NetEq"], rows())
 
 
 def splatter(heard, rate=48000):
@@ -70,7 +85,7 @@ def drift(options):
 
     def row(ppm, seed):
         random, receiver, ticks = np.random.default_rng(seed), player(MUSIC), 6000 * options.minutes
-        sent = np.arange(int(1.01 * ticks)) / (1 + 1e-6 * ppm) + random.random()
+        sent = np.arange(int(1.06 * ticks)) / (1 + 1e-6 * ppm) + random.random()
         arrives = sent + random.exponential(2 * MS, len(sent))
         order = np.argsort(arrives)
         due = np.searchsorted(arrives[order], np.arange(ticks + 1)).tolist()
@@ -141,7 +156,7 @@ def cost(options):
 def picture(options):
     import matplotlib.pyplot as plt
 
-    packets = speech(options.data)[1100:1400]
+    packets = speech(options.data)[1100:1500]
     arrives = np.arange(len(packets), dtype=float)
     arrives[60:72] = 72
     receiver, heard, history = player(SPEECH), [], []
@@ -175,9 +190,9 @@ def main():
     arguments = parser(__doc__)
     add = arguments.add_argument
     add("--part", nargs="*", choices=parts, default=list(parts))
-    add("--seeds", type=int, default=8, help="runs of each link")
+    add("--seeds", type=int, default=4, help="runs of each link")
     add("--minutes", type=int, default=60, help="of each drifting link")
-    add("--ppm", type=int, nargs="+", default=[200, -200, 1000, -1000])
+    add("--ppm", type=int, nargs="+", default=[-8, 200, -1000, 2000, -40000])
     add("--picture", type=Path, help="also plot a stall and a splice to this file")
     options = arguments.parse_args()
     for name in options.part:

@@ -1,6 +1,7 @@
-"""Runs filters through a very long signal, and then a very long gap.
+"""Runs filters and the player through a very long signal, and then a very long gap.
 
-Exits with 1 if one drifts from a new filter, leaves its bounds or miscounts the gap.
+Exits with 1 if a filter drifts from a new one, leaves its bounds or miscounts the gap, or if the
+player upsets the sound of a lossless link.
 """
 
 import argparse
@@ -10,6 +11,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import NamedTuple
 
+from benchmarks import soak_player
 from benchmarks.common import table
 from gapmend import Spec, generate
 from gapmend._engines.compilers import host_compiler
@@ -75,7 +77,8 @@ def count(text: str) -> int:
 
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--method", nargs="+", choices=SPECS, default=list(SPECS))
+    names = [*SPECS, "player"]
+    parser.add_argument("--method", nargs="+", choices=names, default=names)
     parser.add_argument("--samples", type=count, default=10**9)
     parser.add_argument(
         "--gap",
@@ -87,7 +90,7 @@ def main() -> int:
     results = []
 
     def rows() -> Iterator[list[object]]:
-        for method in options.method:
+        for method in filter(SPECS.__contains__, options.method):
             with tempfile.TemporaryDirectory() as folder:
                 generate(SPECS[method], folder)
                 results.append(result := soak(Path(folder), options.samples, options.gap))
@@ -96,6 +99,21 @@ def main() -> int:
     print(f"{options.samples:,} samples, then a gap of {options.gap:,}. Figures are in dB.\n")
     columns = ["first tenth", "last tenth", "spread", "old - new", "gap held", "after gap - new"]
     table(["method", *columns, "verdict"], rows(), digits=3)
+
+    def player_rows() -> Iterator[list[object]]:
+        with tempfile.TemporaryDirectory() as folder:
+            generate(soak_player.PLAYER, folder)
+            program = soak_player.build(Path(folder))
+            for ppm in (-8, 2000):
+                results.append(run := soak_player.soak(program, options.samples, options.gap, ppm))
+                verdict = "ok" if run.ok else "FAILED"
+                yield [ppm, *run.before[:3], run.hiss, *run.after[:3], verdict]
+
+    if "player" in options.method:
+        talk = ["frames upset", "most delay", "drift_ppm"]
+        table(
+            ["the player's sender, ppm", *talk, "peak in the gap", *talk, "verdict"], player_rows()
+        )
     return 0 if all(result.ok for result in results) else 1
 
 

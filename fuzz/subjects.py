@@ -49,6 +49,7 @@ FULL = QUICK | {
     "player-float": Subject(
         replace(_PLAYER, packet_size=500, sample_type="float", sequence_wrap=2**32, latency=1)
     ),
+    "player-stream": Subject(replace(_PLAYER, packet_size=100, capacity=6, playout="stream")),
     "player-tight": Subject(replace(_PLAYER, sequence_wrap=4, depth=1, latency=1, capacity=3)),
 }
 

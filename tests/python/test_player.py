@@ -12,7 +12,6 @@ from gapmend._checks.compare import Tally
 from gapmend._checks.link import compare_receivers
 from gapmend._engines.host import host_for
 from gapmend._engines.link import CReceiver
-from gapmend._signals import synthetic
 from support import plant
 
 SPEECH = Spec.preset("speech-8k", packet_size=80, latency=2, capacity=40)
@@ -133,15 +132,25 @@ def test_it_never_clicks(spec):
 
 
 def test_channels_share_each_splice():
-    spec = replace(SPEECH, channels=2, sample_type="float")
-    voice = synthetic(80 * 300).astype(np.float32)
-    arrives = np.arange(300.0)
-    arrives[50:62] = 62
-    receiver = in_c(spec)
-    packets = np.column_stack([voice, -voice]).reshape(300, 160)
-    heard = listen(receiver, packets, arrives, [80] * 300, channels=2).reshape(-1, 2)
-    assert receiver.counts["removed"] > 600
-    assert heard[5120:, 0].tolist() == (-heard[5120:, 1]).tolist()  # after the stall
+    """The second channel is a faint ramp, which says where in the stream each frame is from."""
+    spec, arrives = replace(LATTICE, precision="float32", sample_type="float"), np.arange(600.0)
+    time, arrives[50:62] = np.arange(80 * 600), 62
+    frames = np.column_stack([np.sin(0.09 * time), time / 2**24]).astype(np.float32)
+
+    def play(frames):
+        channels, packets = frames.shape[1], frames.reshape(600, -1)
+        heard = listen(
+            in_c(replace(spec, channels=channels)), packets, arrives, [80] * 600, None, channels
+        )
+        return heard.reshape(-1, channels)[5600:]  # after the stall
+
+    def in_step(heard):
+        places = 2.0**24 * heard[:, 1]
+        assert places[-1] - places[0] > len(places) + 600  # it has spliced the stall's delay out
+        return np.mean(abs(heard[:, 0] - np.sin(0.09 * places)) < 0.01) > 0.98
+
+    assert in_step(play(frames))
+    assert not in_step(np.hstack([play(frames[:, :1].copy()), play(frames[:, 1:].copy())]))
 
 
 @pytest.mark.parametrize(
@@ -150,8 +159,9 @@ def test_channels_share_each_splice():
         replace(SPEECH, precision="fixed", latency=1, capacity=3, sequence_wrap=8),
         Spec(2, delay=1, packet_size=7, channels=2, sample_type="float", latency=20),
         Spec(2, packet_size=200, sample_type="int32", latency=2),
+        replace(SPEECH, packet_size=240, track_offset=True, capacity=6, playout="stream"),
     ],
-    ids=["tight", "tiny packets", "32 bits"],
+    ids=["tight", "tiny packets", "32 bits", "stream"],
 )
 def test_c_equals_python(spec):
     tally = Tally()
@@ -191,6 +201,7 @@ def test_verify_finds_a_fault_in_the_interpolation(tmp_path):
         (lambda: Spec(latency=2), "set packet_size"),
         (lambda: replace(SPEECH, latency=39), "needs room for 41"),
         (lambda: replace(SPEECH, latency=5, sequence_wrap=16), "lower latency to 4"),
+        (lambda: Spec(packet_size=2, playout="stream"), "set latency"),
         (lambda: Receiver(Spec(packet_size=2)).play(1), "set latency"),
         (lambda: Receiver(LATTICE, "reference").play(-1), "frames must be a whole number"),
     ],
