@@ -2244,7 +2244,10 @@ static int32_t player_interval_(uint32_t first, uint32_t second)
 /* A packet's lateness is the player's clock at its push, less its place in the stream. Time is cut
  * into periods, and those with no packet are left out. A period's peak is how far its greatest
  * lateness stands above the least both before and after it. So a stall makes a peak, and a pause in
- * talk or a change of path does not. */
+ * talk or a change of path does not.
+ *
+ * A packet that others overtake costs only a fill if it comes too late, where a stall interrupts
+ * the sound. So the latest packet of a period is left out if it was overtaken. */
 #define PLAYER_RECENT_PERIODS_ 5 /* the one whose peak is measured, and two on each side */
 #define PLAYER_NEWEST_PERIOD_ (PLAYER_RECENT_PERIODS_ - 1)
 #define PLAYER_KEPT_PEAKS_ 64
@@ -2267,19 +2270,22 @@ static void player_open_period_(player_jitter_t_ *jitter, uint32_t lateness)
     }
     jitter->least[PLAYER_NEWEST_PERIOD_] = lateness;
     jitter->greatest[PLAYER_NEWEST_PERIOD_] = lateness;
+    jitter->latest = lateness;
     jitter->started = true;
     jitter->is_open = true;
 }
 
-static void player_note_jitter_(player_jitter_t_ *jitter, uint32_t lateness)
+static void player_note_jitter_(player_jitter_t_ *jitter, uint32_t lateness, bool overtaken)
 {
     if (!jitter->is_open) {
         player_open_period_(jitter, lateness);
     }
+    const uint32_t counted = overtaken ? player_earlier_of_(jitter->latest, lateness) : lateness;
+    jitter->latest = player_later_of_(jitter->latest, lateness);
     jitter->least[PLAYER_NEWEST_PERIOD_]
         = player_earlier_of_(jitter->least[PLAYER_NEWEST_PERIOD_], lateness);
     jitter->greatest[PLAYER_NEWEST_PERIOD_]
-        = player_later_of_(jitter->greatest[PLAYER_NEWEST_PERIOD_], lateness);
+        = player_later_of_(jitter->greatest[PLAYER_NEWEST_PERIOD_], counted);
     jitter->floor = (jitter->fresh > 0) ? player_earlier_of_(jitter->floor, lateness) : lateness;
     jitter->fresh = player_greater_i32_(jitter->fresh, 1);
 }
@@ -2436,18 +2442,24 @@ static void player_note_call_(player_pacer_t_ *pacer, size_t frames)
     pacer->call = player_greater_i32_(pacer->call, call);
 }
 
-/* The step in which lateness is seen to move, since a push comes between two calls. */
+/* Lateness is seen to move in steps, since packets come in bursts and between two calls. */
+static int32_t player_lateness_step_(const player_pacer_t_ *pacer, int32_t burst)
+{
+    return player_greater_i32_(player_lesser_i32_(player_greater_i32_(pacer->call, burst),
+        PLAYER_PACKET_FRAMES_), PLAYER_TICK_);
+}
+
+/* The step of the slack. Only drift moves the packets from one burst to another. */
 static int32_t player_delay_unit_(const player_pacer_t_ *pacer)
 {
-    return player_greater_i32_(player_lesser_i32_(pacer->call, PLAYER_PACKET_FRAMES_),
-        PLAYER_TICK_);
+    return player_lateness_step_(pacer, (pacer->drift.rate != 0) ? pacer->jitter.spread : 0);
 }
 
 /* The place is that of the packet's first frame in the stream. */
-static void player_note_packet_(player_pacer_t_ *pacer, uint32_t place)
+static void player_note_packet_(player_pacer_t_ *pacer, uint32_t place, bool overtaken)
 {
     player_note_drift_(&pacer->drift, pacer->clock - place);
-    player_note_jitter_(&pacer->jitter, (pacer->clock + pacer->drift.gained) - place);
+    player_note_jitter_(&pacer->jitter, (pacer->clock + pacer->drift.gained) - place, overtaken);
 }
 
 static void player_review_link_(player_pacer_t_ *pacer)
@@ -2457,7 +2469,7 @@ static void player_review_link_(player_pacer_t_ *pacer)
         player_end_period_(&pacer->jitter);
     }
     if (pacer->since_block == PLAYER_READING_FRAMES_) {
-        player_end_block_(&pacer->drift, player_delay_unit_(pacer));
+        player_end_block_(&pacer->drift, player_lateness_step_(pacer, pacer->jitter.spread));
         pacer->call = pacer->largest_call;
         pacer->largest_call = 0;
         pacer->since_block = 0;
@@ -2966,10 +2978,19 @@ static int32_t player_slack_frames_(const player_receiver_t *receiver)
         (receiver->next * (uint32_t)PLAYER_PACKET_FRAMES_) - (uint32_t)unplayed);
 }
 
-/* The slack beyond what it must gather before it plays. */
 static int32_t player_spare_slack_(const player_receiver_t *receiver)
 {
     return player_slack_frames_(receiver) - player_margin_frames_(&receiver->player.pacer);
+}
+
+/* The slack beyond what it must gather before it plays. After a long wait, that is the margin. A
+ * short one was a stall that the margin nearly covered, so then the latency will do. */
+static int32_t player_overdue_frames_(const player_receiver_t *receiver)
+{
+    if (receiver->player.waited > player_margin_frames_(&receiver->player.pacer)) {
+        return player_spare_slack_(receiver);
+    }
+    return player_slack_frames_(receiver) - player_least_margin_(&receiver->player.pacer);
 }
 
 static void player_count_delay_(player_receiver_t *receiver)
@@ -3031,10 +3052,10 @@ static void player_run_dry_(player_receiver_t *receiver)
 static void player_catch_up_packets_(player_receiver_t *receiver)
 {
     player_player_t_ *player_player_ = &receiver->player;
-    const int32_t spare = player_spare_slack_(receiver);
-    if (spare < 0) {
+    if (player_overdue_frames_(receiver) < 0) {
         return;
     }
+    const int32_t spare = player_greater_i32_(player_spare_slack_(receiver), 0);
     const bool is_far_behind = spare
         > (PLAYER_FAR_BEHIND_ * player_delay_unit_(&player_player_->pacer));
     const uint32_t lost = player_lead_from_(receiver, receiver->next);
@@ -3138,8 +3159,9 @@ void player_push(player_receiver_t *receiver, uint32_t sequence, const int16_t *
         receiver->player.continuous = false;
     }
     if (slot >= 0) {
-        player_note_packet_(&receiver->player.pacer,
-            receiver->slots[slot].position * (uint32_t)PLAYER_PACKET_FRAMES_);
+        const uint32_t position = receiver->slots[slot].position;
+        player_note_packet_(&receiver->player.pacer, position * (uint32_t)PLAYER_PACKET_FRAMES_,
+            player_is_earlier_(position + 1u, receiver->end));
     }
     player_count_delay_(receiver);
 }

@@ -21,7 +21,7 @@
  *
  * The state is 2836 bytes where int has 32 bits. It holds no pointers, so a copy is a
  * checkpoint. The code has no other variables, and calls no library.
- * The receiver is 8416 bytes, with its packets and a state for each channel.
+ * The receiver is 8420 bytes, with its packets and a state for each channel.
  *
  * Method speech, order 16, float32.
  * Received samples leave unchanged, but for up to 40 after a gap, which are faded in.
@@ -280,6 +280,7 @@ typedef struct {
 /* Private: how late packets come, in frames. */
 typedef struct {
     uint32_t floor;    /* the least recent lateness since the player last ran dry */
+    uint32_t latest;   /* the greatest lateness in the newest period, with none left out */
     int32_t spread;    /* the greatest peak that is not ignored */
     int32_t fresh;     /* recent periods that have had a packet since the player last ran dry */
     int32_t kept;      /* peaks in the ring */
