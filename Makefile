@@ -5,6 +5,7 @@ BIN := $(VENV)/bin
 INSTALLED := $(VENV)/installed-$(EXTRAS)
 BARE := $(VENV)/installed-bare
 TYPES := $(wildcard python_ref/*/*.pxd)
+COMPILED := $(VENV)/reference-digest
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check
 
 .PHONY: demo install test lint typecheck examples prove fuzz
@@ -32,6 +33,7 @@ typecheck: $(INSTALLED)
 
 examples: $(INSTALLED)
 	for spec in c_out/*/*.toml; do $(BIN)/gapmend generate --config $$spec -o $$(dirname $$spec); done
+	$(BIN)/python tests/record_sources.py
 
 # Needs Frama-C. PROOF=--quick is what CI runs, and PROOF='--config FILE' proves your own spec.
 prove: $(INSTALLED)
@@ -41,8 +43,13 @@ prove: $(INSTALLED)
 fuzz: $(INSTALLED)
 	$(BIN)/python -m fuzz $(FUZZ)
 
-# An edit to the reference compiles it again.
-$(INSTALLED): pyproject.toml setup.py $(TYPES) $(TYPES:.pxd=.py)
+# An edit to the reference compiles it again, unless it is only to comments or layout.
+$(COMPILED): $(TYPES) $(TYPES:.pxd=.py)
+	@mkdir -p $(VENV)
+	@$(PYTHON) -I generator/_engines/digests.py $^ > $@.new
+	@cmp -s $@.new $@ && rm $@.new || mv $@.new $@
+
+$(INSTALLED): pyproject.toml setup.py $(COMPILED)
 	$(PYTHON) -m venv $(VENV)
 	$(INSTALL) -e '.[$(EXTRAS)]'
 	touch $@ $(BARE)

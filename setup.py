@@ -5,9 +5,9 @@ the modules joined end to end, with `real` defined on top. That takes over a min
 GAPMEND_COMPILE=0 in the environment skips it.
 """
 
-import hashlib
 import os
 import re
+import runpy
 from graphlib import TopologicalSorter
 from pathlib import Path
 
@@ -18,6 +18,7 @@ from setuptools.command.build_ext import build_ext
 SOURCES = {x.stem: x.with_suffix(".py") for x in sorted(Path("python_ref").glob("*/*.pxd"))}
 #: Written once for both. In the integer build, an import of NAME takes fixed_NAME if there is one.
 EITHER_ARITHMETIC = ("filler", "speech", "pattern")
+DIGESTS = runpy.run_path("generator/_engines/digests.py")
 JOINED = Path("build", "cython")
 SIBLING_IMPORT = re.compile(r"^from \.(?:\.\w+\.)?(\w+) import (?:\([^)]*\)|.*)$", re.MULTILINE)
 # The square root reads a float's bits through a second view of one array, hence the aliasing flag.
@@ -55,7 +56,7 @@ def extension(precision: str, real: str, whole: str) -> Extension:
     texts = {name: path.read_text(encoding="utf-8") for name, path in SOURCES.items()}
     order = modules(precision, texts)
     # The loader compares this with the files beside it, so that an old build hides no edit.
-    digest = hashlib.sha256("".join(texts.values()).encode()).hexdigest()
+    digest = DIGESTS["joined"](map(DIGESTS["meaning"], SOURCES.values()))
     code = [SIBLING_IMPORT.sub("", texts[name]) for name in order]
     types = [SOURCES[name].with_suffix(".pxd").read_text(encoding="utf-8") for name in order]
     names = f"ctypedef {real} real\nctypedef {whole} whole"  # of the same width

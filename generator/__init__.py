@@ -16,6 +16,7 @@ __all__ = [
     "fill",
     "fit",
     "generate",
+    "load_method",
     "profile",
     "theory",
     "tune",
@@ -32,6 +33,7 @@ if TYPE_CHECKING:
     from ._evaluate.tune import tune
     from ._fit.fit import fit
     from ._generate import generate
+    from ._methods.own import load_method
     from ._spec import Spec
     from ._streaming.receiver import Receiver
     from ._streaming.sender import Sender
@@ -48,6 +50,7 @@ else:
         "fill": "_desktop.fill",
         "fit": "_fit.fit",
         "generate": "_generate",
+        "load_method": "_methods.own",
         "profile": "_checks.profile",
         "tune": "_evaluate.tune",
         "verify": "_checks.verify",

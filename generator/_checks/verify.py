@@ -22,6 +22,14 @@ from .compare import Tally, compare_block_calls, compare_case
 from .isolate import isolated
 from .link import compare_receivers
 
+_USUAL_CAUSES = """\
+The usual causes:
+- The C is older than an edit to the Python or the template. Generate it again.
+- A double in float code: 0.5 in C where 0.5f was meant, or a float64 or math.* in the Python.
+- The same sum or product in another order. np.sum, np.dot and @ choose their own order.
+- Integer division, or the remainder of a negative number, which C and Python do differently.
+- A compiler that fuses a multiply with an add. Use -ffp-contract=off, and not -ffast-math."""
+
 
 @dataclass(frozen=True)
 class Verification:
@@ -53,6 +61,8 @@ class Verification:
             if db is not None:
                 distance = f"at least {db:.0f} dB quieter than the signal"
                 lines.append(f"rounding to {kind}, against float64, adds an error {distance}")
+        if self.differing:
+            lines.append(_USUAL_CAUSES)
         return "\n".join(lines)
 
 

@@ -9,12 +9,14 @@ import importlib
 import io
 import signal
 import sys
+import warnings
 from collections.abc import Sequence
 from typing import Any, NoReturn
 
 from .._errors import GapmendError
+from .._methods.own import load_method
 
-_COMMANDS = ("generate", "verify", "profile", "fill", "evaluate", "tune", "fit", "demo")
+_COMMANDS = ("generate", "verify", "profile", "fill", "evaluate", "tune", "fit", "new", "demo")
 
 
 class _Parser(argparse.ArgumentParser):
@@ -55,6 +57,7 @@ def script() -> int:
         number = getattr(signal, name, None)
         if number and signal.getsignal(number) != signal.SIG_IGN:  # as `nohup` sets it
             signal.signal(number, _stop)
+    warnings.formatwarning = lambda message, *_, **__: f"gapmend: {message}\n"
     return main()
 
 
@@ -69,6 +72,7 @@ def main(argv: Sequence[str] | None = None) -> int:
             stream.reconfigure(errors="backslashreplace")
     options = build_parser().parse_args(argv)
     try:
+        options.own_methods = [*map(load_method, getattr(options, "method_dir", ()))]
         return int(options.run(options))
     except BrokenPipeError:
         return 0

@@ -9,6 +9,7 @@ from typing import Any
 
 from .._engines.chips import CHIPS, spelt
 from .._engines.targets import TARGETS
+from .._errors import GapmendError
 from .._methods import OPTIONS, Option
 from .._signals import Signal
 from .._spec import Spec
@@ -38,7 +39,25 @@ def add_spec_flags(parser: argparse.ArgumentParser) -> None:
         metavar="NAME",
         help=f"a measured starting point: {', '.join(PRESETS)}",
     )
+    add_method_flag(group)
     add_option_flags(group, (OPTIONS[each.name] for each in fields(Spec)))
+
+
+def add_method_flag(parser: "argparse._ActionsContainer") -> None:
+    parser.add_argument(
+        "--method-dir",
+        action="append",
+        default=[],
+        metavar="DIR",
+        help="run the code of a method of your own, from a folder that `gapmend new` made",
+    )
+
+
+class _OursOrOwn(tuple[str, ...]):
+    """Help lists our methods. `Spec` judges any other name, once the user's are loaded."""
+
+    def __contains__(self, name: object) -> bool:
+        return True
 
 
 def add_option_flags(group: Any, options: Iterable[Option]) -> None:
@@ -52,14 +71,20 @@ def add_option_flags(group: Any, options: Iterable[Option]) -> None:
             float: {"type": float, "metavar": "X"},
             tuple: {"type": numbers, "metavar": "X,Y"},
         }[kind]
+        if option.name == "method":
+            how["choices"] = _OursOrOwn(option.allowed)
         if option.default is not None:
             text += f" (default: {option.default})"
         group.add_argument("--" + option.name.replace("_", "-"), help=text, **how)
 
 
 def spec_from(options: argparse.Namespace) -> Spec | None:
-    """None if no spec flag was given."""
+    """None if no spec flag was given. `--method-dir` chooses its method, if nothing else does."""
     changes = given(options, (each.name for each in fields(Spec)))
+    if options.own_methods and not (options.config or options.method):
+        if options.preset or len(options.own_methods) > 1:
+            raise GapmendError("the flags name more than one method; choose one with --method")
+        changes["method"] = options.own_methods[0]
     if options.config:
         return replace(Spec.load(options.config), **changes)
     if options.preset:

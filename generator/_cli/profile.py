@@ -37,6 +37,7 @@ def arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--rate", type=common.hertz, metavar="HZ", help="the sample rate, such as 8k"
     )
+    common.add_method_flag(parser)
     common.add_compiler_flags(parser)
     common.add_json_flag(parser)
 

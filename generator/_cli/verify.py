@@ -10,6 +10,7 @@ def arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--input", metavar="FILE", help="a recording to run as well")
     common.add_column_flag(parser)
     common.add_target_flag(parser, "run on this emulated core or chip", "host")
+    common.add_method_flag(parser)
     common.add_compiler_flags(parser)
     common.add_json_flag(parser)
 

@@ -6,7 +6,7 @@ from the filter's name, and a private NOISE_ORDER stays apart from that of a fil
 
 import functools
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Collection, Iterator, Mapping
 
 from .._errors import GapmendError
 
@@ -34,7 +34,7 @@ def check_defined_once(sections: Mapping[str, str]) -> None:
     """A compiler only warns of a macro that is defined again, and then computes something else."""
     homes: dict[str, str] = {}
     for section, text in sections.items():
-        for each in sorted(_defined(text)):
+        for each in sorted(defined(text)):
             if homes.setdefault(each, section) != section:
                 raise GapmendError(
                     f"the C defines {each} twice, in {homes[each]} and in {section}; rename one"
@@ -42,7 +42,7 @@ def check_defined_once(sections: Mapping[str, str]) -> None:
 
 
 @functools.lru_cache(maxsize=512)
-def _defined(text: str) -> frozenset[str]:
+def defined(text: str) -> frozenset[str]:
     return frozenset([*private_names(_PROTOTYPE.sub("", text)), *_MACRO.findall(text)])
 
 
@@ -52,15 +52,23 @@ def with_prefix(source: str, name: str) -> str:
     words = set(re.findall(r"\w+", source))
     public = {word for word in words if word.lower().startswith(STAND_IN)}
     hiding = words & {named(word, name) for word in public}  # a local would hide a public name
-    private = (_defined(source) | hiding) - public
+    private = (defined(source) | hiding) - public
+
+    def prefixed(word: str) -> str:
+        return f"{STAND_IN.upper() if word.isupper() else STAND_IN}_{word}_"
+
+    return named(renamed(source, private, prefixed), name)
+
+
+def renamed(source: str, names: Collection[str], new: Callable[[str], str]) -> str:
+    """Members that are spelt like one of the names stay as they are."""
     pieces, done = [], 0
     for token, before, after, within in _walk(source):
         declares_member = within[-1:] in (["struct"], ["union"]) and after in ";[,:"
-        if token[0] in private and before not in (".", "->") and not declares_member:
-            prefix = STAND_IN.upper() if token[0].isupper() else STAND_IN
-            pieces += [source[done : token.start()], f"{prefix}_{token[0]}_"]
+        if token[0] in names and before not in (".", "->") and not declares_member:
+            pieces += [source[done : token.start()], new(token[0])]
             done = token.end()
-    return named("".join([*pieces, source[done:]]), name)
+    return "".join([*pieces, source[done:]])
 
 
 def private_names(source: str) -> set[str]:

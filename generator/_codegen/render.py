@@ -7,11 +7,13 @@ from typing import Any
 import jinja2
 
 from .._methods import locate
+from .._methods.own import Own
 from .._spec import Spec, resolve
 from .._spec.storage import to_text
 from . import inputs, literals
 from .forms import without_unused_forms
 from .operators import with_operators
+from .own import own_code
 from .prefix import STAND_IN, check_defined_once, named, with_prefix
 from .scan import Program
 from .stack import stack_bound
@@ -25,11 +27,13 @@ def library(spec: Spec, answer: object = None) -> dict[str, str]:
     unnamed = replace(spec, name=STAND_IN)
     method = resolve(unnamed)
     common = inputs.common(method) | {"selftest": answer}
+    if isinstance(method, Own):
+        common["own_code"] = own_code(method)
     sections = {
         part.name: _text(f"{locate(part.name)}.c.j2", inputs.merged(common, inputs.own(part)))
         for part in inputs.sections(method)
     }
-    if method.bridges:  # the concealers
+    if method.bridges and not isinstance(method, Own):  # the concealers
         for name in (part.name for part in method.parts()):
             sections[name] = with_operators(sections[name], method.real, method.format.integer)
     if answer:

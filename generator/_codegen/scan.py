@@ -16,6 +16,7 @@ _CONSTANT = re.compile(r"^[ \t]*#\s*define\s+(\w+)[ \t]+(.+)", re.MULTILINE)
 _TOKEN = re.compile(r"\w+|<<|>>|\S")
 _SIZED = re.compile(r"(?:u?int|float)(\d+)(?:x(\d+))?(?:x(\d))?_t")  # with Arm's vector types
 _PLAIN = {"bool": 1, "char": 1, "short": 2, "int": 4, "float": 4, "size_t": 4, "double": 8}
+_PLAIN |= {"unsigned": 4, "signed": 4, "long": 8}  # `long` ends `long long` too
 _POINTER = 4
 _CLOSING = {"(": ")", "[": "]", "{": "}"}
 
@@ -82,6 +83,8 @@ class Program:
             if word == "static":
                 at = tokens.index(";", at)
             elif word in ("struct", "union"):
+                if "{" not in tokens[at : at + 2]:
+                    raise ValueError(f"name {word} {tokens[at]} with a typedef, and use that")
                 start = tokens.index("{", at)
                 at = _after(tokens, start)
                 members = [each for _, each in self._declarations(tokens[start + 1 : at - 1])]
@@ -120,7 +123,7 @@ class Program:
         for word in expression:
             if word in self._constants:
                 words.append(str(self._value(self._constants[word])))
-            elif number := re.fullmatch(r"(\d+)u?", word):
+            elif number := re.fullmatch(r"(\d+|0x[\da-f]+)[ul]*", word, re.IGNORECASE):
                 words.append(number[1])
             elif word in ("+", "-", "*", "/", "%", "<<", ">>", "(", ")"):
                 words.append(word.replace("/", "//"))

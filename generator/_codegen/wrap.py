@@ -45,14 +45,14 @@ def _comment(line: str) -> list[str]:
 
 def _code(line: str) -> list[str]:
     indent = _indent(line)
-    if found := _TRAILING_COMMENT.fullmatch(line):
+    if "//" not in line and (found := _TRAILING_COMMENT.fullmatch(line)):
         code, comment = found.groups()
         if code.endswith("{"):  # it speaks of the block
             return [*_code(code), *_comment(indent + _STEP + comment)]
         return [*_comment(indent + comment), *_code(code)]
     if len(line) > WIDTH and (found := _DEFINITION.fullmatch(line)):
         return [f"{found[1]} \\", _STEP + found[2]]
-    if "/*" in line or '"' in line or line.lstrip().startswith("#"):
+    if "/*" in line or "//" in line or '"' in line or line.lstrip().startswith("#"):
         return [line]
     lines = []
     while len(line) > WIDTH and (places := list(_places(line))):

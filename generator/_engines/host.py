@@ -11,6 +11,7 @@ import cffi
 
 from .._codegen.render import library
 from .._errors import BrokenCodeError
+from .._methods.own import LOADED, Code
 from .._spec import Spec
 from . import compilers
 from .build import build
@@ -84,10 +85,11 @@ class Host:
 
 def host_for(spec: Spec) -> Host:
     """Freshly generated C for a spec, built once."""
-    return _built(spec, compilers.host_compiler())
+    return _built(spec, compilers.host_compiler(), LOADED.get(spec.method))
 
 
 @functools.lru_cache(maxsize=64)
-def _built(spec: Spec, compiler: Compiler) -> Host:
+def _built(spec: Spec, compiler: Compiler, own: Code | None) -> Host:
+    """`own` is only a key: a user's method is built anew when it is loaded anew."""
     files = {name: text.encode() for name, text in library(spec).items()}
     return Host(spec, files, compiler)

@@ -1,21 +1,21 @@
 """Runs the Python reference: compiled, where that build exists and matches the source."""
 
 import functools
-import hashlib
 import importlib
 import warnings
-from pathlib import Path
 from types import ModuleType
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-import gapmend.reference
-
 from .._methods import module_of
+from .._methods.own import Own
 from .._spec import Spec, resolve
+from .adapter import Adapter
 from .base import Engine, Flags, Samples
+from .digests import joined
+from .edits import digests
 
 
 @functools.cache
@@ -24,13 +24,11 @@ def compiled_module(precision: str) -> ModuleType | None:
         module = importlib.import_module(f"gapmend.reference._{precision}")
     except ImportError:
         return None
-    sources = sorted(Path(gapmend.reference.__file__).parent.glob("*/[a-z]*.py"))
-    compiled = (path for path in sources if path.parent.name != "link")
-    text = "".join(path.read_text(encoding="utf-8") for path in compiled)
-    if hashlib.sha256(text.encode()).hexdigest() != module.SOURCE_DIGEST:
+    meanings = (meaning for name, (_, meaning) in digests().items() if name.endswith(".py"))
+    if joined(meanings) != module.SOURCE_DIGEST:
         warnings.warn(
             "the compiled reference is older than its source, so the slow source runs instead;"
-            " reinstall gapmend to compile it again",
+            " `make install` compiles it again",
             stacklevel=2,
         )
         return None
@@ -45,6 +43,8 @@ class ReferenceEngine(Engine):
         module = compiled_module(spec.precision) if compiled else None
 
         def find(path: str) -> Any:
+            if isinstance(self._settings, Own):
+                return Adapter
             source, name = path.split(".")
             return getattr(module or importlib.import_module(module_of(source)), name)
 

@@ -3,6 +3,7 @@
 from dataclasses import asdict
 from typing import Any
 
+from .._methods.own import LOADED
 from .._spec import Spec
 from .._spec.presets import PRESETS, settings
 
@@ -33,6 +34,8 @@ def flags(spec: Spec) -> list[str]:
     """The words that give `gapmend generate` this spec."""
     preset, changes = _as_preset(spec)
     words = ["--preset", preset] if preset else []
+    if spec.method in LOADED:
+        words += ["--method-dir", LOADED[spec.method].given]
     for key, value in changes.items():
         flag = key.replace("_", "-")
         if isinstance(value, bool):

@@ -169,4 +169,4 @@ def numeric(method: Method) -> Part:
         "unroll": unroll,
         "short_for": f"{method.name.upper()}_SHORT_LOOP for" if unroll else "for",
     }
-    return Part("numeric", exports=exports)
+    return Part("numeric", holes={"roots": True}, exports=exports)

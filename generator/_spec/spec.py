@@ -6,6 +6,7 @@ from typing import Any, Self, TypeVar
 
 from .._errors import GapmendError
 from .._methods import FIXED, METHODS, OPTIONS, Method
+from .._methods.own import LOADED, Own, load_method
 from . import storage, validation
 from .presets import OLDER_NAMES, PRESETS, settings
 
@@ -76,6 +77,12 @@ class Spec:
     def __repr__(self) -> str:
         return f"Spec({', '.join(f'{key}={value!r}' for key, value in self._changes().items())})"
 
+    def __reduce_ex__(self, protocol: Any) -> Any:
+        """A user's method goes with its spec to another process, such as a worker."""
+        if code := LOADED.get(self.method):
+            return _with_method, (str(code.folder), code.texts, self._values())
+        return super().__reduce_ex__(protocol)
+
     @classmethod
     def preset(cls, preset: str, /, **changes: Any) -> Self:
         """A measured choice for a kind of signal, with any fields changed."""
@@ -98,6 +105,13 @@ class Spec:
         storage.write(path, self._values())
 
 
+def _with_method(folder: str, texts: tuple[str, str], values: dict[str, Any]) -> Spec:
+    code = LOADED.get(values["method"])
+    if not code or code.texts != texts:
+        load_method(folder)
+    return Spec(**values)
+
+
 def check_spec(spec: object) -> Spec:
     if not isinstance(spec, Spec):
         raise GapmendError(f"spec must be a gapmend.Spec, not {type(spec).__name__}")
@@ -107,7 +121,9 @@ def check_spec(spec: object) -> Spec:
 def resolve(spec: Spec) -> Method:
     """The spec's method, with every default filled in."""
     kinds = FIXED if spec.precision == "fixed" else METHODS
-    if spec.method not in kinds:
+    if spec.method in LOADED and spec.precision != "fixed":
+        return Own(spec._values())
+    if spec.method in LOADED or spec.method not in kinds:
         raise GapmendError(
             f"method {spec.method} has no integer form; use a float precision,"
             f" or one of: {', '.join(kinds)}"

@@ -8,9 +8,10 @@ import numpy as np
 
 from .._errors import GapmendError, shown
 from .._methods import METHODS, OPTIONS, Method, Option
+from .._methods.own import LOADED, not_loaded
 from .._methods.receiver import check_receiver
 
-_KEYWORDS = """
+KEYWORDS = """
     alignas alignof and and_eq asm auto bitand bitor bool break case catch char class compl concept
     const const_cast consteval constexpr constinit continue co_await co_return co_yield decltype
     default delete do double dynamic_cast else enum explicit export extern false float for friend
@@ -18,7 +19,7 @@ _KEYWORDS = """
     private protected public register reinterpret_cast requires restrict return short signed sizeof
     static static_assert static_cast struct switch template this thread_local throw true try typedef
     typeid typename typeof typeof_unqual union unsigned using virtual void volatile while xor xor_eq
-"""
+""".split()  # noqa: SIM905
 # NAME_t would be a standard type, or NAME.h would hide a standard header.
 _TAKEN = re.compile(
     r"u?int(_least|_fast)?\d+|u?int(ptr|max)|s?size|ptrdiff|wchar|wint|char\d+|max_align|time|clock"
@@ -38,6 +39,13 @@ def clean(option: Option, value: Any) -> Any:
             raise GapmendError(f"{name} must be true or false, not {shown(value)}")
         return bool(value)
     if kind is str:
+        if name == "method" and isinstance(value, str) and value not in allowed:
+            if value in LOADED:
+                return str(value)
+            raise GapmendError(
+                f"method must be one of {', '.join(allowed)}, not {shown(value)};"
+                f" {not_loaded(value)}"
+            )
         if not isinstance(value, str) or (allowed and value not in allowed):
             wanted = f"one of {', '.join(allowed)}" if allowed else "text"
             raise GapmendError(f"{name} must be {wanted}, not {shown(value)}")
@@ -80,7 +88,7 @@ def _check_name(name: str) -> None:
             f"name {name!r} is not a usable C identifier;"
             " use a letter, then up to 39 letters, digits or underscores"
         )
-    if name in _KEYWORDS.split():
+    if name in KEYWORDS:
         raise GapmendError(f"name {name!r} is a C or C++ keyword; choose another")
     if _TAKEN.fullmatch(name):
         raise GapmendError(f"name {name!r} clashes with a standard type or header; choose another")
