@@ -86,13 +86,16 @@ def test_an_end_is_foreseen_or_held_only_if_steady_or_left_empty(mend, way):
         "lamp": 500 * (DAYLIGHT > 0.1),
         "total": 1000 + np.cumsum(random.poisson(5, 480)),
         "daily_total": np.cumsum(np.rint(200 * DAYLIGHT)),
+        "tank": 9000 - np.cumsum(np.rint(20 * DAYLIGHT)),
     }
     others = {"steady": np.round(20 + random.standard_normal(480) / 10, 1)}
     others["two_days"] = np.rint(2000 * np.maximum(-np.cos(N * np.pi / 120), 0))
     lost = (N >= 443)[::way]
     hidden = {name: np.where(lost, np.nan, each) for name, each in (foreseen | others).items()}
     hidden["two_days"][(N >= 295)[::way]] = np.nan
-    result = mend(**hidden)[lost]
+    heater = np.where(N > 60, 2000, random.integers(2, 7, 480))[::way]
+    result = mend(**hidden, heater=np.where(lost, np.nan, heater))[lost]
+    assert set(result.heater) == {2000}
     for name, truth in foreseen.items():
         assert abs(result[name] - truth[lost]).max(skipna=False) < np.ptp(truth[lost]) / 6, name
     assert set(result.steady) == {20}

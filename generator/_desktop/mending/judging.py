@@ -142,9 +142,11 @@ def _bounds(seen: Seen) -> _Verdict:
     moves, heights = np.diff(seen.values), seen.values - seen.low
     drops = moves < 0
     resets = np.all(heights[1:][drops] < _RESET_TO * heights[:-1][drops])
-    if resets and np.sum(moves > 0) >= max(_RISES, _RISES_PER_RESET * drops.sum()):
+    rising = resets and np.sum(moves > 0) >= max(_RISES, _RISES_PER_RESET * drops.sum())
+    if rising or (drops.sum() >= _RISES and moves.max() <= 0):
         # That a total has rested on its first or last value does not make that a limit.
-        return Bounds(0 if seen.low >= 0 else -np.inf, rising=True), f"never falls, {_LIKEWISE}"
+        way, verb = (1, "falls") if rising else (-1, "rises")
+        return Bounds(0 if seen.low >= 0 else -np.inf, way=way), f"never {verb}, {_LIKEWISE}"
     floor = _limit(seen.levels, seen.counts, seen.low)
     ceiling = 0 - _limit(-seen.levels[::-1], seen.counts[::-1], -seen.high)
     limits = {"rests on": floor, "stops at": ceiling}

@@ -14,6 +14,7 @@ from ..._signals import Signal
 from ..offline.ends import SHORT_END
 
 _COMMON = 0.15  # of the cells; a placeholder in more is as likely in a gap as a reading is
+_STEADY = 8  # times the gap at an end: a placeholder that has lasted so long is held
 _SPIN = 4  # steps on either side of a gap that show an angle's speed
 _FLIPPED = -0.005  # the dot product of unit quaternions, with cells missing, that shows a new sign
 
@@ -108,7 +109,10 @@ class Placeholders(Rule):
             takes = ((left | start) & (right | end) | nearer & common) & ~np.isnan(fill)
             unreal = np.isinf(fill) & ~start & ~end  # the filler took it for an end
             fill[unreal] = real.nearer[unreal]
-            far = (start | end) & (np.minimum(cell.since, cell.until) > SHORT_END)
+            here = cell.start + np.arange(len(fill))
+            length = np.where(end, cell.since + len(track.before) - 1 - here, cell.until + here)
+            lasted = np.where(end, real.since - cell.since, real.until - cell.until)
+            far = (start | end) & (length > np.fmax(SHORT_END, lasted / _STEADY))
             fill[takes] = np.where(far, np.inf, cell.nearer)[takes]
             track.after.write(cell.start, fill)
 
@@ -137,7 +141,7 @@ class Count(Rule):
 class Bounds(Rule):
     low: float = -np.inf
     high: float = np.inf
-    rising: bool = False  # as a total does
+    way: int = 0  # 1 if it never falls, as a total, and -1 if it never rises
     decimals: int | None = None
 
     def restore(self, tracks: Sequence[Track]) -> None:
@@ -145,14 +149,15 @@ class Bounds(Rule):
         for each in sides(track.before):
             fill = track.after[each.start : each.start + len(each.values)]
             empty, fill = np.isinf(fill), np.clip(fill, self.low, self.high)
-            if self.rising:
-                lost, reset = ~np.isfinite(each.values), each.right < each.left
-                held = np.fmin(np.fmax(np.where(empty, np.nan, fill), each.left), each.right)
+            if way := self.way:
+                left, right, lost = way * each.left, way * each.right, ~np.isfinite(each.values)
+                held = np.fmin(np.fmax(np.where(empty, np.nan, way * fill), left), right)
                 held[0] = np.fmax(held[0], reached if lost[0] else -np.inf)
                 # The greatest so far in each gap: complex numbers are ordered by real part first.
                 ordered = np.cumsum(~lost) + 1j * np.nan_to_num(held)
                 held = np.maximum.accumulate(ordered).imag
-                fill, reached = np.where(lost & ~reset & ~np.isnan(fill), held, fill), held[-1]
+                free, reached = ~lost | (right < left) | np.isnan(fill), held[-1]
+                fill = np.where(free, fill, way * held)
             if self.decimals is not None:
                 fill = np.round(fill, self.decimals)
             track.after.write(each.start, np.where(empty, np.inf, fill))
