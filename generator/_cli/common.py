@@ -7,6 +7,7 @@ from collections.abc import Iterable
 from dataclasses import asdict, fields, is_dataclass, replace
 from typing import Any
 
+from .._engines import ENGINES
 from .._engines.chips import CHIPS, spelt
 from .._engines.targets import TARGETS
 from .._errors import GapmendError
@@ -116,7 +117,18 @@ def add_column_flag(parser: argparse.ArgumentParser) -> None:
 
 def add_recording_flags(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("file", metavar="FILE", help="a recording or log")
-    add_column_flag(parser)
+    parser.add_argument(
+        "--column",
+        action="append",
+        default=[],
+        help="a channel to score: a name, or a number from 1; repeat for more (default: all)",
+    )
+    parser.add_argument(
+        "--engine",
+        choices=ENGINES,
+        default="auto",
+        help="run the generated C, or the Python reference (default: auto; they agree exactly)",
+    )
     parser.add_argument(
         "--rate", type=hertz, metavar="HZ", help="the sample rate, such as 8k (default: the file's)"
     )
@@ -136,11 +148,15 @@ def add_loss_flags(parser: argparse.ArgumentParser, several: bool) -> None:
     source.add_argument(
         "--loss",
         type=numbers if several else float,
-        default=0.3,
         metavar="Q,Q" if several else "Q",
         help="share lost, from 0 to 1 (default: 0.3)",
     )
     source.add_argument("--trace", metavar="FILE", help="replay these packets: 1 lost, 0 received")
+    source.add_argument(
+        "--arrivals",
+        metavar="FILE",
+        help="replay your link: a table of sequence numbers and arrival times, or RTP in a pcap",
+    )
     group.add_argument(
         "--packet", type=int, metavar="N", help="samples lost together (default: packet size, or 1)"
     )
@@ -157,7 +173,7 @@ def add_loss_flags(parser: argparse.ArgumentParser, several: bool) -> None:
 
 
 def loss_from(options: argparse.Namespace) -> dict[str, Any]:
-    return given(options, ("loss", "trace", "packet", "burst", "ahead", "seed"))
+    return given(options, ("loss", "trace", "arrivals", "packet", "burst", "ahead", "seed"))
 
 
 def given(options: argparse.Namespace, keys: Iterable[str]) -> dict[str, Any]:

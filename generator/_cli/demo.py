@@ -1,4 +1,4 @@
-"""Generate and verify C, fill three synthetic signals, and write a page that plays the result."""
+"""Generate and verify C, fill synthetic signals, and write a page that plays the result."""
 
 import argparse
 import tempfile
@@ -37,9 +37,15 @@ def run(options: argparse.Namespace) -> int:
     verified = _single_samples(options.output)
     voice = Original(made_up.voice(6), made_up.VOICE_RATE)
     heartbeat = Original(made_up.heartbeat(60), made_up.HEARTBEAT_RATE)
+    music = Original(made_up.music(2), made_up.MUSIC_RATE)
+    for_music = {
+        "gapmend": Spec.preset("audio-48k"),
+        "gapmend, interleaved": Spec.preset("audio-48k-interleaved"),
+    }
     sections = [
-        _packets("A synthetic voice", voice, "speech-8k", 160),
-        _packets("A synthetic heartbeat", heartbeat, "heartbeat", 20),
+        _packets("A synthetic voice", voice, 160, {"gapmend": Spec.preset("speech-8k")}),
+        _packets("Synthetic music", music, 128, for_music),
+        _packets("A synthetic heartbeat", heartbeat, 20, {"gapmend": Spec.preset("heartbeat")}),
     ]
     page = Path(options.output, "demo.html") if options.output else Path("gapmend-demo.html")
     try:
@@ -48,7 +54,7 @@ def run(options: argparse.Namespace) -> int:
         print(f"\nThe page goes to a temporary folder, because {error}")
         page = Path(tempfile.mkdtemp(prefix="gapmend-"), page.name)
         write_report(page, sections)
-    print("\nTo hear the voice and see the heartbeat, open this page in a browser:")
+    print("\nTo hear the voice and the music, and see the heartbeat, open this page in a browser:")
     print(f"  {page.absolute()}")
     return 0 if verified else 1
 
@@ -69,21 +75,23 @@ def _single_samples(folder: str | None) -> bool:
     print("\nSNR of a synthetic voice with 30% of its samples lost, one by one (higher is better):")
     fills = {"hold last": hold(received), "linear": linear(received)}
     for name, filled in (fills | {"gapmend": fill(received, spec)}).items():
-        print(f"  {name:11}{snr(truth, filled):5.1f} dB")
+        print(f"  {name:21}{snr(truth, filled):5.1f} dB")
     return result.ok
 
 
-def _packets(title: str, original: "Original", preset: str, packet: int) -> "Section":
+def _packets(title: str, original: "Original", packet: int, specs: dict[str, Spec]) -> "Section":
     """As a receiver meets them: the packet after a gap is there to help fill it."""
-    from .._evaluate.evaluate import Comparison
+    from .._evaluate.evaluate import PATTERNS, Comparison
+    from .._evaluate.judge import Judge
     from .._evaluate.loss import Loss
 
     loss = Loss(_PACKET_LOSS, packet, ahead=packet)
     with ThreadPoolExecutor(1) as pool:
-        section = Comparison(pool, original, [Spec.preset(preset)], [loss]).section(title)
+        judge = Judge(pool, original, loss, PATTERNS)
+        section = Comparison([judge], list(specs.values())).section(title)
     print(f"\nSNR of {title.lower()} with {loss.rate:.0%} of its {packet}-sample packets lost:")
-    for row in section.rows:
-        if row.label in ("repetition", "linear", preset):
-            name = "gapmend" if row.label == preset else row.label
-            print(f"  {name:11}{row.scores[0].snr_db:5.1f} dB", flush=True)
+    scores = {row.scores[0].spec or row.label: row.scores[0].snr_db for row in section.rows}
+    shown: dict[str, Spec | str] = {"repetition": "repetition", "linear": "linear", **specs}
+    for name, key in shown.items():
+        print(f"  {name:21}{scores[key]:5.1f} dB", flush=True)
     return section

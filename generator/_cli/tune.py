@@ -23,7 +23,9 @@ def arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--precision", default="float32", choices=FORMATS)
     common.add_json_flag(parser)
     limits = parser.add_argument_group("limits")
-    limits.add_argument("--max-delay", type=int, metavar="N", help="in samples")
+    limits.add_argument(
+        "--max-delay", type=int, metavar="N", help="in samples, interleaving included"
+    )
     limits.add_argument(
         "--max-ram", type=int, metavar="BYTES", help="of the state, or of the whole receiver"
     )
@@ -33,7 +35,16 @@ def arguments(parser: argparse.ArgumentParser) -> None:
     common.add_target_flag(limits, "count instructions on this core or chip")
     common.add_loss_flags(parser, several=False)
     about = "With --packet-size, the spec has a receiver, and --max-ram counts all of it."
-    common.add_option_flags(parser.add_argument_group("receiver", about), RECEIVER)
+    receiver = parser.add_argument_group("receiver", about)
+    common.add_option_flags(receiver, (each for each in RECEIVER if each.name != "interleave"))
+    receiver.add_argument(
+        "--interleave",
+        type=int,
+        nargs="?",
+        const=True,
+        metavar="MOST",
+        help="you control the sender: let it spread frames over packets, as many as serve best",
+    )
 
 
 def run(options: argparse.Namespace) -> int:
@@ -44,7 +55,7 @@ def run(options: argparse.Namespace) -> int:
     output = Path(options.output or f"{options.name}.toml")
     check_replaceable(output)
     signal = load_original(options.file, options.rate, options.column)
-    if engine_for_search() != "reference":
+    if options.engine == "auto" and engine_for_search() != "reference":
         print(_UNCOMPILED, file=sys.stderr)
     elif sys.stderr.isatty():
         print("Searching; this takes up to a minute.", file=sys.stderr)
@@ -54,6 +65,7 @@ def run(options: argparse.Namespace) -> int:
         max_ram=options.max_ram,
         max_instructions=options.max_instructions,
         target=options.target,
+        engine=options.engine,
         name=options.name,
         precision=options.precision,
         **common.loss_from(options),
@@ -62,7 +74,5 @@ def run(options: argparse.Namespace) -> int:
     result.spec.save(output)
     common.show(result, options.json)
     if not options.json:
-        if result.spec.channels > 1 and options.column is None:
-            print("Only the recording's first signal was scored; --column picks another.")
         print(f"Wrote {output}. Next: gapmend generate --config {shlex.quote(str(output))} -o out")
     return 0

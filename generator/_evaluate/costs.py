@@ -30,7 +30,7 @@ def front(
 
 def family(spec: Spec) -> tuple[object, ...]:
     """Within one, a larger state means more instructions."""
-    return spec.method, spec.precision, resolve(spec).values.get("block")
+    return spec.method, spec.precision, spec.interleave, resolve(spec).values.get("block")
 
 
 #: With a receiver, this renders and reads the header, which is too slow to do again and again.
@@ -58,7 +58,7 @@ def count_instructions(
         # Emulation is slow, so a costly spec gets a short run, with a typical share lost.
         length = max(min(int(3e6 / (counts[-1] if counts else guess)), 4000), 200, 4 * loss.packet)
         length = loss.packet * int(2 / loss.rate) if method.bridges else length
-        draws = [loss.lost(length, pattern) for pattern in range(50)]
+        draws = [loss.lost(length, pattern, spec.interleave) for pattern in range(50)]
         lost = min(draws, key=lambda draw: abs(draw.mean() - loss.rate))
         if method.bridges:  # its cost is that of a loss, once its history is full
             lead = method.memory // loss.packet + 1

@@ -1,18 +1,24 @@
-"""Scores specs for `tune`, each on the same loss patterns."""
+"""Scores fills on the same loss patterns, and each only once."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from concurrent.futures import Executor
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
+import numpy as np
+
+from .._engines.base import Flags
+from .._signals import Signal
 from .._spec import Spec, resolve
+from .fills import LINE, Fill, Filler, mend
 from .loss import Loss
 from .original import Original
-from .scoring import Score, gather, merit, score
+from .scoring import Score, beside, gather, merit, score
 
 _SCREENED_SAMPLES = 80_000  # for each spec, over all its patterns
 _FINAL_SAMPLES = 640_000
+_MOST_SHARES = 8  # or each channel's stretch would be too short to learn from
 _FINAL_SECONDS = 12  # at a high rate, the screening hears too few notes or words
 _ENOUGH_GAPS, _FEWEST_GAPS = 1000, 12
 _MOST_PATTERNS = 24
@@ -28,14 +34,31 @@ class Judge:
     original: Original
     loss: Loss
     patterns: range
-    _known: dict[Spec | str, Score] = field(default_factory=dict)
+    engine: str = "auto"
+    _known: dict[Filler, Score] = field(default_factory=dict, init=False)
 
-    def scores(self, fillers: Iterable[Spec | str]) -> list[Score]:
+    def scores(self, fillers: Iterable[Filler]) -> list[Score]:
         wanted = list(fillers)
-        new = [each for each in dict.fromkeys(wanted) if each not in self._known]
-        jobs = ((self.original, each, self.loss, self.patterns) for each in new)
-        self._known |= zip(new, gather(self.pool, score, jobs), strict=True)
-        return [self._known[each] for each in wanted]
+        jobs = {
+            each: (self.original, each, self.loss, self.engine, self.patterns)
+            for each in [LINE, *wanted]
+            if each not in self._known
+        }
+        for own in [each for each in jobs if isinstance(each, Fill) and each.own]:
+            self._known[own] = self.scorer()(*jobs.pop(own))
+        self._known |= zip(jobs, gather(self.pool, self.scorer(), jobs.values()), strict=True)
+        return [beside(self._known[each], self._known[LINE]) for each in wanted]
+
+    def scorer(self) -> Callable[..., Score]:
+        return score
+
+    def example(self, filler: Filler, channel: int) -> tuple[Signal, Flags]:
+        """One channel, filled, and what it lost, on the first pattern that loses any of it."""
+        truth = self.original.channels[channel]
+        draws = (self.loss.lost(len(truth), each, filler.interleave) for each in self.patterns)
+        masks = [each & np.isfinite(truth) for each in draws]
+        lost = max(masks, key=lambda each: bool(each.any()))
+        return mend(np.where(lost, np.nan, truth), filler, self.loss, self.engine), lost
 
     def quality(self, specs: Iterable[Spec]) -> dict[Spec, float]:
         """What the search maximises, in dB."""
@@ -53,7 +76,11 @@ class Judges(NamedTuple):
     unseen: Judge  # for the figures that are reported
 
 
-def judges(pool: Executor, original: Original, loss: Loss) -> Judges:
+def judges(pool: Executor, original: Original, loss: Loss, engine: str = "auto") -> Judges:
+    """For `tune`. The channels share the samples that a spec is tried on."""
+    shares = min(len(original.channels), _MOST_SHARES)
+    screened, final = _SCREENED_SAMPLES // shares, _FINAL_SAMPLES // shares
+
     def patterns(gaps: int, excerpt: Original, most_samples: int) -> int:
         length = len(excerpt.samples)
         covering = math.ceil(_LOSSES_OF_EACH / loss.rate)
@@ -61,18 +88,18 @@ def judges(pool: Executor, original: Original, loss: Loss) -> Judges:
             loss.patterns_for(gaps, length), most_samples // length, covering, _MOST_PATTERNS
         )
 
-    short = long = original.liveliest(_SCREENED_SAMPLES)
+    short = long = original.liveliest(screened)
     if loss.packet > 1 and original.rate:
         length = round(_FINAL_SECONDS * original.rate)
-        long = original.liveliest(min(max(length, _SCREENED_SAMPLES), _FINAL_SAMPLES))
-    few = min(patterns(_ENOUGH_GAPS, short, _SCREENED_SAMPLES), 3)
-    few = max(few, patterns(_FEWEST_GAPS, short, _SCREENED_SAMPLES))
-    many = patterns(_ENOUGH_GAPS, long, _FINAL_SAMPLES)
+        long = original.liveliest(min(max(length, screened), final))
+    few = min(patterns(_ENOUGH_GAPS, short, screened), 3)
+    few = max(few, patterns(_FEWEST_GAPS, short, screened))
+    many = patterns(_ENOUGH_GAPS, long, final)
     first_unseen = max(few, many)
-    screening = Judge(pool, short, loss, range(few))
+    screening = Judge(pool, short, loss, range(few), engine)
     same = len(long.samples) == len(short.samples) and many == few
     return Judges(
         screening,
-        screening if same else Judge(pool, long, loss, range(many)),
-        Judge(pool, long, loss, range(first_unseen, first_unseen + many + 1)),
+        screening if same else Judge(pool, long, loss, range(many), engine),
+        Judge(pool, long, loss, range(first_unseen, first_unseen + many + 1), engine),
     )

@@ -7,6 +7,7 @@ from .costs import WORTHWHILE_DB, front, state_bytes
 from .judge import Judges
 from .naming import describe
 from .scoring import merit
+from .search import total_delay
 
 _NOTICEABLE_DB = 2 * WORTHWHILE_DB
 _RESCORED = 6
@@ -57,7 +58,7 @@ def cost_of_floats(gained: dict[Spec, float]) -> Iterator[str]:
 
 
 def cost_of_delay(limit: int, gained: dict[Spec, float]) -> str:
-    need = _best(gained).delay if gained else 0
+    need = total_delay(_best(gained)) if gained else 0
     return _cost(f"{limit} samples of delay", gained, f"{need} samples")
 
 

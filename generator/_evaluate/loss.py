@@ -10,13 +10,23 @@ from typing import Any
 
 import numpy as np
 
+from gapmend.reference.link.interleave import column
+
 from .._engines.base import Flags
 from .._errors import GapmendError
 from .._signals import Signal, Unsaid, check_burst, check_count, lost_packets
+from .._spec import Spec
 
 _LARGEST_TRACE = 64 << 20  # bytes
 #: The defaults of `packet` and `ahead`. A receiver's own take their place.
 ONE_SAMPLE, NONE_AHEAD = Unsaid(1), Unsaid(0)
+
+
+class _UnsaidShare(float):
+    """A default that can be told from the same number, given."""
+
+
+USUAL_LOSS = _UnsaidShare(0.3)
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,10 +39,12 @@ class Loss:
     trace: Flags | None = None
     seed: int = 0
     ahead: int = 0  # samples after a gap that are in hand when it is filled
+    replayed: bool = False  # the trace is that of a log of arrivals
 
     def __post_init__(self) -> None:
         check_count("ahead", self.ahead)
-        if not isinstance(self.rate, numbers.Real) or not 0 < float(self.rate) < 1:
+        legal = isinstance(self.rate, numbers.Real) and 0 < float(self.rate) < 1
+        if not legal and self.trace is None:
             raise GapmendError(f"loss must be between 0 and 1, as in 0.3, not {self.rate!r}")
         if not isinstance(self.packet, int | np.integer) or not 1 <= self.packet < 2**31:
             raise GapmendError(f"packet must be a positive whole number, not {self.packet!r}")
@@ -45,20 +57,27 @@ class Loss:
 
     def __str__(self) -> str:
         unit = "samples" if self.packet == 1 else f"{self.packet}-sample packets"
+        if self.replayed:
+            return f"{unit} lost as on your link"
         how = f"in bursts of {self.burst:g}" if self.burst else "independently"
         bridged = f", and {self.ahead} samples in hand after a gap" if self.ahead else ""
         return f"{unit} lost {how if self.trace is None else 'as in the trace'}{bridged}"
 
-    def lost(self, length: int, pattern: int) -> Flags:
+    def lost(self, length: int, pattern: int, interleave: int | None = None) -> Flags:
         """Each `pattern` number gives another draw. The first sample always arrives."""
-        random = np.random.default_rng([self.seed, pattern])
-        count = length // self.packet + 1
+        random, spread = np.random.default_rng([self.seed, pattern]), interleave or 1
+        count = length // self.packet + spread
         if self.trace is not None:
             shift = random.integers(len(self.trace)) if pattern else 0
             packets = np.resize(np.roll(self.trace, shift), count)
         else:
             packets = lost_packets(random, count, self.rate, self.burst)
-        lost = packets[np.arange(length) // self.packet]
+        frames = np.arange(length)
+        carriers = frames // self.packet
+        if interleave:  # of the K packets from its own on, the one that has its column
+            columns = np.array([column(number, spread) for number in range(spread)])
+            carriers += (columns[frames % spread] - carriers) % spread
+        lost = packets[carriers]
         lost[:1] = False
         return lost
 
@@ -81,6 +100,28 @@ def as_received(packet: int, ahead: int, packet_sizes: Iterable[int | None]) -> 
             )
         packet = sizes[0]
     return packet, sizes[0] if sizes and ahead is NONE_AHEAD else ahead
+
+
+def check_interleaved(specs: Iterable[Spec], packet: int) -> None:
+    for spec in specs:
+        if spec.interleave and spec.packet_size != packet:
+            raise GapmendError(
+                f"packets of {packet} samples are lost, but a spec interleaves packets of"
+                f" {spec.packet_size}; give it packet_size {packet}, or leave packet out"
+            )
+
+
+def check_alone(loss: Any, packet: int, burst: float | None, trace: Any, ahead: int) -> None:
+    """For a replay of the user's link."""
+    said = {
+        "loss": loss is not USUAL_LOSS,
+        "packet": packet is not ONE_SAMPLE,
+        "burst": burst is not None,
+        "trace": trace is not None,
+        "ahead": ahead is not NONE_AHEAD,
+    }
+    if name := next(filter(said.get, said), None):
+        raise GapmendError(f"the log of arrivals says what is lost, and when; leave {name} out")
 
 
 def losses(

@@ -4,7 +4,7 @@ import numpy as np
 
 from .._signals import Signal
 
-VOICE_RATE, HEARTBEAT_RATE = 8000, 250  # Hz
+VOICE_RATE, MUSIC_RATE, HEARTBEAT_RATE = 8000, 48_000, 250  # Hz
 
 #: The first three formants, in Hz, of the vowels in "father", "beet", "bought", "bet" and "boot".
 _VOWELS = (
@@ -16,6 +16,7 @@ _VOWELS = (
 )
 _BANDWIDTHS = (90, 110, 170)  # Hz
 _SYLLABLE_SECONDS, _PHRASE_SECONDS = 0.3, 1.5
+_TUNE, _NOTE_SECONDS = (0, 7, 12, 16, -4, 3, 8, 15), 0.25  # in semitones from A
 #: P, Q, R, S and T: the time from the R peak in seconds, the height in mV, the width in seconds.
 _WAVES = (
     (-0.18, 0.12, 0.025),
@@ -47,6 +48,22 @@ def voice(seconds: float) -> Signal:
     stress = 0.65 + 0.35 * np.cos(2 * np.pi * time / _SYLLABLE_SECONDS)
     sound *= stress * np.interp(phrase, [0, 0.04, 0.82, 0.9], [0, 1, 1, 0])
     return np.asarray(0.6 * sound / np.abs(sound).max() + random.normal(0, 0.001, len(time)))
+
+
+def music(seconds: float) -> Signal:
+    """Plucked strings, whose higher harmonics die away sooner, over a faint hiss."""
+    time = np.arange(round(seconds * MUSIC_RATE)) / MUSIC_RATE
+    sound = np.zeros(len(time))
+    for beat, start in enumerate(np.arange(0, seconds, _NOTE_SECONDS)):
+        hertz = 220 * 2 ** (_TUNE[beat % len(_TUNE)] / 12)
+        since = time[time >= start] - start
+        harmonics = (
+            np.sin(2 * np.pi * n * hertz * since) * np.exp(-(3 + n) * since) / n
+            for n in range(1, 13)
+        )
+        sound[-len(since) :] += np.minimum(since / 0.003, 1) * sum(harmonics)
+    hiss = np.random.default_rng(0).normal(0, 0.0003, len(time))
+    return np.asarray(0.6 * sound / np.abs(sound).max() + hiss)
 
 
 def heartbeat(seconds: float) -> Signal:

@@ -4,6 +4,7 @@ from dataclasses import asdict
 from typing import Any
 
 from .._methods.own import LOADED
+from .._methods.receiver import RECEIVER
 from .._spec import Spec
 from .._spec.presets import PRESETS, settings
 
@@ -28,6 +29,14 @@ def describe(spec: Spec) -> str:
     preset, changes = _as_preset(spec)
     words = (f"{key}={value}" for key, value in changes.items() if key not in ("method", "name"))
     return ", ".join([preset or spec.method, *words])
+
+
+def differences(specs: list[Spec]) -> list[str]:
+    """Each described without the receiver's settings that they all share."""
+    words = [describe(spec).split(", ") for spec in specs]
+    link = tuple(f"{option.name}=" for option in RECEIVER) if len(specs) > 1 else ()
+    shared = {word for word in words[0] if word.startswith(link)}.intersection(*words)
+    return [", ".join(word for word in each if word not in shared) for each in words]
 
 
 def flags(spec: Spec) -> list[str]:

@@ -1,43 +1,42 @@
 """Scores many fills of one signal, in parallel."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import BrokenExecutor, Executor, ProcessPoolExecutor
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, TypeVar
 
 import numpy as np
 
-from .._engines import engine_for_search
 from .._errors import GapmendError
 from .._signals import Signal, snr
 from .._spec import Spec
-from .._streaming import interpolate
-from .._streaming.counts import best_gain
-from .._streaming.streamed import run_whole
+from .fills import Filler, mend
 from .loss import Loss
 from .original import Original
 from .spectrum import spectral_snr
 
 T = TypeVar("T")
-BASELINES = {
-    "hold last": interpolate.hold,
-    "linear": interpolate.linear,
-    "cubic": interpolate.cubic,
-}
-#: What firmware does with no concealer. The report has them too.
-UNMENDED, REPETITION = "unmended", "repetition"
 _SHORTEST_HEARD_GAP = 0.001  # seconds; a shorter one is heard as noise, which SNR measures well
 
 
 @dataclass(frozen=True)
 class Score:
     label: str
-    spec: Spec | None  # None for a baseline
+    spec: Spec | None  # None for a classic fill or a function
     loss: float
-    snr_db: float  # the mean over the loss patterns
-    spread_db: float  # their standard deviation
+    snr_db: float  # the mean over the channels and the loss patterns
+    spread_db: float  # its standard deviation from pattern to pattern
     spectral_db: float | None = None  # the mean spectral SNR, for sound that loses packets
+    patterns_db: tuple[float, ...] = ()  # on each pattern: the spectral SNR, or else the SNR
+    channels_db: tuple[float, ...] = ()  # the SNR of each channel
+    worst_db: float | None = None  # the least of those
+    gain_db: float = 0.0  # over a straight line
+    worst_gain_db: float = 0.0  # the same, on the channel where it is least
+    # On the user's link:
+    interruptions: float | None = None  # a minute
+    delay_ms: float | None = None  # the mean, beyond that of the link's quickest packet
+    spoilt: float | None = None  # the share of a player's loud sound that cannot be recognised
 
 
 def merit(score: Score) -> float:
@@ -45,50 +44,58 @@ def merit(score: Score) -> float:
     return score.snr_db if score.spectral_db is None else score.spectral_db
 
 
-def mend(received: Signal, filler: Spec | str, loss: Loss) -> Signal:
-    if filler == UNMENDED:
-        return np.nan_to_num(received)
-    if filler == REPETITION:
-        return _repeated(received, loss.packet)
-    if isinstance(filler, str):
-        return BASELINES[filler](received)
-    engine = engine_for_search()
-    if filler.precision != "fixed":
-        return run_whole(received, filler, engine, ahead=loss.ahead)[0]
-    gain = best_gain(received)
-    return run_whole(np.round(gain * received), filler, engine, ahead=loss.ahead)[0] / gain
+def gains(score: Score, line: Score) -> Signal:
+    """Of each channel, in dB. Where both fills are exact, there is none."""
+    pairs = zip(score.channels_db, line.channels_db, strict=True)
+    return np.array([0.0 if ours == its else ours - its for ours, its in pairs])
 
 
-def _repeated(received: Signal, packet: int) -> Signal:
-    """A lost packet is a copy of the last one that arrived, or zeros if none has."""
-    packet = min(packet, len(received))
-    rows = np.pad(received, (packet, -len(received) % packet)).reshape(-1, packet)
-    arrived = np.where(np.isnan(rows), 0, np.arange(len(rows))[:, None])
-    copies = np.take_along_axis(rows, np.maximum.accumulate(arrived), axis=0)
-    return np.asarray(copies[1:].ravel()[: len(received)])
+def beside(score: Score, line: Score) -> Score:
+    """With its gain over the straight line."""
+    each = gains(score, line).tolist()
+    return replace(score, gain_db=sum(each) / len(each), worst_gain_db=min(each))
 
 
-def score(original: Original, filler: Spec | str, loss: Loss, patterns: Iterable[int]) -> Score:
-    """Patterns that happen to lose nothing are left out."""
-    truth, rate = original.samples, original.sound_rate
-    own_gaps = np.isnan(truth).sum()
-    plain, spectral = [], []
-    for received in (loss.apply(truth, pattern) for pattern in patterns):
-        if np.isnan(received).sum() > own_gaps:
-            filled = mend(received, filler, loss)
-            plain.append(snr(truth, filled))
-            if rate and loss.packet >= _SHORTEST_HEARD_GAP * rate:
-                spectral.append(spectral_snr(truth, filled, rate))
+def score(
+    original: Original, filler: Filler, loss: Loss, engine: str, patterns: Iterable[int]
+) -> Score:
+    """Patterns that happen to spare a channel are left out."""
+    masks = (loss.lost(len(original.samples), each, filler.interleave) for each in patterns)
+    fills = (
+        [mend(np.where(lost, np.nan, x), filler, loss, engine) for x in original.channels]
+        for lost in masks
+        if all(np.isfinite(x[lost]).any() for x in original.channels)
+    )
+    return measure(original, filler, loss, fills)
+
+
+def measure(
+    original: Original, filler: Filler, loss: Loss, fills: Iterable[Sequence[Signal]]
+) -> Score:
+    """`fills` has the filled channels of each pattern."""
+    rate, plain, spectral = original.sound_rate, [], []
+    for filled in fills:
+        pairs = list(zip(original.channels, filled, strict=True))
+        plain.append([snr(*pair) for pair in pairs])
+        if rate and loss.packet >= _SHORTEST_HEARD_GAP * rate:
+            spectral.append(np.mean([spectral_snr(*pair, rate) for pair in pairs]))
     if not plain:
         raise GapmendError("the signal is too short to lose anything; raise loss or shorten packet")
     return Score(
         label=str(filler),
-        spec=None if isinstance(filler, str) else filler,
+        spec=filler if isinstance(filler, Spec) else None,
         loss=loss.rate,
         snr_db=float(np.mean(plain)),
-        spread_db=float(np.std(plain)) if np.isfinite(plain).all() else 0.0,
+        spread_db=spread(np.mean(plain, axis=1)),
         spectral_db=float(np.mean(spectral)) if spectral else None,
+        patterns_db=tuple(map(float, spectral or np.mean(plain, axis=1))),
+        channels_db=tuple(np.mean(plain, axis=0).tolist()),
+        worst_db=float(np.mean(plain, axis=0).min()),
     )
+
+
+def spread(values: Any) -> float:
+    return float(np.std(values)) if np.isfinite(values).all() else 0.0
 
 
 @contextmanager

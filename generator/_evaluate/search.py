@@ -9,7 +9,7 @@ from typing import Any
 from .._errors import GapmendError
 from .._methods import FIXED, METHODS, OPTIONS
 from .._methods.options import DELAY, LONGEST_VOICE_PERIOD
-from .._methods.receiver import RECEIVER
+from .._methods.receiver import RECEIVER, lag
 from .._spec import Spec, resolve
 from .._spec.presets import PRESETS, settings
 from .costs import family, state_bytes
@@ -57,12 +57,19 @@ def _changes(precision: str, rate: float | None, packet: int) -> Iterator[list[d
             yield [preset | {"delay": 0}]
 
 
+def total_delay(spec: Spec) -> int:
+    """In samples, with that of interleaving."""
+    return lag(resolve(spec)) if spec.packet_size else spec.delay
+
+
 def with_delay(specs: Iterable[Spec], most: int | None) -> list[Spec]:
-    """Each with the longest delay that it can use, up to `most`."""
+    """Each with the longest delay that it can use, up to `most` with that of its interleaving."""
 
     def delayed(spec: Spec) -> Spec:
         longest = spec.order - 1 if DELAY in resolve(spec).options else 0
-        for delay in range(longest if most is None else min(longest, most), 0, -1):
+        if most is not None:
+            longest = min(longest, most - (total_delay(spec) - spec.delay))
+        for delay in range(longest, 0, -1):
             with suppress(GapmendError):  # a player takes only so many packets of delay
                 return replace(spec, delay=delay)
         return replace(spec, delay=0)

@@ -1,27 +1,42 @@
 """`tune`: the best spec for a recording, within a chip's limits."""
 
+import math
+import os
 from collections.abc import Iterator
 from concurrent.futures import Executor
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, fields, replace
 from typing import Any
 
-from .._codegen.memory import ram_bytes
+from .._engines import engine_for_search
 from .._engines.chips import find_core
 from .._engines.targets import find_target
 from .._errors import GapmendError, require
-from .._spec import Spec, resolve
-from .._streaming.counts import exact_gain, gain_to_fit
-from . import limits
-from .costs import WORTHWHILE_DB, front, instructions_within, state_bytes
-from .judge import CONCEALER_BONUS_DB, Judge, Judges, judges
-from .loss import NONE_AHEAD, ONE_SAMPLE, Loss, as_received, losses
-from .naming import describe
-from .notes import about_player, about_rate
-from .original import Original, load_original
-from .scoring import BASELINES, workers
-from .search import shrunk_to_fit, trials, with_delay
+from .._signals import Unsaid
+from .._spec import Spec
+from .contest import Contest
+from .costs import state_bytes
+from .fills import BASELINES, with_rivals
+from .interleaving import MOST_SPREAD
+from .judge import CONCEALER_BONUS_DB, judges
+from .link import fitted, replaying
+from .link.choices import like_loss, variants, with_room, worth_choosing
+from .loss import (
+    NONE_AHEAD,
+    ONE_SAMPLE,
+    USUAL_LOSS,
+    as_received,
+    check_alone,
+    check_interleaved,
+    losses,
+)
+from .naming import differences
+from .notes import about_player, about_replay, about_stack
+from .original import load_original
+from .scoring import Score, workers
+from .tables import cell, measures, table, wrapped
+from .verdict import about_rivals
 
-_RUNNERS_UP = 5  # that go to the final, beside the best at each cost
+_USUAL_WRAP, _USUAL_DEPTH = Unsaid(256), Unsaid(2)  # a log of the link takes their place
 
 
 @dataclass(frozen=True)
@@ -31,41 +46,57 @@ class Choice:
     state_bytes: int  # of the whole receiver, if the spec has one
     instructions: float | None  # a sample, on average, where there is a target
     spectral_db: float | None = None  # for sound that loses packets
+    # These are as in a `Score`:
+    channels_db: tuple[float, ...] = ()
+    worst_db: float | None = None
+    gain_db: float = 0.0
+    worst_gain_db: float = 0.0
+    interruptions: float | None = None
+    delay_ms: float | None = None
+    spoilt: float | None = None
 
 
 @dataclass(frozen=True)
 class Tuning:
     spec: Spec
-    choices: tuple[Choice, ...]  # from cheap to good; the last is `spec`
+    choices: tuple[
+        Choice, ...
+    ]  # from cheap to good, or on a link from the least delay; the last is `spec`
     baselines: dict[str, float]
     pattern: str
     target: str | None
     note: str | None = None  # a line for each thing that the user should know
+    sound: bool = False
 
     def __str__(self) -> str:
-        columns = {
-            "SNR, dB": "{0.snr_db:.1f}",
-            "spectral SNR, dB": "{0.spectral_db:.1f}" * (self.choices[0].spectral_db is not None),
-            f"{'receiver' if self.spec.packet_size else 'state'}, bytes": "{0.state_bytes}",
-            "instructions": "{0.instructions:.0f}" * bool(self.target),
-        }
-        columns = {title: form for title, form in columns.items() if form}
-        lines = [
-            f"With {self.pattern}, on patterns that the search did not see:",
-            "  ".join([*columns, "spec"]),
-        ]
-        for each in self.choices:
-            cells = (form.format(each).rjust(len(title)) for title, form in columns.items())
-            lines.append("  ".join([*cells, describe(each.spec)]))
         classic = ", ".join(f"{name} {value:.1f} dB" for name, value in self.baselines.items())
-        lines.append(f"For comparison, the SNR of {classic}.")
-        if self.choices[0].spectral_db is not None:
+        lines = [f"For comparison, the SNR of {classic}."] * math.isfinite(
+            max(self.baselines.values())
+        )
+        if "spectral_db" in measures(self.choices, self.sound).values():
             lines.append(
                 "Sound is ranked by spectral SNR. A method that works only at a loss gets"
                 f" {CONCEALER_BONUS_DB} dB extra for the CPU that it saves."
             )
-        lines += filter(None, [self.note])
-        return "\n".join([*lines, f"Best: {self.spec}"])
+        lines += [*filter(None, [self.note]), f"Best: {self.spec}"]
+        return "\n".join([wrapped([f"With {self.pattern}:"]), *self._table(), wrapped(lines)])
+
+    def _table(self) -> Iterator[str]:
+        columns = measures(self.choices, self.sound)
+        costs = {"bytes": "{0.state_bytes}"} | (
+            {"instructions": "{0.instructions:.0f}"} if self.target else {}
+        )
+        rows = [
+            [
+                name,
+                *(cell(x, key) for key in columns.values()),
+                *(f.format(x) for f in costs.values()),
+            ]
+            for x, name in zip(
+                self.choices, differences([x.spec for x in self.choices]), strict=True
+            )
+        ]
+        return table("spec", [*columns, *costs], rows)
 
 
 def tune(
@@ -77,7 +108,7 @@ def tune(
     target: str | None = None,
     name: str = "gapmend",
     precision: str = "float32",
-    loss: float = 0.3,
+    loss: float = USUAL_LOSS,
     packet: int = ONE_SAMPLE,
     burst: float | None = None,
     trace: Any = None,
@@ -88,154 +119,122 @@ def tune(
     packet_size: int | None = None,
     channels: int = 1,
     sample_type: str = "int16",
-    sequence_wrap: int = 256,
-    depth: int = 2,
+    sequence_wrap: int = _USUAL_WRAP,
+    depth: int = _USUAL_DEPTH,
     capacity: int | None = None,
     latency: int | None = None,
     playout: str = "call",
+    interleave: int | None = None,
+    arrivals: str | os.PathLike[str] | None = None,
+    engine: str = "auto",
 ) -> Tuning:
     """Search the methods, their settings and the presets for `signal` (samples or a path).
 
     `max_ram` limits the bytes of the state, or of the whole receiver that `packet_size` and the
     arguments after it describe. `max_instructions` limits the mean for a sample on `target`. On a
     core with no FPU, fixed point is tried too. `rate` and the loss are as in `evaluate`.
+
+    `interleave` allows the sender to spread frames over up to that many packets, and True over any
+    number. `max_delay` then counts that delay too.
+
+    With `arrivals`, the best method is replayed on that link with several latencies and capacities,
+    or for a sensor with several depths. `max_delay` then limits the mean delay on it.
     """
     if max_instructions is not None and target is None:
         raise GapmendError("instructions are counted on a core; give a target too")
     if max_delay is not None and max_delay < 0:
         raise GapmendError(f"max_delay must be 0 or more, not {max_delay}")
-    base = Spec(
-        name=name,
-        precision=precision,
-        packet_size=packet_size,
-        channels=channels,
-        sample_type=sample_type,
-        sequence_wrap=sequence_wrap,
-        depth=depth,
-        capacity=capacity,
-        latency=latency,
-        playout=playout,
-    )
     precisions = [precision]
     if target is not None:
         target = find_core(target)[0]
         if not find_target(target).fpu and precision == "float32":
             precisions.append("fixed")
         require("targets", "unicorn", "elftools", "ziglang")
-    packet, ahead = as_received(packet, ahead, [packet_size])
-    model, *others = losses(loss, packet, burst, trace, seed, ahead)
-    if others:
-        raise GapmendError("tune takes one loss rate; pick the one that matters most")
-    original = load_original(signal, rate)
-    search = _Search(base, original, model, max_delay, max_ram, max_instructions, target)
+    original, link = load_original(signal, rate), None
+    if arrivals is None:
+        packet, ahead = as_received(packet, ahead, [packet_size])
+        model, *others = losses(loss, packet, burst, trace, seed, ahead)
+        if others:
+            raise GapmendError("tune takes one loss rate; pick the one that matters most")
+    else:
+        check_alone(loss, packet, burst, trace, ahead)
+        link, original, packet_size = fitted(arrivals, original, packet_size)
+        model = like_loss(link, packet_size, seed)
+        sequence_wrap = link.wrap if sequence_wrap is _USUAL_WRAP else sequence_wrap
+        latency = 1 if latency is None and original.sound_rate else latency
+        depth = 1 if depth is _USUAL_DEPTH and not latency else depth
+    base = Spec(
+        name=name,
+        precision=precision,
+        packet_size=packet_size,
+        channels=channels,
+        sample_type=sample_type,
+        sequence_wrap=int(sequence_wrap) if sequence_wrap is _USUAL_WRAP else sequence_wrap,
+        depth=int(depth) if depth is _USUAL_DEPTH else depth,
+        capacity=capacity,
+        latency=latency,
+        playout=playout,
+    )
+    spread = MOST_SPREAD if interleave is True else interleave or None
+    if spread:  # Spec says what is wrong with it
+        check_interleaved(
+            [
+                replace(
+                    base,
+                    interleave=spread,
+                    sequence_wrap=256,
+                    depth=1,
+                    latency=None,
+                    playout="call",
+                )
+            ],
+            model.packet,
+        )
+    engine_for_search(engine)  # says once, and not in each process, if the reference was edited
+    roomy = with_room(base, link, max_ram) if link else base
+    contest = Contest(roomy, original, model, max_delay, max_ram, max_instructions, target, spread)
     with workers(executor) as pool:
-        return search.run(precisions, judges(pool, original, model))
-
-
-@dataclass(frozen=True)
-class _Search:
-    base: Spec
-    original: Original
-    loss: Loss
-    max_delay: int | None
-    max_ram: int | None
-    max_instructions: float | None
-    target: str | None
-
-    def run(self, precisions: list[str], by: Judges) -> Tuning:
-        fitting, too_large = self._by_size(precisions)
-        if not fitting:
-            raise GapmendError(
-                f"nothing fits in {self.max_ram} bytes; the smallest"
-                f" {'receiver' if self.base.packet_size else 'state'} is"
-                f" {min(map(state_bytes, too_large))}"
-            )
-        quality = by.screening.quality(spec for group in fitting for spec in group)
-        leaders = [max(group, key=quality.__getitem__) for group in fitting]
-        cost: dict[Spec, float] = {spec: state_bytes(spec) for spec in leaders}
-        if self.target:
-            truth, limit = by.screening.original.samples, self.max_instructions
-            pool = by.screening.pool
-            cost = instructions_within(pool, leaders, quality, self.target, truth, self.loss, limit)
-
-        finalists = front(list(cost), cost.__getitem__, quality)
-        finalists += sorted(cost, key=quality.__getitem__)[-_RUNNERS_UP:]
-        finalists += [spec for spec in cost if resolve(spec).bridges and self.loss.packet > 1]
-        *cheaper, best = front(finalists, cost.__getitem__, by.final.quality(finalists))
-        chosen = _soonest(best, by.final)
-        cost[chosen] = cost[best]
-
-        notes = [
-            *self._remarks([*cheaper, chosen]),
-            *self._costs_of_limits(by, chosen, too_large, leaders, cost),
+        by = judges(pool, original, model, engine)
+        costs, notes = contest.run(precisions, by)
+        *_, best = costs
+        judge, pattern = (
+            by.unseen,
+            f"{model.rate:.0%} of {model}, on patterns that the search did not see",
+        )
+        scores = judge.scores(costs)
+        verdict = about_rivals(scores[-1], judge.scores(with_rivals([best])), judge.original.names)
+        if link is None:
+            notes += about_player([best])
+        else:
+            judge = replaying(pool, original, link, model.packet, engine)
+            tried = variants(best, base, judge.paced, max_ram)
+            most_ms = math.inf if max_delay is None else 1000 * max_delay / (original.rate or 1)
+            scores = worth_choosing(judge.scores(tried), most_ms)
+            pattern = f"{model.packet}-sample packets on your link"
+            notes = [
+                about_replay(scores),
+                str(judge.paced),
+                *judge.paced.notes,
+                f"The method was chosen with {model.rate:.0%} of {model}.",
+                *notes,
+            ]
+            if len(tried) < len(variants(best, base, judge.paced, None)):
+                notes.append(f"The limit of {max_ram} bytes rules out some larger buffers.")
+            if (scores[0].delay_ms or 0) > most_ms:
+                notes.insert(0, f"No choice keeps the delay within {most_ms:.0f} ms on this link.")
+        choices = [
+            _choice(x, costs.get(x.spec or best, costs[best]) if target else None) for x in scores
         ]
-        specs = [*cheaper, chosen]
-        choices = (
-            Choice(s, x.snr_db, state_bytes(s), cost[s] if self.target else None, x.spectral_db)
-            for s, x in zip(specs, by.unseen.scores(specs), strict=True)
-        )
-        baselines = {each.label: each.snr_db for each in by.unseen.scores(BASELINES)}
-        pattern = f"{self.loss.rate:.0%} of {self.loss}"
-        return Tuning(chosen, tuple(choices), baselines, pattern, self.target, "\n".join(notes))
-
-    def _by_size(self, precisions: list[str]) -> tuple[list[list[Spec]], list[Spec]]:
-        """The groups of trials that fit in the RAM, and one spec of each group that does not."""
-        fitting, too_large = [], []
-        for trial in trials(self.base, precisions, self.original, self.loss.packet):
-            group = with_delay(trial, self.max_delay)
-            if self.max_ram is None or state_bytes(group[0]) <= self.max_ram:
-                fitting.append(group)
-            else:
-                too_large.append(group[len(group) // 2])
-        if self.max_ram is not None:
-            shrunk = shrunk_to_fit(too_large, self.max_ram)
-            fitting += [[spec] for spec in shrunk if [spec] not in fitting]
-        return fitting, too_large
-
-    def _remarks(self, specs: list[Spec]) -> Iterator[str]:
-        chosen, truth = specs[-1], self.original.samples
-        yield (
-            f"Beside its {state_bytes(chosen)} bytes, the best spec needs up to"
-            f" {ram_bytes(chosen) - state_bytes(chosen)} bytes of stack during a call."
-        )
-        if any(spec.precision == "fixed" for spec in specs) and not exact_gain(truth):
-            yield f"Fixed point takes counts; it was given np.round(y * {gain_to_fit(truth):g})."
-        if self.original.offset and (self.original.sound_rate or not self.original.rate):
-            yield (
-                f"{self.original.describe_offset()}. The presets for sound assume none, so every"
-                " spec was tried with track_offset."
-            )
-        yield from about_rate(self.original, self.loss)
-        yield from about_player([chosen])
-
-    def _costs_of_limits(
-        self,
-        by: Judges,
-        chosen: Spec,
-        too_large: list[Spec],
-        leaders: list[Spec],
-        within: dict[Spec, float],
-    ) -> Iterator[str]:
-        if self.max_ram is not None:
-            likely = [spec for spec in too_large if not resolve(spec).dear]
-            gained = limits.gains(by, chosen, likely)
-            yield from limits.cost_of_ram(self.max_ram, gained)
-            if gained and exact_gain(self.original.samples):
-                fixed = [spec for group in self._by_size(["fixed"])[0] for spec in group]
-                longer = [x for x in fixed if x.history and x not in leaders]
-                yield from limits.cost_of_floats(limits.gains(by, chosen, longer))
-        if self.max_delay is not None:
-            later = [x for x in with_delay(within, None) if x.delay > self.max_delay]
-            likely = [x for x in later if not resolve(x).dear or x.method == chosen.method]
-            yield limits.cost_of_delay(self.max_delay, limits.gains(by, chosen, likely))
-        if self.max_instructions is not None:
-            dearer = [spec for spec in leaders if spec not in within]
-            gained = limits.gains(by, chosen, dearer)
-            yield limits.cost_of_instructions(self.max_instructions, gained)
+        baselines = {each.label: each.snr_db for each in judge.scores(BASELINES)}
+    notes = [*verdict, *about_stack(choices[-1].spec), *notes]
+    sound = original.sound_rate is not None
+    return Tuning(
+        choices[-1].spec, tuple(choices), baselines, pattern, target, "\n".join(notes), sound
+    )
 
 
-def _soonest(spec: Spec, judge: Judge) -> Spec:
-    """With its delay shortened as far as that costs nothing."""
-    delays = sorted({spec.delay * eighths // 8 for eighths in range(9)})
-    quality = judge.quality(replace(spec, delay=delay) for delay in delays)
-    return next(x for x, its in quality.items() if its >= quality[spec] - WORTHWHILE_DB / 2)
+def _choice(score: Score, instructions: float | None) -> Choice:
+    assert score.spec
+    shared = {each.name for each in fields(Choice)} & {each.name for each in fields(Score)}
+    scored = {key: getattr(score, key) for key in shared}
+    return Choice(state_bytes=state_bytes(score.spec), instructions=instructions, **scored)

@@ -3,7 +3,7 @@
 A file is read once into channels on disk (`load`). A table goes through `text` and `clock`.
 """
 
-from .load import Recording, load_signal, read_signal
+from .load import Recording, load_signal, read_signal, read_signals
 from .source import Reading
 
-__all__ = ["Reading", "Recording", "load_signal", "read_signal"]
+__all__ = ["Reading", "Recording", "load_signal", "read_signal", "read_signals"]

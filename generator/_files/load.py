@@ -3,7 +3,7 @@
 import math
 import os
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import partial
@@ -62,6 +62,26 @@ def read_signal(path: str | os.PathLike[str], column: str | int | None = None) -
         samples = track.before[:]
         samples[np.isinf(samples)] = np.nan
         return Recording(samples, source.rate, track.name)
+
+
+def read_signals(
+    path: str | os.PathLike[str], columns: Sequence[str], most: int
+) -> tuple[list[Recording], tuple[str, ...]]:
+    """Up to `most` channels, as far as they fit in memory, and a note if any are left out."""
+    try:
+        with scratch_space() as scratch, Progress() as progress:
+            source = open_source(
+                Path(path), Reading(columns, limit=MAX_IN_MEMORY), scratch, progress
+            )
+            tracks = with_gaps(source)
+            kept = tracks[: min(most, MAX_IN_MEMORY // len(tracks[0].before) or 1)]
+            found = [Recording(track.before[:], source.rate, track.name) for track in kept]
+    except GapmendError as error:
+        if columns:
+            raise
+        return [read_signal(path)], (f"Only the first signal was read, because of {error}.",)
+    note = f"Only {len(kept)} of {len(tracks)} signals were read; --column picks others."
+    return found, (note,) * (len(kept) < len(tracks))
 
 
 def load_signal(source: Any) -> Signal:

@@ -1,6 +1,7 @@
 """Simulated loss, and `evaluate`."""
 
 import json
+import re
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
@@ -13,6 +14,7 @@ from gapmend._evaluate.made_up import voice
 from gapmend._evaluate.spectrum import spectral_snr
 from gapmend._pictures import check_picture
 from gapmend._signals import runs, synthetic
+from gapmend._streaming.interpolate import linear
 from support import snr
 
 X = synthetic(4000)
@@ -73,7 +75,10 @@ def test_command(file, tmp_path, cli):
         6,
         12,
     ]
-    assert "Spec(method='packet')" in cli(*words)[1]
+    table = cli(
+        *words, "--loss", "0.01,0.02,0.05,0.1,0.15,0.2,0.25,0.3,0.4", "--forgetting", 0.98765
+    )[1]
+    assert "\npacket " in table and max(map(len, table.splitlines())) <= 100
 
 
 @pytest.mark.parametrize("suffix", ["png", "svg", "pdf"])
@@ -105,6 +110,13 @@ def test_plot_replaces_only_its_own_picture(file, tmp_path, cli, suffix):
         ({"report": "notes.txt"}, "end the name in .html"),
         ({"specs": [Spec(packet_size=4), Spec(packet_size=8)]}, "set packet"),
         ({"specs": "lattice"}, "must be a gapmend.Spec"),
+        ({"signal": [X, X]}, "transpose it"),
+        ({"specs": Spec(packet_size=4, interleave=4), "packet": 8}, "give it packet_size 8"),
+        ({"specs": lambda y: y[1:]}, "function lambda was given 4000 samples, and returned 3999"),
+        ({"specs": np.negative}, "function negative left NaN"),
+        ({"specs": lambda y: None}, "function lambda returned None"),
+        ({"specs": lambda y: {}[1]}, r"lambda raised KeyError at line \d+ of .*test_evaluate.py"),
+        ({"engine": "fast"}, "unknown engine"),
     ],
 )
 def test_bad_input(arguments, reason):
@@ -139,7 +151,7 @@ def test_a_dc_offset_is_noticed_with_what_tracking_it_gains():
     without, tracked = (each.snr_db for each in result.scores[-2:])
     assert tracked > without + 1
     assert result.note.count("DC offset of 0.4") == 1
-    assert f"from {without:.1f} to {tracked:.1f} dB" in str(result)
+    assert f"from {without:.1f} to {tracked:.1f} dB" in result.note
     assert gapmend.evaluate(voice(2), plain, loss=0.1, packet=160).note is None
 
 
@@ -151,3 +163,61 @@ def test_spectral_snr_prefers_the_right_sound_out_of_phase_to_silence():
     assert spectral_snr(tone, inverted, 8000) > spectral_snr(tone, silent, 8000) + 3
     moved = spectral_snr(9 + 1e4 * tone, 9 + 1e4 * silent, 8000)
     assert moved == pytest.approx(spectral_snr(tone, silent, 8000))
+
+
+def test_any_function_is_scored_and_cannot_spoil_the_others(file, tmp_path, cli):
+    def zeroing(y):
+        y[np.isnan(y)] = 0
+        return list(y)
+
+    scores = gapmend.evaluate(X, [zeroing, lambda y: linear(y), Spec(4), lambda y: 0 * X]).scores
+    by_label = {each.label: each.snr_db for each in scores}
+    assert by_label["zeroing"] == pytest.approx(-10 * np.log10(0.3), abs=0.3)
+    assert (by_label["lambda"], by_label["lambda (2)"]) == (by_label["linear"], 0)
+
+    (tmp_path / "beside.py").write_text("from numpy import nan_to_num")
+    (tmp_path / "mine.py").write_text("import beside\ndef _fill(y): return beside.nan_to_num(y)")
+    page, name = tmp_path / "a.html", f"{tmp_path / 'mine.py'}:_fill"
+    status, out, _ = cli("evaluate", file, "--compare", name, "--report", page)
+    assert status == 0 and re.search(rf"\n_fill +{by_label['zeroing']:.1f} ", out)
+    assert "<th>_fill</th><td>your function</td>" in page.read_text()
+    assert "has no function '_fill2'" in cli("evaluate", file, "--compare", name + "2")[2]
+
+
+def test_every_channel_is_scored_and_a_lost_contest_is_told(tmp_path, cli):
+    walk = np.cumsum(np.random.default_rng(0).normal(size=len(X)))  # a line is the best there is
+    rows = np.column_stack([np.arange(len(X)) / 100, X, walk, np.full(len(X), 3.7)])
+    np.savetxt(tmp_path / "x.csv", rows, delimiter=",", header="time,tone,walk,volts", comments="")
+    spec, loss = Spec(8), {"loss": 0.1, "packet": 4}
+    both = gapmend.evaluate(tmp_path / "x.csv", spec, report=tmp_path / "a.html", **loss)
+    tone, alone = (gapmend.evaluate(each, spec, **loss) for each in (X, walk))
+    ours, singly = both.scores[-1], (tone.scores[-1], alone.scores[-1])
+    assert both.channels == ("tone", "walk") and "rising: volts" in both.note
+    assert ours.channels_db == pytest.approx([each.snr_db for each in singly])
+    assert ours.snr_db == pytest.approx(np.mean(ours.channels_db))
+    assert ours.worst_gain_db == pytest.approx(alone.scores[-1].snr_db - alone.scores[1].snr_db)
+    assert "A straight line beats lattice, order=8 on walk (by" in both.note
+    assert "The one shown is walk" in (tmp_path / "a.html").read_text()
+
+    assert gapmend.evaluate(X, Spec(delay=11)).note is None
+    assert "A classic fill wins: at 10% loss, linear" in alone.note
+    gapmend.evaluate(walk, spec, report=tmp_path / "a.html", **loss)
+    page = (tmp_path / "a.html").read_text()
+    assert '"best"><th>linear' in page and "Use it" not in page
+    assert "within the spread" in gapmend.evaluate(walk, Spec(2, delay=1), loss=0.02).note
+
+
+def test_interleaved_loss_is_what_a_receiver_meets():
+    spec = Spec(6, delay=5, packet_size=10, interleave=8, sample_type="float")
+    loss, sender, receiver = Loss(0.2, 10, 2), gapmend.Sender(spec), gapmend.Receiver(spec)
+    lost, came = loss.lost(len(X) + 200, 1)[5::10], []
+    for gone, frames in zip(lost, np.resize(X, (len(lost), 10)), strict=True):
+        number, packet = sender.send(frames)
+        if not gone:
+            receiver.push(number, packet)
+        while receiver.ready():
+            receiver.pull()
+            came += receiver.received.tolist()
+    assert np.array_equal(~loss.lost(len(X), 1, 8)[1:], came[76 : 75 + len(X)])
+    scores = {x.label: x.snr_db for x in gapmend.evaluate(X, spec, loss=0.1).scores}
+    assert scores["linear"] + 5 < scores["linear, interleave=8"] < scores[str(spec)] - 3

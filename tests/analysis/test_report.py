@@ -100,7 +100,7 @@ def test_the_worst_gap_comes_first_and_only_our_page_is_replaced(tmp_path):
     for _ in range(2):
         gapmend.evaluate(signal, Spec.preset("heartbeat"), loss=0.1, packet=20, report=page)
     assert re.search(r"lost at sample ([\d,]+)", page.read_text())[1] == f"{start:,}"
-    assert not clips_in(page)
+    assert not clips_in(page) and "A typical gap" in page.read_text()
     page.write_text("mine")
     with pytest.raises(gapmend.GapmendError, match="not written by gapmend"):
         gapmend.evaluate(signal, report=page)
@@ -180,10 +180,12 @@ def test_switching_keeps_the_place_and_a_clip_can_be_saved(tmp_path, visit):
 
 def test_demo(cli, tmp_path):
     status, out, _ = cli("demo", "-o", tmp_path)
-    scores = np.array(re.findall(r"^  \D+ (\S+) dB$", out, re.M), float).reshape(3, 3)
+    scores = np.array(re.findall(r"^  \D+ (\S+) dB$", out, re.M), float)
+    scores, music = np.delete(scores, np.s_[6:10]).reshape(3, 3), scores[6:10]
+    assert music[3] > music[2] + 5 > music[:2].max() + 10
     assert status == 0
     assert np.all(scores[:, 2] > scores[:, :2].max(axis=1) + 5)
     assert (tmp_path / "demo.c").exists()
     assert out.split()[-1] == str(tmp_path / "demo.html")
-    assert len(clips_in(tmp_path / "demo.html")) == 4
+    assert {"speech-8k", "audio-48k", "audio-48k-interleaved"} < {*clips_in(tmp_path / "demo.html")}
     assert "A synthetic heartbeat" in (tmp_path / "demo.html").read_text()

@@ -104,7 +104,8 @@ def test_trials_follow_the_rate_and_include_the_presets_once(rate):
         assert any(5 < spec.history / rate < 7 for spec in tried if spec.method == "pattern")
     other_rates = [f"-{khz}k" for khz in (8, 16) if abs(1000 * khz / rate - 1) > 0.3]
     for name in PRESETS:
-        assert (Spec.preset(name) in tried) != any(each in name for each in other_rates), name
+        preset = replace(Spec.preset(name), packet_size=None, interleave=None)
+        assert (preset in tried) != any(each in name for each in other_rates), name
 
 
 def test_a_player_keeps_its_fields_and_gets_no_more_delay_than_it_takes(coarse):
@@ -112,7 +113,20 @@ def test_a_player_keeps_its_fields_and_gets_no_more_delay_than_it_takes(coarse):
     result = gapmend.tune(X[:500], **fields)
     assert {key: getattr(result.spec, key) for key in fields} == fields
     assert "late packets and to clock drift is not simulated" in result.note
-    assert gapmend.evaluate(X[:500], result.spec).note in result.note
+    assert gapmend.evaluate(X[:500], result.spec).note.splitlines()[-1] in result.note
+
+
+def test_interleaving_follows_the_bursts_and_the_delay_or_is_only_offered(coarse):
+    def tuned(**more):
+        return gapmend.tune(X, loss=0.1, packet_size=10, max_ram=3000, **more)
+
+    plain, free = tuned(), tuned(interleave=True)
+    offered = float(re.search(r"interleaving over \d+ packets would gain (\S+) dB", plain.note)[1])
+    assert plain.spec.interleave is None
+    assert free.choices[-1].snr_db - plain.choices[-1].snr_db == pytest.approx(offered, abs=5)
+    bursty = tuned(interleave=64, burst=4, max_delay=155)
+    assert bursty.spec.interleave == 16 and bursty.spec.delay <= 5
+    assert cost_of("155 samples of delay", bursty) > 1
 
 
 def test_every_receiver_flag_reaches_tune():

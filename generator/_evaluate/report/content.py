@@ -1,6 +1,6 @@
 """What the report says and shows of one recording."""
 
-import itertools
+import functools
 import re
 import shlex
 from collections.abc import Sequence
@@ -10,25 +10,22 @@ from typing import NamedTuple
 import numpy as np
 
 from ..._engines.base import Flags
-from ..._signals import Signal, runs
+from ..._signals import Signal
 from ..._spec import Spec, resolve
+from ..fills import LINE, ORIGINAL, UNMENDED, Fill, Filler, repetition
+from ..judge import Judge
+from ..link import LinkJudge
 from ..loss import Loss
 from ..naming import describe, flags
+from ..notes import about_replay
 from ..original import Original
-from ..scoring import REPETITION, UNMENDED, Score, mend, merit
+from ..scoring import Score, gains, merit
+from ..tables import cell, measures
+from ..verdict import is_classic, verdict
 from . import clips, traces
+from .gaps import CloseUp, close_ups
+from .lateness import LinkView, link_view
 
-_ORIGINAL = "original"
-_MEANINGS = {
-    _ORIGINAL: "nothing lost",
-    UNMENDED: "zeros in each gap",
-    REPETITION: "the last packet again",
-    "hold last": "the last sample, held",
-    "linear": "a straight line across each gap",
-    "cubic": "a cubic spline through each gap",
-}
-_WORST_GAPS = 4
-_LEAST_CONTEXT = 30  # samples shown on each side of a gap
 _LONGEST_PROFILED_PACKET = 4096
 
 
@@ -36,6 +33,7 @@ class Row(NamedTuple):
     label: str
     meaning: str
     scores: list[Score]  # at each rate of loss
+    cells: list[str]
     best: bool
 
 
@@ -44,16 +42,16 @@ class Version(NamedTuple):
 
     label: str
     selected: bool
-    overview: str  # an SVG path
-    close_ups: list[str]  # one for each of the worst gaps
+    overview: str  # SVG paths
+    bands: str
+    close_ups: list[tuple[str, str]]  # the signal and the bands, for each gap that is shown
     clip: str | None  # a data URL
     file_name: str
 
 
 class Gap(NamedTuple):
     caption: str
-    truth: str  # SVG paths
-    bands: str
+    truth: str  # an SVG path
     scale: traces.Scale
     heard_at: float | None  # seconds into the clips, if they hold it
 
@@ -62,86 +60,118 @@ class Section(NamedTuple):
     title: str
     summary: str
     notes: Sequence[str]
+    columns: list[str]
     rows: list[Row]
-    best: str
+    best: str  # of the specs, if there are any
+    doubt: str | None  # why it may not be worth using
     versions: list[Version]
     excerpt: str  # where it is in the recording
-    bands: str
     seconds: float | None  # of each clip, if it is sound
     gaps: list[Gap]
+    link: LinkView | None
+    replay: str | None  # what the columns of a replay mean
     commands: list[str]
 
 
 def section(
-    original: Original,
-    loss: Loss,
-    scores: Sequence[Score],
-    notes: Sequence[str],
-    title: str | None = None,
+    judge: Judge, table: dict[Filler, list[Score]], notes: Sequence[str], title: str | None = None
 ) -> Section:
-    """`scores` has those of one filler together. Clips and drawings are at the rate of `loss`."""
-    table = {key: list(row) for key, row in itertools.groupby(scores, lambda x: x.spec or x.label)}
+    """`table` has each filler's scores by rate of loss. Clips and drawings are at the judge's."""
+    original, loss, rate = judge.original, judge.loss, judge.original.sound_rate
     specs = [each for each in table if isinstance(each, Spec)]
-    best = max(specs or table, key=lambda each: sum(map(merit, table[each])))
-    truth, rate = original.samples, original.sound_rate
-    own_gaps = np.isnan(truth)
-    draws = (loss.apply(truth, pattern) for pattern in itertools.count())
-    received = next(each for each in draws if np.isnan(each).sum() > own_gaps.sum())
-    lost = np.isnan(received) & ~own_gaps
+    rivals = [each for each in table if isinstance(each, Fill) and each.own]
+    best = max(specs or rivals or table, key=lambda each: _rank(table[each]))
+    rivals += [each for each in table if isinstance(each, Fill) and is_classic(table[each][0])]
+    top = max([best, *rivals], key=lambda each: sum(map(merit, table[each])))
+    channel = int(gains(table[best][0], table[LINE][0]).argmin())
+    truth = original.channels[channel]
+    example = functools.cache(lambda filler: judge.example(filler, channel))
 
-    best_fill = mend(received, best, loss)
-    worst = _worst_gaps(truth, best_fill, lost)
-    scales = [traces.scale_for(truth[around], best_fill[around]) for _, around in worst]
-    fillers = [_ORIGINAL, *table]
+    fillers = list(table)
     if rate:
-        fillers = list(dict.fromkeys([_ORIGINAL, UNMENDED, REPETITION, *specs, best]))
-        shown = _excerpt(truth, lost, clips.clip_length(rate, len(fillers)))
-    else:
-        shown = _excerpt(truth, lost, max(50 * loss.packet, 400))
+        heard = [x for x in table if isinstance(x, Spec) or x.own]
+        fillers = list(dict.fromkeys([UNMENDED, repetition(loss.packet), *heard, best, top]))
+    length = clips.clip_length(rate, len(fillers) + 1) if rate else max(50 * loss.packet, 400)
+    trouble, link = example(LINE)[1], None
+    if isinstance(judge, LinkJudge):
+        link = link_view(judge.paced, {describe(x): judge.replay(x).hearing for x in specs})
+        trouble = trouble | judge.stalled
+    shown = _excerpt(truth, trouble, length)
     overall, gain = traces.scale_for(truth[shown]), clips.gain_for(truth[shown])
 
-    def version(filler: Spec | str) -> Version:
-        signal = {best: best_fill, _ORIGINAL: truth}.get(filler)
-        signal = mend(received, filler, loss) if signal is None else signal
+    best_fill, lost = example(best)
+    learnt = resolve(best).memory if isinstance(best, Spec) else 0
+    moved = link and isinstance(best, Spec) and best.latency  # a player's output is not in place
+    chosen = [] if moved else close_ups(truth, best_fill, lost & np.isfinite(truth), learnt)
+    scales = [traces.scale_for(truth[each.around], best_fill[each.around]) for each in chosen]
+
+    def version(label: str, signal: Signal, gaps: Flags) -> Version:
         return Version(
-            label=_label(filler),
-            selected=filler == best,
+            label=label,
+            selected=label == _label(best),
             overview=traces.line(signal[shown], overall),
-            close_ups=[traces.line(signal[x], y) for (_, x), y in zip(worst, scales, strict=True)],
+            bands=traces.bands(gaps[shown]),
+            close_ups=[
+                (traces.line(signal[each.around], scale), traces.bands(gaps[each.around]))
+                for each, scale in zip(chosen, scales, strict=True)
+            ],
             clip=clips.wav_address(signal[shown], rate, gain) if rate else None,
-            file_name=re.sub(r"[^\w.]+", "-", _label(filler))[:80] + ".wav",
+            file_name=re.sub(r"[^\w.]+", "-", label)[:80] + ".wav",
         )
 
-    def close_up(gap: slice, around: slice, scale: traces.Scale) -> Gap:
+    def close_up(each: CloseUp, scale: traces.Scale) -> Gap:
+        kind, gap, around = each
         error = np.sqrt(np.mean((truth[gap] - best_fill[gap]) ** 2))
-        caption = f"{_length(gap, original.rate)} lost at {_place(gap.start, original)}"
-        if isinstance(best, Spec) and gap.start < resolve(best).memory:
-            caption += ", with little signal yet to learn from"
-        heard = shown.start <= gap.start < shown.stop
+        caption = f"{kind}: {_length(gap, original.rate)} lost at {_place(gap.start, original)}"
+        caption += ", with little signal yet to learn from" * (gap.start < learnt)
+        audible = shown.start <= gap.start < shown.stop
         return Gap(
-            caption=f"{caption}. The best fill's RMS error is {error:.3g}.",
+            caption=f"{caption}. Its RMS error is {error:.3g}.",
             truth=traces.line(truth[around], scale),
-            bands=traces.bands(lost[around]),
             scale=scale,
-            heard_at=(gap.start - shown.start) / rate if rate and heard else None,
+            heard_at=(gap.start - shown.start) / rate if rate and audible else None,
         )
 
+    firsts = [row[0] for row in table.values()]
+    judged = verdict(table[best][0], firsts) if specs else None
+    columns = measures(firsts, rate is not None)
+    rates = [f" at {100 * each.loss:.3g}% loss" * (len(table[best]) > 1) for each in table[best]]
     return Section(
         title=title or _title(original),
-        summary=_summary(original, loss),
+        summary=_summary(original, loss, channel),
         notes=notes,
+        columns=[name + each for each in rates for name in columns],
         rows=[
-            Row(_label(each), _MEANINGS.get(str(each), "gapmend"), row, each == best)
+            Row(
+                _label(each),
+                each.meaning if isinstance(each, Fill) else "gapmend",
+                row,
+                [cell(score, key) for score in row for key in columns.values()],
+                each == (best if moved else top),
+            )
             for each, row in table.items()
+            if any(cell(row[0], key) for key in columns.values())
         ],
         best=_label(best),
-        versions=[version(each) for each in fillers],
+        doubt=judged.text if judged and judged.doubtful else None,
+        versions=[
+            version(ORIGINAL, truth, lost),
+            *(version(_label(each), *example(each)) for each in fillers),
+        ],
         excerpt=f"{_place(shown.start, original)} to {_place(shown.stop, original)}",
-        bands=traces.bands(lost[shown]),
         seconds=(shown.stop - shown.start) / rate if rate else None,
-        gaps=[close_up(*each, scale) for each, scale in zip(worst, scales, strict=True)],
+        gaps=[close_up(*each) for each in zip(chosen, scales, strict=True)],
+        link=link,
+        replay=about_replay(firsts) if link else None,
         commands=_commands(best, original, loss) if isinstance(best, Spec) else [],
     )
+
+
+def _rank(scores: list[Score]) -> tuple[float, float, float]:
+    """On a link, players are ranked by what is heard."""
+    first = scores[0]
+    heard = (0.0, 0.0) if first.spoilt is None else (first.interruptions or 0, first.spoilt)
+    return -heard[0], -heard[1], sum(map(merit, scores))
 
 
 def _excerpt(truth: Signal, lost: Flags, length: int) -> slice:
@@ -155,36 +185,26 @@ def _excerpt(truth: Signal, lost: Flags, length: int) -> slice:
     return slice(start, start + length)
 
 
-def _worst_gaps(truth: Signal, filled: Signal, lost: Flags) -> list[tuple[slice, slice]]:
-    """The gaps with the most squared error, each with its surroundings, which hold no other."""
-    starts, lengths = runs(lost)
-    errors = np.add.reduceat(np.where(lost, truth - filled, 0) ** 2, starts)
-    found: list[tuple[slice, slice]] = []
-    for index in np.argsort(-errors, kind="stable"):
-        start, length = int(starts[index]), int(lengths[index])
-        if not any(around.start <= start < around.stop for _, around in found):
-            gap = slice(start, start + length)
-            context = max(length, _LEAST_CONTEXT)
-            found.append((gap, slice(max(start - context, 0), gap.stop + context)))
-        if len(found) == _WORST_GAPS:
-            break
-    return found
-
-
-def _label(filler: Spec | str) -> str:
-    return filler if isinstance(filler, str) else describe(filler)
+def _label(filler: Filler) -> str:
+    return describe(filler) if isinstance(filler, Spec) else filler.label
 
 
 def _title(original: Original) -> str:
     if original.file is None:
         return "Your signal"
-    return ", ".join(filter(None, [PurePath(original.file).name, original.channel]))
+    only = original.names[0] if len(original.names) == 1 else ""
+    return ", ".join(filter(None, [PurePath(original.file).name, only]))
 
 
-def _summary(original: Original, loss: Loss) -> str:
+def _summary(original: Original, loss: Loss, channel: int) -> str:
     rate = f"at {original.rate:,.6g} Hz" if original.rate else "at an unknown rate"
-    hint = "" if original.rate else " To hear it, give its sample rate with --rate."
-    return f"{len(original.samples):,} samples {rate}, with {100 * loss.rate:.3g}% of {loss}.{hint}"
+    text = f"{len(original.samples):,} samples {rate}, with {100 * loss.rate:.3g}% of {loss}."
+    if len(original.names) > 1:
+        text += (
+            f" All {len(original.names)} channels are scored. The one shown is"
+            f" {original.names[channel]}, where the least is gained over a straight line."
+        )
+    return text + " To hear it, give its sample rate with --rate." * (not original.rate)
 
 
 def _place(index: int, original: Original) -> str:
@@ -204,8 +224,8 @@ def _commands(spec: Spec, original: Original, loss: Loss) -> list[str]:
     """They generate, verify and profile `spec`. Each word is quoted for a POSIX shell."""
     folder = f"{spec.name}_c"
     recording = [f"--input={original.file}"] if original.file else []
-    recording += [f"--column={original.column}"] if original.column else []
-    conditions = ["--target", "cortex-m4f", "--loss", f"{loss.rate:.3g}"]
+    recording += [f"--column={each}" for each in original.columns[:1]]
+    conditions = ["--target", "cortex-m4f", "--loss", f"{loss.rate or 0.01:.3g}"]
     if 1 < loss.packet <= _LONGEST_PROFILED_PACKET and not spec.packet_size:
         conditions += ["--packet", str(loss.packet)]
     if original.rate:

@@ -1,0 +1,224 @@
+"""A link as its log shows it: which packets came, how late, and how the two clocks differ."""
+
+import math
+import os
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..._engines.base import Flags
+from ..._errors import GapmendError, shown
+from ..._files.load import kind_of, naming
+from ..._signals import Signal, runs
+from .arrivals import MOST_PACKETS, Arrivals
+from .capture import is_capture, read_capture
+from .table import read_table
+
+SOUND_RATES = (8000, 11_025, 12_000, 16_000, 22_050, 24_000, 32_000, 44_100, 48_000, 96_000)
+MOST_DRIFT = 0.04  # as of a cheap DAC; clocks that differ by more have different rates
+_CLOCKS = (1, 1000, 32_768, 90_000, 10**6, 10**9, *SOUND_RATES)  # in Hz, of senders' timestamps
+_UNITS = {1.0: "seconds", 1e-3: "milliseconds", 1e-6: "microseconds", 1e-9: "nanoseconds"}
+_USUAL_PERIOD = 0.02  # seconds
+_FEWEST_PACKETS = 20
+_MOST_LATENESS = 20.0  # seconds
+_SUSPECT_LATENESS = 0.25  # seconds, of every packet in the log's last part
+_PIECES = 64  # of the log, whose quickest packets give the drift
+
+
+@dataclass(frozen=True, eq=False)
+class Link:
+    numbers: NDArray[np.int64]  # of the packets that came, from 0; a copy repeats one
+    lateness: Signal  # of each, in seconds more than the quickest took
+    period: float  # seconds from one packet's sending to the next's, by the receiver's clock
+    drift: float | None  # the share by which the sender's clock is fast, where that is known
+    wrap: int  # sequence numbers stay below this
+    notes: tuple[str, ...]
+
+    @property
+    def count(self) -> int:
+        return int(self.numbers.max()) + 1
+
+    @property
+    def lost(self) -> Flags:
+        return np.asarray(np.bincount(self.numbers) == 0)
+
+    @property
+    def arrives(self) -> Signal:
+        return np.asarray(self.numbers * self.period + self.lateness)
+
+    def noting(self, note: str) -> "Link":
+        return replace(self, notes=(*self.notes, note))
+
+    def paced(self, seconds: float) -> "Link":
+        """For packets of this length by the sender's clock."""
+        if abs(seconds / self.period - 1) <= MOST_DRIFT:
+            drift = seconds / self.period - 1 if self.drift is None else self.drift
+            return replace(self, period=seconds / (1 + drift), drift=drift)
+        first = np.full(self.count, np.inf)
+        np.minimum.at(first, self.numbers, self.lateness)
+        period = seconds / (1 + (self.drift or 0))
+        count = min(math.floor(self.count * self.period / period), MOST_PACKETS)
+        lateness = first[(np.arange(count) * period / self.period).astype(int)]
+        if len(came := np.flatnonzero(np.isfinite(lateness))) < _FEWEST_PACKETS:
+            raise GapmendError(f"the log is too short for packets of {_ms(seconds)}")
+        return replace(self, numbers=came, lateness=lateness[came], period=period).noting(
+            f"The log's packets last {_ms(self.period)}, and the spec's {_ms(seconds)}. Each of"
+            " the spec's fares as the log's packet that was sent at that moment."
+        )
+
+    def first(self, seconds: float) -> "Link":
+        kept = self.numbers < max(seconds / self.period, _FEWEST_PACKETS)
+        if kept.all():
+            return self
+        short = replace(self, numbers=self.numbers[kept], lateness=self.lateness[kept])
+        return short.noting(f"Only the log's first {seconds:.0f} s are replayed.")
+
+    def __str__(self) -> str:
+        bursts = runs(self.lost)[1]
+        loss = "None is lost"
+        if len(bursts):
+            loss = f"{100 * self.lost.mean():.3g}% are lost, in bursts of {bursts.mean():.1f} on"
+            loss += f" average and {bursts.max()} at most"
+        in_turn = self.numbers[np.argsort(self.arrives.round(6), kind="stable")]
+        overtaken = np.mean(in_turn < np.maximum.accumulate(in_turn))
+        usual, rare, most = map(_ms, np.percentile(self.lateness, [50, 99, 100]))
+        drift = "The clocks are taken to agree."
+        if self.drift is not None:
+            ppm = round(1e6 * self.drift)
+            drift = f"The sender's clock drifts by {ppm:+,} ppm."
+        return (
+            f"The link sends {self.count:,} packets of {_ms(self.period)}. {loss}, and"
+            f" {100 * overtaken:.2g}% come out of order. Beside the quickest, half are late by"
+            f" {usual} or more, 1% by {rare}, and the latest by {most}. {drift}"
+        )
+
+
+def _ms(seconds: float) -> str:
+    return f"{1000 * seconds:,.0f} ms" if seconds >= 0.1 else f"{round(1000 * seconds, 2):.3g} ms"
+
+
+def load_link(source: Any, expected_period: float | None) -> Link:
+    if not isinstance(source, str | os.PathLike):
+        raise GapmendError(f"arrivals must be the path of a log or a capture, not {shown(source)}")
+    path = Path(source)
+    kind_of(path)  # which explains a file that is absent, empty or packed
+    with naming(path), path.open("rb") as file, np.errstate(all="ignore"):
+        arrivals = read_capture(path) if is_capture(file.read(4)) else read_table(path)
+        return _interpret(arrivals, expected_period or _USUAL_PERIOD)
+
+
+def _interpret(arrivals: Arrivals, expected_period: float) -> Link:
+    times, unit, sequence, stamps, notes = arrivals
+    if len(times) < _FEWEST_PACKETS:
+        raise GapmendError(f"it has {len(times)} packets; log at least {_FEWEST_PACKETS}")
+    wrap = 2**16
+    if not (times % 1).any() and times.max() > 0.95 * 2**16:  # as a timer counts
+        times = _unwrapped(times)[0]
+    times = times - times.min()
+    if stamps is not None:
+        stamps = stamps.copy()
+        stamps[np.isfinite(stamps)] = _unwrapped(stamps[np.isfinite(stamps)])[0]
+    if sequence is not None:
+        numbers, wrap = _unwrapped(sequence)
+        numbers = _with_unseen_wraps(numbers, wrap, times if stamps is None else stamps)
+    else:
+        assert stamps is not None
+        numbers = _numbered(stamps)
+    numbers = numbers - numbers.min()
+    if (numbers % 1).any() or not 0 < numbers.max() < 100 * len(numbers):
+        raise GapmendError("its sequence numbers do not count packets one by one; check the column")
+    sent = numbers if stamps is None else stamps - np.nanmin(stamps)
+    timed = np.isfinite(sent)
+    slope = _floor_slope(sent[timed], times[timed])
+    period = slope * (1 if stamps is None else _step(numbers[timed], sent[timed]))
+    if not period > 0:
+        raise GapmendError("its times do not rise with its packets; check the columns")
+    if unit is None:
+        unit = min(_UNITS, key=lambda each: abs(math.log(each * period / expected_period)))
+        notes.append(
+            f"The times are taken for {_UNITS[unit]}, so that a packet lasts {_ms(unit * period)}."
+            " A heading such as `time_ms` would say."
+        )
+    transit = unit * (times - slope * sent)
+    transit[~timed] = np.interp(np.flatnonzero(~timed), np.flatnonzero(timed), transit[timed])
+    lateness = transit - transit.min()
+    if lateness.max() > _MOST_LATENESS:
+        raise GapmendError(
+            f"by its numbers, a packet is {lateness.max():,.0f} s late, so the sender must have"
+            " paused or started again; cut the log to one stream, or log the sender's timestamps"
+        )
+    if stamps is None and lateness[numbers > 0.9 * numbers.max()].min() > _SUSPECT_LATENESS:
+        notes.append(
+            "The packets fall behind and never catch up. If that is because the sender pauses, log"
+            " its timestamps too."
+        )
+    clock = None if stamps is None else nearest(1 / (slope * unit), _CLOCKS)
+    drift = clock and 1 / (slope * unit * clock) - 1
+    return Link(numbers.astype(np.int64), lateness, unit * period, drift, wrap, tuple(notes))
+
+
+def nearest(rate: float, usual: tuple[int, ...]) -> int | None:
+    """The usual rate that this is, but for drift."""
+    best = min(usual, key=lambda each: abs(rate / each - 1))
+    return best if abs(rate / best - 1) <= MOST_DRIFT else None
+
+
+def _unwrapped(values: Signal) -> tuple[Signal, int]:
+    """A count that starts again near a round number, and that number."""
+    top = max(math.floor(values.max()) + 1, 2)
+    round_numbers = 2 ** math.ceil(math.log2(top)), 10 ** math.ceil(math.log10(top))
+    steps = np.diff(values)
+    if steps.min() > -top / 2:  # it never wraps
+        return values, 2**8 if top <= 2**8 else 2**16 if top <= 2**16 else 2**32
+    wrap = min((each for each in round_numbers if top > 0.95 * each), default=top)
+    # A packet is seldom overtaken by many, so a longer step back is an outage.
+    steps = (steps + wrap / 4) % wrap - wrap / 4
+    return np.concatenate([[0], np.cumsum(steps)]) + values[0], wrap
+
+
+def _with_unseen_wraps(numbers: Signal, wrap: int, times: Signal) -> Signal:
+    """An outage may hide whole turns of the count. Unlike a stall, it makes all the rest late."""
+    span = min(wrap, len(numbers) // 4)
+    period = np.nanmedian((times[span:] - times[:-span]) / (numbers[span:] - numbers[:-span]))
+    behind, numbers = times / period - numbers, numbers.copy()
+    for at in np.flatnonzero(np.diff(times) > wrap * period / 2) + 1:
+        before, after = behind[max(at - span, 0) : at], behind[at : at + 4 * wrap]
+        turns = (np.nanmin(after) - np.nanmin(before)) / wrap
+        if abs(turns - round(turns)) < 0.1:
+            numbers[at:] += wrap * max(round(turns), 0)
+    return numbers
+
+
+def _numbered(stamps: Signal) -> Signal:
+    """Sequence numbers from timestamps, where a step of several packets' length is a loss."""
+    distinct, places = np.unique(stamps, return_inverse=True)
+    steps = np.diff(distinct)
+    length = np.percentile(steps, 25, method="lower")
+    if np.mean(np.abs(steps / length - np.round(steps / length)) < 0.2) < 0.9:
+        length = np.percentile(steps, 75, method="lower")  # packets differ in length
+    counts = np.cumsum(np.maximum(np.round(steps / length), 1))
+    return np.asarray(np.concatenate([[0], counts])[places])
+
+
+def _step(numbers: Signal, stamps: Signal) -> float:
+    """The mean length of a packet, leaving out the pauses in which the sender sends nothing."""
+    distinct, first = np.unique(numbers, return_index=True)
+    lengths = np.diff(stamps[first]) / np.diff(distinct)
+    return float(lengths[lengths <= 1.5 * np.percentile(lengths, 90)].mean())
+
+
+def _floor_slope(sent: Signal, arrived: Signal) -> float:
+    """Of the quickest packets' arrivals. Neither late packets nor a step in the delay move it."""
+    centred = sent - sent.mean()
+    slope = float(centred @ arrived / (centred @ centred))
+    pieces = np.array_split(np.argsort(sent), min(_PIECES, len(sent) // 5))
+    for _ in range(3):  # which packets were quickest depends on the slope
+        floor = np.array([each[(arrived[each] - slope * sent[each]).argmin()] for each in pieces])
+        apart = max(len(floor) // 4, 1)
+        first, later = floor[:-apart], floor[apart:]
+        slopes = (arrived[later] - arrived[first]) / (sent[later] - sent[first])
+        slope = float(np.median(slopes))
+    return slope

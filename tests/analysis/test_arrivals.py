@@ -1,0 +1,148 @@
+"""`evaluate` and `tune` on a log of the user's link."""
+
+import json
+import struct
+from datetime import datetime, timedelta
+
+import numpy as np
+import pytest
+
+import gapmend
+from gapmend import GapmendError, Spec
+from gapmend._evaluate.link import load_link
+from gapmend._evaluate.made_up import voice
+from gapmend._methods import direct, lattice
+from gapmend._signals import synthetic
+
+COUNT, DRIFT = 1200, 300e-6
+LOST = [100, 101, 102, 500, *range(700, 850)]
+NUMBERS = np.delete(np.arange(COUNT), LOST)
+#: 10 ms packets from a fast sender, with a stall of 200 ms and one packet overtaken.
+LATENESS = np.clip(320 - NUMBERS, 0, 20) * (NUMBERS >= 300) * 0.01 + (NUMBERS == 600) * 0.025
+TIMES = 0.01 * NUMBERS / (1 + DRIFT) + LATENESS
+ROWS = sorted(zip(TIMES.round(6).tolist(), NUMBERS.tolist(), strict=True))
+MIDNIGHT = datetime(2024, 5, 1, 23, 59, 55)
+
+TABLES = {
+    "plain": ("sequence,time_s", lambda t, n: f"{n},{t}"),
+    "no header": (None, lambda t, n: f"{1000 * t + 5000:.3f} {(n + 65_000) % 65_536}"),
+    "a byte that wraps": (
+        "counter;micros",
+        lambda t, n: f"{n % 256};{round(1e6 * t - 4e6) % 2**32}",
+    ),
+    "decimal comma": (
+        "Zeit [ms];Paket;RSSI",
+        lambda t, n: f"{1000 * t:.3f};{n};-{n % 7}".replace(".", ","),
+    ),
+    "dates": ("timestamp,seq", lambda t, n: f"{MIDNIGHT + timedelta(seconds=t):%F %T.%f},{n}"),
+    "timestamps": ("rtp_timestamp,arrival", lambda t, n: f"{(80 * n - 999) % 2**32},{t}"),
+    "tshark": (
+        "frame.number\tframe.time_epoch\trtp.seq\trtp.timestamp",
+        lambda t, n: f"{round(100 * t)}\t{1.7e9 + t:.6f}\t{n}\t{480 * n}",
+    ),
+}
+
+
+def write_log(path, header="sequence,time_s", line=TABLES["plain"][1], rows=ROWS):
+    path.write_text("\n".join([*filter(None, [header]), *(line(*row) for row in rows)]))
+    return path
+
+
+def check(link):
+    link = link.paced(0.01)
+    assert np.flatnonzero(link.lost).tolist() == LOST
+    assert link.lateness[np.argsort(link.numbers)] == pytest.approx(LATENESS, abs=2e-5)
+    assert link.drift == pytest.approx(DRIFT, abs=2e-6)
+
+
+@pytest.mark.parametrize("name", TABLES)
+def test_a_table_is_read_as_people_save_it(tmp_path, name):
+    link = load_link(write_log(tmp_path / "link.csv", *TABLES[name]), None)
+    check(link)
+    guessed = name in ("no header", "timestamps", "tshark")
+    assert ("The times are taken for" in " ".join(link.notes)) == guessed
+
+
+@pytest.mark.parametrize("kind", ["pcap", "pcapng"])
+def test_the_rtp_in_a_capture_is_found_and_a_key_press_is_not_late(tmp_path, kind):
+    dpkt = pytest.importorskip("dpkt")
+
+    def frame(payload_type, number, stamp, source):
+        rtp = struct.pack("!BBHII", 0x80, payload_type, number % 2**16, stamp % 2**32, source)
+        udp = dpkt.udp.UDP(dport=5004, ulen=20, data=rtp)
+        return bytes(dpkt.ethernet.Ethernet(data=dpkt.ip.IP(p=17, data=udp)))
+
+    with (tmp_path / "link").open("wb") as file:
+        writer = getattr(dpkt, kind).Writer(file)
+        for time, n in ROWS:
+            key_press = 900 < n < 920
+            stamp = 80 * (900 if key_press else n) - 5000
+            writer.writepkt(frame(101 * key_press, n - 50, stamp, 7), 1000 + time)
+            for part in range(3):  # video, which has more packets
+                writer.writepkt(frame(96, 3 * n + part, 900 * n, 8), 1000 + time)
+            writer.writepkt(b"\0" * 9, 1000 + time)
+    link = load_link(tmp_path / "link", None)
+    check(link)
+    assert "SSRC 0x00000007 to port 5004" in link.notes[0]
+
+
+def test_a_receiver_is_scored_on_what_it_gives_and_depth_buys_late_packets(tmp_path):
+    rows = [(0.08 * n + 0.25 * (n % 10 == 5), n) for n in range(300) if n != 200]
+    signal, log = np.round(9000 * synthetic(6000)), write_log(tmp_path / "a.csv", rows=rows)
+    hasty, patient = (Spec(packet_size=20, depth=depth) for depth in (1, 4))
+    result = gapmend.evaluate(signal, [hasty, patient], arrivals=log)
+    for score, lost in zip(result.scores[-2:], ([200, *range(5, 300, 10)], [200]), strict=True):
+        gappy = np.where(np.isin(np.arange(6000) // 20, lost), np.nan, signal)
+        error = np.round(gapmend.fill(gappy, score.spec)) - signal
+        assert score.snr_db == pytest.approx(
+            10 * np.log10(signal @ signal / (error @ error)), abs=0.01
+        )
+    assert result.scores[-2].delay_ms < 10 < result.scores[-1].delay_ms
+    assert "rate is taken from the log, as 250 Hz" in result.note
+
+
+def test_a_player_is_heard_and_drawn(tmp_path, cli):
+    np.save(tmp_path / "voice.npy", voice(6)[4000:])
+    rows = [(time, n) for time, n in ROWS if n < 700]
+    words = ["evaluate", tmp_path / "voice.npy", "--rate=8k", "--preset=speech-8k", "--json"]
+    words += ["--arrivals", write_log(tmp_path / "a.csv", rows=rows), "--packet-size=80"]
+    Spec.preset("speech-8k", packet_size=80, latency=25).save(tmp_path / "slow.toml")
+    words += ["--latency=2", "--compare", tmp_path / "slow.toml", "--report", tmp_path / "a.html"]
+    result = json.loads(cli(*words)[1])
+    quick, slow = result["scores"][-2:]
+    assert quick["interruptions"] + 100 * quick["spoilt"] > 1 > slow["interruptions"]
+    assert 20 < quick["delay_ms"] < 200 < slow["delay_ms"] < 280
+    assert "0.571% are lost, in bursts of 2.0 on average and 3 at most" in result["note"]
+    assert "the latest by 200 ms. The sender's clock drifts by +300 ppm" in result["note"]
+    assert "Lateness and delay against time" in (tmp_path / "a.html").read_text()
+
+
+def test_tune_goes_from_least_delay_to_fewest_interruptions(tmp_path, monkeypatch):
+    monkeypatch.setattr(lattice, "ORDERS", (2,))
+    monkeypatch.setattr(lattice, "MEMORIES", (0.98, 0.99))
+    monkeypatch.setattr(direct, "_ORDERS", (4,))
+    rows = [(0.01 * max(n, n // 150 * 150 + 12 * (n > 150)), n) for n in range(700)]
+    log = write_log(tmp_path / "a.csv", rows=rows)
+    result = gapmend.tune(voice(1.4), rate=8000, arrivals=log, max_ram=9000)
+    first, *_, last = result.choices
+    assert first.delay_ms < last.delay_ms
+    assert first.interruptions > last.interruptions == 0
+    assert (last.spec, last.spec.packet_size) == (result.spec, 80)
+    assert last.state_bytes <= 9000
+
+
+@pytest.mark.parametrize(
+    ("rows", "arguments", "reason"),
+    [
+        (ROWS[:5], {}, "log at least 20"),
+        ([(time, 3) for time, _ in ROWS], {}, "do not count packets"),
+        ([(7, n) for _, n in ROWS], {}, "needs a column of arrival times"),
+        ([(time + 99 * (n > 600), n) for time, n in ROWS], {}, "paused or started again"),
+        (ROWS, {"loss": 0.3}, "leave loss out"),
+        (ROWS, {"specs": Spec()}, "rate or the spec's packet_size"),
+    ],
+)
+def test_bad_input(tmp_path, rows, arguments, reason):
+    log = write_log(tmp_path / "a.csv", rows=rows)
+    with pytest.raises(GapmendError, match=reason):
+        gapmend.evaluate(voice(1), **{"specs": Spec(packet_size=80)} | arguments, arrivals=log)
