@@ -67,10 +67,11 @@ def read_log(path: Path) -> Any:
 
 
 def varied(arrives: Any, seed: int) -> Any:
-    """A log that starts at another place in itself, with its lateness 0.7 to 1.3 times as great."""
+    """A log from another starting place, 0.7 to 1.3 times as late, with its packets in order."""
     random, sent = np.random.default_rng(seed), np.arange(len(arrives))
     lateness = np.roll(arrives - sent, random.integers(len(sent))) * random.uniform(0.7, 1.3)
-    return sent + lateness + random.random()
+    in_order = np.maximum.accumulate(np.where(np.isinf(lateness), 0, sent + lateness))
+    return np.where(np.isinf(lateness), np.inf, in_order + random.random())
 
 
 def listen(

@@ -59,6 +59,11 @@ def links(options):
         seeds, calm = range(options.seeds), next(iter(LINKS))
         for path in sorted((options.data / "links").glob("*.csv")):
             yield row(f"`{path.stem}`", [log := read_log(path)])
+            if (
+                longest := int(np.max((log - np.arange(len(log)))[np.isfinite(log)]))
+            ) > SPEECH.capacity:
+                roomy = replace(SPEECH, capacity=min(longest + 10, 1024))
+                yield row(f"`{path.stem}`, `capacity={roomy.capacity}`", [log], roomy)
             yield row(f"`{path.stem}`, varied", (varied(log, seed) for seed in seeds))
         for name in LINKS:
             yield row(name, (simulate(name, 9000, seed) for seed in seeds))

@@ -1,7 +1,7 @@
 """Chooses where to splice, when the delay is too far off for resampling to mend it soon.
 
 It splices where the sound is quiet. In sound it splices by whole periods, and accepts a worse match
-the longer and the further the delay has been off.
+the longer and the further the delay has been off. Each splice in quiet restores its patience.
 """
 
 from .splicer import Splicer
@@ -10,6 +10,7 @@ from .timing import Timing
 QUIET_SHARE = 24  # a level under the loudness over this is quiet
 LOUDNESS_DECAY = 256  # reviews
 FULL_URGENCY = 2048  # at this, a splice may have a mismatch as large as the level
+MOST_URGENT = 16  # ticks of excess; more is no reason to spoil the sound sooner
 SHORTFALL_WEIGHT = 8  # too little delay loses packets, so it is more urgent than too much
 
 
@@ -32,13 +33,14 @@ class Stretcher:
         """The frames to splice now, up to `most`, or 0. A negative `excess` is too little delay."""
         timing, splicer = self.timing, self.splicer
         direction, longest = 1 if excess > 0 else -1, min(most, timing.longest_splice)
-        ticks = max(excess, -SHORTFALL_WEIGHT * excess) // timing.tick + 1
-        self.urgency = min(self.urgency + ticks, 2 * FULL_URGENCY)
+        weighted = max(min(excess, MOST_URGENT * timing.tick), -SHORTFALL_WEIGHT * excess)
+        self.urgency = min(self.urgency + weighted // timing.tick + 1, 2 * FULL_URGENCY)
         self.ahead = timing.reach if excess > 0 else timing.tick
         if splicer.pending < self.ahead or longest < timing.overlap or splicer.fading:
             return 0
         level = splicer.level(splicer.read + self.ahead - timing.reach)
         if level <= splicer.part(self.loudness, QUIET_SHARE):
+            self.urgency = self.urgency // 2 + 1
             return max(min(abs(excess), longest), timing.overlap)
         lag = splicer.best_lag(splicer.read, direction, longest)
         mismatch = splicer.mismatch(splicer.read, direction * lag)
