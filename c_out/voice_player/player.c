@@ -2826,10 +2826,11 @@ static void player_resample_(player_resampler_t_ *resampler, player_splicer_t_ *
 
 /* Chooses where to splice, when the delay is too far off for resampling to mend it soon. It splices
  * where the sound is quiet. In sound it splices by whole periods, and accepts a worse match the
- * longer and the further the delay has been off. */
+ * longer and the further the delay has been off. Each splice in quiet restores its patience. */
 #define PLAYER_QUIET_SHARE_ 24 /* a level under the loudness over this is quiet */
 #define PLAYER_LOUDNESS_DECAY_ 256 /* reviews */
 #define PLAYER_FULL_URGENCY_ 2048 /* at this, a splice may have a mismatch as large as the level */
+#define PLAYER_MOST_URGENT_ 16 /* ticks of excess; more is no reason to spoil the sound sooner */
 /* too little delay loses packets, so it is more urgent than too much */
 #define PLAYER_SHORTFALL_WEIGHT_ 8
 
@@ -2854,8 +2855,9 @@ static int32_t player_choose_splice_(player_stretcher_t_ *stretcher,
 {
     const int32_t direction = player_saturate_i32_(excess, 1);
     const int32_t longest = player_lesser_i32_(most, PLAYER_LONGEST_SPLICE_);
-    const int32_t ticks
-        = (player_greater_i32_(excess, -PLAYER_SHORTFALL_WEIGHT_ * excess) / PLAYER_TICK_) + 1;
+    const int32_t ticks = (player_greater_i32_(player_lesser_i32_(excess,
+        PLAYER_MOST_URGENT_ * PLAYER_TICK_), -PLAYER_SHORTFALL_WEIGHT_ * excess) / PLAYER_TICK_)
+        + 1;
     stretcher->urgency = player_lesser_i32_(stretcher->urgency + ticks, 2 * PLAYER_FULL_URGENCY_);
     stretcher->ahead = PLAYER_TICK_;
     if (excess > 0) {
@@ -2868,6 +2870,7 @@ static int32_t player_choose_splice_(player_stretcher_t_ *stretcher,
     const int32_t level = player_splice_level_(splicer,
         (splicer->read + stretcher->ahead) - PLAYER_SPLICE_REACH_);
     if (level <= (stretcher->loudness / (int32_t)PLAYER_QUIET_SHARE_)) {
+        stretcher->urgency = (stretcher->urgency / 2) + 1;
         return player_greater_i32_(player_lesser_i32_(player_magnitude_i32_(excess), longest),
             PLAYER_SPLICE_OVERLAP_);
     }
