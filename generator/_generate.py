@@ -4,7 +4,8 @@ import os
 from pathlib import Path
 
 from ._checks.selftest import known_answer
-from ._codegen import output, packages, render
+from ._codegen import npm, output, packages, render
+from ._engines.wasm import compile_wasm
 from ._spec import Spec, check_spec
 
 
@@ -21,6 +22,10 @@ def generate(
     """
     check_spec(spec)
     files = render.library(spec, known_answer(spec) if selftest else None)
-    if package is not None:
-        files = packages.arrange(package, spec, files, selftest)
-    return output.write(spec, directory, files)
+    laid_out: dict[str, str | bytes] = dict(
+        files if package is None else packages.arrange(package, spec, files, selftest)
+    )
+    if package == "wasm":
+        module = compile_wasm(spec, {name: text.encode() for name, text in files.items()})
+        laid_out |= npm.binaries(spec.name, module)
+    return output.write(spec, directory, laid_out)

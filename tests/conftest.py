@@ -32,6 +32,18 @@ def quick_builds(monkeypatch):
         monkeypatch.setenv("CC", "cc -O0")
 
 
+@pytest.fixture(scope="module")
+def browser():
+    playwright = pytest.importorskip("playwright.sync_api", reason="needs the `browser` extra")
+    program = next(filter(shutil.which, ("chromium", "chromium-browser", "google-chrome")), None)
+    if program is None:
+        pytest.skip("not installed: chromium")
+    with playwright.sync_playwright() as driver:
+        yield driver.chromium.launch(
+            executable_path=shutil.which(program), args=["--disable-gpu", "--disable-quic"]
+        )
+
+
 @pytest.fixture
 def cli(capsys):
     """Runs the command in this process, and gives its status, output and errors."""

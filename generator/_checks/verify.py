@@ -2,11 +2,14 @@
 
 import os
 from dataclasses import dataclass, replace
+from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from .._codegen.npm import embedded
 from .._codegen.output import Library, find_libraries
+from .._engines import wasm
 from .._engines.base import Samples
 from .._engines.c import CEngine, Machine
 from .._engines.chips import find_core
@@ -16,6 +19,7 @@ from .._errors import BrokenCodeError, GapmendError
 from .._files import load_signal
 from .._signals import Signal, snr
 from .._spec import Spec
+from .._spec.storage import is_generated
 from .._streaming.counts import as_counts
 from .cases import Case, cases
 from .compare import Tally, compare_block_calls, compare_case
@@ -44,6 +48,8 @@ class Verification:
     float32_distance_db: float | None
     #: The same for fixed point's distance from float64.
     fixed_distance_db: float | None = None
+    #: Whether a package's .wasm was run too, which needs Node. None if there is none.
+    wasm_checked: bool | None = None
 
     def __bool__(self) -> bool:
         return self.ok
@@ -55,6 +61,10 @@ class Verification:
         lines = [f"{'OK' if self.ok else 'FAILED'}: {what}"]
         if self.samples:
             lines.append(f"{self.differing} values differ, over {self.samples} samples")
+        if self.wasm_checked:
+            lines.append("the .wasm was run as well, in Node")
+        elif self.wasm_checked is False:
+            lines.append("the .wasm was not checked; install Node to check it")
         if self.first_difference:
             lines.append(f"first: {self.first_difference}")
         for kind, db in ("float32", self.float32_distance_db), ("fixed", self.fixed_distance_db):
@@ -97,7 +107,10 @@ def verify(
             where = f"{library.source} with {library.header}" if copied else library.source.name
             outcome.tally.first = f"{where}: {outcome.tally.first}"
         outcomes.append(outcome)
+    modules = {_module(each): each.spec for each in libraries if _has_module(each)}
+    node = wasm.find_node()
     tallies = [outcome.tally for outcome in outcomes]
+    tallies += [_check_module(node, *each, recording) for each in modules.items() if node]
     first = next((tally.first for tally in tallies if tally.first), None)
 
     def distance(precision: str) -> float | None:
@@ -115,6 +128,7 @@ def verify(
         first_difference=first,
         float32_distance_db=distance("float32"),
         fixed_distance_db=distance("fixed"),
+        wasm_checked=node is not None if modules else None,
     )
 
 
@@ -149,7 +163,35 @@ def _machine(library: Library, target: str, cc: str | None, cflags: str | None) 
 def _check(
     library: Library, target: str, cc: str | None, cflags: str | None, recording: Signal | None
 ) -> _Outcome:
-    c = CEngine(library.spec, _machine(library, target, cc, cflags))
+    return _compare(CEngine(library.spec, _machine(library, target, cc, cflags)), recording)
+
+
+def _module(library: Library) -> Path:
+    """Where the package `wasm` has its binary."""
+    folder = library.source.parent
+    return (folder.parent if folder.name == "src" else folder) / f"{library.spec.name}.wasm"
+
+
+def _has_module(library: Library) -> bool:
+    """Either of the two shows it, so that damage to one cannot hide it."""
+    module = _module(library)
+    return is_generated(module) or is_generated(module.with_suffix(".wasm.js"))
+
+
+def _check_module(node: str, module: Path, spec: Spec, recording: Signal | None) -> Tally:
+    copy = module.with_suffix(".wasm.js")
+    try:
+        with wasm.running(node, module) as machine:
+            tally = _compare(CEngine(spec, machine), recording).tally
+    except BrokenCodeError as error:
+        tally = Tally(first=str(error))
+    if not tally.first and embedded(copy) != module.read_bytes():
+        tally.first = f"{copy.name}, which JavaScript loads, lacks its bytes; generate it again"
+    tally.first = tally.first and f"{module.name}: {tally.first}"
+    return tally
+
+
+def _compare(c: CEngine, recording: Signal | None) -> _Outcome:
     reference = ReferenceEngine(c.spec)
     tally, distances = Tally(), []
     for case in cases(c.spec, recording):

@@ -3,10 +3,11 @@
 import os
 import platform
 import re
+from collections.abc import Mapping
 from pathlib import Path
 from typing import NamedTuple
 
-from .._atomic import write_text
+from .._atomic import replacing
 from .._errors import GapmendError
 from .._spec import Spec
 from .._spec.storage import check_replaceable, is_generated
@@ -27,13 +28,17 @@ class Library(NamedTuple):
         return {path.name: path.read_bytes() for path in (self.header, self.source)}
 
 
-def write(spec: Spec, directory: str | os.PathLike[str], files: dict[str, str]) -> list[Path]:
+def write(
+    spec: Spec, directory: str | os.PathLike[str], files: Mapping[str, str | bytes]
+) -> list[Path]:
     """If a file there was not written by gapmend, nothing is written.
 
     A file that already has its text is left alone, so that no build sees it as new.
     """
     check_file_name(spec.name)
-    planned = {Path(directory, name): text for name, text in files.items()}
+    planned = {
+        Path(directory, name): x.encode() if isinstance(x, str) else x for name, x in files.items()
+    }
     _check_no_other_copy(Path(directory), spec.name, planned)
     stored = Path(directory, f"{spec.name}.toml")
     to_write = _other_copies(Path(directory), spec.name, planned) | planned
@@ -41,20 +46,21 @@ def write(spec: Spec, directory: str | os.PathLike[str], files: dict[str, str]) 
         del to_write[stored]  # it may be the user's own, with their comments
     for path in to_write:
         check_replaceable(path)
-    for path, text in to_write.items():
-        if not _has_text(path, text):
-            write_text(path, text)
+    for path, content in to_write.items():
+        if not _has(path, content):
+            with replacing(path) as draft:
+                draft.write_bytes(content)
     return list(planned)
 
 
-def _other_copies(root: Path, name: str, planned: dict[Path, str]) -> dict[Path, str]:
+def _other_copies(root: Path, name: str, planned: dict[Path, bytes]) -> dict[Path, bytes]:
     """What an earlier layout left in the folder gets the new text too: a build may still use it."""
     places = [path for layout in _places(root, name) for path in layout]
     texts = {path.name: planned[path] for path in places if path in planned}
     return {path: texts[path.name] for path in places if path.name in texts and is_generated(path)}
 
 
-def _check_no_other_copy(root: Path, name: str, planned: dict[Path, str]) -> None:
+def _check_no_other_copy(root: Path, name: str, planned: dict[Path, bytes]) -> None:
     """A package's example and manifests were written for the old spec."""
     packaged = root / "src" / f"{name}.c"
     if packaged not in planned and is_generated(packaged) and (root / f"{name}.toml").is_file():
@@ -70,9 +76,10 @@ def check_file_name(name: str) -> None:
         raise GapmendError(f"Windows keeps the name {stem!r} for a device; choose another name")
 
 
-def _has_text(path: Path, text: str) -> bool:
-    """Git may have given it Windows line ends."""
-    return path.is_file() and path.read_bytes().replace(b"\r\n", b"\n") == text.encode()
+def _has(path: Path, content: bytes) -> bool:
+    """Git may have given a text Windows line ends."""
+    there = path.read_bytes() if path.is_file() else None
+    return there is not None and content in (there, there.replace(b"\r\n", b"\n"))
 
 
 def _holds(path: Path, spec: Spec) -> bool:

@@ -36,6 +36,13 @@ _FILES = {
         "library.json": "arduino/library.json",  # or PlatformIO takes it for Arduino's alone
         "examples/FillGaps/FillGaps.ino": "example.c",
     },
+    "wasm": {  # `generate` builds and adds the binary
+        "package.json": "wasm/package.json",
+        "{name}.js": "wasm/module.js",
+        "{name}.d.ts": "wasm/types.d.ts",
+        "example/index.html": "wasm/index.html",
+        "example/worklet.js": "wasm/worklet.js",
+    },
 }
 PACKAGES = tuple(_FILES)
 
@@ -65,6 +72,7 @@ def optimisation_level(spec: Spec) -> str:
 def arrange(package: str, spec: Spec, files: dict[str, str], selftest: bool) -> dict[str, str]:
     """From the text of NAME.h, NAME.c and NAME.toml to that of each path in the package."""
     from .memory import declared_stack
+    from .npm import template_inputs
     from .render import render
 
     if package not in PACKAGES:
@@ -74,6 +82,7 @@ def arrange(package: str, spec: Spec, files: dict[str, str], selftest: bool) -> 
 
     header, source, stored = (f"{spec.name}.{end}" for end in ("h", "c", "toml"))
     stack = declared_stack(files[header])
+    own = template_inputs(spec, files[header]) if package == "wasm" else {}
 
     def text(template: str) -> str:
         return render(
@@ -93,6 +102,7 @@ def arrange(package: str, spec: Spec, files: dict[str, str], selftest: bool) -> 
             stack_bytes=stack,
             main_stack=stack + _STACK_MARGIN.get(package, 0),
             least_margin=_LEAST_MARGIN,
+            **own,
         )
 
     headers, code = "include", files[source]
@@ -102,5 +112,5 @@ def arrange(package: str, spec: Spec, files: dict[str, str], selftest: bool) -> 
         f"{headers}/{header}": files[header],
         f"src/{source}": code,
         stored: files[stored],
-        **{path: text(template) for path, template in _FILES[package].items()},
+        **{path.format(name=spec.name): text(each) for path, each in _FILES[package].items()},
     }

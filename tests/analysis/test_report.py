@@ -6,7 +6,6 @@ import io
 import os
 import re
 import shlex
-import shutil
 from dataclasses import replace
 
 import numpy as np
@@ -25,18 +24,6 @@ from support import EVERY_METHOD, needs_targets
 
 SPEECH = Spec.preset("speech-8k")
 VOICE = np.round(32768 * voice(4)) / 32768
-
-
-@pytest.fixture(scope="module")
-def browser():
-    playwright = pytest.importorskip("playwright.sync_api", reason="needs the `browser` extra")
-    program = next(filter(shutil.which, ("chromium", "chromium-browser", "google-chrome")), None)
-    if program is None:
-        pytest.skip("not installed: chromium")
-    with playwright.sync_playwright() as driver:
-        yield driver.chromium.launch(
-            executable_path=shutil.which(program), args=["--disable-gpu", "--disable-quic"]
-        )
 
 
 @pytest.fixture

@@ -19,7 +19,9 @@ ECG = Spec(4, name="ecg", delay=2)
 DOUBLE = Spec(3, name="Imu_2", method="kalman-rls", precision="float64", optimize="size")
 ARDUINO = Path("/usr/share/arduino/hardware")
 
-every_package = pytest.mark.parametrize("package", PACKAGES)
+every_package = pytest.mark.parametrize(
+    "package", [pytest.param(x, marks=[needs_targets] * (x == "wasm")) for x in PACKAGES]
+)
 needs_cmake = needs_tools("cmake", "make", "cc")
 
 
@@ -63,7 +65,8 @@ def test_only_what_changes_is_touched(package, tmp_path):
     for path in paths:
         os.utime(path, (0, 0))
     assert generate(replace(ECG, forgetting=0.9), tmp_path, package=package) == paths
-    assert {path.name for path in paths if path.stat().st_mtime} == {"ecg.c", "ecg.toml"}
+    changed = {path.name for path in paths if path.stat().st_mtime}
+    assert changed - {"ecg.wasm", "ecg.wasm.js"} == {"ecg.c", "ecg.toml"}
 
 
 def test_platformio_may_use_it_with_any_framework(tmp_path):
