@@ -103,6 +103,8 @@ static int16_t ecg_to_i16_(float value)
 #define ECG_LANES_
 #elif (defined(__aarch64__) && defined(__ARM_NEON)) || defined(__SSE2_MATH__)
 #define ECG_LANES_ /* four floats at once */
+#elif defined(__wasm_simd128__)
+#define ECG_LANES_
 #endif
 #endif
 

@@ -105,6 +105,8 @@ static int16_t player_to_i16_(float value)
 #define PLAYER_LANES_
 #elif (defined(__aarch64__) && defined(__ARM_NEON)) || defined(__SSE2_MATH__)
 #define PLAYER_LANES_ /* four floats at once */
+#elif defined(__wasm_simd128__)
+#define PLAYER_LANES_
 #endif
 #endif
 
