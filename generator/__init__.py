@@ -6,6 +6,10 @@ The public interface is the names in `__all__`. Modules that start with `_` are 
 import importlib
 from typing import TYPE_CHECKING
 
+from ._version import VERSION
+
+__version__ = VERSION
+
 __all__ = [
     "GapmendError",
     "Receiver",

@@ -17,6 +17,7 @@ from .._methods import Method, Part, module_of
 from .._methods.formats import FORMATS
 from .._methods.options import ORDER
 from .._methods.receiver import receiver_parts, sender_parts
+from .._version import VERSION
 from . import state
 from .literals import braced, literal
 
@@ -70,6 +71,7 @@ def _general(method: Method) -> dict[str, Any]:
         "sample_t": method.format.sample_t,
         "denoises": method.denoises,
         "fades_in": method.fades_in,
+        "release": VERSION,
         "NAME": upper,
         "ORDER": f"{upper}_ORDER",
         "DELAY": f"{upper}_DELAY",

@@ -8,7 +8,7 @@ from support import ROOT
 
 #: Each may import only those before it.
 LAYERS = """
-    _errors _signals _atomic _pictures _methods _spec _codegen _engines _streaming _files
+    _version _errors _signals _atomic _pictures _methods _spec _codegen _engines _streaming _files
     _checks _generate _evaluate _fit theory _desktop __init__ _cli __main__
 """.split()  # noqa: SIM905
 BY_NAME = ("gapmend.reference", "gapmend.templates")
