@@ -1,6 +1,7 @@
 """What bad input raises."""
 
 import importlib.util
+import warnings
 
 
 class GapmendError(ValueError):
@@ -18,6 +19,11 @@ def shown(value: object) -> str:
     except (ValueError, RecursionError):  # Python refuses to spell enormous integers
         return "something that large"
     return text if len(text) <= 60 else text[:57] + "..."
+
+
+def print_warnings_plainly() -> None:
+    """For a process of our own, whose user has no use for the line that warned."""
+    warnings.formatwarning = lambda message, *_, **__: f"gapmend: {message}\n"
 
 
 def require(extra: str, *modules: str) -> None:

@@ -12,7 +12,7 @@ import sys
 from collections.abc import Callable
 from typing import Any, TypeVar
 
-from .._errors import BrokenCodeError
+from .._errors import BrokenCodeError, print_warnings_plainly
 
 T = TypeVar("T")
 
@@ -33,6 +33,7 @@ def isolated(function: Callable[..., T], *arguments: Any) -> T:
 
 
 def _serve() -> None:
+    print_warnings_plainly()
     function, arguments = pickle.load(sys.stdin.buffer)
     with os.fdopen(os.dup(1), "wb") as reply:
         os.dup2(2, 1)  # what the C prints must not land in the reply

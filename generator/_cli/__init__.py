@@ -9,11 +9,10 @@ import importlib
 import io
 import signal
 import sys
-import warnings
 from collections.abc import Sequence
 from typing import Any, NoReturn
 
-from .._errors import GapmendError
+from .._errors import GapmendError, print_warnings_plainly
 from .._methods.own import load_method
 
 _COMMANDS = ("generate", "verify", "profile", "fill", "evaluate", "tune", "fit", "new", "demo")
@@ -57,7 +56,7 @@ def script() -> int:
         number = getattr(signal, name, None)
         if number and signal.getsignal(number) != signal.SIG_IGN:  # as `nohup` sets it
             signal.signal(number, _stop)
-    warnings.formatwarning = lambda message, *_, **__: f"gapmend: {message}\n"
+    print_warnings_plainly()
     return main()
 
 

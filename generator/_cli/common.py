@@ -79,13 +79,14 @@ def add_option_flags(group: Any, options: Iterable[Option]) -> None:
         group.add_argument("--" + option.name.replace("_", "-"), help=text, **how)
 
 
-def spec_from(options: argparse.Namespace) -> Spec | None:
+def spec_from(options: argparse.Namespace, one_of_many: bool = False) -> Spec | None:
     """None if no spec flag was given. `--method-dir` chooses its method, if nothing else does."""
     changes = given(options, (each.name for each in fields(Spec)))
     if options.own_methods and not (options.config or options.method):
-        if options.preset or len(options.own_methods) > 1:
+        if not one_of_many and (options.preset or len(options.own_methods) > 1):
             raise GapmendError("the flags name more than one method; choose one with --method")
-        changes["method"] = options.own_methods[0]
+        if not options.preset:
+            changes["method"] = options.own_methods[0]
     if options.config:
         return replace(Spec.load(options.config), **changes)
     if options.preset:

@@ -33,7 +33,9 @@ def run(options: argparse.Namespace) -> int:
     from .. import evaluate
     from .._evaluate.original import load_original
 
-    specs = [common.spec_from(options), *map(_load, options.compare)]
+    specs = [common.spec_from(options, one_of_many=True), *map(_load, options.compare)]
+    chosen = {each.method for each in specs if isinstance(each, Spec)}
+    specs += [Spec(method=name) for name in options.own_methods if name not in chosen]
     result = evaluate(
         load_original(options.file, options.rate, options.column),
         [spec for spec in specs if spec] or None,
