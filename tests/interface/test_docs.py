@@ -12,8 +12,12 @@ from gapmend._signals import synthetic
 from support import ROOT, lose, needs_tools
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
-each_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: str(page.relative_to(ROOT)))
+TUTORIAL = ROOT / "docs" / "how-to" / "prototype.md"  # test_tutorial.py runs it, in a copy
 EXTRAS = {"--target": "ziglang", "--plot": "matplotlib"}
+
+
+def each_page(pages):
+    return pytest.mark.parametrize("page", pages, ids=lambda page: str(page.relative_to(ROOT)))
 
 
 def blocks(page):
@@ -31,13 +35,13 @@ def desk(tmp_path, monkeypatch):
     return tmp_path
 
 
-@each_page
+@each_page(PAGES)
 def test_links(page):
     targets = re.findall(r"\]\(([^)#]+)", page.read_text(encoding="utf-8"))
     assert [target for target in targets if not (page.parent / target).exists()] == []
 
 
-@each_page
+@each_page([page for page in PAGES if page != TUTORIAL])
 def test_commands_and_python(page, desk, cli):
     names = {}
     for language, code in blocks(page):
