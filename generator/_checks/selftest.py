@@ -9,13 +9,17 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from gapmend.reference.link.interleave import places
+
 from .._engines.reference import ReferenceEngine
 from .._errors import GapmendError
+from .._signals import to_whole
 from .._spec import Spec, resolve
 
 _MASK = 0xFFFFFFFF
 _NUDGE = 1e-6  # of the input, to stand in for other rounding: about eight of float32's last bits
 _MARGIN = 16  # over the most that a nudge moved a sum
+_FLIPS = 2.5  # other rounding can tip a 16-bit output to the next count, but seldom does
 
 
 class KnownAnswer(NamedTuple):
@@ -25,8 +29,11 @@ class KnownAnswer(NamedTuple):
     packet: int
     scale: float
     lowers: bool = False  # whether the resonance drops for the bridges
+    run: int = 0  # frames in a block for an interleaved receiver's quick path, if there is one
+    run_masks: tuple[int, ...] = ()  # each loses frames of one block, and a whole block follows
+    format_answer: int = 0  # the hash of the interleaving's places
     answer: int = 0
-    sums: tuple[float, ...] = ()  # of the outputs, the deviations and the coefficients
+    sums: tuple[float, ...] = ()  # of the outputs, deviations, coefficients and quick outputs
     tolerances: tuple[float, ...] = ()
 
 
@@ -50,6 +57,10 @@ def known_answer(spec: Spec) -> KnownAnswer:
     test = KnownAnswer(gap.stop + 100, gap, mask, packet, 8 if method.format.integer else scale)
     # `audio` treats low and bright sounds with different code. Integers could overflow.
     test = test._replace(lowers=packet > 100 and not method.format.integer)
+    if method.interleave:
+        test = test._replace(format_answer=_format_hash(method.interleave, method.packet_size))
+    if any(part.exports.get("has_run") for part in method.parts()):
+        test = test._replace(run=2 * spec.order + 8, run_masks=(3, 1))
     values, kinds = _run(spec, test)
     if method.format.integer:
         return test._replace(answer=_hash(values))
@@ -64,6 +75,7 @@ def known_answer(spec: Spec) -> KnownAnswer:
     moved = np.max([np.abs(_sums(*trial) - sums) for trial in trials], axis=0)
     sizes = np.sqrt(np.bincount(kinds, values.astype(float) ** 2))
     tolerances = _MARGIN * np.maximum(moved, _NUDGE * sizes)
+    tolerances[3:] += _FLIPS
     return test._replace(answer=_hash(values), sums=tuple(sums), tolerances=tuple(tolerances))
 
 
@@ -72,7 +84,8 @@ def _run(spec: Spec, test: KnownAnswer, nudge: int = 0) -> tuple[NDArray[Any], N
     engine, form = ReferenceEngine(spec), resolve(spec).format
     length, packet = test.length, test.packet
     resonance = _resonance(length if test.lowers else np.inf)
-    counts, seeds = np.array(list(itertools.islice(resonance, length + 4 * packet))).T
+    bridged, quick = length + 4 * packet, 2 * test.run * len(test.run_masks)
+    counts, seeds = np.array(list(itertools.islice(resonance, bridged + quick))).T
     signal, present = counts.astype(engine.dtype) * test.scale, (seeds >> 16) & test.mask != 0
     present[test.gap] = False
     if nudge:
@@ -81,13 +94,22 @@ def _run(spec: Spec, test: KnownAnswer, nudge: int = 0) -> tuple[NDArray[Any], N
 
     unit = np.array([1, form.unit], engine.dtype)
     parts = [(engine.trace(signal[:length], present[:length])[:, :2] * unit).ravel()]
-    packets = signal[length:].reshape(2, 2, packet)[:, 1]
+    packets = signal[length:bridged].reshape(2, 2, packet)[:, 1]
     for after, ahead in zip(packets, (packet, packet // 4), strict=True):
         parts.append(engine.bridge(packet, after[:ahead]))
         parts.append(engine.process(after, np.ones(packet, bool)))
+    if quick:  # it gives what process does, in 16 bits
+        masks = np.repeat([(mask, 0) for mask in test.run_masks], test.run)
+        came = (masks == 0) | ((seeds[bridged:] >> 16) & masks != 0)
+        parts.append(to_whole(engine.process(signal[bridged:], came), np.dtype(np.int16)))
     parts.append(engine.coefficients() * unit[1])
-    kinds = np.array([0, 1] * length + [0] * 4 * packet + [2] * len(parts[-1]))
+    kinds = np.array([0, 1] * length + [0] * 4 * packet + [3] * quick + [2] * len(parts[-1]))
     return np.concatenate(parts).astype(form.real_dtype), kinds
+
+
+def _format_hash(spread: int, size: int) -> int:
+    rows = ([n % spread * size, *places(n, spread, size)] for n in range(spread + 1))
+    return _hash(np.array(list(rows), np.uint32).ravel())
 
 
 def _hash(values: NDArray[Any]) -> int:
@@ -102,4 +124,4 @@ def _sums(values: NDArray[Any], kinds: NDArray[np.intp]) -> NDArray[np.float64]:
     """Signs at random keep the sums small, and let no pattern of errors cancel."""
     seeds = np.array([seed for _, seed in itertools.islice(_resonance(), len(values))])
     signed = np.where(seeds >> 31, -values, values)
-    return np.array([np.cumsum(signed[kinds == kind])[-1] for kind in range(3)], float)
+    return np.array([np.cumsum(signed[kinds == kind])[-1] for kind in np.unique(kinds)], float)

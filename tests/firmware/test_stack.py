@@ -14,7 +14,7 @@ from gapmend._codegen.stack import stack_bound
 from gapmend._engines.c import CEngine
 from gapmend._engines.cross import cross_compile
 from gapmend._engines.host import host_for
-from gapmend._engines.link import CReceiver
+from gapmend._engines.link import CReceiver, CSender
 from support import EVERY_METHOD, needs_targets, needs_tools, signal_for, some_pairs
 
 GCC = "arm-none-eabi-gcc"
@@ -28,6 +28,7 @@ SPECS = EVERY_METHOD | {
     "float64": Spec(16, precision="float64"),
     "receiver": replace(EVERY_METHOD["speech"], packet_size=60, channels=2, sample_type="int32"),
     "player": replace(EVERY_METHOD["speech"], packet_size=40, channels=2, latency=1),
+    "interleaved": Spec.preset("audio-48k-interleaved", packet_size=40, channels=8),
 }
 
 
@@ -44,9 +45,12 @@ def call_everything(spec, emulator):
     engine.reflection()
     if spec.packet_size:
         receiver = CReceiver(spec, emulator)
+        sender = CSender(spec, emulator) if spec.interleave else None
+        frames = np.resize(words, spec.packet_size * spec.channels)
         for number in range(20):
+            packet = sender.send(frames)[1] if sender else frames
             if number not in (10, 14, 15):
-                receiver.push(number, np.resize(words, spec.packet_size * spec.channels))
+                receiver.push(number, packet)
             if number:
                 receiver.play(50) if spec.latency else receiver.pull()
 
