@@ -14,9 +14,11 @@ static ecg_receiver_t receiver;
 static void log_packet(void)
 {
     int32_t values[VALUES];
-    const bool received = ecg_pull(&receiver, values);
-    for (int n = 0; n < VALUES; n += ECG_CHANNELS) {
-        printf("%ld,%ld,%ld,%d\n", (long)values[n], (long)values[n + 1], (long)values[n + 2], !received);
+    (void)ecg_pull(&receiver, values);
+    for (size_t n = 0u; n < ECG_PACKET_SIZE; n++) {
+        const int32_t *frame = &values[n * ECG_CHANNELS];
+        const bool filled = !ecg_received(&receiver, n);
+        printf("%ld,%ld,%ld,%d\n", (long)frame[0], (long)frame[1], (long)frame[2], filled);
     }
 }
 

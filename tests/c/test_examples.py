@@ -30,6 +30,16 @@ def test_the_logger(tmp_path):
     assert np.abs(rows[:, :3] - truth)[2000:].max() < 0.01 * np.ptp(truth)
 
 
+def test_the_interleaved_link(tmp_path):
+    text = io.BytesIO(output_of("interleaved_link", tmp_path).stdout)
+    frame, value, filled = np.loadtxt(text, delimiter=",", skiprows=1)[:8000].T
+    truth = 400_000 // (40 + (frame % 290 - 145) ** 2) - 3000
+    assert frame.tolist() == list(range(8000))
+    assert 0.09 < filled.mean() < 0.11
+    assert (value == truth)[filled == 0].all()
+    assert np.abs(value - truth)[1000:].max() < 0.01 * np.ptp(truth)
+
+
 def test_the_player(tmp_path):
     done = output_of("voice_player", tmp_path)
     heard = np.frombuffer(done.stdout, np.int16).astype(float)
