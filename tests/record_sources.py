@@ -15,9 +15,13 @@ HEADING = """\
 # The digests of each source's text and meaning, when the reference and the C last agreed.
 # `make examples` writes this file.
 """
+LINKS = {
+    "the sender": gapmend.Spec(2, packet_size=8, interleave=4),
+    "the player": gapmend.Spec(method="lms", order=1, packet_size=40, latency=2),
+}
 
 if __name__ == "__main__":
-    for name, spec in EVERY_METHOD.items():
+    for name, spec in (EVERY_METHOD | LINKS).items():
         if edits.edited_in(resolve(spec)):
             with tempfile.TemporaryDirectory() as folder:
                 gapmend.generate(spec, folder)

@@ -23,9 +23,13 @@ _USES = re.compile(r'^from \.[.\w]*?(\w+) import|\{%-? (?:include|import|from) "
 
 @functools.cache
 def sources() -> dict[str, Path]:
-    """By file name. The link is left out, since Python always runs its reference."""
+    """By file name."""
     paths = [*REFERENCE.glob("*/[a-z]*.py"), *TEMPLATES.glob("*/*.c.j2")]
-    return {x.name: x for x in sorted(paths) if x.parent.name not in ("link", "packages")}
+    return {x.name: x for x in sorted(paths) if x.parent.name != "packages"}
+
+
+def in_link(name: str) -> bool:
+    return sources()[name].parent.name == "link"
 
 
 @functools.cache
@@ -57,6 +61,8 @@ def edited_in(method: Method) -> list[str]:
         return []
     classes = [method.reference(), *method.tools()]
     parts = [*(part.name for part in method.parts()), *(each.split(".")[0] for each in classes)]
+    if method.packet_size:
+        parts += [name.split(".")[0] for name in sources() if in_link(name)]
     for part in parts:  # which grows
         parts += _uses(part).difference(parts)
     return [name for name in edited() if name.split(".")[0] in parts]

@@ -15,7 +15,7 @@ from .._spec import Spec, resolve
 from .adapter import Adapter
 from .base import Engine, Flags, Samples
 from .digests import joined
-from .edits import digests
+from .edits import digests, in_link
 
 
 @functools.cache
@@ -24,8 +24,8 @@ def compiled_module(precision: str) -> ModuleType | None:
         module = importlib.import_module(f"gapmend.reference._{precision}")
     except ImportError:
         return None
-    meanings = (meaning for name, (_, meaning) in digests().items() if name.endswith(".py"))
-    if joined(meanings) != module.SOURCE_DIGEST:
+    compiled = (name for name in digests() if name.endswith(".py") and not in_link(name))
+    if joined(digests()[name][1] for name in compiled) != module.SOURCE_DIGEST:
         warnings.warn(
             "the compiled reference is older than its source, so the slow source runs instead;"
             " `make install` compiles it again",

@@ -5,6 +5,7 @@ import json
 import pytest
 
 from checkout import Checkout
+from gapmend import Spec, Stream
 from gapmend._engines import edits
 from gapmend._engines.digests import meaning
 from support import needs_tools
@@ -78,3 +79,12 @@ def test_an_edit_to_the_c_alone_is_not_passed_over_in_silence(tmp_path, commente
     result, said = run_copy(tmp_path, change)
     assert result == commented[0] | {"engines": ["reference", "c"]}
     assert "lattice.c.j2 changed, so the Python reference runs" in said
+
+
+@needs_tools("cc")
+@pytest.mark.filterwarnings("ignore:reorder.py changed")
+def test_an_edit_to_the_link_keeps_a_replay_from_its_c(monkeypatch):
+    monkeypatch.setattr(edits, "edited", lambda: ["reorder.py"])
+    monkeypatch.setattr("gapmend._engines.edited", edits.edited)
+    specs = Spec(2), Spec(2, packet_size=20)
+    assert [Stream(spec).engine for spec in specs] == ["c", "reference"]
