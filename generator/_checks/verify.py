@@ -28,7 +28,7 @@ from .link import compare_receivers
 
 _USUAL_CAUSES = """\
 The usual causes:
-- The C is older than an edit to the Python or the template. Generate it again.
+- The C is older than this gapmend, or than an edit to its source. Generate it again.
 - A double in float code: 0.5 in C where 0.5f was meant, or a float64 or math.* in the Python.
 - The same sum or product in another order. np.sum, np.dot and @ choose their own order.
 - Integer division, or the remainder of a negative number, which C and Python do differently.

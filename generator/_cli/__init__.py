@@ -10,10 +10,11 @@ import io
 import signal
 import sys
 from collections.abc import Sequence
-from typing import Any, NoReturn
+from typing import NoReturn
 
 from .._errors import GapmendError, print_warnings_plainly
 from .._methods.own import load_method
+from .._version import VERSION
 
 _COMMANDS = ("generate", "verify", "profile", "fill", "evaluate", "tune", "fit", "new", "demo")
 
@@ -21,14 +22,6 @@ _COMMANDS = ("generate", "verify", "profile", "fill", "evaluate", "tune", "fit",
 class _Parser(argparse.ArgumentParser):
     def error(self, message: str) -> NoReturn:
         self.exit(2, f"{self.prog}: {message}; see `{self.prog} --help`\n")
-
-
-class _Version(argparse.Action):
-    def __call__(self, parser: argparse.ArgumentParser, *_: Any, **__: Any) -> None:
-        from importlib.metadata import version
-
-        print(f"gapmend {version('gapmend')}")
-        parser.exit()
 
 
 def build_parser() -> argparse.ArgumentParser:
@@ -39,7 +32,7 @@ def build_parser() -> argparse.ArgumentParser:
         epilog="Exit status: 0 success, 1 a check failed, 2 bad usage or input.",
         allow_abbrev=False,
     )
-    parser.add_argument("--version", action=_Version, nargs=0, help="show the version")
+    parser.add_argument("--version", action="version", version=f"gapmend {VERSION}")
     commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
     for name in _COMMANDS:
         module = importlib.import_module(f".{name}", __name__)

@@ -12,9 +12,12 @@ from .._engines.chips import CHIPS, spelt
 from .._engines.targets import TARGETS
 from .._errors import GapmendError
 from .._methods import OPTIONS, Option
+from .._methods.receiver import RECEIVER
 from .._signals import Signal
 from .._spec import Spec
 from .._spec.presets import OLDER_NAMES, PRESETS
+
+_USUAL = ("name", "precision", "track_offset")
 
 
 def numbers(text: str) -> tuple[float, ...]:
@@ -30,7 +33,8 @@ def hertz(text: str) -> float:
     return float(plain[:-1]) * power if power else float(plain)
 
 
-def add_spec_flags(parser: argparse.ArgumentParser) -> None:
+def add_spec_flags(parser: argparse.ArgumentParser, link: bool = True) -> None:
+    """The usual ones first. Without `link`, those of the receiver are taken but not listed."""
     group = parser.add_argument_group("spec", "A flag overrides the file or the preset.")
     source = group.add_mutually_exclusive_group()
     source.add_argument("--config", metavar="FILE", help="a spec file")
@@ -40,8 +44,15 @@ def add_spec_flags(parser: argparse.ArgumentParser) -> None:
         metavar="NAME",
         help=f"a measured starting point: {', '.join(PRESETS)}",
     )
+    add_option_flags(group, (OPTIONS[name] for name in _USUAL))
+    if link:
+        add_option_flags(parser.add_argument_group("receiver, player and sender"), RECEIVER)
+    else:
+        add_option_flags(parser, RECEIVER, listed=False)
+    group = parser.add_argument_group("the method's settings", "A preset chooses these for you.")
     add_method_flag(group)
-    add_option_flags(group, (OPTIONS[each.name] for each in fields(Spec)))
+    rest = (OPTIONS[each.name] for each in fields(Spec) if each.name not in _USUAL)
+    add_option_flags(group, (option for option in rest if option not in RECEIVER))
 
 
 def add_method_flag(parser: "argparse._ActionsContainer") -> None:
@@ -61,7 +72,7 @@ class _OursOrOwn(tuple[str, ...]):
         return True
 
 
-def add_option_flags(group: Any, options: Iterable[Option]) -> None:
+def add_option_flags(group: Any, options: Iterable[Option], listed: bool = True) -> None:
     """A flag that is left out gives None."""
     for option in options:
         kind, text = option.kind, option.help
@@ -73,10 +84,13 @@ def add_option_flags(group: Any, options: Iterable[Option]) -> None:
             tuple: {"type": numbers, "metavar": "X,Y"},
         }[kind]
         if option.name == "method":
-            how["choices"] = _OursOrOwn(option.allowed)
+            how |= {"choices": _OursOrOwn(option.allowed), "metavar": "NAME"}
+            text += f": {', '.join(option.allowed)}"
         if option.default is not None:
             text += f" (default: {option.default})"
-        group.add_argument("--" + option.name.replace("_", "-"), help=text, **how)
+        group.add_argument(
+            "--" + option.name.replace("_", "-"), help=text if listed else argparse.SUPPRESS, **how
+        )
 
 
 def spec_from(options: argparse.Namespace, one_of_many: bool = False) -> Spec | None:

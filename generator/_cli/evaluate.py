@@ -12,6 +12,7 @@ from . import common
 
 
 def arguments(parser: argparse.ArgumentParser) -> None:
+    parser.usage = "%(prog)s FILE [--preset NAME] [--packet N] [--report FILE] [more flags]"
     common.add_recording_flags(parser)
     parser.add_argument(
         "--compare",

@@ -15,6 +15,7 @@ class _DryRun(argparse.Action):
 
 
 def arguments(parser: argparse.ArgumentParser) -> None:
+    parser.usage = "%(prog)s IN -o OUT [--max-gap N] [--missing VALUE] [more flags]"
     add = parser.add_argument
     add("input", type=Path, metavar="IN", help="the file with gaps; it is never changed")
     output = add(
@@ -52,23 +53,10 @@ def arguments(parser: argparse.ArgumentParser) -> None:
         help="let the signals help to fill each other, which adds correlation between them",
     )
     add(
-        "--ahead",
-        type=int,
-        default=0,
-        metavar="N",
-        help="with a spec: bridge each gap with up to N of the samples after it",
-    )
-    add(
         "--plot",
         type=Path,
         metavar="FILE",
         help="draw the longest gaps, with their fills and error bands: .png, .svg or .pdf",
-    )
-    add(
-        "--engine",
-        choices=("auto", "c", "reference"),
-        default="auto",
-        help="auto: the C if there is a compiler, else the reference",
     )
 
     add = parser.add_argument_group(
@@ -96,7 +84,24 @@ def arguments(parser: argparse.ArgumentParser) -> None:
         ("--angle", "an angle, to be filled the short way round"),
     ):
         add(flag, action="append", default=[], metavar="COLUMN", help=f"{text}; repeatable")
-    common.add_spec_flags(parser)
+
+    add = parser.add_argument_group(
+        "as the firmware would", "Only if you give a spec is the file filled as a stream."
+    ).add_argument
+    add(
+        "--ahead",
+        type=int,
+        default=0,
+        metavar="N",
+        help="with a spec: bridge each gap with up to N of the samples after it",
+    )
+    add(
+        "--engine",
+        choices=("auto", "c", "reference"),
+        default="auto",
+        help="auto: the C if there is a compiler, else the reference",
+    )
+    common.add_spec_flags(parser, link=False)
 
 
 def run(options: argparse.Namespace) -> int:

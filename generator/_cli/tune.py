@@ -17,6 +17,7 @@ _UNCOMPILED = (
 
 
 def arguments(parser: argparse.ArgumentParser) -> None:
+    parser.usage = "%(prog)s FILE [--packet-size N] [--loss Q] [--max-ram BYTES] [more flags]"
     common.add_recording_flags(parser)
     parser.add_argument("-o", "--output", metavar="FILE", help="the spec file (default: NAME.toml)")
     parser.add_argument("--name", default="gapmend", help="prefix of the C files and functions")
