@@ -41,7 +41,7 @@ def search(name: str, subject: Subject, corpus: Path, limits: tuple[str, ...]) -
 
 def _lines_to_reach(source: str) -> dict[int, str]:
     """By number. A receiver makes only some of its filter's calls, so only its own lines count."""
-    first = source[: max(source.find("/* ---- reorder"), 0)].count("\n")
+    first = source[: max(source.find("/* ---- slots"), 0)].count("\n")
     numbered = enumerate(source.splitlines()[first:], first + 1)
     return {n: line for n, line in numbered if not line.startswith("#")}
 

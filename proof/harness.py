@@ -15,6 +15,7 @@ from proof import source
 from proof.hints import kept_apart, with_hints
 
 LONGEST = 4096  # the most samples in one call
+MOST_WRITTEN = 32  # frames; write is proved for a receiver that holds no more than this
 FEW = 2  # up to this many, buffers are of exactly the size promised
 
 _TABLE = re.compile(r"(\w+) (\w+)\[(\d+)\]\[(\d+)\];")
@@ -79,11 +80,19 @@ def obligations(spec: Spec, edit: Callable[[str], str] = str) -> Iterator[Obliga
         yield obligation("rounding", 1, 0, header, edges=_edges())
     if spec.packet_size and not player:
         trusted = [x for x in public if not x.result.startswith("static")]
+        has_write = not spec.interleave
+        context["takes_writes"] = has_write and context["room"] * spec.packet_size <= MOST_WRITTEN
         yield obligation("receiver_init", 1, 2**20, header, trusted=trusted)
         tables = [(name, c_type, int(n), int(m)) for c_type, name, n, m in _TABLE.findall(header)]
         unroll = spec.packet_size * spec.channels
         separated = _TABLE.sub(r"\1 *\2[\3];", header)
-        yield obligation("receiver", 4, unroll, separated, trusted=trusted, tables=tables)
+        holes = {"trusted": trusted, "tables": tables}
+        receiver = obligation("receiver", 5, unroll, separated, writes=False, **holes)
+        yield receiver._replace(left_out=["write"] * (has_write and not context["takes_writes"]))
+        if context["takes_writes"]:
+            flag_bytes = -(-spec.packet_size // 8)
+            writes = obligation("receiver", 2, flag_bytes, separated, writes=True, **holes)
+            yield writes._replace(name="write")
 
 
 def _cases(calls: list[source.Function]) -> list[tuple[source.Function, int]]:

@@ -15,12 +15,20 @@ _DECISIVE = {
     "state": r"state->(count|crossfade_left) =",
 }
 
+#: Two annotations, which tie what is left of a write to the place of its next frame.
+_PIECES = "dynamic_split rest.count; */ ; /*@ dynamic_split rest.offset;"
+
 #: In a function, the start of a statement, and the annotation to put before it.
 _ANNOTATIONS = [
     ("headroom", r"(\w+ )?for \(", "loop unroll 15;"),
     ("read_history", r"int slot =", "split state->head;"),
     ("read_history", r"int n = 0;", "split state->full;"),
     ("coarse_peaks", r"for \(int n = 1", "dynamic_split count;"),
+    ("mend_partial", r"while \(", "dynamic_split start;"),
+    ("mend_partial", r"const uint32_t count", "split stop;"),
+    ("judge_old", r"while \(", _PIECES),
+    ("accept_write", r"while \(", _PIECES),
+    ("consider_write", r"while \(", _PIECES),
 ]
 
 

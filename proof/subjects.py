@@ -6,7 +6,7 @@ from typing import NamedTuple
 from gapmend import Spec
 
 STATE = ("init", "state")
-RECEIVER = ("receiver_init", "receiver")
+RECEIVER = ("receiver_init", "receiver", "write")
 
 
 class Subject(NamedTuple):
@@ -19,6 +19,7 @@ class Subject(NamedTuple):
 _SMALL = Spec(4, delay=3)
 _FIXED = Spec(2, delay=1, precision="fixed")
 _LINK = Spec(2, delay=1, packet_size=4, channels=2, sample_type="int32", depth=1)
+_WRITES = Spec(2, packet_size=3, channels=2, depth=1, capacity=2)
 _ROBUST = Spec(4, method="robust", coefficients=(1.5, -0.7), excitation=1, noise=0.3, delay=1)
 
 QUICK = {
@@ -27,7 +28,8 @@ QUICK = {
     "block": Subject(Spec(2, delay=1, block=4), STATE),
     "fixed": Subject(_FIXED),
     "fixed, long multiply": Subject(_FIXED, STATE, define="GAPMEND_LONG_MULTIPLY=1"),
-    "receiver": Subject(_LINK, RECEIVER),
+    "receiver": Subject(_LINK, RECEIVER[:2]),
+    "write": Subject(_WRITES, RECEIVER),
     "kalman-rls": Subject(Spec(3, method="kalman-rls", delay=1), STATE),
     "rls": Subject(Spec(3, method="rls"), STATE),
     "kalman-lms": Subject(Spec(3, method="kalman-lms", delay=1), STATE),
@@ -105,6 +107,12 @@ FAULTS = {
     ),
     "an init that leaves a byte": Fault(
         _TINY._replace(only=("init",)), "i = 0u; i < sizeof", "i = 1u; i < sizeof", "assertion"
+    ),
+    "a write that is read past its end": Fault(
+        Subject(replace(_WRITES, packet_size=2, channels=1), ("write",)),
+        "rest->count -= count;",
+        "rest->count -= (count > 1u) ? (count - 1u) : count;",
+        "out of bounds",
     ),
     "a receiver that overfills": Fault(
         Subject(_LINK, ("receiver",)),

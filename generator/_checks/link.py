@@ -17,6 +17,7 @@ from .._streaming.receiver import Receiver
 from .._streaming.sender import Sender
 from .compare import Tally
 from .player import as_packets, compare_players
+from .writes import compare_pulls, compare_writes, writes
 
 PULL, DRAIN = "pull", "drain"  # once, and while ready
 
@@ -79,17 +80,14 @@ def compare_receivers(tally: Tally, spec: Spec, machine: Machine) -> None:
             for each in (twin, c):
                 each.push(event % spec.sequence_wrap, signal[event % 17])
         while event == PULL or (event == DRAIN and twin.ready()):
-            (wanted, came), (got, flag) = twin.pull(), c.pull()
-            tally.check(where + "value {} of the packet", 0, wanted, got)
-            tally.check(where + "the result of pull", 0, np.array([came]), np.array([flag]))
-            if c.flags_frames:
-                tally.check(where + "the flag of frame {}", 0, twin.received, c.received)
-            tally.samples += size
+            compare_pulls(tally, where, twin, c)
             event = DRAIN if event == DRAIN else ""
         statuses = (np.array([x.ready(), *map(x.counts.get, STATUS)]) for x in (twin, c))
         tally.check(f"{where}({', '.join(['ready', *STATUS])})[{{}}]", 0, *statuses)
     if spec.latency:
         compare_players(tally, spec, machine)
+    if c.writes:
+        compare_writes(tally, spec, machine, writes(spec))
     if spec.interleave:
         _compare_senders(tally, spec, machine, signal)
 

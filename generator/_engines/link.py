@@ -13,8 +13,8 @@ _PLAYER_STATUS = ("added", "removed", "delay")
 
 
 def _sizes(machine: Machine) -> list[int]:
-    """The receiver's bytes, whether it has NAME_received, and the sender's bytes."""
-    out = np.zeros(3, np.uint32)
+    """The receiver's bytes, if it has `received`, the sender's bytes, and if it has `write`."""
+    out = np.zeros(4, np.uint32)
     machine.call("gapmend__receiver_size", out)
     return list(out.tolist())
 
@@ -28,7 +28,8 @@ class CReceiver:
 
     def __init__(self, spec: Spec, machine: Machine) -> None:
         self._machine = machine
-        size, self.flags_frames, _ = _sizes(machine)  # C from an earlier release does not
+        # C from an earlier release has neither call.
+        size, self.flags_frames, _, self.writes = _sizes(machine)
         self.state = np.full(size, 0xA5, np.uint8)
         self._dtype = _dtype(spec)
         self._name, self._channels = spec.name, spec.channels
@@ -39,6 +40,11 @@ class CReceiver:
     def push(self, sequence: int, packet: Any) -> None:
         values = np.ascontiguousarray(packet, self._dtype)
         self._machine.call("gapmend__push", self.state, np.array([sequence], np.uint32), values)
+
+    def write(self, timestamp: int, frames: Any) -> None:
+        values, stamp = np.ascontiguousarray(frames, self._dtype), np.array([timestamp], np.uint32)
+        count = values.size // self._channels
+        self._machine.call("gapmend__write", self.state, stamp, values if count else None, count)
 
     def pull(self) -> tuple[NDArray[Any], bool]:
         packet, received = np.ones(self._length, self._dtype), np.zeros(1, np.uint32)

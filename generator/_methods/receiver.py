@@ -56,7 +56,7 @@ def receiver_parts(method: Method) -> list[Part]:
         "flush_packets": -(-lag(method) // method.packet_size),
     }
     reorder = [Part("deinterleave")] * bool(method.interleave) + [Part("slots"), Part("reorder")]
-    reorder += [Part("gap_end")] * method.plans
+    reorder += [Part("reblock")] * (not method.interleave) + [Part("gap_end")] * method.plans
     receiver = Part("receiver", exports=exports)
     if not method.latency:
         return [*reorder, receiver]

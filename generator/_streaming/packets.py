@@ -24,6 +24,21 @@ def as_packet(packet: Any, like: NDArray[Any]) -> NDArray[Any]:
         raise GapmendError(
             f"a packet is {size} frames of {channels} values, not shape {values.shape}"
         )
+    return _stored(values, like)
+
+
+def as_frames(frames: Any, like: NDArray[Any]) -> NDArray[Any]:
+    """The same, for any number of frames."""
+    values, channels = as_floats(frames), like.shape[1]
+    is_flat = values.ndim == 1 and values.size % channels == 0
+    if not is_flat and values.shape[1:] != (channels,):
+        raise GapmendError(
+            f"a write is a whole number of frames of {channels} values, not shape {values.shape}"
+        )
+    return _stored(values, like)
+
+
+def _stored(values: NDArray[Any], like: NDArray[Any]) -> NDArray[Any]:
     with np.errstate(over="ignore", invalid="ignore"):
         stored = values.astype(like.dtype)
     if like.dtype.kind == "i" and np.any(stored != values):
@@ -31,4 +46,4 @@ def as_packet(packet: Any, like: NDArray[Any]) -> NDArray[Any]:
             f"{values[stored != values][0]:g} is not an {like.dtype}; scale and round the"
             " packet, or set sample_type"
         )
-    return stored.reshape(like.shape)
+    return stored.reshape(-1, like.shape[1])

@@ -8,23 +8,23 @@ from numpy.typing import NDArray
 from gapmend.reference.link.deinterleave import Deinterleaver
 from gapmend.reference.link.gap_end import gap_end
 from gapmend.reference.link.player import Mender, Player
-from gapmend.reference.link.reorder import Reorder
+from gapmend.reference.link.reblock import Reblocker, runs
 from gapmend.reference.link.slots import Block, checksum
 
 from .._errors import GapmendError
 from .._methods.receiver import capacity, timing
 from .._signals import check_count, to_whole
 from .._spec import Spec, check_spec, resolve
-from .packets import as_packet, silent_packet
+from .packets import as_frames, as_packet, silent_packet
 from .stream import Stream
 
 
 class Receiver:
     """Takes packets as a link delivers them, and gives each once, in order, with losses filled.
 
-    A packet is `spec.packet_size` frames of `spec.channels` values. With `spec.interleave`, packets
-    are those of a `Sender`. With `spec.latency` it is also a player: push packets as they come,
-    and `play` on your own clock.
+    A packet is `spec.packet_size` frames of `spec.channels` values. For packets of other lengths,
+    use `write` in place of `push`. With `spec.interleave`, packets are those of a `Sender`. With
+    `spec.latency` it is also a player: push packets as they come, and `play` on your own clock.
     """
 
     def __init__(self, spec: Spec, engine: str = "auto") -> None:
@@ -63,7 +63,9 @@ class Receiver:
         spec, method = self.spec, resolve(self.spec)
         silence, sizes = self._silence, (spec.sequence_wrap, spec.depth, capacity(method))
         self._order = (
-            Deinterleaver(*sizes, spec.interleave, silence) if spec.interleave else Reorder(*sizes)
+            Deinterleaver(*sizes, spec.interleave, silence)
+            if spec.interleave
+            else Reblocker(*sizes, silence)
         )
         self._came = np.zeros(len(silence) + spec.delay, bool)  # with the frames still held
         self._player: Player | None = None
@@ -78,6 +80,16 @@ class Receiver:
         number, values = check_count("sequence", sequence) % 2**32, as_packet(packet, self._silence)
         taker = self._player or self._order
         taker.push(number, values.astype(np.float64), checksum(values.ravel()))
+
+    def write(self, timestamp: int, frames: Any) -> None:
+        """Copy in any number of frames, flat or with a row for each. Use this or `push`, not both.
+
+        `timestamp` is that of the first. As in RTP, it counts frames, and wraps at 2**32.
+        """
+        if not isinstance(self._order, Reblocker):
+            raise GapmendError("with interleave, packets are a Sender's; use push, not write")
+        stamp = check_count("timestamp", timestamp) % 2**32
+        (self._player or self._order).write(stamp, as_frames(frames, self._silence))
 
     def ready(self) -> bool:
         """The next packet is here, or `spec.depth` later ones are."""
@@ -105,19 +117,25 @@ class Receiver:
         return self._player
 
     def _mend(self, block: Block) -> NDArray[Any]:
-        size, dtype, after = len(self._silence), self._silence.dtype, block.after
-        if block.frames is None and self._plans and self._order.valid_packets():
-            count, following = gap_end(self._order, size)
+        size, dtype = len(self._silence), self._silence.dtype
+        is_partial = np.ndim(block.came) and not self._order.interleaved
+        *firsts, (count, last) = runs(block) if is_partial else [(size, block)]
+        mended = [self._mend_run(*run) for run in firsts]
+        if last.frames is None and self._plans and self._order.valid_packets():
+            more, following = gap_end(self._order, size)
             for stream, lane in zip(self._streams, following.T, strict=True):
-                stream._plan_bridge(count, lane)
-        lanes = [
-            stream.bridge(size, [] if after is None else after[:, channel])
-            if block.frames is None
-            else stream.process(np.where(block.came, block.frames[:, channel], np.nan))
-            for channel, stream in enumerate(self._streams)
-        ]
-        values = np.column_stack(lanes)
+                stream._plan_bridge(count + more, lane)
+        values = np.concatenate([*mended, self._mend_run(count, last)])
         if isinstance(self._order, Deinterleaver):
             self._order.restore_zeros(values, self.spec.delay)
         with np.errstate(over="ignore"):
             return to_whole(values, dtype) if dtype.kind == "i" else values.astype(dtype)
+
+    def _mend_run(self, count: int, run: Block) -> NDArray[Any]:
+        lanes = [
+            stream.bridge(count, [] if run.after is None else run.after[:, channel])
+            if run.frames is None
+            else stream.process(np.where(run.came, run.frames[:, channel], np.nan))
+            for channel, stream in enumerate(self._streams)
+        ]
+        return np.column_stack(lanes)

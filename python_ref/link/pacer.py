@@ -21,6 +21,7 @@ class Pacer:
         self.jitter, self.drift = Jitter(), Drift(timing)
         self.clock = 0
         self.calls = [0, 0]  # the most frames in one call, in this block and in the last
+        self.overhang = 0  # a long write comes at its end, so this much more is kept in hand
         self.overflowed = False  # since it last ran dry
 
     def step(self, burst: int) -> int:
@@ -59,7 +60,7 @@ class Pacer:
     def least_margin(self) -> int:
         """The latency. If calls are longer than packets, it keeps the difference in hand too."""
         timing = self.timing
-        extra = max(max(self.calls) - timing.packet, 0)
+        extra = max(max(self.calls) - timing.packet, 0) + self.overhang
         return min(timing.least_margin + extra, timing.most_margin)
 
     def margin(self) -> int:
@@ -67,12 +68,12 @@ class Pacer:
         tick, spread = self.timing.tick, self.jitter.spread
         if spread > max(*self.calls, tick):
             spread += min(max(spread // 4, tick), 2 * tick)
-        return min(max(self.least_margin(), spread), self.timing.most_margin)
+        return min(max(self.least_margin(), spread + self.overhang), self.timing.most_margin)
 
     def ceiling(self) -> int:
         """The delay is not cut below this. One stall is often followed by another, so it covers
         the latest too, unless the capacity is too small for that."""
-        peak = self.jitter.recent_peak
+        peak = self.jitter.recent_peak + self.overhang
         return max(self.margin(), peak) if peak <= self.timing.most_margin else self.margin()
 
     def room(self, slack: int) -> int:

@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .pacer import Pacer
+from .reblock import Reblocker
 from .reorder import Reorder
 from .resampler import Resampler
 from .slots import LAGGING, Block
@@ -71,11 +72,26 @@ class Player:
         if self.order.starved and self.order.can_coast():  # late packets show only a longer delay
             self.order.late_run = 0
         position = self.order.push(sequence, packet, checksum)
+        self.count_overflow(before)
+        if position is not None:
+            self.pacer.note_packet(position * self.timing.packet, position + 1 < self.order.end)
+
+    def write(self, timestamp: int, frames: Any) -> None:
+        """Its lateness is that of a packet that ends where it ends."""
+        order, packet = self.order, self.timing.packet
+        assert isinstance(order, Reblocker)
+        before, order.overflow = order.next, LAGGING
+        end = order.write(timestamp, frames)
+        self.count_overflow(before)
+        self.pacer.overhang = order.overhang
+        if end is not None:
+            self.pacer.note_packet(end - packet, end + packet <= order.end * packet)
+
+    def count_overflow(self, before: int) -> None:
+        """`before` was the next position, before a push or a write."""
         if self.order.next > before:
             self.removed += (self.order.next - before) * self.timing.packet
             self.continuous, self.pacer.overflowed = False, True
-        if position is not None:
-            self.pacer.note_packet(position * self.timing.packet, position + 1 < self.order.end)
 
     def play(self, count: int) -> Any:
         timing, pacer, pieces = self.timing, self.pacer, [self.mender.silence[:0]]
@@ -107,7 +123,7 @@ class Player:
         wanted = min(ahead + run, splicer.pending + 2 * run) if ahead else 0
         while splicer.pending < self.resampler.needs(run):
             self.fetch()
-        while self.playing and splicer.pending < wanted and order.next in order.held:
+        while self.playing and splicer.pending < wanted and order.is_whole(order.next):
             self.take()
 
     def fetch(self) -> None:
@@ -161,6 +177,8 @@ class Player:
             self.continuous = False
         block = self.order.pull()
         self.emit(Block() if self.order.is_sparse() else block)
+        if self.order.keep_open(block):
+            self.added += self.timing.packet
 
     def emit(self, block: Block) -> None:
         given, after, mender = block.frames, block.after, self.mender
@@ -169,7 +187,8 @@ class Player:
             self.continuous = False
             return
         has_seam = given is not None and not self.continuous
-        self.continuous = given is not None or (mender.bridges and after is not None)
+        ends_as_sent = given is not None and not self.order.ends_early(block)
+        self.continuous = ends_as_sent or (mender.bridges and after is not None)
         self.splicer.append(mender.mend(block), mender.delay if has_seam else None)
 
     def review(self) -> None:

@@ -215,8 +215,7 @@ class Reorder(Slots):
         """What comes next follows the valid packets that are held."""
         self.drop_jump()
         self.end += self.restart_gap
-        self.span, self.source_valid = 0, True
-        self.late_run, self.starved = 0, False
+        self.span, self.late_run, self.starved = 0, 0, False
         self.counts["restarts"] += 1
 
     def restart(self, latest: int) -> int:
@@ -224,6 +223,7 @@ class Reorder(Slots):
         steps = (self.distance(slot.number, latest) for slot, _ in self.candidates)
         before_latest = max(step for step in steps if step <= self.rules.max_misorder)
         self.begin_again()
+        self.source_valid = True
         start, self.expected = self.end, (latest - before_latest) % self.wrap
         for slot, _ in self.candidates:
             self.held[start + self.distance(self.expected, slot.number)] = slot

@@ -1,7 +1,7 @@
 """Holds packets by their position in the stream, and gives them out one position after another.
 
 A position is what RFC 3550 calls an extended sequence number: it does not wrap. Here it also goes
-on counting when the sender restarts. `reorder` finds the position of each packet.
+on counting when the sender restarts. `reorder` and `reblock` find each position.
 
     given out      next                      end
     ... # # _ #  | # _ # # _ _ # #         | _ _ _ _ _ _ #
@@ -27,16 +27,17 @@ def checksum(values: Any) -> int:
 class Slot(NamedTuple):
     number: int  # the sequence number
     packet: Any
-    checksum: int
+    checksum: int  # 0 for a block that `reblock` has only a part of
+    came: Any = True  # for such a block, a flag for each frame
 
 
 class Block(NamedTuple):
     """What one pull gives to the filters."""
 
     frames: Any = None  # None if there are none
-    after: Any = None  # the next packet, if it is here
+    after: Any = None  # the frames that follow, if they are here
     came: Any = False  # for each frame, or for all of them
-    arrived: bool = False  # the packet that was taken in
+    arrived: bool = False  # the packet that was taken in came whole
 
 
 class Slots:
@@ -67,6 +68,16 @@ class Slots:
     def jump_lead(self) -> int:
         """How far past `end` the jump begins. There must be one."""
         return min(position for position in self.held if position >= self.end) - self.end
+
+    def is_whole(self, position: int) -> bool:
+        return position in self.held and self.held[position].came is True
+
+    def leading_frames(self, position: int) -> Any:
+        """Those of a position's frames that came, up to the first that did not, or else None."""
+        slot = self.held.get(position)
+        if not slot or slot.came is True:
+            return slot and slot.packet
+        return slot.packet[: np.argmin(slot.came)] if slot.came[0] else None
 
     def ready(self) -> bool:
         return self.next in self.held or self.valid_packets() >= self.depth
@@ -122,15 +133,24 @@ class Slots:
                 self.extend(1)
             else:  # the jump's turn has come
                 self.accept_jump()
-        slot, after = self.held.pop(self.next, None), self.held.get(self.next + 1)
-        self.counts["received" if slot else "filled"] += 1
-        self.checksums[self.next % len(self.checksums)] = slot.checksum if slot else 0
+        is_whole = self.is_whole(self.next)
+        slot = self.held.pop(self.next, Slot(0, None, 0, False))
+        self.counts["received" if is_whole else "filled"] += 1
+        self.checksums[self.next % len(self.checksums)] = slot.checksum
         self.next += 1
         self.overflow = LAGGING if self.overflow and self.valid_packets() else 0
-        return Block(slot and slot.packet, after and after.packet, bool(slot), bool(slot))
+        return Block(slot.packet, self.leading_frames(self.next), slot.came, is_whole)
 
     def came_late(self, position: int, slot: Slot) -> None:
         """Only an interleaved packet is still of use."""
+
+    def ends_early(self, block: Block) -> bool:
+        """Only with timestamps can the end of a block be filled, and not its start."""
+        return False
+
+    def keep_open(self, block: Block) -> bool:
+        """Only with timestamps can the rest of a block come later."""
+        return False
 
     def can_coast(self) -> bool:
         """Only with interleaving is there anything to give when no packet is in hand."""
