@@ -1365,6 +1365,12 @@ static uint32_t ecg_lesser_count_(uint32_t first, uint32_t second)
     return (first < second) ? first : second;
 }
 
+/* Of two positions or times, which wrap. */
+static bool ecg_is_earlier_(uint32_t first, uint32_t second)
+{
+    return (first - second) > (uint32_t)INT32_MAX;
+}
+
 /* Positions that are still to be pulled, whether their packets came or not. */
 static uint32_t ecg_waiting_positions_(const ecg_receiver_t *receiver)
 {
@@ -1386,6 +1392,12 @@ static int ecg_slot_at_(const ecg_receiver_t *receiver, uint32_t position)
         }
     }
     return -1;
+}
+
+static bool ecg_next_is_whole_(const ecg_receiver_t *receiver)
+{
+    const int slot = ecg_slot_at_(receiver, receiver->next);
+    return (slot >= 0) && !receiver->slots[slot].is_partial;
 }
 
 /* How far past a position the first packet held from there on is. There must be one. */
@@ -1538,7 +1550,7 @@ static uint16_t ecg_checksum_of_(uint32_t hash)
     return (uint16_t)((hash >> 16u) | 1u);
 }
 
-/* Copy a packet into a slot, with its checksum. */
+/* Copy a packet into a slot, with its checksum. It may be there already. */
 static void ecg_store_packet_(ecg_receiver_t *receiver, int slot, const int32_t *packet)
 {
     int32_t *copy = receiver->packets[slot];
@@ -1549,6 +1561,7 @@ static void ecg_store_packet_(ecg_receiver_t *receiver, int slot, const int32_t 
         hash = ecg_hash_value_(hash, value);
     }
     receiver->slots[slot].checksum = ecg_checksum_of_(hash);
+    receiver->slots[slot].is_partial = false;
 }
 
 /* Move on by one packet. Gives it and the one after it, each NULL if it is not here. */
@@ -1570,7 +1583,8 @@ static const int32_t *ecg_take_packet_(ecg_receiver_t *receiver, const int32_t *
     if (slot >= 0) {
         taken = receiver->packets[slot];
         checksum = receiver->slots[slot].checksum;
-        ecg_release_slot_(receiver, slot, &receiver->counts.received);
+        ecg_release_slot_(receiver, slot, receiver->slots[slot].is_partial
+            ? &receiver->counts.filled : &receiver->counts.received);
     } else {
         receiver->counts.filled++;
     }
@@ -1765,7 +1779,6 @@ static void ecg_begin_again_(ecg_receiver_t *receiver)
 {
     ecg_drop_jump_(receiver);
     receiver->span = 0u;
-    receiver->source_valid = true;
     receiver->late_run = 0u;
     receiver->starved = false;
     receiver->counts.restarts++;
@@ -1783,6 +1796,7 @@ static void ecg_restart_stream_(ecg_receiver_t *receiver, uint32_t latest)
         }
     }
     ecg_begin_again_(receiver);
+    receiver->source_valid = true;
     receiver->expected = first;
     for (int i = 0; i < receiver->top; i++) {
         if (ecg_is_candidate_(receiver->slots[i].kind)) {
@@ -1842,6 +1856,10 @@ static bool ecg_admit_packet_(ecg_receiver_t *receiver, int slot)
 static int ecg_put_packet_(ecg_receiver_t *receiver, uint32_t sequence, const int32_t *packet)
 {
     const uint32_t number = sequence % (ECG_LAST_NUMBER_ + 1u);
+    if (receiver->reblocker.has_timestamps) {
+        receiver->counts.dropped++;
+        return -1;
+    }
     const int slot = ecg_open_slot_(receiver);
     if (slot < 0) {
         return -1;
@@ -1873,6 +1891,530 @@ static int ecg_put_packet_(ecg_receiver_t *receiver, uint32_t sequence, const in
     return is_placed ? slot : -1;
 }
 
+/* ---- reblock -------------------------------------------------------------------------------- */
+
+/* From writes of any length, each with the timestamp of its first frame, to blocks of one size. The
+ * stream is cut into blocks from the first timestamp that comes, and each block is held as a packet
+ * would be. A write is cut into pieces, one for each block that it touches. The verdicts are those
+ * for sequence numbers, but they fall on a whole write.
+ *
+ * A block that lacks some frames is partial. To say which takes no memory: the slot's number is the
+ * index of the first missing frame, and each missing frame's first value is the index of the
+ * next. */
+#define ECG_BLOCK_LENGTH_ ((uint32_t)ECG_PACKET_SIZE) /* frames */
+#define ECG_FLAG_BYTES_ 3 /* for a bit for each frame of a block */
+#define ECG_LONGEST_WRITE_ ((uint32_t)ECG_CAPACITY_ * ECG_BLOCK_LENGTH_) /* frames */
+/* writes for which a long one is remembered, and up to as many again */
+#define ECG_LENGTH_MEMORY_ 64u
+/* blocks on either side of the first candidate */
+#define ECG_CANDIDATE_REACH_ ((2u * (uint32_t)ECG_CAPACITY_) + ECG_MAX_MISORDER_)
+
+/* What is left of a write. Its first piece is the frames that lie in one block. */
+typedef struct {
+    const int32_t *frames;
+    uint32_t count;
+    uint32_t timestamp;
+    uint32_t position; /* of that block */
+    uint32_t offset;   /* of the first frame in it */
+} ecg_write_t_;
+
+static bool ecg_flag_at_(const uint8_t *flags, uint32_t frame)
+{
+    return ((flags[frame / 8u] >> (frame % 8u)) & 1u) != 0u;
+}
+
+static void ecg_raise_flag_(uint8_t *flags, uint32_t frame)
+{
+    flags[frame / 8u] |= (uint8_t)(1u << (frame % 8u));
+}
+
+static void ecg_clear_flags_(uint8_t *flags)
+{
+    for (int i = 0; i < ECG_FLAG_BYTES_; i++) {
+        flags[i] = 0u;
+    }
+}
+
+/* Which frames of a block came. */
+static void ecg_read_flags_(const ecg_receiver_t *receiver, int slot, uint8_t *flags)
+{
+    const uint32_t first = receiver->slots[slot].is_partial ? receiver->slots[slot].number
+        : ECG_BLOCK_LENGTH_;
+    int32_t missing = (int32_t)first;
+    ecg_clear_flags_(flags);
+    for (uint32_t n = 0u; n < ECG_BLOCK_LENGTH_; n++) {
+        if (missing == (int32_t)n) {
+            missing = receiver->packets[slot][n * (uint32_t)ECG_CHANNELS];
+        } else {
+            ecg_raise_flag_(flags, n);
+        }
+    }
+}
+
+/* Link the frames that did not come. If all did, the block is whole, and gets its checksum. */
+static void ecg_write_flags_(ecg_receiver_t *receiver, int slot, const uint8_t *flags)
+{
+    uint32_t missing = ECG_BLOCK_LENGTH_;
+    for (uint32_t n = ECG_BLOCK_LENGTH_; n > 0u; n--) {
+        if (!ecg_flag_at_(flags, n - 1u)) {
+            receiver->packets[slot][(n - 1u) * (uint32_t)ECG_CHANNELS] = (int32_t)missing;
+            missing = n - 1u;
+        }
+    }
+    receiver->slots[slot].number = missing;
+    receiver->slots[slot].checksum = 0u;
+    receiver->slots[slot].is_partial = true;
+    if (missing == ECG_BLOCK_LENGTH_) {
+        ecg_store_packet_(receiver, slot, receiver->packets[slot]);
+    }
+}
+
+static uint32_t ecg_piece_length_(const ecg_write_t_ *rest)
+{
+    return ecg_lesser_count_(ECG_BLOCK_LENGTH_ - rest->offset, rest->count);
+}
+
+static void ecg_pass_frames_(ecg_write_t_ *rest, uint32_t count)
+{
+    rest->frames = &rest->frames[count * (uint32_t)ECG_CHANNELS];
+    rest->count -= count;
+    rest->timestamp += count;
+    rest->position += (rest->offset + count) / ECG_BLOCK_LENGTH_;
+    rest->offset = (rest->offset + count) % ECG_BLOCK_LENGTH_;
+}
+
+static uint32_t ecg_last_position_(const ecg_write_t_ *rest)
+{
+    return rest->position + (((rest->offset + rest->count) - 1u) / ECG_BLOCK_LENGTH_);
+}
+
+/* Copy a piece into a free slot, or into its block's, where a frame keeps the values that came
+ * first. Returns true if any frame is new. */
+static bool ecg_merge_piece_(ecg_receiver_t *receiver, int slot, const ecg_write_t_ *rest)
+{
+    uint8_t flags[ECG_FLAG_BYTES_];
+    const uint32_t length = ecg_piece_length_(rest);
+    bool is_new = false;
+    if (receiver->slots[slot].kind != ECG_SLOT_FREE_) {
+        if (!receiver->slots[slot].is_partial) {
+            return false;
+        }
+        ecg_read_flags_(receiver, slot, flags);
+    } else if (length == ECG_BLOCK_LENGTH_) {
+        ecg_store_packet_(receiver, slot, rest->frames);
+        return true;
+    } else {
+        ecg_clear_flags_(flags);
+    }
+    for (uint32_t n = 0u; n < length; n++) {
+        const uint32_t frame = rest->offset + n;
+        if (!ecg_flag_at_(flags, frame)) {
+            for (uint32_t channel = 0u; channel < (uint32_t)ECG_CHANNELS; channel++) {
+                receiver->packets[slot][(frame * (uint32_t)ECG_CHANNELS) + channel]
+                    = rest->frames[(n * (uint32_t)ECG_CHANNELS) + channel];
+            }
+            ecg_raise_flag_(flags, frame);
+            is_new = true;
+        }
+    }
+    ecg_write_flags_(receiver, slot, flags);
+    return is_new;
+}
+
+/* The most frames by which a recent write may go on past the first block that it ends. */
+static uint32_t ecg_write_overhang_(const ecg_reblocker_t_ *reblocker)
+{
+    return (reblocker->overhang > reblocker->earlier_overhang) ? reblocker->overhang
+        : reblocker->earlier_overhang;
+}
+
+/* The most blocks that a recent write may touch. */
+static uint32_t ecg_write_blocks_(const ecg_reblocker_t_ *reblocker)
+{
+    return 1u + ((ecg_write_overhang_(reblocker) + (ECG_BLOCK_LENGTH_ - 1u)) / ECG_BLOCK_LENGTH_);
+}
+
+static void ecg_note_length_(ecg_reblocker_t_ *reblocker, const ecg_write_t_ *given)
+{
+    const bool is_aligned = (given->offset == 0u) && ((given->count % ECG_BLOCK_LENGTH_) == 0u);
+    const uint32_t overhang = given->count - (is_aligned ? ECG_BLOCK_LENGTH_ : 1u);
+    if (overhang > reblocker->overhang) {
+        reblocker->overhang = overhang;
+    }
+    reblocker->writes++;
+    if (reblocker->writes == ECG_LENGTH_MEMORY_) {
+        reblocker->earlier_overhang = reblocker->overhang;
+        reblocker->overhang = 0u;
+        reblocker->writes = 0u;
+    }
+}
+
+/* Find a write's block. A timestamp that is too far behind reads as one that is too far ahead.
+ * Returns false if it is either. */
+static bool ecg_locate_write_(const ecg_receiver_t *receiver, ecg_write_t_ *given)
+{
+    const uint32_t earliest = receiver->end - ECG_DROPOUT_LIMIT_;
+    const uint32_t place
+        = (given->timestamp - receiver->reblocker.origin) - (earliest * ECG_BLOCK_LENGTH_);
+    const uint32_t jump = (receiver->on_probation > 0u) ? ecg_jump_lead_(receiver) : 0u;
+    given->position = earliest + (place / ECG_BLOCK_LENGTH_);
+    given->offset = place % ECG_BLOCK_LENGTH_;
+    return (place / ECG_BLOCK_LENGTH_) <= ((2u * ECG_DROPOUT_LIMIT_) + jump);
+}
+
+/* The first position that can take frames. Those before are pulled, or an old sender's. */
+static uint32_t ecg_first_open_(const ecg_receiver_t *receiver)
+{
+    return receiver->end - ecg_lesser_count_(receiver->span, ecg_waiting_positions_(receiver));
+}
+
+/* The checksum of an old block that has now come again whole, in any pieces, or else 0. */
+static uint16_t ecg_replay_piece_(ecg_reblocker_t_ *reblocker, const ecg_write_t_ *rest)
+{
+    const uint32_t length = ecg_piece_length_(rest);
+    if (rest->offset == 0u) {
+        reblocker->replayed_hash = 0u;
+    } else if (rest->timestamp != reblocker->replayed_until) {
+        return 0u;
+    } else {
+        /* it goes on from the last piece */
+    }
+    for (uint32_t n = 0u; n < (length * (uint32_t)ECG_CHANNELS); n++) {
+        reblocker->replayed_hash = ecg_hash_value_(reblocker->replayed_hash, rest->frames[n]);
+    }
+    reblocker->replayed_until = rest->timestamp + length;
+    return ((rest->offset + length) == ECG_BLOCK_LENGTH_)
+        ? ecg_checksum_of_(reblocker->replayed_hash) : 0u;
+}
+
+/* The verdict on those frames of a write that lie before the first open position. */
+static uint8_t ecg_judge_old_(ecg_receiver_t *receiver, const ecg_write_t_ *given)
+{
+    const uint32_t start = receiver->end - receiver->span;
+    if (ecg_is_earlier_(given->position, start - (uint32_t)ECG_CAPACITY_)
+            || ecg_is_earlier_(given->position, receiver->next - ECG_CHECKSUMS_)) {
+        return ECG_IS_TOO_OLD_;
+    }
+    uint8_t verdict = ECG_IS_LATE_;
+    ecg_write_t_ rest = *given;
+    while ((rest.count > 0u) && ecg_is_earlier_(rest.position, ecg_first_open_(receiver))) {
+        const uint16_t again = ecg_replay_piece_(&receiver->reblocker, &rest);
+        const uint16_t earlier = ecg_is_earlier_(rest.position, start) ? 0u
+            : receiver->checksums[rest.position % ECG_CHECKSUMS_];
+        if ((earlier != 0u) && (verdict != ECG_IS_REUSED_)) {
+            verdict = ((again == 0u) || (again == earlier)) ? ECG_IS_DUPLICATE_ : ECG_IS_REUSED_;
+        }
+        ecg_pass_frames_(&rest, ecg_piece_length_(&rest));
+    }
+    return verdict;
+}
+
+static void ecg_dismiss_writes_(ecg_receiver_t *receiver)
+{
+    ecg_reblocker_t_ *reblocker = &receiver->reblocker;
+    if (reblocker->candidates > 0u) {
+        *ecg_count_for_(receiver, reblocker->candidate_verdict) += reblocker->candidates;
+        reblocker->candidates = 0u;
+        for (int i = 0; i < receiver->top; i++) {
+            if (ecg_is_candidate_(receiver->slots[i].kind)) {
+                receiver->slots[i].kind = ECG_SLOT_FREE_;
+            }
+        }
+    }
+}
+
+/* Is this write a jump? If it confirms a jump that is held, that becomes valid. */
+static bool ecg_write_jumps_(ecg_receiver_t *receiver, const ecg_write_t_ *given)
+{
+    const uint32_t probation_lead = ECG_MAX_MISORDER_ * ecg_write_blocks_(&receiver->reblocker);
+    if (receiver->on_probation > 0u) {
+        const uint32_t jump = receiver->end + ecg_jump_lead_(receiver);
+        const uint32_t last = ecg_last_position_(given);
+        const bool is_within = !ecg_is_earlier_(given->position, jump)
+            && !ecg_is_earlier_(receiver->slots[ecg_newest_slot_(receiver)].position, last);
+        const uint32_t reached = (is_within || ecg_is_earlier_(last, receiver->end)) ? receiver->end
+            : (last + 1u);
+        if (!ecg_is_earlier_(jump, reached + probation_lead)) {
+            return is_within;
+        }
+        ecg_accept_jump_(receiver);
+    }
+    return !ecg_is_earlier_(given->position, receiver->end + probation_lead);
+}
+
+/* Returns true if any of the piece's frames is new. */
+static bool ecg_hold_piece_(ecg_receiver_t *receiver, const ecg_write_t_ *rest, bool is_jump)
+{
+    if (ecg_is_earlier_(rest->position, receiver->next)) { /* making room has skipped it */
+        receiver->counts.dropped++;
+        return true;
+    }
+    int slot = ecg_slot_at_(receiver, rest->position);
+    if (slot >= 0) {
+        return ecg_merge_piece_(receiver, slot, rest);
+    }
+    slot = ecg_open_slot_(receiver);
+    if (slot >= 0) {
+        (void)ecg_merge_piece_(receiver, slot, rest);
+        ecg_give_position_(receiver, slot, rest->position);
+        receiver->on_probation += is_jump ? 1u : 0u;
+    }
+    if (receiver->counts.held > (uint32_t)ECG_CAPACITY_) {
+        ecg_make_room_(receiver);
+    }
+    return true;
+}
+
+/* Hold the frames that are still of use. Returns true if any is new, and they are no jump. */
+static bool ecg_accept_write_(ecg_receiver_t *receiver, const ecg_write_t_ *given)
+{
+    ecg_reblocker_t_ *reblocker = &receiver->reblocker;
+    ecg_note_length_(reblocker, given);
+    receiver->late_run = 0u;
+    receiver->starved = false;
+    ecg_dismiss_writes_(receiver);
+    const bool is_jump = ecg_write_jumps_(receiver, given);
+    if (!is_jump && !ecg_is_earlier_(ecg_last_position_(given), receiver->end)) {
+        ecg_extend_stream_(receiver, (ecg_last_position_(given) + 1u) - receiver->end);
+    }
+    const uint32_t first = ecg_first_open_(receiver);
+    bool is_new = false;
+    ecg_write_t_ rest = *given;
+    while (rest.count > 0u) {
+        uint32_t length = ecg_piece_length_(&rest);
+        if (ecg_is_earlier_(rest.position, first)) {
+            /* its turn has passed */
+        } else if (ecg_hold_piece_(receiver, &rest, is_jump)) {
+            is_new = true;
+        } else {
+            /* all of its frames had come */
+        }
+        ecg_pass_frames_(&rest, length);
+    }
+    if (!is_new) {
+        receiver->counts.duplicated++;
+    } else if (is_jump) {
+        receiver->probation = ECG_DEPTH_ + 1u;
+    } else if (receiver->probation > 1u) {
+        receiver->probation--;
+    } else {
+        ecg_drop_jump_(receiver);
+    }
+    return is_new && !is_jump;
+}
+
+/* A timestamp's place among the candidates, in frames. */
+static uint32_t ecg_candidate_place_(const ecg_reblocker_t_ *reblocker, uint32_t timestamp)
+{
+    return (timestamp - reblocker->first_candidate) + (ECG_CANDIDATE_REACH_ * ECG_BLOCK_LENGTH_);
+}
+
+static bool ecg_is_near_candidates_(const ecg_reblocker_t_ *reblocker, uint32_t timestamp)
+{
+    return (reblocker->candidates > 0u) && (ecg_candidate_place_(reblocker, timestamp)
+        < (2u * ECG_CANDIDATE_REACH_ * ECG_BLOCK_LENGTH_));
+}
+
+/* Hold a piece of a candidate, if there is room. */
+static void ecg_hold_candidate_(ecg_receiver_t *receiver, const ecg_write_t_ *rest)
+{
+    uint32_t in_use = 0u;
+    for (int i = 0; i < receiver->top; i++) {
+        if (ecg_is_candidate_(receiver->slots[i].kind)
+                && (receiver->slots[i].position == rest->position)) {
+            (void)ecg_merge_piece_(receiver, i, rest);
+            return;
+        }
+        in_use += (receiver->slots[i].kind != ECG_SLOT_FREE_) ? 1u : 0u;
+    }
+    const int slot = (in_use < (uint32_t)ECG_CAPACITY_) ? ecg_open_slot_(receiver) : -1;
+    if (slot < 0) {
+        receiver->counts.dropped++;
+        return;
+    }
+    (void)ecg_merge_piece_(receiver, slot, rest);
+    receiver->slots[slot].kind = ECG_IS_TOO_FAR_;
+    receiver->slots[slot].position = rest->position;
+}
+
+/* Make the candidates and this write the stream. */
+static bool ecg_restart_with_(ecg_receiver_t *receiver, ecg_write_t_ *given)
+{
+    ecg_reblocker_t_ *reblocker = &receiver->reblocker;
+    const uint32_t place = ecg_candidate_place_(reblocker, given->timestamp);
+    uint32_t first = place / ECG_BLOCK_LENGTH_;
+    for (int i = 0; i < receiver->top; i++) {
+        if (ecg_is_candidate_(receiver->slots[i].kind)) {
+            first = ecg_lesser_count_(first, receiver->slots[i].position);
+        }
+    }
+    ecg_begin_again_(receiver);
+    /* from a position among the candidates to one in the stream */
+    const uint32_t shift = receiver->end - first;
+    const uint32_t held = receiver->counts.held;
+    for (int i = 0; i < receiver->top; i++) {
+        if (ecg_is_candidate_(receiver->slots[i].kind)) {
+            ecg_give_position_(receiver, i, receiver->slots[i].position + shift);
+        }
+    }
+    if (receiver->counts.held > held) {
+        ecg_accept_jump_(receiver);
+    }
+    reblocker->candidates = 0u;
+    reblocker->origin = (given->timestamp - place) - (shift * ECG_BLOCK_LENGTH_);
+    reblocker->replayed_until = reblocker->origin;
+    given->position = (place / ECG_BLOCK_LENGTH_) + shift;
+    given->offset = place % ECG_BLOCK_LENGTH_;
+    return ecg_accept_write_(receiver, given);
+}
+
+/* Two writes from far away are a restart. Where they might be copies, it takes three. */
+static bool ecg_consider_write_(ecg_receiver_t *receiver, ecg_write_t_ *given, uint8_t verdict)
+{
+    ecg_reblocker_t_ *reblocker = &receiver->reblocker;
+    if (!ecg_is_near_candidates_(reblocker, given->timestamp)) {
+        ecg_dismiss_writes_(receiver);
+        reblocker->candidate_verdict = verdict;
+        reblocker->first_candidate = given->timestamp;
+    } else if ((given->timestamp == reblocker->first_candidate)
+            || (given->timestamp == reblocker->last_candidate)) {
+        receiver->counts.duplicated++;
+        return false;
+    } else if ((reblocker->candidate_verdict == ECG_IS_TOO_FAR_)
+            || (reblocker->candidates >= ECG_MIN_SEQUENTIAL_)) {
+        return ecg_restart_with_(receiver, given);
+    } else {
+        /* it joins them */
+    }
+    reblocker->candidates++;
+    reblocker->last_candidate = given->timestamp;
+    ecg_write_t_ rest = *given;
+    rest.position = ecg_candidate_place_(reblocker, rest.timestamp) / ECG_BLOCK_LENGTH_;
+    rest.offset = ecg_candidate_place_(reblocker, rest.timestamp) % ECG_BLOCK_LENGTH_;
+    while (rest.count > 0u) {
+        ecg_hold_candidate_(receiver, &rest);
+        ecg_pass_frames_(&rest, ecg_piece_length_(&rest));
+    }
+    return false;
+}
+
+/* All of the write's blocks have had their turn. */
+static bool ecg_refuse_write_(ecg_receiver_t *receiver, ecg_write_t_ *given, uint8_t verdict)
+{
+    if (ecg_is_candidate_(verdict)
+            || ecg_is_near_candidates_(&receiver->reblocker, given->timestamp)) {
+        return ecg_consider_write_(receiver, given, verdict);
+    }
+    if (verdict == ECG_IS_DUPLICATE_) {
+        receiver->counts.duplicated++;
+        return false;
+    }
+    if (ecg_has_lost_place_(receiver,
+            ((receiver->end - given->position) * ECG_BLOCK_LENGTH_) - given->offset)) {
+        ecg_dismiss_writes_(receiver);
+        receiver->reblocker.first_candidate = given->timestamp;
+        return ecg_restart_with_(receiver, given);
+    }
+    receiver->counts.late++;
+    return true;
+}
+
+/* Take a write in. Returns true if it is valid, or merely late. */
+static bool ecg_put_frames_(ecg_receiver_t *receiver, uint32_t timestamp, const int32_t *frames,
+    size_t count)
+{
+    ecg_reblocker_t_ *reblocker = &receiver->reblocker;
+    if (count == 0u) {
+        return false;
+    }
+    if ((count > ECG_LONGEST_WRITE_) || ((receiver->span > 0u) && !reblocker->has_timestamps)) {
+        receiver->counts.dropped++;
+        return false;
+    }
+    if (!reblocker->has_timestamps) {
+        reblocker->has_timestamps = true;
+        reblocker->origin = timestamp;
+        reblocker->replayed_until = timestamp;
+    }
+    ecg_write_t_ given = {frames, (uint32_t)count, timestamp, 0u, 0u};
+    if (!ecg_locate_write_(receiver, &given)) {
+        return ecg_consider_write_(receiver, &given, ECG_IS_TOO_FAR_);
+    }
+    const bool is_just_before = ((receiver->next - given.position) - 1u) < (uint32_t)ECG_CAPACITY_;
+    if (is_just_before && (ecg_waiting_positions_(receiver) == receiver->span)) {
+        ecg_start_at_(receiver, given.position);
+    }
+    if (ecg_is_earlier_(given.position, ecg_first_open_(receiver))) {
+        const uint8_t verdict = ecg_judge_old_(receiver, &given);
+        if (ecg_is_earlier_(ecg_last_position_(&given), ecg_first_open_(receiver))) {
+            return ecg_refuse_write_(receiver, &given, verdict);
+        }
+        receiver->counts.late += (verdict == ECG_IS_LATE_) ? 1u : 0u;
+    }
+    return ecg_accept_write_(receiver, &given);
+}
+
+/* A missing frame is lost if more has come after it than DEPTH - 1 writes could bring, or if there
+ * is no room to wait for it. */
+static bool ecg_block_ready_(const ecg_receiver_t *receiver)
+{
+    if (ecg_next_is_whole_(receiver)) {
+        return true;
+    }
+    uint32_t parts = 0u; /* of the next block */
+    if (ecg_slot_at_(receiver, receiver->next) >= 0) {
+        parts = 1u;
+    }
+    const uint32_t later = ecg_valid_packets_(receiver)
+        - ecg_lesser_count_(parts, ecg_waiting_positions_(receiver));
+    const uint32_t blocks = ecg_write_blocks_(&receiver->reblocker);
+    const bool is_full = (receiver->counts.held + blocks) > (uint32_t)ECG_CAPACITY_;
+    return (later > ((ECG_DEPTH_ - 1u) * blocks)) || (is_full && (receiver->counts.held > parts));
+}
+
+/* Move on by one block, like take_packet, and note which of its frames came and how many lead the
+ * block after it. */
+static const int32_t *ecg_take_frames_(ecg_receiver_t *receiver, const int32_t **after)
+{
+    ecg_reblocker_t_ *reblocker = &receiver->reblocker;
+    reblocker->frames_after = ECG_BLOCK_LENGTH_;
+    if (!reblocker->has_timestamps) {
+        return ecg_take_packet_(receiver, after);
+    }
+    const int slot = ecg_slot_at_(receiver, receiver->next);
+    const int following = ecg_slot_at_(receiver, receiver->next + 1u);
+    reblocker->came_in_part = false;
+    if ((slot >= 0) && receiver->slots[slot].is_partial) {
+        reblocker->came_in_part = true;
+        ecg_read_flags_(receiver, slot, reblocker->came);
+    }
+    if ((following >= 0) && receiver->slots[following].is_partial) {
+        reblocker->frames_after
+            = ecg_lesser_count_(receiver->slots[following].number, ECG_BLOCK_LENGTH_);
+    }
+    const int32_t *taken = ecg_take_packet_(receiver, after);
+    if (reblocker->frames_after == 0u) {
+        *after = NULL;
+    }
+    if ((receiver->overflow != 0u) && !ecg_block_ready_(receiver)) {
+        /* a partial block may always be left */
+        receiver->overflow = 0u;
+    }
+    return taken;
+}
+
+/* Of the last block taken, if it was partial: the frame after the run of those that came, or of
+ * those that did not, which starts here. */
+static uint32_t ecg_end_of_run_(const ecg_reblocker_t_ *reblocker, uint32_t start)
+{
+    uint32_t stop = start + 1u;
+    while ((stop < ECG_BLOCK_LENGTH_)
+            && (ecg_flag_at_(reblocker->came, stop) == ecg_flag_at_(reblocker->came, start))) {
+        stop++;
+    }
+    return stop;
+}
+
 /* ---- receiver ------------------------------------------------------------------------------- */
 
 void ecg_receiver_init(ecg_receiver_t *receiver)
@@ -1891,10 +2433,17 @@ void ecg_push(ecg_receiver_t *receiver, uint32_t sequence, const int32_t *packet
     (void)ecg_put_packet_(receiver, sequence, packet);
 }
 
+void ecg_write(ecg_receiver_t *receiver, uint32_t timestamp, const int32_t *frames, size_t count)
+{
+    (void)ecg_put_frames_(receiver, timestamp, frames, count);
+}
+
 bool ecg_ready(const ecg_receiver_t *receiver)
 {
-    return (ecg_valid_packets_(receiver) >= ECG_DEPTH_)
-        || (ecg_slot_at_(receiver, receiver->next) >= 0);
+    if (receiver->reblocker.has_timestamps) {
+        return ecg_block_ready_(receiver);
+    }
+    return (ecg_valid_packets_(receiver) >= ECG_DEPTH_) || ecg_next_is_whole_(receiver);
 }
 
 const ecg_counts_t *ecg_counts(const ecg_receiver_t *receiver)
@@ -1905,8 +2454,9 @@ const ecg_counts_t *ecg_counts(const ecg_receiver_t *receiver)
 /* Whether a frame came over the link, counted from the first of the last pull. */
 static bool ecg_frame_came_(const ecg_receiver_t *receiver, size_t frame)
 {
-    (void)frame;
-    return receiver->came;
+    const size_t in_block = frame;
+    return receiver->reblocker.came_in_part
+        ? ecg_flag_at_(receiver->reblocker.came, (uint32_t)in_block) : receiver->came;
 }
 
 bool ecg_received(const ecg_receiver_t *receiver, size_t frame)
@@ -1918,20 +2468,72 @@ bool ecg_received(const ecg_receiver_t *receiver, size_t frame)
  * there is none. */
 static const int32_t *ecg_take_block_(ecg_receiver_t *receiver, const int32_t **after)
 {
-    const int32_t *taken = ecg_take_packet_(receiver, after);
+    const int32_t *taken = ecg_take_frames_(receiver, after);
     receiver->came = taken != NULL;
     return taken;
 }
 
-/* Put one channel of a packet through its filter. */
+/* Put one channel of a run through its filter. */
 static void ecg_mend_channel_(ecg_receiver_t *receiver, size_t channel, const float *given,
-    const float *after, float *out)
+    float *out, size_t count, const float *after, size_t ahead)
 {
     ecg_t *state = &receiver->channels[channel];
     if ((given == NULL) && (after != NULL)) {
-        ecg_bridge(state, out, (size_t)ECG_PACKET_SIZE, after, (size_t)ECG_PACKET_SIZE);
+        ecg_bridge(state, out, count, after, ahead);
     } else {
-        ecg_process(state, given, NULL, out, (size_t)ECG_PACKET_SIZE);
+        ecg_process(state, given, NULL, out, count);
+    }
+}
+
+/* Put a run of frames through the filters. given is NULL if they were lost, and after is then the
+ * `ahead` frames that follow, or NULL. */
+static void ecg_mend_run_(ecg_receiver_t *receiver, const int32_t *given, int32_t *out,
+    size_t count, const int32_t *after, size_t ahead)
+{
+    const int32_t *source = (given != NULL) ? given : after;
+    const size_t ecg_known_ = (given != NULL) ? count : ahead;
+    int oldest = 0;
+    for (size_t channel = 0u; channel < 3u; channel++) {
+        float lane[ECG_PACKET_SIZE];
+        float mended[ECG_PACKET_SIZE];
+        for (size_t n = 0u; n < (size_t)ECG_PACKET_SIZE; n++) {
+            lane[n] = ((source != NULL) && (n < ecg_known_)) ? (float)source[(n * 3u) + channel]
+                : (float)0;
+        }
+        ecg_mend_channel_(receiver, channel, (given != NULL) ? lane : NULL, mended, count,
+            (after != NULL) ? lane : NULL, ahead);
+        int32_t *originals = receiver->originals[channel];
+        oldest = receiver->oldest;
+        for (size_t n = 0u; n < count; n++) {
+            const size_t at = (n * 3u) + channel;
+            originals[oldest] = (given != NULL) ? given[at] : 0;
+            oldest = (oldest < ECG_DELAY) ? (oldest + 1) : 0;
+            out[at] = (mended[n] == (float)originals[oldest]) ? originals[oldest]
+                : ecg_rounded_(mended[n]);
+        }
+    }
+    receiver->oldest = oldest;
+}
+
+/* A partial block is runs of frames that came, and of frames that did not. */
+static void ecg_mend_partial_(ecg_receiver_t *receiver, const int32_t *given, const int32_t *after,
+    int32_t *packet)
+{
+    const ecg_reblocker_t_ *reblocker = &receiver->reblocker;
+    uint32_t start = 0u;
+    while (start < ECG_BLOCK_LENGTH_) {
+        const uint32_t stop = ecg_end_of_run_(reblocker, start);
+        const uint32_t count = stop - start;
+        int32_t *out = &packet[start * (uint32_t)ECG_CHANNELS];
+        if (ecg_flag_at_(reblocker->came, start)) {
+            ecg_mend_run_(receiver, &given[start * (uint32_t)ECG_CHANNELS], out, count, NULL, 0u);
+        } else if (stop < ECG_BLOCK_LENGTH_) {
+            ecg_mend_run_(receiver, NULL, out, count, &given[stop * (uint32_t)ECG_CHANNELS],
+                ecg_end_of_run_(reblocker, stop) - stop);
+        } else {
+            ecg_mend_run_(receiver, NULL, out, count, after, reblocker->frames_after);
+        }
+        start = stop;
     }
 }
 
@@ -1940,27 +2542,12 @@ static void ecg_mend_channel_(ecg_receiver_t *receiver, size_t channel, const fl
 static void ecg_mend_packet_(ecg_receiver_t *receiver, const int32_t *given, const int32_t *after,
     int32_t *packet)
 {
-    const int32_t *source = (given != NULL) ? given : after;
-    int oldest = 0;
-    for (size_t channel = 0u; channel < 3u; channel++) {
-        float lane[ECG_PACKET_SIZE];
-        float mended[ECG_PACKET_SIZE];
-        for (size_t n = 0u; n < (size_t)ECG_PACKET_SIZE; n++) {
-            lane[n] = (source != NULL) ? (float)source[(n * 3u) + channel] : (float)0;
-        }
-        ecg_mend_channel_(receiver, channel, (given != NULL) ? lane : NULL,
-            (after != NULL) ? lane : NULL, mended);
-        int32_t *originals = receiver->originals[channel];
-        oldest = receiver->oldest;
-        for (size_t n = 0u; n < (size_t)ECG_PACKET_SIZE; n++) {
-            const size_t at = (n * 3u) + channel;
-            originals[oldest] = (given != NULL) ? given[at] : 0;
-            oldest = (oldest < ECG_DELAY) ? (oldest + 1) : 0;
-            packet[at] = (mended[n] == (float)originals[oldest]) ? originals[oldest]
-                : ecg_rounded_(mended[n]);
-        }
+    if ((given != NULL) && receiver->reblocker.came_in_part) {
+        ecg_mend_partial_(receiver, given, after, packet);
+    } else {
+        ecg_mend_run_(receiver, given, packet, (size_t)ECG_PACKET_SIZE, after,
+            receiver->reblocker.frames_after);
     }
-    receiver->oldest = oldest;
 }
 
 bool ecg_pull(ecg_receiver_t *receiver, int32_t *packet)

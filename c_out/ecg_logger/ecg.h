@@ -24,7 +24,7 @@
  *
  * The state is 8296 bytes where int has 32 bits. It holds no pointers, so a copy is a
  * checkpoint. The code has no other variables, and calls no library.
- * The receiver is 26488 bytes, with its packets and a state for each channel.
+ * The receiver is 26528 bytes, with its packets and a state for each channel.
  *
  * Method pattern, float32.
  * Received samples leave unchanged.
@@ -47,7 +47,7 @@ extern "C" {
 #define ECG_DELAY 0
 
 /* No call in this file needs more stack than this. Add what your task and interrupts need. */
-#define ECG_STACK_BYTES 4944
+#define ECG_STACK_BYTES 5056
 
 /* The members are private. */
 typedef struct {
@@ -221,6 +221,15 @@ static inline void ecg_flush_i32(ecg_t *state, int32_t *out)
  *   the newest, which is later filled like a lost one. If that recurs after a pull, and before all
  *   are pulled, the caller is lagging: the oldest is dropped, and the stream skips past it.
  * - Before the first push, a pull gives zeros, and counts nothing.
+ *
+ * For packets of any length, use write in place of push. It cuts the stream into blocks of
+ * ECG_PACKET_SIZE frames, from the first timestamp that comes, and holds each as a packet.
+ * - Every frame that came is given once, in its place. Where writes overlap, the first one stands.
+ * - A missing frame counts as lost once more has come after it than 1 write could bring, or
+ *   when there is no room to wait. Leave room for 3 of your longest writes, and a block for each.
+ * - Frames that were never sent are filled, up to 3000 blocks. A longer step is a restart, once a
+ *   second write bears it out. So are three writes with new values for recent timestamps.
+ * - A block that came in part counts as `filled`. `late` and `duplicated` count writes.
  */
 #define ECG_PACKET_SIZE 20 /* frames */
 #define ECG_CHANNELS 3 /* values in a frame, one for each channel */
@@ -238,6 +247,27 @@ typedef struct {
     uint32_t held;       /* waiting to be pulled */
 } ecg_counts_t;
 
+/* Private: what write needs to cut the stream into blocks. */
+typedef struct {
+    uint32_t origin;           /* the timestamp of position 0 */
+    /* the most frames by which one of the latest writes may go past a block */
+    uint32_t overhang;
+    uint32_t earlier_overhang; /* the same, for the writes before those */
+    /* those that came in a row, at the start of the block after the last one taken */
+    uint32_t frames_after;
+    /* the timestamp after the latest frames that came for an old block */
+    uint32_t replayed_until;
+    uint32_t replayed_hash;    /* of that block's frames, up to there */
+    uint32_t first_candidate;  /* the timestamp of the first write that suggests a restart */
+    uint32_t last_candidate;   /* and of the last */
+    uint8_t candidates;        /* writes that suggest a restart */
+    uint8_t candidate_verdict; /* on the first of them */
+    uint8_t writes;            /* since the overhang was last renewed */
+    bool has_timestamps;       /* the stream began with a write, and not with a push */
+    bool came_in_part;         /* the last block taken was partial */
+    uint8_t came[3]; /* if so, a bit for each of its frames that came */
+} ecg_reblocker_t_;
+
 /* The members are private. */
 typedef struct {
     ecg_counts_t counts;
@@ -254,11 +284,14 @@ typedef struct {
     bool source_valid; /* a second packet has borne out the first */
     bool starved;      /* a pull has gone past the newest packet */
     bool came;         /* the last packet pulled came over the link */
+    ecg_reblocker_t_ reblocker;
     struct {
-        uint32_t number;   /* the packet's sequence number */
+        /* the packet's sequence number, or a partial block's first missing frame */
+        uint32_t number;
         uint32_t position; /* the packet's position in the stream */
         uint16_t checksum; /* a hash of the packet's values */
         uint8_t kind;      /* whether the slot is free, or what it holds */
+        bool is_partial;   /* writes have brought only some of its frames */
     } slots[5];
     uint16_t checksums[128]; /* a ring of past packets' checksums, 0 where none came */
     int32_t packets[5][60]; /* each slot's values */
@@ -272,6 +305,12 @@ void ecg_receiver_init(ecg_receiver_t *receiver);
 
 /* Copy a packet in. It fills nothing, so it is quick. */
 void ecg_push(ecg_receiver_t *receiver, uint32_t sequence, const int32_t *packet);
+
+/* Copy in any number of frames. Use write or push, not both: the other's packets are `dropped`.
+ * timestamp: of the first frame. As in RTP, it counts frames, starts anywhere, and wraps at 2^32.
+ * frames:    count frames of ECG_CHANNELS values.
+ * count:     up to 80. A longer write adds 1 to `dropped`, and changes nothing else. */
+void ecg_write(ecg_receiver_t *receiver, uint32_t timestamp, const int32_t *frames, size_t count);
 
 /* The next packet is here, or 2 later ones are. */
 bool ecg_ready(const ecg_receiver_t *receiver);

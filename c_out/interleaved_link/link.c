@@ -1398,6 +1398,12 @@ static int link_slot_at_(const link_receiver_t *receiver, uint32_t position)
     return -1;
 }
 
+static bool link_next_is_whole_(const link_receiver_t *receiver)
+{
+    const int slot = link_slot_at_(receiver, receiver->next);
+    return (slot >= 0) && !receiver->slots[slot].is_partial;
+}
+
 /* How far past a position the first packet held from there on is. There must be one. */
 static uint32_t link_lead_from_(const link_receiver_t *receiver, uint32_t position)
 {
@@ -1552,7 +1558,7 @@ static uint16_t link_checksum_of_(uint32_t hash)
     return (uint16_t)((hash >> 16u) | 1u);
 }
 
-/* Copy a packet into a slot, with its checksum. */
+/* Copy a packet into a slot, with its checksum. It may be there already. */
 static void link_store_packet_(link_receiver_t *receiver, int slot, const int16_t *packet)
 {
     int16_t *copy = receiver->packets[slot];
@@ -1563,6 +1569,7 @@ static void link_store_packet_(link_receiver_t *receiver, int slot, const int16_
         hash = link_hash_value_(hash, value);
     }
     receiver->slots[slot].checksum = link_checksum_of_(hash);
+    receiver->slots[slot].is_partial = false;
 }
 
 /* Move on by one packet. Gives it and the one after it, each NULL if it is not here. */
@@ -1585,7 +1592,8 @@ static const int16_t *link_take_packet_(link_receiver_t *receiver, const int16_t
     if (slot >= 0) {
         taken = receiver->packets[slot];
         checksum = receiver->slots[slot].checksum;
-        link_release_slot_(receiver, slot, &receiver->counts.received);
+        link_release_slot_(receiver, slot, receiver->slots[slot].is_partial
+            ? &receiver->counts.filled : &receiver->counts.received);
     } else {
         receiver->counts.filled++;
     }
@@ -1783,7 +1791,6 @@ static void link_begin_again_(link_receiver_t *receiver)
     /* the old stream's last frames come out, and meet no new ones */
     receiver->end += (uint32_t)LINK_SPREAD_;
     receiver->span = 0u;
-    receiver->source_valid = true;
     receiver->late_run = 0u;
     receiver->starved = false;
     receiver->counts.restarts++;
@@ -1801,6 +1808,7 @@ static void link_restart_stream_(link_receiver_t *receiver, uint32_t latest)
         }
     }
     link_begin_again_(receiver);
+    receiver->source_valid = true;
     receiver->expected = first;
     for (int i = 0; i < receiver->top; i++) {
         if (link_is_candidate_(receiver->slots[i].kind)) {
@@ -1912,8 +1920,7 @@ void link_push(link_receiver_t *receiver, uint32_t sequence, const int16_t *pack
 
 bool link_ready(const link_receiver_t *receiver)
 {
-    return (link_valid_packets_(receiver) >= LINK_DEPTH_)
-        || (link_slot_at_(receiver, receiver->next) >= 0);
+    return (link_valid_packets_(receiver) >= LINK_DEPTH_) || link_next_is_whole_(receiver);
 }
 
 const link_counts_t *link_counts(const link_receiver_t *receiver)
@@ -1929,7 +1936,8 @@ static bool link_frame_came_(const link_receiver_t *receiver, size_t frame)
     if (frame < (size_t)LINK_DELAY) {
         return receiver->came_earlier[frame];
     }
-    return receiver->came[frame - (size_t)LINK_DELAY];
+    const size_t in_block = frame - (size_t)LINK_DELAY;
+    return receiver->came[in_block];
 }
 
 bool link_received(const link_receiver_t *receiver, size_t frame)
@@ -1941,22 +1949,30 @@ bool link_received(const link_receiver_t *receiver, size_t frame)
  * there is none. */
 static const int16_t *link_take_block_(link_receiver_t *receiver, const int16_t **after)
 {
-    const int16_t *taken = link_take_packet_(receiver, after);
     for (size_t n = 0u; n < (size_t)LINK_DELAY; n++) {
         receiver->came_earlier[n] = link_frame_came_(receiver, (size_t)LINK_PACKET_SIZE + n);
     }
-    (void)taken;
+    (void)link_take_packet_(receiver, after);
     *after = NULL;
     return link_open_block_(receiver);
 }
 
-/* Put one channel of a packet through its filter. */
+/* Put one channel of a run through its filter. */
 static void link_mend_channel_(link_receiver_t *receiver, size_t channel, const int16_t *given,
-    const int16_t *after, int16_t *out)
+    int16_t *out, size_t count, const int16_t *after, size_t ahead)
 {
     link_t *state = &receiver->channels[channel];
     (void)after;
-    link_process_i16(state, given, receiver->came, out, (size_t)LINK_PACKET_SIZE);
+    (void)ahead;
+    link_process_i16(state, given, receiver->came, out, count);
+}
+
+/* Put a run of frames through the filters. given is NULL if they were lost, and after is then the
+ * `ahead` frames that follow, or NULL. */
+static void link_mend_run_(link_receiver_t *receiver, const int16_t *given, int16_t *out,
+    size_t count, const int16_t *after, size_t ahead)
+{
+    link_mend_channel_(receiver, 0u, given, out, count, after, ahead);
 }
 
 /* Put a packet through the filters. given is NULL for a lost one, and after is the next, or
@@ -1973,7 +1989,7 @@ static void link_mend_packet_(link_receiver_t *receiver, const int16_t *given, c
         link_restore_zeros_(receiver, packet);
         return;
     }
-    link_mend_channel_(receiver, 0u, given, after, packet);
+    link_mend_run_(receiver, given, packet, (size_t)LINK_PACKET_SIZE, after, 0u);
     link_restore_zeros_(receiver, packet);
 }
 

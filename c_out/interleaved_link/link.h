@@ -53,7 +53,7 @@ extern "C" {
 #define LINK_DELAY 11
 
 /* No call in this file needs more stack than this. Add what your task and interrupts need. */
-#define LINK_STACK_BYTES 976
+#define LINK_STACK_BYTES 1024
 
 /* The members are private. */
 typedef struct {
@@ -280,10 +280,12 @@ typedef struct {
     bool came[20]; /* whether each frame of the last block came */
     bool came_earlier[11]; /* the same, for the frames just before it */
     struct {
-        uint32_t number;   /* the packet's sequence number */
+        /* the packet's sequence number, or a partial block's first missing frame */
+        uint32_t number;
         uint32_t position; /* the packet's position in the stream */
         uint16_t checksum; /* a hash of the packet's values */
         uint8_t kind;      /* whether the slot is free, or what it holds */
+        bool is_partial;   /* writes have brought only some of its frames */
     } slots[5];
     uint16_t checksums[128]; /* a ring of past packets' checksums, 0 where none came */
     int16_t packets[5][20]; /* each slot's values */

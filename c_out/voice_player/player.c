@@ -1664,6 +1664,12 @@ static uint32_t player_lesser_count_(uint32_t first, uint32_t second)
     return (first < second) ? first : second;
 }
 
+/* Of two positions or times, which wrap. */
+static bool player_is_earlier_(uint32_t first, uint32_t second)
+{
+    return (first - second) > (uint32_t)INT32_MAX;
+}
+
 /* Positions that are still to be pulled, whether their packets came or not. */
 static uint32_t player_waiting_positions_(const player_receiver_t *receiver)
 {
@@ -1685,6 +1691,12 @@ static int player_slot_at_(const player_receiver_t *receiver, uint32_t position)
         }
     }
     return -1;
+}
+
+static bool player_next_is_whole_(const player_receiver_t *receiver)
+{
+    const int slot = player_slot_at_(receiver, receiver->next);
+    return (slot >= 0) && !receiver->slots[slot].is_partial;
 }
 
 /* How far past a position the first packet held from there on is. There must be one. */
@@ -1837,7 +1849,7 @@ static uint16_t player_checksum_of_(uint32_t hash)
     return (uint16_t)((hash >> 16u) | 1u);
 }
 
-/* Copy a packet into a slot, with its checksum. */
+/* Copy a packet into a slot, with its checksum. It may be there already. */
 static void player_store_packet_(player_receiver_t *receiver, int slot, const int16_t *packet)
 {
     int16_t *copy = receiver->packets[slot];
@@ -1848,6 +1860,7 @@ static void player_store_packet_(player_receiver_t *receiver, int slot, const in
         hash = player_hash_value_(hash, value);
     }
     receiver->slots[slot].checksum = player_checksum_of_(hash);
+    receiver->slots[slot].is_partial = false;
 }
 
 /* Move on by one packet. Gives it and the one after it, each NULL if it is not here. */
@@ -1869,7 +1882,8 @@ static const int16_t *player_take_packet_(player_receiver_t *receiver, const int
     if (slot >= 0) {
         taken = receiver->packets[slot];
         checksum = receiver->slots[slot].checksum;
-        player_release_slot_(receiver, slot, &receiver->counts.received);
+        player_release_slot_(receiver, slot, receiver->slots[slot].is_partial
+            ? &receiver->counts.filled : &receiver->counts.received);
     } else {
         receiver->counts.filled++;
     }
@@ -2066,7 +2080,6 @@ static void player_begin_again_(player_receiver_t *receiver)
 {
     player_drop_jump_(receiver);
     receiver->span = 0u;
-    receiver->source_valid = true;
     receiver->late_run = 0u;
     receiver->starved = false;
     receiver->counts.restarts++;
@@ -2084,6 +2097,7 @@ static void player_restart_stream_(player_receiver_t *receiver, uint32_t latest)
         }
     }
     player_begin_again_(receiver);
+    receiver->source_valid = true;
     receiver->expected = first;
     for (int i = 0; i < receiver->top; i++) {
         if (player_is_candidate_(receiver->slots[i].kind)) {
@@ -2143,6 +2157,10 @@ static bool player_admit_packet_(player_receiver_t *receiver, int slot)
 static int player_put_packet_(player_receiver_t *receiver, uint32_t sequence, const int16_t *packet)
 {
     const uint32_t number = sequence % (PLAYER_LAST_NUMBER_ + 1u);
+    if (receiver->reblocker.has_timestamps) {
+        receiver->counts.dropped++;
+        return -1;
+    }
     const int slot = player_open_slot_(receiver);
     if (slot < 0) {
         return -1;
@@ -2183,6 +2201,569 @@ static void player_forget_numbers_(player_receiver_t *receiver)
     receiver->source_valid = false;
 }
 
+/* ---- reblock -------------------------------------------------------------------------------- */
+
+/* From writes of any length, each with the timestamp of its first frame, to blocks of one size. The
+ * stream is cut into blocks from the first timestamp that comes, and each block is held as a packet
+ * would be. A write is cut into pieces, one for each block that it touches. The verdicts are those
+ * for sequence numbers, but they fall on a whole write.
+ *
+ * A block that lacks some frames is partial. To say which takes no memory: the slot's number is the
+ * index of the first missing frame, and each missing frame's first value is the index of the
+ * next. */
+#define PLAYER_BLOCK_LENGTH_ ((uint32_t)PLAYER_PACKET_SIZE) /* frames */
+#define PLAYER_FLAG_BYTES_ 10 /* for a bit for each frame of a block */
+#define PLAYER_LONGEST_WRITE_ ((uint32_t)PLAYER_CAPACITY_ * PLAYER_BLOCK_LENGTH_) /* frames */
+/* writes for which a long one is remembered, and up to as many again */
+#define PLAYER_LENGTH_MEMORY_ 64u
+/* blocks on either side of the first candidate */
+#define PLAYER_CANDIDATE_REACH_ ((2u * (uint32_t)PLAYER_CAPACITY_) + PLAYER_MAX_MISORDER_)
+
+/* What is left of a write. Its first piece is the frames that lie in one block. */
+typedef struct {
+    const int16_t *frames;
+    uint32_t count;
+    uint32_t timestamp;
+    uint32_t position; /* of that block */
+    uint32_t offset;   /* of the first frame in it */
+} player_write_t_;
+
+static bool player_flag_at_(const uint8_t *flags, uint32_t frame)
+{
+    return ((flags[frame / 8u] >> (frame % 8u)) & 1u) != 0u;
+}
+
+static void player_raise_flag_(uint8_t *flags, uint32_t frame)
+{
+    flags[frame / 8u] |= (uint8_t)(1u << (frame % 8u));
+}
+
+static void player_clear_flags_(uint8_t *flags)
+{
+    for (int i = 0; i < PLAYER_FLAG_BYTES_; i++) {
+        flags[i] = 0u;
+    }
+}
+
+/* Which frames of a block came. */
+static void player_read_flags_(const player_receiver_t *receiver, int slot, uint8_t *flags)
+{
+    const uint32_t first = receiver->slots[slot].is_partial ? receiver->slots[slot].number
+        : PLAYER_BLOCK_LENGTH_;
+    int16_t missing = (int16_t)first;
+    player_clear_flags_(flags);
+    for (uint32_t n = 0u; n < PLAYER_BLOCK_LENGTH_; n++) {
+        if (missing == (int16_t)n) {
+            missing = receiver->packets[slot][n * (uint32_t)PLAYER_CHANNELS];
+        } else {
+            player_raise_flag_(flags, n);
+        }
+    }
+}
+
+/* Link the frames that did not come. If all did, the block is whole, and gets its checksum. */
+static void player_write_flags_(player_receiver_t *receiver, int slot, const uint8_t *flags)
+{
+    uint32_t missing = PLAYER_BLOCK_LENGTH_;
+    for (uint32_t n = PLAYER_BLOCK_LENGTH_; n > 0u; n--) {
+        if (!player_flag_at_(flags, n - 1u)) {
+            receiver->packets[slot][(n - 1u) * (uint32_t)PLAYER_CHANNELS] = (int16_t)missing;
+            missing = n - 1u;
+        }
+    }
+    receiver->slots[slot].number = missing;
+    receiver->slots[slot].checksum = 0u;
+    receiver->slots[slot].is_partial = true;
+    if (missing == PLAYER_BLOCK_LENGTH_) {
+        player_store_packet_(receiver, slot, receiver->packets[slot]);
+    }
+}
+
+static uint32_t player_piece_length_(const player_write_t_ *rest)
+{
+    return player_lesser_count_(PLAYER_BLOCK_LENGTH_ - rest->offset, rest->count);
+}
+
+static void player_pass_frames_(player_write_t_ *rest, uint32_t count)
+{
+    rest->frames = &rest->frames[count * (uint32_t)PLAYER_CHANNELS];
+    rest->count -= count;
+    rest->timestamp += count;
+    rest->position += (rest->offset + count) / PLAYER_BLOCK_LENGTH_;
+    rest->offset = (rest->offset + count) % PLAYER_BLOCK_LENGTH_;
+}
+
+static uint32_t player_last_position_(const player_write_t_ *rest)
+{
+    return rest->position + (((rest->offset + rest->count) - 1u) / PLAYER_BLOCK_LENGTH_);
+}
+
+/* Copy a piece into a free slot, or into its block's, where a frame keeps the values that came
+ * first. Returns true if any frame is new. */
+static bool player_merge_piece_(player_receiver_t *receiver, int slot, const player_write_t_ *rest)
+{
+    uint8_t flags[PLAYER_FLAG_BYTES_];
+    const uint32_t length = player_piece_length_(rest);
+    bool is_new = false;
+    if (receiver->slots[slot].kind != PLAYER_SLOT_FREE_) {
+        if (!receiver->slots[slot].is_partial) {
+            return false;
+        }
+        player_read_flags_(receiver, slot, flags);
+    } else if (length == PLAYER_BLOCK_LENGTH_) {
+        player_store_packet_(receiver, slot, rest->frames);
+        return true;
+    } else {
+        player_clear_flags_(flags);
+    }
+    for (uint32_t n = 0u; n < length; n++) {
+        const uint32_t frame = rest->offset + n;
+        if (!player_flag_at_(flags, frame)) {
+            for (uint32_t channel = 0u; channel < (uint32_t)PLAYER_CHANNELS; channel++) {
+                receiver->packets[slot][(frame * (uint32_t)PLAYER_CHANNELS) + channel]
+                    = rest->frames[(n * (uint32_t)PLAYER_CHANNELS) + channel];
+            }
+            player_raise_flag_(flags, frame);
+            is_new = true;
+        }
+    }
+    player_write_flags_(receiver, slot, flags);
+    return is_new;
+}
+
+/* The most frames by which a recent write may go on past the first block that it ends. */
+static uint32_t player_write_overhang_(const player_reblocker_t_ *reblocker)
+{
+    return (reblocker->overhang > reblocker->earlier_overhang) ? reblocker->overhang
+        : reblocker->earlier_overhang;
+}
+
+/* The most blocks that a recent write may touch. */
+static uint32_t player_write_blocks_(const player_reblocker_t_ *reblocker)
+{
+    return 1u + ((player_write_overhang_(reblocker) + (PLAYER_BLOCK_LENGTH_ - 1u))
+        / PLAYER_BLOCK_LENGTH_);
+}
+
+static void player_note_length_(player_reblocker_t_ *reblocker, const player_write_t_ *given)
+{
+    const bool is_aligned = (given->offset == 0u) && ((given->count % PLAYER_BLOCK_LENGTH_) == 0u);
+    const uint32_t overhang = given->count - (is_aligned ? PLAYER_BLOCK_LENGTH_ : 1u);
+    if (overhang > reblocker->overhang) {
+        reblocker->overhang = overhang;
+    }
+    reblocker->writes++;
+    if (reblocker->writes == PLAYER_LENGTH_MEMORY_) {
+        reblocker->earlier_overhang = reblocker->overhang;
+        reblocker->overhang = 0u;
+        reblocker->writes = 0u;
+    }
+}
+
+/* Find a write's block. A timestamp that is too far behind reads as one that is too far ahead.
+ * Returns false if it is either. */
+static bool player_locate_write_(const player_receiver_t *receiver, player_write_t_ *given)
+{
+    const uint32_t earliest = receiver->end - PLAYER_DROPOUT_LIMIT_;
+    const uint32_t place
+        = (given->timestamp - receiver->reblocker.origin) - (earliest * PLAYER_BLOCK_LENGTH_);
+    const uint32_t jump = (receiver->on_probation > 0u) ? player_jump_lead_(receiver) : 0u;
+    given->position = earliest + (place / PLAYER_BLOCK_LENGTH_);
+    given->offset = place % PLAYER_BLOCK_LENGTH_;
+    return (place / PLAYER_BLOCK_LENGTH_) <= ((2u * PLAYER_DROPOUT_LIMIT_) + jump);
+}
+
+/* The first position that can take frames. Those before are pulled, or an old sender's. */
+static uint32_t player_first_open_(const player_receiver_t *receiver)
+{
+    return receiver->end
+        - player_lesser_count_(receiver->span, player_waiting_positions_(receiver));
+}
+
+/* The checksum of an old block that has now come again whole, in any pieces, or else 0. */
+static uint16_t player_replay_piece_(player_reblocker_t_ *reblocker, const player_write_t_ *rest)
+{
+    const uint32_t length = player_piece_length_(rest);
+    if (rest->offset == 0u) {
+        reblocker->replayed_hash = 0u;
+    } else if (rest->timestamp != reblocker->replayed_until) {
+        return 0u;
+    } else {
+        /* it goes on from the last piece */
+    }
+    for (uint32_t n = 0u; n < (length * (uint32_t)PLAYER_CHANNELS); n++) {
+        reblocker->replayed_hash = player_hash_value_(reblocker->replayed_hash, rest->frames[n]);
+    }
+    reblocker->replayed_until = rest->timestamp + length;
+    return ((rest->offset + length) == PLAYER_BLOCK_LENGTH_)
+        ? player_checksum_of_(reblocker->replayed_hash) : 0u;
+}
+
+/* The verdict on those frames of a write that lie before the first open position. */
+static uint8_t player_judge_old_(player_receiver_t *receiver, const player_write_t_ *given)
+{
+    const uint32_t start = receiver->end - receiver->span;
+    if (player_is_earlier_(given->position, start - (uint32_t)PLAYER_CAPACITY_)
+            || player_is_earlier_(given->position, receiver->next - PLAYER_CHECKSUMS_)) {
+        return PLAYER_IS_TOO_OLD_;
+    }
+    uint8_t verdict = PLAYER_IS_LATE_;
+    player_write_t_ rest = *given;
+    while ((rest.count > 0u) && player_is_earlier_(rest.position, player_first_open_(receiver))) {
+        const uint16_t again = player_replay_piece_(&receiver->reblocker, &rest);
+        const uint16_t earlier = player_is_earlier_(rest.position, start) ? 0u
+            : receiver->checksums[rest.position % PLAYER_CHECKSUMS_];
+        if ((earlier != 0u) && (verdict != PLAYER_IS_REUSED_)) {
+            verdict = ((again == 0u) || (again == earlier)) ? PLAYER_IS_DUPLICATE_
+                : PLAYER_IS_REUSED_;
+        }
+        player_pass_frames_(&rest, player_piece_length_(&rest));
+    }
+    return verdict;
+}
+
+static void player_dismiss_writes_(player_receiver_t *receiver)
+{
+    player_reblocker_t_ *reblocker = &receiver->reblocker;
+    if (reblocker->candidates > 0u) {
+        *player_count_for_(receiver, reblocker->candidate_verdict) += reblocker->candidates;
+        reblocker->candidates = 0u;
+        for (int i = 0; i < receiver->top; i++) {
+            if (player_is_candidate_(receiver->slots[i].kind)) {
+                receiver->slots[i].kind = PLAYER_SLOT_FREE_;
+            }
+        }
+    }
+}
+
+/* Is this write a jump? If it confirms a jump that is held, that becomes valid. */
+static bool player_write_jumps_(player_receiver_t *receiver, const player_write_t_ *given)
+{
+    const uint32_t probation_lead
+        = PLAYER_MAX_MISORDER_ * player_write_blocks_(&receiver->reblocker);
+    if (receiver->on_probation > 0u) {
+        const uint32_t jump = receiver->end + player_jump_lead_(receiver);
+        const uint32_t last = player_last_position_(given);
+        const bool is_within = !player_is_earlier_(given->position, jump)
+            && !player_is_earlier_(receiver->slots[player_newest_slot_(receiver)].position, last);
+        const uint32_t reached = (is_within || player_is_earlier_(last, receiver->end))
+            ? receiver->end : (last + 1u);
+        if (!player_is_earlier_(jump, reached + probation_lead)) {
+            return is_within;
+        }
+        player_accept_jump_(receiver);
+    }
+    return !player_is_earlier_(given->position, receiver->end + probation_lead);
+}
+
+/* Returns true if any of the piece's frames is new. */
+static bool player_hold_piece_(player_receiver_t *receiver, const player_write_t_ *rest,
+    bool is_jump)
+{
+    if (player_is_earlier_(rest->position, receiver->next)) { /* making room has skipped it */
+        receiver->counts.dropped++;
+        return true;
+    }
+    int slot = player_slot_at_(receiver, rest->position);
+    if (slot >= 0) {
+        return player_merge_piece_(receiver, slot, rest);
+    }
+    slot = player_open_slot_(receiver);
+    if (slot >= 0) {
+        (void)player_merge_piece_(receiver, slot, rest);
+        player_give_position_(receiver, slot, rest->position);
+        receiver->on_probation += is_jump ? 1u : 0u;
+    }
+    if (receiver->counts.held > (uint32_t)PLAYER_CAPACITY_) {
+        player_make_room_(receiver);
+    }
+    return true;
+}
+
+/* Hold the frames that are still of use. Returns true if any is new, and they are no jump. */
+static bool player_accept_write_(player_receiver_t *receiver, const player_write_t_ *given)
+{
+    player_reblocker_t_ *reblocker = &receiver->reblocker;
+    player_note_length_(reblocker, given);
+    receiver->late_run = 0u;
+    receiver->starved = false;
+    player_dismiss_writes_(receiver);
+    const bool is_jump = player_write_jumps_(receiver, given);
+    if (!is_jump && !player_is_earlier_(player_last_position_(given), receiver->end)) {
+        player_extend_stream_(receiver, (player_last_position_(given) + 1u) - receiver->end);
+    }
+    const uint32_t first = player_first_open_(receiver);
+    bool is_new = false;
+    player_write_t_ rest = *given;
+    while (rest.count > 0u) {
+        uint32_t length = player_piece_length_(&rest);
+        if ((rest.position == reblocker->played_position)
+                && (rest.offset < reblocker->played_frames)) {
+            length = player_lesser_count_(length, reblocker->played_frames - rest.offset);
+        } else if (player_is_earlier_(rest.position, first)) {
+            /* its turn has passed */
+        } else if (player_hold_piece_(receiver, &rest, is_jump)) {
+            is_new = true;
+        } else {
+            /* all of its frames had come */
+        }
+        player_pass_frames_(&rest, length);
+    }
+    if (!is_new) {
+        receiver->counts.duplicated++;
+    } else if (is_jump) {
+        receiver->probation = PLAYER_DEPTH_ + 1u;
+    } else if (receiver->probation > 1u) {
+        receiver->probation--;
+    } else {
+        player_drop_jump_(receiver);
+    }
+    return is_new && !is_jump;
+}
+
+/* A timestamp's place among the candidates, in frames. */
+static uint32_t player_candidate_place_(const player_reblocker_t_ *reblocker, uint32_t timestamp)
+{
+    return (timestamp - reblocker->first_candidate)
+        + (PLAYER_CANDIDATE_REACH_ * PLAYER_BLOCK_LENGTH_);
+}
+
+static bool player_is_near_candidates_(const player_reblocker_t_ *reblocker, uint32_t timestamp)
+{
+    return (reblocker->candidates > 0u) && (player_candidate_place_(reblocker, timestamp)
+        < (2u * PLAYER_CANDIDATE_REACH_ * PLAYER_BLOCK_LENGTH_));
+}
+
+/* Hold a piece of a candidate, if there is room. */
+static void player_hold_candidate_(player_receiver_t *receiver, const player_write_t_ *rest)
+{
+    uint32_t in_use = 0u;
+    for (int i = 0; i < receiver->top; i++) {
+        if (player_is_candidate_(receiver->slots[i].kind)
+                && (receiver->slots[i].position == rest->position)) {
+            (void)player_merge_piece_(receiver, i, rest);
+            return;
+        }
+        in_use += (receiver->slots[i].kind != PLAYER_SLOT_FREE_) ? 1u : 0u;
+    }
+    const int slot = (in_use < (uint32_t)PLAYER_CAPACITY_) ? player_open_slot_(receiver) : -1;
+    if (slot < 0) {
+        receiver->counts.dropped++;
+        return;
+    }
+    (void)player_merge_piece_(receiver, slot, rest);
+    receiver->slots[slot].kind = PLAYER_IS_TOO_FAR_;
+    receiver->slots[slot].position = rest->position;
+}
+
+/* Make the candidates and this write the stream. */
+static bool player_restart_with_(player_receiver_t *receiver, player_write_t_ *given)
+{
+    player_reblocker_t_ *reblocker = &receiver->reblocker;
+    const uint32_t place = player_candidate_place_(reblocker, given->timestamp);
+    uint32_t first = place / PLAYER_BLOCK_LENGTH_;
+    for (int i = 0; i < receiver->top; i++) {
+        if (player_is_candidate_(receiver->slots[i].kind)) {
+            first = player_lesser_count_(first, receiver->slots[i].position);
+        }
+    }
+    player_begin_again_(receiver);
+    /* from a position among the candidates to one in the stream */
+    const uint32_t shift = receiver->end - first;
+    const uint32_t held = receiver->counts.held;
+    for (int i = 0; i < receiver->top; i++) {
+        if (player_is_candidate_(receiver->slots[i].kind)) {
+            player_give_position_(receiver, i, receiver->slots[i].position + shift);
+        }
+    }
+    if (receiver->counts.held > held) {
+        player_accept_jump_(receiver);
+    }
+    reblocker->candidates = 0u;
+    reblocker->origin = (given->timestamp - place) - (shift * PLAYER_BLOCK_LENGTH_);
+    reblocker->replayed_until = reblocker->origin;
+    reblocker->played_frames = 0u;
+    given->position = (place / PLAYER_BLOCK_LENGTH_) + shift;
+    given->offset = place % PLAYER_BLOCK_LENGTH_;
+    return player_accept_write_(receiver, given);
+}
+
+/* Two writes from far away are a restart. Where they might be copies, it takes three. */
+static bool player_consider_write_(player_receiver_t *receiver, player_write_t_ *given,
+    uint8_t verdict)
+{
+    player_reblocker_t_ *reblocker = &receiver->reblocker;
+    if (!player_is_near_candidates_(reblocker, given->timestamp)) {
+        player_dismiss_writes_(receiver);
+        reblocker->candidate_verdict = verdict;
+        reblocker->first_candidate = given->timestamp;
+    } else if ((given->timestamp == reblocker->first_candidate)
+            || (given->timestamp == reblocker->last_candidate)) {
+        receiver->counts.duplicated++;
+        return false;
+    } else if ((reblocker->candidate_verdict == PLAYER_IS_TOO_FAR_)
+            || (reblocker->candidates >= PLAYER_MIN_SEQUENTIAL_)) {
+        return player_restart_with_(receiver, given);
+    } else {
+        /* it joins them */
+    }
+    reblocker->candidates++;
+    reblocker->last_candidate = given->timestamp;
+    player_write_t_ rest = *given;
+    rest.position = player_candidate_place_(reblocker, rest.timestamp) / PLAYER_BLOCK_LENGTH_;
+    rest.offset = player_candidate_place_(reblocker, rest.timestamp) % PLAYER_BLOCK_LENGTH_;
+    while (rest.count > 0u) {
+        player_hold_candidate_(receiver, &rest);
+        player_pass_frames_(&rest, player_piece_length_(&rest));
+    }
+    return false;
+}
+
+/* All of the write's blocks have had their turn. */
+static bool player_refuse_write_(player_receiver_t *receiver, player_write_t_ *given,
+    uint8_t verdict)
+{
+    if (player_is_candidate_(verdict)
+            || player_is_near_candidates_(&receiver->reblocker, given->timestamp)) {
+        return player_consider_write_(receiver, given, verdict);
+    }
+    if (verdict == PLAYER_IS_DUPLICATE_) {
+        receiver->counts.duplicated++;
+        return false;
+    }
+    if (player_has_lost_place_(receiver,
+            ((receiver->end - given->position) * PLAYER_BLOCK_LENGTH_) - given->offset)) {
+        player_dismiss_writes_(receiver);
+        receiver->reblocker.first_candidate = given->timestamp;
+        return player_restart_with_(receiver, given);
+    }
+    receiver->counts.late++;
+    return true;
+}
+
+/* Take a write in. Returns true if it is valid, or merely late. */
+static bool player_put_frames_(player_receiver_t *receiver, uint32_t timestamp,
+    const int16_t *frames, size_t count)
+{
+    player_reblocker_t_ *reblocker = &receiver->reblocker;
+    if (count == 0u) {
+        return false;
+    }
+    if ((count > PLAYER_LONGEST_WRITE_) || ((receiver->span > 0u) && !reblocker->has_timestamps)) {
+        receiver->counts.dropped++;
+        return false;
+    }
+    if (!reblocker->has_timestamps) {
+        reblocker->has_timestamps = true;
+        reblocker->origin = timestamp;
+        reblocker->replayed_until = timestamp;
+    }
+    player_write_t_ given = {frames, (uint32_t)count, timestamp, 0u, 0u};
+    if (!player_locate_write_(receiver, &given)) {
+        return player_consider_write_(receiver, &given, PLAYER_IS_TOO_FAR_);
+    }
+    const bool is_just_before = ((receiver->next - given.position) - 1u)
+        < (uint32_t)PLAYER_CAPACITY_;
+    if (is_just_before && (player_waiting_positions_(receiver) == receiver->span)) {
+        player_start_at_(receiver, given.position);
+    }
+    if (player_is_earlier_(given.position, player_first_open_(receiver))) {
+        const uint8_t verdict = player_judge_old_(receiver, &given);
+        if (player_is_earlier_(player_last_position_(&given), player_first_open_(receiver))) {
+            return player_refuse_write_(receiver, &given, verdict);
+        }
+        receiver->counts.late += (verdict == PLAYER_IS_LATE_) ? 1u : 0u;
+    }
+    return player_accept_write_(receiver, &given);
+}
+
+/* A missing frame is lost if more has come after it than DEPTH - 1 writes could bring, or if there
+ * is no room to wait for it. */
+static bool player_block_ready_(const player_receiver_t *receiver)
+{
+    if (player_next_is_whole_(receiver)) {
+        return true;
+    }
+    uint32_t parts = 0u; /* of the next block */
+    if (player_slot_at_(receiver, receiver->next) >= 0) {
+        parts = 1u;
+    }
+    const uint32_t later = player_valid_packets_(receiver)
+        - player_lesser_count_(parts, player_waiting_positions_(receiver));
+    const uint32_t blocks = player_write_blocks_(&receiver->reblocker);
+    const bool is_full = (receiver->counts.held + blocks) > (uint32_t)PLAYER_CAPACITY_;
+    return (later > ((PLAYER_DEPTH_ - 1u) * blocks))
+        || (is_full && (receiver->counts.held > parts));
+}
+
+/* Move on by one block, like take_packet, and note which of its frames came and how many lead the
+ * block after it. */
+static const int16_t *player_take_frames_(player_receiver_t *receiver, const int16_t **after)
+{
+    player_reblocker_t_ *reblocker = &receiver->reblocker;
+    reblocker->frames_after = PLAYER_BLOCK_LENGTH_;
+    if (!reblocker->has_timestamps) {
+        return player_take_packet_(receiver, after);
+    }
+    const int slot = player_slot_at_(receiver, receiver->next);
+    const int following = player_slot_at_(receiver, receiver->next + 1u);
+    reblocker->came_in_part = false;
+    if ((slot >= 0) && receiver->slots[slot].is_partial) {
+        reblocker->came_in_part = true;
+        player_read_flags_(receiver, slot, reblocker->came);
+    }
+    if ((following >= 0) && receiver->slots[following].is_partial) {
+        reblocker->frames_after
+            = player_lesser_count_(receiver->slots[following].number, PLAYER_BLOCK_LENGTH_);
+    }
+    const int16_t *taken = player_take_packet_(receiver, after);
+    if (reblocker->frames_after == 0u) {
+        *after = NULL;
+    }
+    if ((receiver->overflow != 0u) && !player_block_ready_(receiver)) {
+        /* a partial block may always be left */
+        receiver->overflow = 0u;
+    }
+    return taken;
+}
+
+/* Of the last block taken, if it was partial: the frame after the run of those that came, or of
+ * those that did not, which starts here. */
+static uint32_t player_end_of_run_(const player_reblocker_t_ *reblocker, uint32_t start)
+{
+    uint32_t stop = start + 1u;
+    while ((stop < PLAYER_BLOCK_LENGTH_) && (player_flag_at_(reblocker->came, stop)
+            == player_flag_at_(reblocker->came, start))) {
+        stop++;
+    }
+    return stop;
+}
+
+/* The last block taken was partial, and lacked its last frame. */
+static bool player_ended_early_(const player_reblocker_t_ *reblocker)
+{
+    return reblocker->came_in_part && !player_flag_at_(reblocker->came, PLAYER_BLOCK_LENGTH_ - 1u);
+}
+
+/* For a player, which waits. If the last block taken was the newest, the rest of it may yet
+ * come. */
+static bool player_keep_open_(player_receiver_t *receiver)
+{
+    player_reblocker_t_ *reblocker = &receiver->reblocker;
+    if ((player_waiting_positions_(receiver) > 0u) || !player_ended_early_(reblocker)) {
+        return false;
+    }
+    receiver->end--;
+    receiver->next = receiver->end;
+    reblocker->played_position = receiver->next;
+    for (uint32_t n = 0u; n < PLAYER_BLOCK_LENGTH_; n++) {
+        if (player_flag_at_(reblocker->came, n)) {
+            reblocker->played_frames = n + 1u;
+        }
+    }
+    return true;
+}
+
 /* ---- timing --------------------------------------------------------------------------------- */
 
 /* The player's sizes, in frames. Its clock is the count of frames played, which wraps. */
@@ -2215,11 +2796,6 @@ static int32_t player_saturate_i32_(int32_t value, int32_t limit)
 static int32_t player_magnitude_i32_(int32_t value)
 {
     return player_greater_i32_(value, -value);
-}
-
-static bool player_is_earlier_(uint32_t first, uint32_t second)
-{
-    return (first - second) > (uint32_t)INT32_MAX;
 }
 
 static uint32_t player_earlier_of_(uint32_t first, uint32_t second)
@@ -2487,8 +3063,8 @@ static int32_t player_slack_at_(const player_pacer_t_ *pacer, uint32_t place)
 /* The latency. If calls are longer than packets, it keeps the difference in hand too. */
 static int32_t player_least_margin_(const player_pacer_t_ *pacer)
 {
-    return player_lesser_i32_(PLAYER_LEAST_MARGIN_
-        + player_greater_i32_(pacer->call - PLAYER_PACKET_FRAMES_, 0), PLAYER_MOST_MARGIN_);
+    return player_lesser_i32_(PLAYER_LEAST_MARGIN_ + player_greater_i32_(pacer->call
+        - PLAYER_PACKET_FRAMES_, 0) + pacer->overhang, PLAYER_MOST_MARGIN_);
 }
 
 /* Jitter that the calls alone do not explain gets a quarter more: one or two ticks. */
@@ -2499,15 +3075,15 @@ static int32_t player_margin_frames_(const player_pacer_t_ *pacer)
         spread += player_lesser_i32_(player_greater_i32_(spread / 4, PLAYER_TICK_),
             2 * PLAYER_TICK_);
     }
-    return player_lesser_i32_(player_greater_i32_(player_least_margin_(pacer), spread),
-        PLAYER_MOST_MARGIN_);
+    return player_lesser_i32_(player_greater_i32_(player_least_margin_(pacer),
+        spread + pacer->overhang), PLAYER_MOST_MARGIN_);
 }
 
 /* The delay is not cut below this. One stall is often followed by another, so it covers the latest
  * too, unless the capacity is too small for that. */
 static int32_t player_ceiling_frames_(const player_pacer_t_ *pacer, int32_t margin)
 {
-    const int32_t peak = player_recent_peak_(&pacer->jitter);
+    const int32_t peak = player_recent_peak_(&pacer->jitter) + pacer->overhang;
     return (peak <= PLAYER_MOST_MARGIN_) ? player_greater_i32_(margin, peak) : margin;
 }
 
@@ -2900,8 +3476,10 @@ void player_receiver_init(player_receiver_t *receiver)
 
 bool player_ready(const player_receiver_t *receiver)
 {
-    return (player_valid_packets_(receiver) >= PLAYER_DEPTH_)
-        || (player_slot_at_(receiver, receiver->next) >= 0);
+    if (receiver->reblocker.has_timestamps) {
+        return player_block_ready_(receiver);
+    }
+    return (player_valid_packets_(receiver) >= PLAYER_DEPTH_) || player_next_is_whole_(receiver);
 }
 
 const player_counts_t *player_counts(const player_receiver_t *receiver)
@@ -2912,8 +3490,9 @@ const player_counts_t *player_counts(const player_receiver_t *receiver)
 /* Whether a frame came over the link, counted from the first of the last pull. */
 static bool player_frame_came_(const player_receiver_t *receiver, size_t frame)
 {
-    (void)frame;
-    return receiver->came;
+    const size_t in_block = frame;
+    return receiver->reblocker.came_in_part
+        ? player_flag_at_(receiver->reblocker.came, (uint32_t)in_block) : receiver->came;
 }
 
 bool player_received(const player_receiver_t *receiver, size_t frame)
@@ -2925,21 +3504,51 @@ bool player_received(const player_receiver_t *receiver, size_t frame)
  * there is none. */
 static const int16_t *player_take_block_(player_receiver_t *receiver, const int16_t **after)
 {
-    const int16_t *taken = player_take_packet_(receiver, after);
+    const int16_t *taken = player_take_frames_(receiver, after);
     receiver->came = taken != NULL;
     return taken;
 }
 
-/* Put one channel of a packet through its filter. */
+/* Put one channel of a run through its filter. */
 static void player_mend_channel_(player_receiver_t *receiver, size_t channel, const int16_t *given,
-    const int16_t *after, int16_t *out)
+    int16_t *out, size_t count, const int16_t *after, size_t ahead)
 {
     player_t *state = &receiver->channels[channel];
     if ((given == NULL) && (after != NULL)) {
-        player_bridge_i16(state, out, (size_t)PLAYER_PACKET_SIZE, after,
-            (size_t)PLAYER_PACKET_SIZE);
+        player_bridge_i16(state, out, count, after, ahead);
     } else {
-        player_process_i16(state, given, NULL, out, (size_t)PLAYER_PACKET_SIZE);
+        player_process_i16(state, given, NULL, out, count);
+    }
+}
+
+/* Put a run of frames through the filters. given is NULL if they were lost, and after is then the
+ * `ahead` frames that follow, or NULL. */
+static void player_mend_run_(player_receiver_t *receiver, const int16_t *given, int16_t *out,
+    size_t count, const int16_t *after, size_t ahead)
+{
+    player_mend_channel_(receiver, 0u, given, out, count, after, ahead);
+}
+
+/* A partial block is runs of frames that came, and of frames that did not. */
+static void player_mend_partial_(player_receiver_t *receiver, const int16_t *given,
+    const int16_t *after, int16_t *packet)
+{
+    const player_reblocker_t_ *reblocker = &receiver->reblocker;
+    uint32_t start = 0u;
+    while (start < PLAYER_BLOCK_LENGTH_) {
+        const uint32_t stop = player_end_of_run_(reblocker, start);
+        const uint32_t count = stop - start;
+        int16_t *out = &packet[start * (uint32_t)PLAYER_CHANNELS];
+        if (player_flag_at_(reblocker->came, start)) {
+            player_mend_run_(receiver, &given[start * (uint32_t)PLAYER_CHANNELS], out, count, NULL,
+                0u);
+        } else if (stop < PLAYER_BLOCK_LENGTH_) {
+            player_mend_run_(receiver, NULL, out, count, &given[stop * (uint32_t)PLAYER_CHANNELS],
+                player_end_of_run_(reblocker, stop) - stop);
+        } else {
+            player_mend_run_(receiver, NULL, out, count, after, reblocker->frames_after);
+        }
+        start = stop;
     }
 }
 
@@ -2948,7 +3557,12 @@ static void player_mend_channel_(player_receiver_t *receiver, size_t channel, co
 static void player_mend_packet_(player_receiver_t *receiver, const int16_t *given,
     const int16_t *after, int16_t *packet)
 {
-    player_mend_channel_(receiver, 0u, given, after, packet);
+    if ((given != NULL) && receiver->reblocker.came_in_part) {
+        player_mend_partial_(receiver, given, after, packet);
+    } else {
+        player_mend_run_(receiver, given, packet, (size_t)PLAYER_PACKET_SIZE, after,
+            receiver->reblocker.frames_after);
+    }
 }
 
 bool player_pull(player_receiver_t *receiver, int16_t *packet)
@@ -3011,8 +3625,9 @@ static void player_emit_packet_(player_receiver_t *receiver, const int16_t *give
     const int16_t *after)
 {
     const bool has_seam = (given != NULL) && !receiver->player.continuous;
+    const bool ends_as_sent = (given != NULL) && !player_ended_early_(&receiver->reblocker);
     /* a bridge meets the next packet */
-    receiver->player.continuous = (given != NULL) || (after != NULL);
+    receiver->player.continuous = ends_as_sent || (after != NULL);
     player_mend_packet_(receiver, given, after, player_open_packet_(&receiver->player.splicer));
     player_close_packet_(&receiver->player.splicer, has_seam);
 }
@@ -3025,6 +3640,9 @@ static void player_play_packet_(player_receiver_t *receiver)
     }
     const int16_t *given = player_take_block_(receiver, &after);
     player_emit_packet_(receiver, given, after);
+    if (player_keep_open_(receiver)) {
+        receiver->counts.added += (uint32_t)PLAYER_PACKET_FRAMES_;
+    }
 }
 
 static void player_wait_for_packet_(player_receiver_t *receiver)
@@ -3114,7 +3732,7 @@ static void player_supply_frames_(player_receiver_t *receiver, int32_t run)
         player_fetch_packet_(receiver);
     }
     while (player_player_->playing && (player_pending_frames_(&player_player_->splicer) < wanted)
-            && (player_slot_at_(receiver, receiver->next) >= 0)) {
+            && player_next_is_whole_(receiver)) {
         player_play_packet_(receiver);
     }
 }
@@ -3154,19 +3772,41 @@ static void player_review_delay_(player_receiver_t *receiver)
     }
 }
 
+/* before was the next position, before a push or a write. */
+static void player_count_overflow_(player_receiver_t *receiver, uint32_t before)
+{
+    if (player_is_earlier_(before, receiver->next)) {
+        receiver->counts.removed += (receiver->next - before) * (uint32_t)PLAYER_PACKET_FRAMES_;
+        receiver->player.continuous = false;
+    }
+}
+
 void player_push(player_receiver_t *receiver, uint32_t sequence, const int16_t *packet)
 {
     const uint32_t before = receiver->next;
     receiver->overflow = PLAYER_LAGGING_; /* the oldest packet is worth the least */
     const int slot = player_put_packet_(receiver, sequence, packet);
-    if (player_is_earlier_(before, receiver->next)) {
-        receiver->counts.removed += (receiver->next - before) * (uint32_t)PLAYER_PACKET_FRAMES_;
-        receiver->player.continuous = false;
-    }
+    player_count_overflow_(receiver, before);
     if (slot >= 0) {
         const uint32_t position = receiver->slots[slot].position;
         player_note_packet_(&receiver->player.pacer, position * (uint32_t)PLAYER_PACKET_FRAMES_,
             player_is_earlier_(position + 1u, receiver->end));
+    }
+    player_count_delay_(receiver);
+}
+
+void player_write(player_receiver_t *receiver, uint32_t timestamp, const int16_t *frames,
+    size_t count)
+{
+    const uint32_t before = receiver->next;
+    receiver->overflow = PLAYER_LAGGING_;
+    const bool is_placed = player_put_frames_(receiver, timestamp, frames, count);
+    player_count_overflow_(receiver, before);
+    receiver->player.pacer.overhang = (int32_t)player_write_overhang_(&receiver->reblocker);
+    if (is_placed) { /* its lateness is that of a packet that ends where it ends */
+        const uint32_t end = (timestamp + (uint32_t)count) - receiver->reblocker.origin;
+        player_note_packet_(&receiver->player.pacer, end - PLAYER_BLOCK_LENGTH_,
+            !player_is_earlier_(receiver->end * PLAYER_BLOCK_LENGTH_, end + PLAYER_BLOCK_LENGTH_));
     }
     player_count_delay_(receiver);
 }

@@ -21,7 +21,7 @@
  *
  * The state is 2836 bytes where int has 32 bits. It holds no pointers, so a copy is a
  * checkpoint. The code has no other variables, and calls no library.
- * The receiver is 8420 bytes, with its packets and a state for each channel.
+ * The receiver is 8480 bytes, with its packets and a state for each channel.
  *
  * Method speech, order 16, float32.
  * Received samples leave unchanged, but for up to 40 after a gap, which are faded in.
@@ -47,7 +47,7 @@ extern "C" {
 #define PLAYER_DELAY 0
 
 /* No call in this file needs more stack than this. Add what your task and interrupts need. */
-#define PLAYER_STACK_BYTES 5040
+#define PLAYER_STACK_BYTES 5152
 
 /* The members are private. */
 typedef struct {
@@ -257,6 +257,15 @@ static inline void player_flush_i32(player_t *state, int32_t *out)
  * - 20 packets can be held. A push beyond that drops a packet whose number is suspect, or else
  *   the oldest, and the stream skips past it.
  * - Before the first push, a pull or a play gives zeros, and counts nothing.
+ *
+ * For packets of any length, use write in place of push. It cuts the stream into blocks of
+ * PLAYER_PACKET_SIZE frames, from the first timestamp that comes, and holds each as a packet.
+ * - Every frame that came is given once, in its place. Where writes overlap, the first one stands.
+ * - A missing frame counts as lost once more has come after it than 1 write could bring, or
+ *   when there is no room to wait. Leave room for 3 of your longest writes, and a block for each.
+ * - Frames that were never sent are filled, up to 3000 blocks. A longer step is a restart, once a
+ *   second write bears it out. So are three writes with new values for recent timestamps.
+ * - A block that came in part counts as `filled`. `late` and `duplicated` count writes.
  */
 #define PLAYER_PACKET_SIZE 80 /* frames */
 #define PLAYER_CHANNELS 1 /* values in a frame, one for each channel */
@@ -313,6 +322,7 @@ typedef struct {
     int32_t since_block;  /* frames played since the drift was last read */
     int32_t largest_call; /* the most frames in a call of play, since then */
     int32_t call;         /* the same, with the block before */
+    int32_t overhang;     /* a long write comes at its end, so this much more is kept in hand */
     player_drift_t_ drift;
     player_jitter_t_ jitter;
 } player_pacer_t_;
@@ -352,6 +362,29 @@ typedef struct {
     player_splicer_t_ splicer;
 } player_player_t_;
 
+/* Private: what write needs to cut the stream into blocks. */
+typedef struct {
+    uint32_t origin;           /* the timestamp of position 0 */
+    /* the most frames by which one of the latest writes may go past a block */
+    uint32_t overhang;
+    uint32_t earlier_overhang; /* the same, for the writes before those */
+    /* those that came in a row, at the start of the block after the last one taken */
+    uint32_t frames_after;
+    /* the timestamp after the latest frames that came for an old block */
+    uint32_t replayed_until;
+    uint32_t replayed_hash;    /* of that block's frames, up to there */
+    uint32_t first_candidate;  /* the timestamp of the first write that suggests a restart */
+    uint32_t last_candidate;   /* and of the last */
+    uint32_t played_position;  /* of a block that was played before all of it had come */
+    uint32_t played_frames;    /* how much of it */
+    uint8_t candidates;        /* writes that suggest a restart */
+    uint8_t candidate_verdict; /* on the first of them */
+    uint8_t writes;            /* since the overhang was last renewed */
+    bool has_timestamps;       /* the stream began with a write, and not with a push */
+    bool came_in_part;         /* the last block taken was partial */
+    uint8_t came[10]; /* if so, a bit for each of its frames that came */
+} player_reblocker_t_;
+
 /* The members are private. */
 typedef struct {
     player_counts_t counts;
@@ -368,12 +401,15 @@ typedef struct {
     bool source_valid; /* a second packet has borne out the first */
     bool starved;      /* a pull has gone past the newest packet */
     bool came;         /* the last packet pulled came over the link */
+    player_reblocker_t_ reblocker;
     player_player_t_ player;
     struct {
-        uint32_t number;   /* the packet's sequence number */
+        /* the packet's sequence number, or a partial block's first missing frame */
+        uint32_t number;
         uint32_t position; /* the packet's position in the stream */
         uint16_t checksum; /* a hash of the packet's values */
         uint8_t kind;      /* whether the slot is free, or what it holds */
+        bool is_partial;   /* writes have brought only some of its frames */
     } slots[21];
     uint16_t checksums[128]; /* a ring of past packets' checksums, 0 where none came */
     int16_t packets[21][80]; /* each slot's values */
@@ -385,6 +421,13 @@ void player_receiver_init(player_receiver_t *receiver);
 
 /* Copy a packet in. It fills nothing, so it is quick. */
 void player_push(player_receiver_t *receiver, uint32_t sequence, const int16_t *packet);
+
+/* Copy in any number of frames. Use write or push, not both: the other's packets are `dropped`.
+ * timestamp: of the first frame. As in RTP, it counts frames, starts anywhere, and wraps at 2^32.
+ * frames:    count frames of PLAYER_CHANNELS values.
+ * count:     up to 1600. A longer write adds 1 to `dropped`, and changes nothing else. */
+void player_write(player_receiver_t *receiver, uint32_t timestamp, const int16_t *frames,
+    size_t count);
 
 /* The next packet is here, or 2 later ones are. */
 bool player_ready(const player_receiver_t *receiver);
