@@ -20,6 +20,7 @@ from gapmend._streaming.interpolate import linear
 SPREAD = 16
 GROUP = 5  # packets on the air, of which the last is the XOR of the others
 WRAP = 65536  # so that no outage is too long to count
+LEAST_PACKETS = 60_000  # over all patterns, so that a short recording gets more of them
 LOSSES = {
     "10% lost": Loss(0.1),
     "in bursts of 3": Loss(0.1, burst=3),
@@ -105,13 +106,13 @@ def load(path):
 
 
 def score(way, path, size, loss, patterns):
-    """For each pattern: the SNR, and that of the worst packet's length against the whole signal."""
+    """The mean SNR, and that of the worst packet's length against the whole signal's power."""
     truth, scores = load(path), []
-    for pattern in range(patterns):
+    for pattern in range(max(patterns, LEAST_PACKETS * size // len(truth))):
         heard = way(path, loss.lost(2 * len(truth) // size, pattern))
         errors = np.add.reduceat((heard - truth) ** 2, np.arange(0, len(truth), size)) / size
         scores.append([snr(truth, heard), 10 * np.log10(np.mean(truth**2) / errors.max())])
-    return scores
+    return np.mean(scores, axis=0)[0], np.min(scores, axis=0)[1]
 
 
 def rows(suite, paths, patterns):
@@ -125,7 +126,7 @@ def rows(suite, paths, patterns):
 
 def main():
     arguments = parser(__doc__)
-    arguments.add_argument("--patterns", type=int, default=12, help="loss patterns for each file")
+    arguments.add_argument("--patterns", type=int, default=12, help="the fewest for each file")
     arguments.add_argument("--only", nargs="+", choices=SUITES, default=SUITES)
     options = arguments.parse_args()
     print("The mean SNR in dB, and in brackets the worst stretch of one packet's length.\n")
