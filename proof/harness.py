@@ -19,6 +19,7 @@ MOST_WRITTEN = 32  # frames; write is proved for a receiver that holds no more t
 FEW = 2  # up to this many, buffers are of exactly the size promised
 
 _TABLE = re.compile(r"(\w+) (\w+)\[(\d+)\]\[(\d+)\];")
+_INTERLEAVING = re.compile(r"(\w+) (ring|came)\[\d+\];")
 _TEMPLATES = jinja2.Environment(
     loader=jinja2.FileSystemLoader(Path(__file__).parent),
     undefined=jinja2.StrictUndefined,
@@ -70,22 +71,26 @@ def obligations(spec: Spec, edit: Callable[[str], str] = str) -> Iterator[Obliga
     separated = _with_separate_members(header, code, context["members"])
     unroll = max(spec.order, context.get("kept", 0)) + 1
     state = obligation("state", len(cases), unroll, separated, cases=cases)
-    player = ["the receiver with a player"] if spec.latency else []  # likewise
-    yield state._replace(left_out=[x.name.removeprefix("gapmend_") for x in blocks] + player)
+    beyond = ["the receiver with a player"] if spec.latency else []  # likewise
+    beyond += ["the interleaved receiver's quick path"] * context["has_run"]
+    yield state._replace(left_out=[x.name.removeprefix("gapmend_") for x in blocks] + beyond)
     if blocks:
         return
     cases = _cases(wrappers)
     yield obligation("wrappers", len(cases), FEW + 1, header, cases=cases, trusted=direct)
     if not context["integer"]:
         yield obligation("rounding", 1, 0, header, edges=_edges())
-    if spec.packet_size and not player:
-        trusted = [x for x in public if not x.result.startswith("static")]
+    trusted = [x for x in public if not x.result.startswith("static")]
+    rings_apart = _INTERLEAVING.sub(r"\1 *\2;", header) if spec.interleave else header
+    if spec.interleave:
+        yield obligation("sender", 1, 2**20, rings_apart, trusted=trusted)
+    if spec.packet_size and not beyond:
         has_write = not spec.interleave
         context["takes_writes"] = has_write and context["room"] * spec.packet_size <= MOST_WRITTEN
         yield obligation("receiver_init", 1, 2**20, header, trusted=trusted)
         tables = [(name, c_type, int(n), int(m)) for c_type, name, n, m in _TABLE.findall(header)]
         unroll = spec.packet_size * spec.channels
-        separated = _TABLE.sub(r"\1 *\2[\3];", header)
+        separated = _TABLE.sub(r"\1 *\2[\3];", rings_apart)
         holes = {"trusted": trusted, "tables": tables}
         receiver = obligation("receiver", 5, unroll, separated, writes=False, **holes)
         yield receiver._replace(left_out=["write"] * (has_write and not context["takes_writes"]))

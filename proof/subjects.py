@@ -56,6 +56,10 @@ FULL = QUICK | {
         Spec(2, packet_size=5, channels=3, sample_type="float", sequence_wrap=2**32, depth=3),
         RECEIVER,
     ),
+    "interleaved": Subject(replace(_LINK, packet_size=3, interleave=4), (*RECEIVER, "sender")),
+    "interleaved, 16-bit int": Subject(
+        Spec(2, packet_size=5, interleave=8, optimize="size"), (*RECEIVER, "sender"), 16
+    ),
     "receiver, 16-bit int": Subject(_LINK, RECEIVER, 16),
     "speech": Subject(Spec(4, method="speech", pitch=40, track_offset=False)),
     "speech-16k-steady": Subject(Spec.preset("speech-16k-steady"), STATE),
@@ -112,6 +116,12 @@ FAULTS = {
         Subject(replace(_WRITES, packet_size=2, channels=1), ("write",)),
         "rest->count -= count;",
         "rest->count -= (count > 1u) ? (count - 1u) : count;",
+        "out of bounds",
+    ),
+    "a sender that runs off its ring": Fault(
+        Subject(replace(_LINK, interleave=4), ("sender",)),
+        "(place >= GAPMEND_RING_FRAMES_)",
+        "(place > GAPMEND_RING_FRAMES_)",
         "out of bounds",
     ),
     "a receiver that overfills": Fault(
