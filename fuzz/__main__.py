@@ -4,6 +4,7 @@ Exits with 1 if it finds a fault, misses a planted one, or reaches too few lines
 """
 
 import argparse
+import re
 import shutil
 import tempfile
 from pathlib import Path
@@ -41,7 +42,8 @@ def search(name: str, subject: Subject, corpus: Path, limits: tuple[str, ...]) -
 
 def _lines_to_reach(source: str) -> dict[int, str]:
     """By number. A receiver makes only some of its filter's calls, so only its own lines count."""
-    first = source[: max(source.find("/* ---- slots"), 0)].count("\n")
+    receiver = re.search(r"/\* ---- (run|fixed_run|deinterleave|slots) ", source)
+    first = source[: receiver.start()].count("\n") if receiver else 0
     numbered = enumerate(source.splitlines()[first:], first + 1)
     return {n: line for n, line in numbered if not line.startswith("#")}
 
