@@ -16,6 +16,7 @@ PRESETS = {
     "speech-16k": ("speech16k*", 160, 16_000),
     "audio-48k": ("music*", 128, 48_000),
     "heartbeat": ("packets/ecg*", 20, 360),
+    "sensor-packets": ("packets/ecg*", 20, 360),
 }
 HEADER = ["Preset", "Packet", "Cycles a sample, no loss", "Cycles a sample, 10% loss"]
 HEADER += ["Worst packet, cycles", "Worst bridged packet, cycles", "Slowest clock, MHz"]
@@ -83,6 +84,7 @@ def main():
         for target in ("rv32imac", "cortex-m0plus")
     ]
     receivers = [
+        ("sensor-packets", ", receiver", {}),
         ("speech-8k", ", receiver", {}),
         ("speech-16k", ", player", {"latency": 2}),
         ("audio-48k", ", stereo `int32` receiver", {"channels": 2, "sample_type": "int32"}),

@@ -1,4 +1,6 @@
-"""`pattern` beside the lattice where sensors lose packets, in dB over a straight line."""
+"""The presets for sensors, through a receiver that loses packets, in dB over a straight line."""
+
+from dataclasses import replace
 
 import numpy as np
 import soundfile
@@ -9,65 +11,80 @@ from gapmend._evaluate.loss import Loss
 from gapmend._streaming.interpolate import linear
 from gapmend._streaming.streamed import run_whole
 
-PACKET = 20
-LONGEST, UNSCORED = 21_600, 2048
-#: Each file, and which of its channels.
-RECORDINGS = {
-    "packets/ecg_mitbih100_2lead": 0,
-    "ecg_mitbih208": 0,
-    "packets/ecg_ptb_s0010_8lead": 1,
-    "packets/ppg_a103l": 0,
-    "ppg_heartpy": 0,
-    "packets/gyro_walk_xio": 1,
-    "accel_xio": 0,
+RECORDINGS = (
+    "packets/ecg_mitbih100_2lead.wav",
+    "ecg_mitbih208.wav",
+    "packets/ecg_ptb_s0010_8lead.wav",
+    "packets/ppg_a103l.wav",
+    "ppg_heartpy.wav",
+    "packets/gyro_walk_xio.wav",
+    "eeg_openbci.wav",
+    "accel_xio.wav",
+    "logs/imu_xio_sensor_data.csv",
+)
+LOSSES = {
+    "20 frames": Loss(0.1, 20),
+    "8 frames, in bursts": Loss(0.1, 8, burst=3),
+    "20 frames, in bursts": Loss(0.1, 20, burst=3),
 }
-HEARTBEAT, FIXED = (Spec.preset("heartbeat", precision=each) for each in ("float32", "fixed"))
-FILLERS = {
-    "`sensor`": (Spec.preset("sensor"), 0),
-    "`heartbeat`": (HEARTBEAT, 0),
-    "bridged": (HEARTBEAT, PACKET),
-    "with 128 ahead": (HEARTBEAT, 128),
-    "fixed": (FIXED, 0),
-    "fixed, bridged": (FIXED, PACKET),
+SENSOR, HEARTBEAT, BLEND = map(Spec.preset, ("sensor", "heartbeat", "sensor-packets"))
+SPECS = {
+    "`sensor`": SENSOR,
+    "`heartbeat`": HEARTBEAT,
+    "`sensor-packets`": BLEND,
+    "`history=512`": replace(BLEND, history=512),
 }
 
 
-def load(folder, name):
-    samples = soundfile.read(folder / f"{name}.wav", dtype="int16", always_2d=True)[0]
-    return samples[:LONGEST, RECORDINGS[name]].astype(float)
+def load(path):
+    """A row for each channel. Of the IMU's log, the gyroscope's and the accelerometer's."""
+    if path.suffix == ".csv":
+        return np.loadtxt(path, delimiter=",", skiprows=1, usecols=range(1, 7)).T
+    return soundfile.read(path, dtype="int16", always_2d=True)[0].T.astype(float)
 
 
-def score(truth, spec, ahead, patterns):
+def score(truth, spec, loss, pattern, engine):
     """The gain over a line on the lost samples, and the share of them within two deviations."""
-    results = []
-    for pattern in range(patterns):
-        received = Loss(0.1, PACKET).apply(truth, pattern)
-        scored = np.isnan(received) & (np.arange(len(truth)) >= UNSCORED)
-        filled, deviation = run_whole(received, spec, "auto", True, ahead)
-        line, ours = ((each - truth)[scored] for each in (linear(received), filled))
-        covered = np.mean(np.abs(ours) <= 2 * deviation[scored])
-        results.append([10 * np.log10(np.sum(line**2) / np.sum(ours**2)), 100 * covered])
-    return np.mean(results, axis=0)
+    received = loss.apply(truth, pattern)
+    end = np.flatnonzero(np.isfinite(received))[-1] + 1  # a receiver cannot know of a loss after it
+    truth, received, spec = truth[:end], received[:end], replace(spec, packet_size=loss.packet)
+    filled, deviation = run_whole(received, spec, engine, True, loss.packet, as_receiver=True)
+    lost = np.isnan(received)
+    line, ours = ((each - truth)[lost] for each in (linear(received), filled))
+    return 10 * np.log10(line @ line / (ours @ ours)), np.mean(np.abs(ours) <= 2 * deviation[lost])
 
 
-def draw(truth, path):
+def scores(channels, spec, loss, patterns, engine="auto"):
+    """Gains and shares, each with a row for each channel and a column for each pattern."""
+    found = [[score(x, spec, loss, n, engine) for n in range(patterns)] for x in channels]
+    return np.moveaxis(found, 2, 0)
+
+
+def row(channels, loss, patterns):
+    found = {spec: scores(channels, spec, loss, patterns) for spec in SPECS.values()}
+    gains, covered = found[BLEND]
+    means = [its[0].mean() for its in found.values()]
+    return [*means, gains.mean(axis=1).min(), gains.min(), 100 * covered.mean()]
+
+
+def draw(truth, path, packet=20):
     """The first QRS complex after the history is full, lost."""
     from matplotlib.figure import Figure
 
-    start = UNSCORED + int(np.argmax(truth[UNSCORED : UNSCORED + 300])) - PACKET // 2
+    start = BLEND.history + int(np.argmax(truth[BLEND.history :][:300])) - packet // 2
     received = truth[: start + 200].copy()
-    received[start : start + PACKET] = np.nan
+    received[start : start + packet] = np.nan
     fills = {"a line": linear(received)}
-    for label, key in ("the lattice", "`sensor`"), ("pattern, bridged", "bridged"):
-        fills[label] = run_whole(received, FILLERS[key][0], "auto", ahead=FILLERS[key][1])[0]
+    for label, spec in ("the lattice", SENSOR), ("sensor-packets", BLEND):
+        fills[label] = run_whole(received, spec, "auto", ahead=packet)[0]
     figure = Figure((8, 3), layout="constrained")
     axes = figure.subplots()
-    shown, gap = np.arange(start - 80, start + 100), np.arange(start - 1, start + PACKET + 1)
-    axes.axvspan(start - 0.5, start + PACKET - 0.5, color="0.93")
+    shown, gap = np.arange(start - 80, start + 100), np.arange(start - 1, start + packet + 1)
+    axes.axvspan(start - 0.5, start + packet - 0.5, color="0.93")
     axes.plot(shown, truth[shown], color="0.6", linewidth=3, label="sent")
     for label, values in fills.items():
         axes.plot(gap, values[gap], label=label)
-    axes.set(xlabel="sample", ylabel="counts", title="One lost packet of 20 samples")
+    axes.set(xlabel="sample", ylabel="counts", title=f"One lost packet of {packet} samples")
     axes.legend()
     figure.savefig(path, dpi=90)
 
@@ -77,19 +94,18 @@ def main():
     arguments.add_argument("--patterns", type=int, default=20, help="loss patterns for each file")
     arguments.add_argument("--picture", metavar="FILE", help="only draw one gap in the first ECG")
     options = arguments.parse_args()
+    paths = (options.data / name for name in RECORDINGS)
+    recordings = {f"`{path.stem}`": load(path) for path in paths if path.exists()}
+    if not recordings:
+        raise SystemExit(f"{options.data} holds none of {', '.join(RECORDINGS)}")
     if options.picture:
-        draw(load(options.data, next(iter(RECORDINGS))), options.picture)
+        draw(next(iter(recordings.values()))[0], options.picture)
         return
-    scores = {
-        name: [
-            score(load(options.data, name), *each, options.patterns) for each in FILLERS.values()
-        ]
-        for name in RECORDINGS
-        if (options.data / f"{name}.wav").exists()
-    }
-    for column, (title, digits) in enumerate([("dB", 1), ("% within two deviations", 0)]):
-        rows = ([f"`{name}`", *(each[column] for each in row)] for name, row in scores.items())
-        table([title, *FILLERS], rows, digits)
+    for title, loss in LOSSES.items():
+        rows = {name: row(x, loss, options.patterns) for name, x in recordings.items()}
+        rows["Mean"] = np.mean(list(rows.values()), axis=0)
+        header = [title, *SPECS, "Worst channel", "Worst run", "% within two deviations"]
+        table(header, ([name, *cells] for name, cells in rows.items()))
 
 
 if __name__ == "__main__":

@@ -33,6 +33,7 @@ SPECS = {
     "comfort": Spec.preset("speech-8k", comfort=True),
     "audio": Spec.preset("audio-48k"),
     "pattern": Spec.preset("heartbeat"),
+    "blend": Spec.preset("sensor-packets"),
     "fixed-speech": Spec.preset("speech-8k", precision="fixed"),
     "fixed-pattern": Spec.preset("heartbeat", precision="fixed"),
 }

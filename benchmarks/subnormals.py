@@ -17,7 +17,7 @@ from gapmend._engines.compilers import host_compiler
 from gapmend._signals import synthetic
 
 PACKET = 40
-PRESETS = ("speech-8k", "speech-16k", "audio-48k", "heartbeat")
+PRESETS = ("speech-8k", "speech-16k", "audio-48k", "heartbeat", "sensor-packets")
 
 
 def signals(length: int) -> dict[str, np.ndarray]:

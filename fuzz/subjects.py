@@ -23,6 +23,7 @@ QUICK = {
     "speech-fixed": Subject(replace(_SPEECH, precision="fixed")),
     "audio": Subject(_AUDIO),
     "pattern": Subject(_PATTERN),
+    "blend": Subject(Spec(6, method="blend", history=320)),
     "pattern-fixed": Subject(replace(_PATTERN, precision="fixed")),
     "player": Subject(_PLAYER),
 }
@@ -30,7 +31,14 @@ QUICK = {
 FULL = QUICK | {
     **{
         name: Subject(Spec.preset(name))
-        for name in ("speech-8k", "speech-16k", "audio-48k", "heartbeat", "sensor")
+        for name in (
+            "speech-8k",
+            "speech-16k",
+            "audio-48k",
+            "heartbeat",
+            "sensor",
+            "sensor-packets",
+        )
     },
     **{
         f"{name}-fixed": Subject(Spec.preset(name, precision="fixed"))
@@ -42,6 +50,7 @@ FULL = QUICK | {
     },
     "block": Subject(Spec(block=8)),
     "receiver": Subject(_RECEIVER),
+    "receiver-blend": Subject(replace(_RECEIVER, method="blend", order=3, history=256)),
     "player-speech-8k": Subject(Spec.preset("speech-8k", packet_size=80, latency=2)),
     "player-int32": Subject(
         Spec(4, delay=3, packet_size=2, channels=2, sample_type="int32", latency=30)

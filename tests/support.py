@@ -58,6 +58,7 @@ EVERY_METHOD = {
     "comfort": Spec(4, method="speech", pitch=40, fade=400, comfort=True),
     "audio": Spec(4, method="audio", history=384, fade=900, track_offset=False),
     "pattern": Spec(method="pattern", history=512, fade=400),
+    "blend": Spec(10, method="blend", history=512),
     "fixed-speech": Spec(6, method="speech", pitch=90, fade=400, precision="fixed", comfort=True),
     "fixed-pattern": Spec(method="pattern", history=512, fade=400, precision="fixed"),
 }

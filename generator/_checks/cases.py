@@ -91,6 +91,10 @@ def _in_packets(spec: Spec, packet: int, memory: int) -> Iterator[Case]:
     for case in hard:
         yield case._replace(aheads=(0, 2 * packet))
     yield Case("a long gap, not bridged", synthetic(len(long)), long)
+    if gaps := resolve(spec).hard_gaps:
+        pieces = (bursts(2 * packet + gap, gap, 2 * packet) for gap in (*gaps, max(gaps) + 1))
+        present = np.concatenate([few, *pieces, few[memory:]])
+        yield Case("bursts, bridged", synthetic(len(present)), present, aheads=(2 * packet,))
 
 
 def _rooms(frame: int) -> Case:

@@ -13,6 +13,7 @@ from .._engines.emulator import Emulator
 from .._engines.qemu import Board
 from .._engines.targets import TARGETS
 from .._signals import to_whole
+from .._spec import resolve
 from .cycles import TIMINGS, count_cycles, count_divisions, decode
 
 _SOFT_DIVISION = re.compile(r"__aeabi_([fd]|u?[il])div(mod)?|__u?(div|mod|divmod)[sd][fi][34]")
@@ -88,13 +89,22 @@ class Counter:
         size = words.shape[1]
         state, out = self._engine.state, np.empty(size, np.int16)
 
+        plans = bridged and resolve(self._engine.spec).plans
+        came = np.flatnonzero(arrived)
+
+        def plan(n: int) -> list[Call]:
+            if not plans or arrived[n] or not arrived[n:].any():
+                return []
+            end = int(came[np.searchsorted(came, n)])
+            return [("gapmend__plan_bridge_i16", state, (end - n) * size, words[end], size)]
+
         def call(n: int) -> Call:
             if bridged and not arrived[n] and arrived[n + 1 : n + 2].any():
                 return "gapmend__bridge_i16", state, out, size, words[n + 1], size
             packet = words[n] if arrived[n] else None
             return f"{self._engine.spec.name}_process_i16", state, packet, None, out, size
 
-        return self.count_turns([call(n)] for n in range(len(words)))
+        return self.count_turns([*plan(n), call(n)] for n in range(len(words)))
 
     def count_turns(self, turns: Iterable[Iterable[Call]]) -> Counts:
         """Make the calls of each turn, and count them as one."""

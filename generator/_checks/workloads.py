@@ -94,26 +94,35 @@ def by_packet(counter: "Counter", engine: CEngine, signal: Signal, loss: Asked, 
 def by_receiver(
     counter: "Counter", engine: CEngine, signal: Signal, loss: Asked, size: int
 ) -> Runs:
-    """Each pull comes with the push of the packet after it, so a lone loss is bridged."""
-    spec = engine.spec
+    """Each pull comes with the push of the packet after it, so a lone loss is bridged.
+
+    A method that plans does the most work in a logger, which pulls a lost packet only once `depth`
+    later ones are here. So the pushes then come that much sooner.
+    """
+    spec, method = engine.spec, resolve(engine.spec)
 
     def run(packets: Signal, arrived: Flags) -> NDArray[np.int64]:
         receiver = CReceiver(spec, engine.machine)
         frames = as_frames(spec, packets)
         receiver.push(0, frames[0])  # or it would not start
         turns: list[list[Any]] = []
-        for n in range(1, len(frames) + 1):
-            push = (f"{spec.name}_push", receiver.state, n % spec.sequence_wrap)
-            pull = (f"{spec.name}_pull", receiver.state, np.empty_like(frames[0]))
-            turns.append([(*push, frames[n]), pull] if arrived[n : n + 1].any() else [pull])
+        push, unsent = (f"{spec.name}_push", receiver.state), np.flatnonzero(arrived[1:]) + 1
+        pull = (f"{spec.name}_pull", receiver.state, np.empty_like(frames[0]))
+        came = unsent
+        for n in range(len(frames)):
+            last = n + 1
+            if method.plans and not arrived[n]:
+                last = max(came[came > n][: spec.depth], default=last)
+            due, unsent = unsent[unsent <= last].tolist(), unsent[unsent > last]
+            turns.append([*((*push, x % spec.sequence_wrap, frames[x]) for x in due), pull])
         return np.array(counter.count_turns(turns))
 
     given = packet_cases(spec, signal, loss, size)
     found, bridged = [run(*each) for each in given], []
     for counts, (_, arrived) in zip(found, given, strict=True):
-        lone = np.flatnonzero(~arrived[:-1] & arrived[1:])
-        if resolve(spec).bridges and len(lone):
-            bridged.append(counts[:, lone])
+        met = np.flatnonzero(~arrived[:-1] & (arrived[1:] | method.plans))
+        if method.bridges and len(met):
+            bridged.append(counts[:, met])
     link = link_of(spec, *given[0], loss, run)
     return Runs("pull", size, float(1 - given[0][1].mean()), found[0], found, bridged, link)
 
@@ -208,7 +217,10 @@ def packet_cases(spec: Spec, signal: Signal, loss: Asked, size: int) -> list[tup
 
     # With a full history: a loss, two in a row, and one in the cross-fade after those.
     method = resolve(spec)
-    flags = np.array([True] * (method.memory // size + 2) + [False, True, False, False, True] * 2)
+    losses = [False, True, False, False, True] * 2
+    for gap in method.hard_gaps:
+        losses += [True] * spec.depth + [False] * max(gap // size, 1) + [True] * spec.depth
+    flags = np.array([True] * (method.memory // size + 2) + losses)
     time = np.arange(len(flags) * size).reshape(-1, size)
     voice = synthetic(time.size).reshape(time.shape)
     hard = [(20_000 * x, flags) for x in (voice, np.sin(1.3 * time) + 0.5 * voice)]

@@ -112,6 +112,11 @@ class Method(ABC):
         return 1
 
     @property
+    def hard_gaps(self) -> list[int]:
+        """If it plans: the lengths of gap at which its work peaks, or takes another path."""
+        return []
+
+    @property
     def ten_ms(self) -> int:
         """About how many samples make 10 ms, if its options imply a sample rate, or else 0."""
         return int(self.pitch or 0) * 4 // 9  # the longest pitch period is 22.5 ms

@@ -19,6 +19,8 @@ class Concealing(Method):
     bridges = True
     dear = False
     remark: ClassVar[str]  # for the header
+    #: Its offset is the newest sample and not the history's mean, which saves a pass at each loss.
+    about_newest: ClassVar[bool] = False
 
     @property
     @abstractmethod
@@ -121,8 +123,9 @@ class Concealing(Method):
             Member(real, "inverse", "multiplies a sample to normalise it"),
         ]
         if self.track_offset:
-            members.append(Member(real, "offset", "the history's mean"))
-        return Part("history", members, exports={"kept": self.kept})
+            offset = "the last sample before the gap" if self.about_newest else "the history's mean"
+            members.append(Member(real, "offset", offset))
+        return Part("history", members, {"about_newest": self.about_newest}, {"kept": self.kept})
 
     def lpc_parts(self, fitted: int) -> list[Part]:
         """The short model, for a window of `fitted` samples."""

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from gapmend.reference.concealers.distance import tent
-from gapmend.reference.concealers.matches import COARSE_SIDE, DECIMATION, MATCHES, SIDE
+from gapmend.reference.concealers.matches import DECIMATION, MATCHES, SIDE
 
 from .._signals import is_sound
 from .base import Member, Part, Trial
@@ -16,6 +16,7 @@ class Searching(Concealing):
 
     most_bridged = 256
     usual_packet = 20
+    side = SIDE  # the most samples that are compared on each side of a gap
 
     @property
     def kept(self) -> int:
@@ -24,7 +25,7 @@ class Searching(Concealing):
     @property
     def search_work(self) -> int:
         """The coarse history and surroundings, or a fine stretch and the samples before the gap."""
-        return max(self.kept // DECIMATION + COARSE_SIDE, 2 * (SIDE + DECIMATION) + SIDE)
+        return max((self.kept + self.side) // DECIMATION, 2 * (self.side + DECIMATION) + self.side)
 
     def search_parts(self) -> list[Part]:
         found = [
@@ -33,11 +34,12 @@ class Searching(Concealing):
             Member(self.real, "shares", "each match's weight in the fill", MATCHES),
             Member(self.real, "misfit", "the matches' mean squared difference"),
         ]
+        holes = {"tent": tent, "search_work": self.search_work, "side": self.side}
         return [
             Part("distance"),
             Part("distances"),
             Part("ranking"),
-            Part("matches", found, {"tent": tent, "search_work": self.search_work}),
+            Part("matches", found, holes),
         ]
 
     @classmethod

@@ -13,7 +13,7 @@ def _steady(**fields: Any) -> dict[str, Any]:
 PRESETS: dict[str, dict[str, Any]] = {
     "sensor": dict(order=12, forgetting=0.995, delay=11),
     "heartbeat": dict(method="pattern", history=2048),
-    "sensor-packets": dict(method="blend", order=16, history=2048),
+    "sensor-packets": dict(method="blend", order=12, history=2048),
     "speech-8k": _SPEECH | dict(order=16, crossfade=40, pitch=180, fade=3840),
     "speech-16k": _SPEECH | dict(order=24, crossfade=96, pitch=360, fade=7680),
     "audio-48k": dict(method="audio", order=8, track_offset=False, history=1536),

@@ -1,4 +1,4 @@
-cdef int OPEN_PLAN
+cdef int OPEN_PLAN, LONGEST_REFITTED
 
 cdef class Blend(Filler):
     cdef Arithmetic math

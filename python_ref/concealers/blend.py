@@ -12,7 +12,8 @@ from .history import History
 from .interpolator import Interpolator
 from .rehearsal import Rehearsal
 
-OPEN_PLAN = 32  # samples that are planned at a time, while a gap's end is not known
+OPEN_PLAN = 32  # while a gap's end is not known, it is planned this far, then to twice its length
+LONGEST_REFITTED = 128  # a longer gap takes long to rehearse, so it keeps the last gap's model
 CAUTION = 2.0  # on the rehearsal's variance, which flatters the fill that did best in it
 UNREHEARSED_VARIANCE = 0.25  # of a normalised fill's error
 
@@ -23,7 +24,7 @@ class Blend(Filler):
         self.math: Arithmetic = arithmetic(spec.precision)
         math = self.math
         self.most_bridged, self.most_ahead = spec.most_bridged, spec.most_ahead
-        self.history = History(math, spec.kept, spec.track_offset)
+        self.history = History(math, spec.kept, spec.track_offset, about_newest=True)
         self.model = Interpolator(math, spec.order, spec.edge, spec.most_bridged)
         self.rehearsal = Rehearsal(
             math, self.history, self.model, self.most_bridged, self.most_ahead
@@ -48,8 +49,10 @@ class Blend(Filler):
             self.line_slope = (self.line_end - last) / (math.number(count) + math.one)
             self.variance = self.unrehearsed
             return
+        if count <= LONGEST_REFITTED:
+            self.model.fit_model(history)
         rehearsal.blend_fills()
-        self.variance = self.caution * rehearsal.variance
+        self.variance = self.caution * rehearsal.variance + rehearsal.matches.misfit
         for n in range(count):
             slot = (history.head + n) % history.length
             history.samples[slot] = history.to_sample(rehearsal.fill[n])
@@ -60,7 +63,7 @@ class Blend(Filler):
         if history.known() == 0:
             return self.math.zero
         if self.planned == 0 and self.gap <= self.most_bridged:
-            self.make_plan(OPEN_PLAN, 0)
+            self.make_plan(max(self.gap - 1, OPEN_PLAN), 0)
         if self.planned == 0:  # too far from what is known: the last sample is held
             sample = history.samples[(history.head + history.length - 1) % history.length]
             self.variance = self.unrehearsed

@@ -2,7 +2,7 @@ cdef class History:
     cdef Arithmetic math
     cdef readonly int length
     cdef int head
-    cdef bint track_offset, full
+    cdef bint track_offset, about_newest, full
     cdef real[::1] samples
     cdef real low, high, offset, scale, inverse
     cdef int known(self) noexcept

@@ -8,13 +8,16 @@ class History:
     """A ring of samples. Age 1 is the newest.
 
     Without `track_offset` it starts full of silence. With it, it starts empty, and what is older
-    than it knows reads as the mean.
+    than it knows reads as the offset. That is the mean, or `about_newest` the newest sample.
     """
 
-    def __init__(self, math: Arithmetic, length: int, track_offset: bool) -> None:
+    def __init__(
+        self, math: Arithmetic, length: int, track_offset: bool, about_newest: bool = False
+    ) -> None:
         self.math = math
         self.length = length
         self.track_offset = track_offset
+        self.about_newest = about_newest
         self.samples: Vector = math.zeros(length)
         self.head = 0  # its next slot
         self.full = not track_offset
@@ -34,7 +37,9 @@ class History:
         """Find the offset, and the range that a fill must keep to."""
         self.low = self.high = self.samples[0] if self.track_offset else self.math.zero
         self.extend_range(self.samples, 0, self.known())
-        if self.track_offset:
+        if self.track_offset and self.about_newest:
+            self.offset = self.samples[(self.head if self.head > 0 else self.length) - 1]
+        elif self.track_offset:
             self.offset = min(self.math.mean(self.samples, self.known(), self.low), self.high)
 
     def extend_range(self, samples: Vector, start: int, count: int) -> None:

@@ -12,5 +12,5 @@ cdef class Interpolator:
     cdef void prepare_model(self, int count, int seen) noexcept
     @cython.locals(row=int, i=int, j=int)
     cdef void solve(self, int seen) noexcept
-    @cython.locals(level=real, n=int, end=int, after=int, reach=int)
+    @cython.locals(level=real, slope=real, trend=real, half_steps=int, n=int, end=int, after=int, reach=int)
     cdef void interpolate(self, real[::1] x, int count, int seen) noexcept

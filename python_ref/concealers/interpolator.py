@@ -12,7 +12,7 @@ from .covariance import cholesky
 from .history import History
 
 FITTED = 512  # samples that the model is fitted to
-LEVEL_SIDE = 8  # samples on each side of a gap, about whose mean it is filled
+LEVEL_SIDE = 8  # samples on each side of a gap; it is filled about the line between their means
 ERROR_LOADING = 1e-5  # of the covariance's diagonal, which keeps rounding from showing
 
 
@@ -76,14 +76,18 @@ class Interpolator:
         """Fill a stretch's gap. It spoils the samples on both sides."""
         math, h, edge, order = self.math, self.response, self.edge, self.order
         end, after = edge + count, min(seen, LEVEL_SIDE)
-        level = math.zero
+        level = slope = math.zero
         for n in range(edge - LEVEL_SIDE, edge):
             level += x[n]
-        for n in range(end, end + after):
-            level += x[n]
-        level /= math.from_int(LEVEL_SIDE + after)
+        level /= math.from_int(LEVEL_SIDE)
+        if after > 0:
+            half_steps = LEVEL_SIDE + 2 * count + after  # between the sides' middles
+            for n in range(end, end + after):
+                slope += x[n] - level
+            slope = (slope + slope) / math.from_int(after * half_steps)
+        level += slope * math.half * math.from_int(LEVEL_SIDE + 1)  # at the gap's first sample
         for n in range(edge):
-            x[n] -= level
+            x[n] -= level + slope * math.from_int(n - edge)
 
         # The past acts as inputs at the gap's start. They are kept last first.
         for n in range(edge):
@@ -91,7 +95,8 @@ class Interpolator:
             self.inputs[n] = math.dot(self.taps, 0, x, edge - reach, max(reach, 0))
         math.correlate(self.inputs, h, count + 1, edge, edge, self.errors)
         for n in range(edge):
-            self.errors[n] = x[end + n] - level - self.errors[n] if n < seen else math.zero
+            trend = level + slope * math.from_int(count + n)
+            self.errors[n] = x[end + n] - trend - self.errors[n] if n < seen else math.zero
         self.solve(seen)
 
         for n in range(count):
@@ -99,3 +104,4 @@ class Interpolator:
         self.drive(x, edge, count)
         for n in range(edge, end):
             x[n] += level
+            level += slope

@@ -4,7 +4,7 @@ cdef class Matches:
     cdef Arithmetic math
     cdef History history
     cdef Surroundings fine, coarse
-    cdef int count
+    cdef int count, reach
     cdef real share, misfit
     cdef real[::1] coarse_history, other, first_costs, longlist, listed_costs, listed_lags, lags, shares
     cdef real decimated(self, real[::1] samples, int start) noexcept

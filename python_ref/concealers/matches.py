@@ -17,8 +17,9 @@ NEAREST = 16  # lag, where the gap's length is not known
 
 
 class Matches:
-    def __init__(self, math: Arithmetic, history: History) -> None:
+    def __init__(self, math: Arithmetic, history: History, reach: int = SIDE) -> None:
         self.math = math
+        self.reach = reach  # samples compared before the gap
         self.history = history
         self.fine = Surroundings(math, SIDE, 1)
         self.coarse = Surroundings(math, COARSE_SIDE, DECIMATION)
@@ -52,7 +53,7 @@ class Matches:
         skipped = DECIMATION * across - gap
         after = max(fine.after - skipped, 0) // DECIMATION
         after -= after % 4 if after > 4 else 0  # which is quicker
-        most = COARSE_SIDE - min(after, 4)  # so a bridge costs little more
+        most = self.reach // DECIMATION - min(after, 4)  # so a bridge costs little more
         before = min(fine.before // DECIMATION, most)
         for n in range(-before, after):
             start = SIDE + DECIMATION * n + (skipped if n >= 0 else 0)
@@ -107,7 +108,7 @@ class Matches:
     def find(self, span: Vector, gap: int, ahead: int) -> None:
         """`span` has `ahead` normalised samples from `gap` on. With none, `gap` may be 0."""
         math, fine, known = self.math, self.fine, self.history.known()
-        before, after = min(known // 3, SIDE), min(known // 6, ahead)
+        before, after = min(known // 3, self.reach), min(known // 6, ahead)
         self.count, self.misfit = 0, math.zero
         if before < 3 * DECIMATION:
             return

@@ -1,4 +1,4 @@
-cdef int FEWEST_KNOWN, REHEARSED
+cdef int COMPARED, FEWEST_KNOWN, REHEARSED
 
 cdef class Rehearsal:
     cdef Arithmetic math

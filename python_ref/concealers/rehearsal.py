@@ -11,8 +11,9 @@ from .history import History
 from .interpolator import Interpolator
 from .matches import Matches
 
+COMPARED = 96  # samples before a gap that its look-alikes resemble
 FEWEST_KNOWN = 36  # samples of history, to search and to fit the longest model
-REHEARSED = 320  # samples in all the look-alikes' middles; a long gap uses fewer, but at least two
+REHEARSED = 200  # samples in all the look-alikes' middles; a long gap uses fewer, but at least two
 LEAST_SHARE = 0.001  # added to each look-alike's, so that the others can always predict one
 LINE_FAVOUR = 2.0  # on the line's weight: where the rehearsal is close, the line does no harm
 LEAST_ERROR = 2.0**-40  # mean squares of normalised samples
@@ -26,7 +27,7 @@ class Rehearsal:
         self.math = math
         self.history = history
         self.model = model
-        self.matches = Matches(math, history)
+        self.matches = Matches(math, history, COMPARED)
         self.least_share, self.line_favour = math.number(LEAST_SHARE), math.number(LINE_FAVOUR)
         self.least_error, self.wild_error = math.number(LEAST_ERROR), math.number(WILD_ERROR)
         self.count = self.seen = 0  # samples in the gap, and those after it that the fills use
@@ -131,8 +132,7 @@ class Rehearsal:
             self.fill[n] += both * x[edge + n] + helped * self.misses[n]
 
     def blend_fills(self) -> None:
-        """Once look-alikes are found, make `fill`, and the `variance` of its error."""
-        self.model.fit_model(self.history)
+        """With look-alikes and a model, make `fill`, and the `variance` of its error."""
         self.model.prepare_model(self.count, self.seen)
         self.total = self.variance = self.math.zero
         for n in range(self.count):

@@ -56,6 +56,7 @@ def test_format_1_opens_whole(name):
         (Spec(method="speech", packet_size=80, latency=2), {"comfort": True}),
         (Spec(method="audio"), {"crossfade": 16, "history": 1536, "fade": 38400}),
         (Spec(method="pattern"), {"history": 2048, "fade": 4096}),
+        (Spec(method="blend"), {"history": 2048}),
     ],
 )
 def test_what_a_file_leaves_out_keeps_its_meaning(base, implied):
