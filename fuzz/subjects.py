@@ -16,6 +16,7 @@ _AUDIO = Spec(4, method="audio", history=384, fade=900)
 _PATTERN = Spec(method="pattern", history=512, fade=400)
 _RECEIVER = Spec(2, method="lms", packet_size=4, channels=2, sequence_wrap=65536)
 _PLAYER = Spec(1, method="lms", packet_size=40, latency=2)
+_INTERLEAVED = Spec(3, delay=2, block=2, packet_size=11, channels=2, interleave=4)
 
 #: Short histories, so that a short search fills them many times.
 QUICK = {
@@ -26,6 +27,7 @@ QUICK = {
     "blend": Subject(Spec(6, method="blend", history=320)),
     "pattern-fixed": Subject(replace(_PATTERN, precision="fixed")),
     "player": Subject(_PLAYER),
+    "interleaved": Subject(_INTERLEAVED),
 }
 
 FULL = QUICK | {
@@ -59,6 +61,13 @@ FULL = QUICK | {
         replace(_PLAYER, packet_size=500, sample_type="float", sequence_wrap=2**32, latency=1)
     ),
     "player-stream": Subject(replace(_PLAYER, packet_size=100, capacity=6, playout="stream")),
+    "interleaved-player": Subject(
+        replace(_INTERLEAVED, precision="fixed", packet_size=40, interleave=16, latency=2)
+    ),
+    "interleaved-int32": Subject(
+        replace(_INTERLEAVED, packet_size=1, sample_type="int32", interleave=64)
+    ),
+    "audio-48k-interleaved": Subject(Spec.preset("audio-48k-interleaved")),
     "player-tight": Subject(replace(_PLAYER, sequence_wrap=4, depth=1, latency=1, capacity=3)),
 }
 
