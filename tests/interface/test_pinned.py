@@ -35,6 +35,7 @@ STORED = {
     "player": Spec(4, packet_size=80, capacity=12, latency=3),
     "comfort": Spec(method="speech", comfort=False, packet_size=80, latency=2),
     "block": Spec(block=8, packet_size=4, sample_type="int32"),
+    "interleaved": Spec(8, delay=7, packet_size=20, channels=2, sequence_wrap=96, interleave=32),
 }  # fmt: skip
 
 
