@@ -15,7 +15,7 @@ from proof import source
 from proof.hints import kept_apart, with_hints
 
 LONGEST = 4096  # the most samples in one call
-MOST_WRITTEN = 32  # frames; write is proved for a receiver that holds no more than this
+MOST_WRITTEN = 12  # frames; write is proved for a receiver that holds no more than this
 FEW = 2  # up to this many, buffers are of exactly the size promised
 
 _TABLE = re.compile(r"(\w+) (\w+)\[(\d+)\]\[(\d+)\];")

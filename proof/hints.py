@@ -25,7 +25,7 @@ _ANNOTATIONS = [
     ("read_history", r"int n = 0;", "split state->full;"),
     ("coarse_peaks", r"for \(int n = 1", "dynamic_split count;"),
     ("mend_partial", r"while \(", "dynamic_split start;"),
-    ("mend_partial", r"const uint32_t count", "split stop;"),
+    ("mend_partial", r"const size_t count", "split stop;"),
     ("judge_old", r"while \(", _PIECES),
     ("accept_write", r"while \(", _PIECES),
     ("consider_write", r"while \(", _PIECES),

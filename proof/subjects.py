@@ -60,6 +60,7 @@ FULL = QUICK | {
     "interleaved, 16-bit int": Subject(
         Spec(2, packet_size=5, interleave=8, optimize="size"), (*RECEIVER, "sender"), 16
     ),
+    "write, float": Subject(replace(_WRITES, sample_type="float", channels=1), RECEIVER),
     "receiver, 16-bit int": Subject(_LINK, RECEIVER, 16),
     "speech": Subject(Spec(4, method="speech", pitch=40, track_offset=False)),
     "speech-16k-steady": Subject(Spec.preset("speech-16k-steady"), STATE),

@@ -34,8 +34,11 @@ def runs(block: Block) -> Iterator[tuple[int, Block]]:
     """Cuts a partial block where frames start or stop coming. Gives each run, and its length."""
     lengths = [len(list(run)) for _, run in groupby(block.came)]
     parts = np.split(block.frames, np.cumsum(lengths[:-1]))
+    afters = [*parts[1:], block.after]
+    if block.came[-1] and block.after is not None:  # a bridge may look on into the next block
+        afters[-2] = np.concatenate([parts[-1], block.after])[: len(block.frames)]
     came = bool(block.came[0])
-    for part, after in zip(parts, [*parts[1:], block.after], strict=True):
+    for part, after in zip(parts, afters, strict=True):
         yield len(part), Block(part, None, True) if came else Block(None, after)
         came = not came
 
