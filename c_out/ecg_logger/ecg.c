@@ -1920,12 +1920,12 @@ typedef struct {
 
 static bool ecg_flag_at_(const uint8_t *flags, uint32_t frame)
 {
-    return ((flags[frame / 8u] >> (frame % 8u)) & 1u) != 0u;
+    return (((uint32_t)flags[frame / 8u] >> (frame % 8u)) & 1u) != 0u;
 }
 
 static void ecg_raise_flag_(uint8_t *flags, uint32_t frame)
 {
-    flags[frame / 8u] |= (uint8_t)(1u << (frame % 8u));
+    flags[frame / 8u] = (uint8_t)(flags[frame / 8u] | (uint8_t)(1u << (frame % 8u)));
 }
 
 static void ecg_clear_flags_(uint8_t *flags)
@@ -2386,6 +2386,7 @@ static const int32_t *ecg_take_frames_(ecg_receiver_t *receiver, const int32_t *
     reblocker->came_in_part = false;
     if ((slot >= 0) && receiver->slots[slot].is_partial) {
         reblocker->came_in_part = true;
+        reblocker->taken_slot = slot;
         ecg_read_flags_(receiver, slot, reblocker->came);
     }
     if ((following >= 0) && receiver->slots[following].is_partial) {
@@ -2413,6 +2414,18 @@ static uint32_t ecg_end_of_run_(const ecg_reblocker_t_ *reblocker, uint32_t star
         stop++;
     }
     return stop;
+}
+
+/* So that a bridge can look on into the next block: move the last block's frames from start on to
+ * the front of its slot, and follow them with the next block's. Returns how many that makes. */
+static uint32_t ecg_line_up_(ecg_receiver_t *receiver, uint32_t start, const int32_t *after)
+{
+    int32_t *values = receiver->packets[receiver->reblocker.taken_slot];
+    const uint32_t kept = (ECG_BLOCK_LENGTH_ - start) * (uint32_t)ECG_CHANNELS;
+    for (uint32_t n = 0u; n < (uint32_t)ECG_PACKET_VALUES_; n++) {
+        values[n] = (n < kept) ? values[(start * (uint32_t)ECG_CHANNELS) + n] : after[n - kept];
+    }
+    return (ECG_BLOCK_LENGTH_ - start) + ecg_lesser_count_(receiver->reblocker.frames_after, start);
 }
 
 /* ---- receiver ------------------------------------------------------------------------------- */
@@ -2523,15 +2536,23 @@ static void ecg_mend_partial_(ecg_receiver_t *receiver, const int32_t *given, co
     uint32_t start = 0u;
     while (start < ECG_BLOCK_LENGTH_) {
         const uint32_t stop = ecg_end_of_run_(reblocker, start);
-        const uint32_t count = stop - start;
+        const size_t count = (size_t)stop - (size_t)start;
         int32_t *out = &packet[start * (uint32_t)ECG_CHANNELS];
         if (ecg_flag_at_(reblocker->came, start)) {
             ecg_mend_run_(receiver, &given[start * (uint32_t)ECG_CHANNELS], out, count, NULL, 0u);
         } else if (stop < ECG_BLOCK_LENGTH_) {
+            const uint32_t ahead = ecg_end_of_run_(reblocker, stop) - stop;
+            if ((after != NULL) && (ahead == (ECG_BLOCK_LENGTH_ - stop))) {
+                ecg_mend_run_(receiver, NULL, out, count, given,
+                    (size_t)ecg_line_up_(receiver, stop, after));
+                ecg_mend_run_(receiver, given, &packet[stop * (uint32_t)ECG_CHANNELS],
+                    (size_t)ECG_BLOCK_LENGTH_ - (size_t)stop, NULL, 0u);
+                return;
+            }
             ecg_mend_run_(receiver, NULL, out, count, &given[stop * (uint32_t)ECG_CHANNELS],
-                ecg_end_of_run_(reblocker, stop) - stop);
+                (size_t)ahead);
         } else {
-            ecg_mend_run_(receiver, NULL, out, count, after, reblocker->frames_after);
+            ecg_mend_run_(receiver, NULL, out, count, after, (size_t)reblocker->frames_after);
         }
         start = stop;
     }
@@ -2546,7 +2567,7 @@ static void ecg_mend_packet_(ecg_receiver_t *receiver, const int32_t *given, con
         ecg_mend_partial_(receiver, given, after, packet);
     } else {
         ecg_mend_run_(receiver, given, packet, (size_t)ECG_PACKET_SIZE, after,
-            receiver->reblocker.frames_after);
+            (size_t)receiver->reblocker.frames_after);
     }
 }
 

@@ -24,7 +24,7 @@
  *
  * The state is 8296 bytes where int has 32 bits. It holds no pointers, so a copy is a
  * checkpoint. The code has no other variables, and calls no library.
- * The receiver is 26528 bytes, with its packets and a state for each channel.
+ * The receiver is 26532 bytes, with its packets and a state for each channel.
  *
  * Method pattern, float32.
  * Received samples leave unchanged.
@@ -260,6 +260,7 @@ typedef struct {
     uint32_t replayed_hash;    /* of that block's frames, up to there */
     uint32_t first_candidate;  /* the timestamp of the first write that suggests a restart */
     uint32_t last_candidate;   /* and of the last */
+    int taken_slot;            /* that of the last partial block taken */
     uint8_t candidates;        /* writes that suggest a restart */
     uint8_t candidate_verdict; /* on the first of them */
     uint8_t writes;            /* since the overhang was last renewed */

@@ -2210,12 +2210,12 @@ typedef struct {
 
 static bool rtp_flag_at_(const uint8_t *flags, uint32_t frame)
 {
-    return ((flags[frame / 8u] >> (frame % 8u)) & 1u) != 0u;
+    return (((uint32_t)flags[frame / 8u] >> (frame % 8u)) & 1u) != 0u;
 }
 
 static void rtp_raise_flag_(uint8_t *flags, uint32_t frame)
 {
-    flags[frame / 8u] |= (uint8_t)(1u << (frame % 8u));
+    flags[frame / 8u] = (uint8_t)(flags[frame / 8u] | (uint8_t)(1u << (frame % 8u)));
 }
 
 static void rtp_clear_flags_(uint8_t *flags)
@@ -2680,6 +2680,7 @@ static const int16_t *rtp_take_frames_(rtp_receiver_t *receiver, const int16_t *
     reblocker->came_in_part = false;
     if ((slot >= 0) && receiver->slots[slot].is_partial) {
         reblocker->came_in_part = true;
+        reblocker->taken_slot = slot;
         rtp_read_flags_(receiver, slot, reblocker->came);
     }
     if ((following >= 0) && receiver->slots[following].is_partial) {
@@ -2707,6 +2708,18 @@ static uint32_t rtp_end_of_run_(const rtp_reblocker_t_ *reblocker, uint32_t star
         stop++;
     }
     return stop;
+}
+
+/* So that a bridge can look on into the next block: move the last block's frames from start on to
+ * the front of its slot, and follow them with the next block's. Returns how many that makes. */
+static uint32_t rtp_line_up_(rtp_receiver_t *receiver, uint32_t start, const int16_t *after)
+{
+    int16_t *values = receiver->packets[receiver->reblocker.taken_slot];
+    const uint32_t kept = (RTP_BLOCK_LENGTH_ - start) * (uint32_t)RTP_CHANNELS;
+    for (uint32_t n = 0u; n < (uint32_t)RTP_PACKET_VALUES_; n++) {
+        values[n] = (n < kept) ? values[(start * (uint32_t)RTP_CHANNELS) + n] : after[n - kept];
+    }
+    return (RTP_BLOCK_LENGTH_ - start) + rtp_lesser_count_(receiver->reblocker.frames_after, start);
 }
 
 /* The last block taken was partial, and lacked its last frame. */
@@ -3493,15 +3506,23 @@ static void rtp_mend_partial_(rtp_receiver_t *receiver, const int16_t *given, co
     uint32_t start = 0u;
     while (start < RTP_BLOCK_LENGTH_) {
         const uint32_t stop = rtp_end_of_run_(reblocker, start);
-        const uint32_t count = stop - start;
+        const size_t count = (size_t)stop - (size_t)start;
         int16_t *out = &packet[start * (uint32_t)RTP_CHANNELS];
         if (rtp_flag_at_(reblocker->came, start)) {
             rtp_mend_run_(receiver, &given[start * (uint32_t)RTP_CHANNELS], out, count, NULL, 0u);
         } else if (stop < RTP_BLOCK_LENGTH_) {
+            const uint32_t ahead = rtp_end_of_run_(reblocker, stop) - stop;
+            if ((after != NULL) && (ahead == (RTP_BLOCK_LENGTH_ - stop))) {
+                rtp_mend_run_(receiver, NULL, out, count, given,
+                    (size_t)rtp_line_up_(receiver, stop, after));
+                rtp_mend_run_(receiver, given, &packet[stop * (uint32_t)RTP_CHANNELS],
+                    (size_t)RTP_BLOCK_LENGTH_ - (size_t)stop, NULL, 0u);
+                return;
+            }
             rtp_mend_run_(receiver, NULL, out, count, &given[stop * (uint32_t)RTP_CHANNELS],
-                rtp_end_of_run_(reblocker, stop) - stop);
+                (size_t)ahead);
         } else {
-            rtp_mend_run_(receiver, NULL, out, count, after, reblocker->frames_after);
+            rtp_mend_run_(receiver, NULL, out, count, after, (size_t)reblocker->frames_after);
         }
         start = stop;
     }
@@ -3516,7 +3537,7 @@ static void rtp_mend_packet_(rtp_receiver_t *receiver, const int16_t *given, con
         rtp_mend_partial_(receiver, given, after, packet);
     } else {
         rtp_mend_run_(receiver, given, packet, (size_t)RTP_PACKET_SIZE, after,
-            receiver->reblocker.frames_after);
+            (size_t)receiver->reblocker.frames_after);
     }
 }
 

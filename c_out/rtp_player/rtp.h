@@ -21,7 +21,7 @@
  *
  * The state is 2836 bytes where int has 32 bits. It holds no pointers, so a copy is a
  * checkpoint. The code has no other variables, and calls no library.
- * The receiver is 22240 bytes, with its packets and a state for each channel.
+ * The receiver is 22244 bytes, with its packets and a state for each channel.
  *
  * Method speech, order 16, float32.
  * Received samples leave unchanged, but for up to 40 after a gap, which are faded in.
@@ -376,6 +376,7 @@ typedef struct {
     uint32_t last_candidate;   /* and of the last */
     uint32_t played_position;  /* of a block that was played before all of it had come */
     uint32_t played_frames;    /* how much of it */
+    int taken_slot;            /* that of the last partial block taken */
     uint8_t candidates;        /* writes that suggest a restart */
     uint8_t candidate_verdict; /* on the first of them */
     uint8_t writes;            /* since the overhang was last renewed */

@@ -2230,12 +2230,12 @@ typedef struct {
 
 static bool player_flag_at_(const uint8_t *flags, uint32_t frame)
 {
-    return ((flags[frame / 8u] >> (frame % 8u)) & 1u) != 0u;
+    return (((uint32_t)flags[frame / 8u] >> (frame % 8u)) & 1u) != 0u;
 }
 
 static void player_raise_flag_(uint8_t *flags, uint32_t frame)
 {
-    flags[frame / 8u] |= (uint8_t)(1u << (frame % 8u));
+    flags[frame / 8u] = (uint8_t)(flags[frame / 8u] | (uint8_t)(1u << (frame % 8u)));
 }
 
 static void player_clear_flags_(uint8_t *flags)
@@ -2710,6 +2710,7 @@ static const int16_t *player_take_frames_(player_receiver_t *receiver, const int
     reblocker->came_in_part = false;
     if ((slot >= 0) && receiver->slots[slot].is_partial) {
         reblocker->came_in_part = true;
+        reblocker->taken_slot = slot;
         player_read_flags_(receiver, slot, reblocker->came);
     }
     if ((following >= 0) && receiver->slots[following].is_partial) {
@@ -2737,6 +2738,19 @@ static uint32_t player_end_of_run_(const player_reblocker_t_ *reblocker, uint32_
         stop++;
     }
     return stop;
+}
+
+/* So that a bridge can look on into the next block: move the last block's frames from start on to
+ * the front of its slot, and follow them with the next block's. Returns how many that makes. */
+static uint32_t player_line_up_(player_receiver_t *receiver, uint32_t start, const int16_t *after)
+{
+    int16_t *values = receiver->packets[receiver->reblocker.taken_slot];
+    const uint32_t kept = (PLAYER_BLOCK_LENGTH_ - start) * (uint32_t)PLAYER_CHANNELS;
+    for (uint32_t n = 0u; n < (uint32_t)PLAYER_PACKET_VALUES_; n++) {
+        values[n] = (n < kept) ? values[(start * (uint32_t)PLAYER_CHANNELS) + n] : after[n - kept];
+    }
+    return (PLAYER_BLOCK_LENGTH_ - start)
+        + player_lesser_count_(receiver->reblocker.frames_after, start);
 }
 
 /* The last block taken was partial, and lacked its last frame. */
@@ -3537,16 +3551,24 @@ static void player_mend_partial_(player_receiver_t *receiver, const int16_t *giv
     uint32_t start = 0u;
     while (start < PLAYER_BLOCK_LENGTH_) {
         const uint32_t stop = player_end_of_run_(reblocker, start);
-        const uint32_t count = stop - start;
+        const size_t count = (size_t)stop - (size_t)start;
         int16_t *out = &packet[start * (uint32_t)PLAYER_CHANNELS];
         if (player_flag_at_(reblocker->came, start)) {
             player_mend_run_(receiver, &given[start * (uint32_t)PLAYER_CHANNELS], out, count, NULL,
                 0u);
         } else if (stop < PLAYER_BLOCK_LENGTH_) {
+            const uint32_t ahead = player_end_of_run_(reblocker, stop) - stop;
+            if ((after != NULL) && (ahead == (PLAYER_BLOCK_LENGTH_ - stop))) {
+                player_mend_run_(receiver, NULL, out, count, given,
+                    (size_t)player_line_up_(receiver, stop, after));
+                player_mend_run_(receiver, given, &packet[stop * (uint32_t)PLAYER_CHANNELS],
+                    (size_t)PLAYER_BLOCK_LENGTH_ - (size_t)stop, NULL, 0u);
+                return;
+            }
             player_mend_run_(receiver, NULL, out, count, &given[stop * (uint32_t)PLAYER_CHANNELS],
-                player_end_of_run_(reblocker, stop) - stop);
+                (size_t)ahead);
         } else {
-            player_mend_run_(receiver, NULL, out, count, after, reblocker->frames_after);
+            player_mend_run_(receiver, NULL, out, count, after, (size_t)reblocker->frames_after);
         }
         start = stop;
     }
@@ -3561,7 +3583,7 @@ static void player_mend_packet_(player_receiver_t *receiver, const int16_t *give
         player_mend_partial_(receiver, given, after, packet);
     } else {
         player_mend_run_(receiver, given, packet, (size_t)PLAYER_PACKET_SIZE, after,
-            receiver->reblocker.frames_after);
+            (size_t)receiver->reblocker.frames_after);
     }
 }
 
