@@ -1,8 +1,6 @@
 """What the vector forms gain in the worst bridged packet. Needs the `targets` extra, and QEMU."""
 
-import argparse
 import shutil
-import subprocess
 import tempfile
 import time
 
@@ -28,22 +26,19 @@ FIELDS = {"cortex-m55": "worst_bridged_instructions", "cortex-m4f": "worst_bridg
 GCC = "arm-none-eabi-gcc"
 
 
-def row(preset, precision, target, cc, before):
-    def cost(folder, cflags=None):
+def cell(preset, precision, target, cc):
+    """The cost, and how many times as much it is without the vector forms."""
+
+    def cost(cflags=None):
         result = gapmend.profile(folder, target, loss=0, cc=cc, cflags=cflags)
         return getattr(result, FIELDS[target])
 
-    with tempfile.TemporaryDirectory() as new, tempfile.TemporaryDirectory() as old:
-        gapmend.generate(gapmend.Spec.preset(preset, precision=precision), new)
-        vector = cost(new)
-        has_forms = target == "cortex-m55" or precision == "fixed"
-        costs = [vector, cost(new, "-DGAPMEND_NO_SIMD") if has_forms else vector]
-        if before:
-            command = [before, "generate", "--config", f"{new}/gapmend.toml", "-o", old]
-            subprocess.run(command, check=True, capture_output=True)
-            costs.append(cost(old))
-    others = (f"{each:,} ({each / vector:.2f})" for each in costs[1:])
-    return [f"`{preset}`, {precision}", "GCC" if cc else "zig", f"{vector:,}", *others]
+    with tempfile.TemporaryDirectory() as folder:
+        gapmend.generate(gapmend.Spec.preset(preset, precision=precision), folder)
+        vector = cost()
+        if target == "cortex-m55" or precision == "fixed":
+            return f"{vector:,} ({cost('-DGAPMEND_NO_SIMD') / vector:.2f})"
+    return f"{vector:,}"
 
 
 def host_gain(preset):
@@ -67,14 +62,14 @@ def host_gain(preset):
 
 
 def main():
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--before", help="the gapmend command of another release, to compare")
-    before = parser.parse_args().before
-    compilers = [None, GCC] if shutil.which(GCC) else [None]
-    for target, field in FIELDS.items():
-        header = [f"`{target}`, {field.rpartition('_')[2]}", "Compiler", "As generated"]
-        header += ["With `NAME_NO_SIMD`", *(["Before"] if before else [])]
-        table(header, (row(*each, target, cc, before) for each in ROWS for cc in compilers))
+    compilers = {"zig": None, "GCC": GCC} if shutil.which(GCC) else {"zig": None}
+    builds = [(target, name) for target in FIELDS for name in compilers]
+    header = [f"`{target}` {FIELDS[target].rpartition('_')[2]}, {name}" for target, name in builds]
+    rows = (
+        [f"`{preset}`, {precision}", *(cell(preset, precision, x, compilers[y]) for x, y in builds)]
+        for preset, precision in ROWS
+    )
+    table(["Preset", *header], rows)
     presets = [preset for preset, precision in ROWS if precision == "float32"]
     table(["On this machine", "Times faster"], ([f"`{x}`", host_gain(x)] for x in presets), 2)
 
