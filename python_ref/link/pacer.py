@@ -64,10 +64,10 @@ class Pacer:
         return min(timing.least_margin + extra, timing.most_margin)
 
     def margin(self) -> int:
-        """Jitter that the calls alone do not explain gets a quarter more: one or two ticks."""
+        """Jitter that the calls alone do not explain gets a tick more."""
         tick, spread = self.timing.tick, self.jitter.spread
         if spread > max(*self.calls, tick):
-            spread += min(max(spread // 4, tick), 2 * tick)
+            spread += tick
         return min(max(self.least_margin(), spread + self.overhang), self.timing.most_margin)
 
     def ceiling(self) -> int:
