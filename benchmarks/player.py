@@ -76,10 +76,11 @@ def links(options):
     table(["link", "the player", "NetEq"], rows())
 
 
-def splatter(heard, rate=48000):
+def splatter(heard, ppm, rate=48000):
     """In dB: the power further than 20 Hz from both tones, over all the power."""
     power = abs(np.fft.rfft(heard * get_window("blackmanharris", len(heard)))) ** 2
-    apart = abs(np.fft.rfftfreq(len(heard), 1 / rate)[:, None] - TONES).min(axis=1)
+    tones = np.multiply(TONES, 1 + 1e-6 * ppm)
+    apart = abs(np.fft.rfftfreq(len(heard), 1 / rate)[:, None] - tones).min(axis=1)
     return 10 * np.log10(power[apart > 20].sum() / power.sum())
 
 
@@ -102,7 +103,8 @@ def drift(options):
             if len(second) == 100:
                 counts = receiver.counts
                 changed, delay = (counts["added"] + counts["removed"]) / 48, counts["delay"] / 48
-                history.append((changed, delay, receiver.drift_ppm, splatter(np.hstack(second))))
+                noise = splatter(np.hstack(second), ppm)
+                history.append((changed, delay, receiver.drift_ppm, noise))
                 second.clear()
         changed, delay, told, splatters = np.array(history[1:]).T  # after it has started
         return (
@@ -112,12 +114,12 @@ def drift(options):
             changed[-1] - changed[0],
             "{:.0f} to {:.0f}".format(*np.percentile(delay, [1, 99])),
             int(told[-1]),
-            2 + max(np.flatnonzero(abs(told - ppm) > 30), default=0),
+            2 + max(np.flatnonzero(abs(told - ppm) > max(30, abs(ppm) / 200)), default=0),
             f"{np.median(splatters):.1f} / {splatters.max():.1f}",
         )
 
     header = ["ppm", "filled", "dropped", "ms spliced", "delay, ms", "told, ppm"]
-    header += ["within 30 ppm after, s", "splatter in the median / worst second, dB"]
+    header += ["within 30 ppm or 0.5% after, s", "splatter in the median / worst second, dB"]
     table(header, (row(ppm, seed) for seed, ppm in enumerate(options.ppm)))
 
 
@@ -177,7 +179,7 @@ def picture(options):
         splices, key=lambda tick: abs(packets[tick - 12 : tick]).mean() * heard[tick].std()
     )
     figure, axes = plt.subplots(3, figsize=(9, 6.5), layout="constrained")
-    views = [("A stall of 120 ms", 58, 80), ("A splice takes out a period", splice - 3, splice + 3)]
+    views = [("A stall of 120 ms", 58, 80), ("A splice in a quiet place", splice - 3, splice + 3)]
     for axis, (title, first, last) in zip(axes, views, strict=False):
         at = np.arange(first * SIZE, last * SIZE)
         before = at - 2 - (added - removed)[first]

@@ -99,7 +99,8 @@ def main() -> int:
 
     print(f"{options.samples:,} samples, then a gap of {options.gap:,}. Figures are in dB.\n")
     columns = ["first tenth", "last tenth", "spread", "old - new", "gap held", "after gap - new"]
-    table(["method", *columns, "verdict"], rows(), digits=3)
+    if options.method != ["player"]:
+        table(["method", *columns, "verdict"], rows(), digits=3)
 
     def player_rows() -> Iterator[list[object]]:
         with tempfile.TemporaryDirectory() as folder:

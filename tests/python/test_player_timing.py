@@ -113,10 +113,11 @@ def test_only_a_stream_keeps_all_of_a_fast_reply(spec):
 
 
 def test_a_sender_that_is_held_back_loses_nothing():
+    """Even when its numbers start again, which takes the two places that the manual keeps spare."""
     receiver, number, heard = Watched(STREAM), 0, []
     for _ in range(1010):
-        while number < 1000 and receiver.counts["held"] < STREAM.capacity:
-            receiver.push(number, NOISE[number])
+        while number < 1000 and receiver.counts["held"] + 2 < STREAM.capacity:
+            receiver.push(number % 700, NOISE[number])
             number += 1
         heard.append(receiver.play(80))
     assert [receiver.counts[key] for key in ("received", "dropped", "removed")] == [1000, 0, 0]
