@@ -3046,12 +3046,12 @@ static int32_t rtp_least_margin_(const rtp_pacer_t_ *pacer)
         + pacer->overhang, RTP_MOST_MARGIN_);
 }
 
-/* Jitter that the calls alone do not explain gets a quarter more: one or two ticks. */
+/* Jitter that the calls alone do not explain gets a tick more. */
 static int32_t rtp_margin_frames_(const rtp_pacer_t_ *pacer)
 {
     int32_t spread = pacer->jitter.spread;
     if (spread > rtp_greater_i32_(pacer->call, RTP_TICK_)) {
-        spread += rtp_lesser_i32_(rtp_greater_i32_(spread / 4, RTP_TICK_), 2 * RTP_TICK_);
+        spread += RTP_TICK_;
     }
     return rtp_lesser_i32_(rtp_greater_i32_(rtp_least_margin_(pacer), spread + pacer->overhang),
         RTP_MOST_MARGIN_);

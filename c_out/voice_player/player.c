@@ -3081,13 +3081,12 @@ static int32_t player_least_margin_(const player_pacer_t_ *pacer)
         - PLAYER_PACKET_FRAMES_, 0) + pacer->overhang, PLAYER_MOST_MARGIN_);
 }
 
-/* Jitter that the calls alone do not explain gets a quarter more: one or two ticks. */
+/* Jitter that the calls alone do not explain gets a tick more. */
 static int32_t player_margin_frames_(const player_pacer_t_ *pacer)
 {
     int32_t spread = pacer->jitter.spread;
     if (spread > player_greater_i32_(pacer->call, PLAYER_TICK_)) {
-        spread += player_lesser_i32_(player_greater_i32_(spread / 4, PLAYER_TICK_),
-            2 * PLAYER_TICK_);
+        spread += PLAYER_TICK_;
     }
     return player_lesser_i32_(player_greater_i32_(player_least_margin_(pacer),
         spread + pacer->overhang), PLAYER_MOST_MARGIN_);
