@@ -24,6 +24,7 @@ from .._streaming.counts import as_counts
 from .cases import Case, cases
 from .compare import Tally, compare_block_calls, compare_case
 from .isolate import isolated
+from .limits import own_cases
 from .link import compare_receivers
 
 _USUAL_CAUSES = """\
@@ -194,7 +195,7 @@ def _check_module(node: str, module: Path, spec: Spec, recording: Signal | None)
 def _compare(c: CEngine, recording: Signal | None) -> _Outcome:
     reference = ReferenceEngine(c.spec)
     tally, distances = Tally(), []
-    for case in cases(c.spec, recording):
+    for case in [*cases(c.spec, recording), *own_cases(c.spec)]:
         output = compare_case(tally, case, reference, c)
         if case.ordinary and not case.aheads and c.spec.precision != "float64":
             distances.append(_distance(c.spec, case, output))
