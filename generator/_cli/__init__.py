@@ -58,13 +58,20 @@ def _stop(number: int, _: object) -> NoReturn:
     sys.exit(128 + number)
 
 
+def _load_methods(folders: list[str]) -> list[str]:
+    names = [load_method(each) for each in folders]
+    if twice := next((name for name in names if names.count(name) > 1), None):
+        raise GapmendError(f"two methods are named {twice}, after their folders; rename one")
+    return names
+
+
 def main(argv: Sequence[str] | None = None) -> int:
     for stream in sys.stdout, sys.stderr:  # a console may lack the letters of a path or a column
         if isinstance(stream, io.TextIOWrapper) and stream.errors != "backslashreplace":
             stream.reconfigure(errors="backslashreplace")
     options = build_parser().parse_args(argv)
     try:
-        options.own_methods = [*map(load_method, getattr(options, "method_dir", ()))]
+        options.own_methods = _load_methods(getattr(options, "method_dir", []))
         return int(options.run(options))
     except BrokenPipeError:
         return 0

@@ -35,13 +35,23 @@ class Function(NamedTuple):
     noinline: bool = False
 
 
+def uncommented(text: str) -> str:
+    """With each macro on one line."""
+    return _COMMENT.sub(" ", text)
+
+
+def file_scope(text: str) -> Iterator[Tokens]:
+    """Each declaration and function, of a text with no comments."""
+    return _items(_TOKEN.findall(_DIRECTIVE.sub("", text)))
+
+
 class Program:
     def __init__(self, text: str) -> None:
-        text = _COMMENT.sub(" ", text)
+        text = uncommented(text)
         self._constants = {name: _TOKEN.findall(value) for name, value in _CONSTANT.findall(text)}
         self.types = {name: Layout(size, size) for name, size in _PLAIN.items()}
         self.functions: dict[str, Function] = {}
-        for item in _items(_TOKEN.findall(_DIRECTIVE.sub("", text))):
+        for item in file_scope(text):
             if "enum" in item[:2]:
                 self._read_enum(item)
             elif item[0] == "typedef":

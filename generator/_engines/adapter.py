@@ -57,7 +57,10 @@ class Adapter(Filler):
             result = getattr(self._code.module, name)(self._state, *arguments)
             if name == "step" and not isinstance(result, numbers.Real):
                 raise TypeError(f"step must return a number, not {shown(result)}")
-        except Exception as error:
+            if name != "step" and result is not None:
+                target = "the elements of out" if name == "bridge" else "the members of state"
+                raise TypeError(f"{name} must return nothing; assign to {target}")
+        except (Exception, SystemExit) as error:
             raise blamed(error, self._code.folder) from error
         return result
 

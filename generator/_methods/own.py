@@ -42,6 +42,7 @@ def load_method(directory: str | os.PathLike[str]) -> str:
     """Run the method.py in a folder that `gapmend new` made, and return the method's name.
 
     The name is the folder's, and `Spec(method=name)` then works. Call it again after an edit.
+    It replaces any method of that name, also in the specs that were made before.
     """
     folder = Path(os.path.abspath(directory))  # noqa: PTH100 (a link's own name is the one meant)
     check_method_name(folder.name)
@@ -51,7 +52,7 @@ def load_method(directory: str | os.PathLike[str]) -> str:
     sys.modules[module.__name__] = module  # where dataclasses look for it
     try:
         exec(compile(texts[0], module.__file__, "exec"), vars(module))
-    except Exception as error:
+    except (Exception, SystemExit) as error:
         raise blamed(error, folder) from error
     try:
         _check_contract(module)
@@ -79,7 +80,7 @@ def not_loaded(name: object) -> str:
     )
 
 
-def blamed(error: Exception, folder: Path) -> GapmendError:
+def blamed(error: BaseException, folder: Path) -> GapmendError:
     """An exception from the user's code, with their last line that it passed through."""
     path = str(folder / PYTHON)
     lines = [x.lineno for x in traceback.extract_tb(error.__traceback__) if x.filename == path]

@@ -119,6 +119,40 @@ def test_verify_explains_a_double_in_float_code(mine, cli):
 
 
 PY, C = "method.py", "method.c.j2"
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "case"),
+    [
+        ("out[n] = state->last;", "out[n] = n == 63 ? 0 : state->last;", "bridges of each size"),
+        ("(void)ahead;", "if (ahead == 50) { state->last = 0; }", "bridges of each size"),
+        ("if (present) {", "if (++state->n[0] > 9000) { return 0; } if (present) {", "a long run"),
+    ],
+)
+def test_verify_reaches_the_sizes_that_a_method_declares(mine, old, new, case, quick_builds):
+    edit(mine / PY, "MAX_AHEAD = 1", "MAX_AHEAD = 50")
+    edit(mine / PY, '"last": "real"', '"last": "real", "n": ("int", 5000)')
+    edit(mine / C, old, new)
+    gapmend.generate(Spec(method=gapmend.load_method(mine)), "out")
+    assert case in gapmend.verify("out").first_difference
+
+
+def test_everyday_c_is_accepted(mine, quick_builds):
+    """A NumPy table, a negative literal after a minus, a macro with arguments, and an enum."""
+    table = "import numpy as np\nTABLE = np.float32([-0.3, 1])\nDAMPING = 0.5"
+    edit(mine / PY, "DAMPING = 0.5", table)
+    edit(mine / PY, "DAMPING * state.slope", "-TABLE[0] * TABLE[1] * state.slope")
+    top = """#include <float.h>
+        #define LEAST(a, b) ((a) < (b) ? (a) : (b)) /* not fminf(a, b); */
+        enum { ONE = INT32_C(1) };
+        static {{ real }} const table[] = { {{ TABLE | map("literal") | join(", ") }} };
+        #define DAMPING (-{{ TABLE[0] | literal }} * LEAST(table[ONE], FLT_MAX))"""
+    edit(mine / C, "#define DAMPING {{ DAMPING | literal }}", top)
+    gapmend.generate(Spec(method=gapmend.load_method(mine)), "out")
+    result = gapmend.verify("out")
+    assert result.ok, str(result)
+
+
 MISTAKES = [
     (PY, "CONTRACT = 1", "CONTRACT = 2", "upgrade gapmend"),
     (PY, "CONTRACT = 1", "", "add CONTRACT = 1"),
@@ -138,6 +172,18 @@ MISTAKES = [
     (C, "(void)state;", "init(state);", "recursion"),
     (C, "(void)state;", "if (state) {", "a bracket"),
     (C, "(void)ahead;", "float copy[ahead];", "cannot work out the length ahead"),
+    (PY, "CONTRACT = 1", "raise SystemExit", r"line \d+: SystemExit"),
+    (PY, '"""Every member is zero already."""', "return state", "init must return nothing"),
+    (PY, "DAMPING = 0.5", "DAMPING = 1e39", "not a finite number in float32"),
+    (C, "#define", "#include <math.h>\n#define", "includes <math.h>"),
+    (C, "(void)ahead;", "out[0] = sinf(ahead);", "calls sinf"),
+    (C, "(void)ahead;", "static float past[4];", "would share `static float past`"),
+    (C, "#define", "static const int *at;\n#define", r"would share `static const int \*at`"),
+    (C, "#define", "int calls = 0;\n#define", "`int calls` is not static"),
+    (C, "#define", "int one(void) { return 1; }\n#define", "`int one` is not static"),
+    (C, "(void)ahead;", "void (*start)() = init;", "a pointer to a function"),
+    (C, "#define", "#define AGAIN(s) init(s)\n#define", "the macro AGAIN hides a call"),
+    (C, "(void)ahead;", "state->gap_ = 0;", "gap_ is not a member of STATE"),
 ]
 
 
@@ -156,6 +202,8 @@ def test_what_is_refused(mine, cli):
     with pytest.raises(GapmendError, match="another name"):
         gapmend.load_method(shutil.copytree(mine, "lattice"))
     assert "--method" in cli("generate", "--preset", "sensor", "--method-dir", mine, "-o", ".")[2]
+    both = "--method-dir", mine, "--method-dir", shutil.copytree(mine, "older/mine")
+    assert "two methods are named mine" in cli("evaluate", "any.wav", *both)[2]
     (mine / "method.py").write_text("my work")
     assert "exists already" in cli("new", "mine")[2]
     assert (mine / "method.py").read_text() == "my work"
