@@ -5,6 +5,7 @@ from pathlib import Path
 
 from ._checks.selftest import known_answer
 from ._codegen import npm, output, packages, render
+from ._engines.edits import tell_of_unread_edits
 from ._engines.wasm import compile_wasm
 from ._spec import Spec, check_spec
 
@@ -20,7 +21,7 @@ def generate(
 
     If a file there was not written by gapmend, nothing is written.
     """
-    check_spec(spec)
+    tell_of_unread_edits(check_spec(spec).method)
     files = render.library(spec, known_answer(spec) if selftest else None)
     laid_out: dict[str, str | bytes] = dict(
         files if package is None else packages.arrange(package, spec, files, selftest)

@@ -11,8 +11,8 @@ from .._spec.storage import check_replaceable
 from . import common
 
 _UNCOMPILED = (
-    "Searching. The Python reference is not compiled, so this takes several minutes;"
-    " `make install` compiles it."
+    "Searching. The Python reference is edited or not compiled, so this takes several minutes,"
+    " and far longer for an edited method; `make install` compiles it."
 )
 
 

@@ -75,6 +75,8 @@ def _breaches(text: str, names: frozenset[str]) -> Iterator[str]:
     for name, body in macros.items():
         if ";" in body or names.difference(macros).intersection(_CALL.findall(body)):
             yield f"the macro {name} hides a call or a statement from the bound on the stack"
+        if re.fullmatch(r"(?:\s*\b(?:float|double|int|long|\w+_t))+\s*", body):
+            yield f"the macro {name} hides a type from the bound on the stack; use a typedef"
     if found := re.search(r"(?:->|\.)\s*(gap_)\b", text):
         yield f"{found[1]} is not a member of STATE"
 

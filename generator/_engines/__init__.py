@@ -4,7 +4,7 @@ from .._errors import GapmendError
 from .._methods.own import LOADED
 from .._spec import Spec, check_spec, resolve
 from .base import Engine
-from .edits import edited, edited_in, listed, say_once
+from .edits import edited, edited_in, listed, say_once, tell_of_unread_edits
 from .reference import ReferenceEngine, compiled_module
 
 ENGINES = ("auto", "c", "reference")
@@ -19,6 +19,7 @@ def open_engine(spec: Spec, name: str) -> Engine:
     """`auto` is the C where it can be built and is known to agree exactly with the reference."""
     check_spec(spec)
     check_engine(name)
+    tell_of_unread_edits(spec.method)
     edits = edited_in(resolve(spec)) if name != "reference" else []
     if spec.method in LOADED and name == "auto":
         _tell_of_own_method(spec.method)
@@ -46,6 +47,16 @@ def engine_for_search(name: str = "auto") -> str:
     for method in LOADED if name == "auto" else ():
         _tell_of_own_method(method)
     return "reference" if name == "auto" and compiled_module("float32") else name
+
+
+def runs_as_source(spec: Spec, name: str) -> bool:
+    """Whether Python interprets each sample, which takes tens of microseconds."""
+    if name == "c":
+        return False
+    if spec.method in LOADED:
+        return True
+    wanted = name == "reference" or bool(edited_in(resolve(spec)))
+    return wanted and not compiled_module(spec.precision)
 
 
 def _tell_of_own_method(name: str) -> None:

@@ -4,8 +4,10 @@
 C cannot stand in for an edited reference: a short trial might miss what the edit changes.
 """
 
+import contextlib
 import functools
 import re
+import time
 import warnings
 from pathlib import Path
 
@@ -13,6 +15,8 @@ import gapmend.reference
 import gapmend.templates
 
 from .._methods import Method
+from .._methods.own import LOADED, PYTHON, TEMPLATE
+from .._version import IMPORTED_AT
 from .digests import digest, meaning
 
 REFERENCE = Path(gapmend.reference.__file__).parent
@@ -73,6 +77,20 @@ def _uses(part: str) -> frozenset[str]:
     paths = filter(None, map(sources().get, (f"{part}.py", f"{part}.c.j2")))
     texts = (path.read_text(encoding="utf-8") for path in paths)
     return frozenset("".join(found) for text in texts for found in _USES.findall(text))
+
+
+def tell_of_unread_edits(method: str) -> None:
+    """Sources are read once, so a notebook would go on with the old code."""
+    if code := LOADED.get(method):
+        paths = [code.folder / PYTHON, code.folder / TEMPLATE]
+        since, remedy = code.loaded_at, "call gapmend.load_method again"
+    else:
+        paths, since, remedy = list(sources().values()), IMPORTED_AT, "restart Python"
+    for path in paths:
+        with contextlib.suppress(OSError):
+            if since < (saved := path.stat().st_mtime) <= time.time():
+                when = time.strftime("%H:%M:%S", time.localtime(saved))
+                say_once(f"{path} was saved at {when}, and its older text may still run; {remedy}")
 
 
 def listed(names: list[str]) -> str:

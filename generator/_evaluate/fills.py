@@ -74,7 +74,7 @@ def as_fillers(given: Any) -> list[Filler]:
         if not callable(each):
             fillers.append(check_spec(each))
             continue
-        plain = each.func if isinstance(each, partial) else each
+        plain = each if hasattr(each, "__name__") else getattr(each, "func", each)
         label = name = str(getattr(plain, "__name__", type(plain).__name__)).strip("<>")
         copies = 1
         while label in taken:
@@ -111,7 +111,7 @@ def _checked(fill: Fill, received: Signal) -> Signal:
     name = f"the function {fill.label}"
     try:
         result = fill.function(received.copy())
-    except Exception as error:
+    except (Exception, SystemExit) as error:
         raise GapmendError(f"{name} raised {described(error)}") from error
     if result is None:
         raise GapmendError(f"{name} returned None; it must return the filled samples")

@@ -1,5 +1,6 @@
 """Scores fills on the same loss patterns, and each only once."""
 
+import itertools
 import math
 from collections.abc import Callable, Iterable
 from concurrent.futures import Executor
@@ -8,13 +9,15 @@ from typing import NamedTuple
 
 import numpy as np
 
+from .._engines import runs_as_source
 from .._engines.base import Flags
+from .._engines.edits import tell_of_unread_edits
 from .._signals import Signal
 from .._spec import Spec, resolve
 from .fills import LINE, Fill, Filler, mend
 from .loss import Loss
 from .original import Original
-from .scoring import Score, beside, gather, merit, score
+from .scoring import Score, beside, gather, merit, score, summed, trial
 
 _SCREENED_SAMPLES = 80_000  # for each spec, over all its patterns
 _FINAL_SAMPLES = 640_000
@@ -39,15 +42,30 @@ class Judge:
 
     def scores(self, fillers: Iterable[Filler]) -> list[Score]:
         wanted = list(fillers)
+        new = [each for each in dict.fromkeys([LINE, *wanted]) if each not in self._known]
+        specs = [each for each in new if isinstance(each, Spec)]
+        for method in {each.method for each in specs}:
+            tell_of_unread_edits(method)  # here, as a worker's warnings may not reach the user
+        if self.scorer() is score:
+            self._score_by_pattern([x for x in specs if runs_as_source(x, self.engine)])
         jobs = {
             each: (self.original, each, self.loss, self.engine, self.patterns)
-            for each in [LINE, *wanted]
+            for each in new
             if each not in self._known
         }
         for own in [each for each in jobs if isinstance(each, Fill) and each.own]:
             self._known[own] = self.scorer()(*jobs.pop(own))
         self._known |= zip(jobs, gather(self.pool, self.scorer(), jobs.values()), strict=True)
         return [beside(self._known[each], self._known[LINE]) for each in wanted]
+
+    def _score_by_pattern(self, specs: list[Spec]) -> None:
+        """With a job for each pattern, so that even one slow spec uses several cores."""
+        pairs = itertools.product(specs, self.patterns)
+        jobs = ((self.original, spec, self.loss, self.engine, each) for spec, each in pairs)
+        trials = iter(gather(self.pool, trial, jobs))
+        for spec in specs:
+            own = itertools.islice(trials, len(self.patterns))
+            self._known[spec] = summed(spec, self.loss, own)
 
     def scorer(self) -> Callable[..., Score]:
         return score

@@ -60,8 +60,9 @@ class Original:
         pieces = [self.samples[start : start + length] for start in starts]
         change = np.array([np.nansum(np.diff(each, axis=0) ** 2, axis=0) for each in pieces])
         shares = change / np.maximum(change.sum(axis=0), np.finfo(float).tiny)
-        best = pieces[shares.reshape(len(pieces), -1).sum(axis=1).argmax()]
-        return _usable(replace(self, samples=best))
+        best = shares.reshape(len(pieces), -1).sum(axis=1).argmax()
+        skipped = self.skipped + int(starts[best])
+        return _usable(replace(self, samples=pieces[best], skipped=skipped))
 
 
 def _relative_offset(channel: Signal) -> float:
@@ -110,7 +111,7 @@ def _usable(original: Original) -> Original:
         original,
         samples=frames[first:] if len(kept) > 1 else frames[first:, 0],
         names=tuple(original.names[at] for at in kept),
-        skipped=first,
+        skipped=original.skipped + first,
         notes=notes,
     )
 

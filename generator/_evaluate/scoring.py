@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import BrokenExecutor, Executor, ProcessPoolExecutor
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
-from typing import Any, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
@@ -56,29 +56,49 @@ def beside(score: Score, line: Score) -> Score:
     return replace(score, gain_db=sum(each) / len(each), worst_gain_db=min(each))
 
 
+class Trial(NamedTuple):
+    """The result of one loss pattern."""
+
+    channels_db: list[float]
+    spectral_db: float | None
+
+
 def score(
     original: Original, filler: Filler, loss: Loss, engine: str, patterns: Iterable[int]
 ) -> Score:
-    """Patterns that happen to spare a channel are left out."""
-    masks = (loss.lost(len(original.samples), each, filler.interleave) for each in patterns)
-    fills = (
-        [mend(np.where(lost, np.nan, x), filler, loss, engine) for x in original.channels]
-        for lost in masks
-        if all(np.isfinite(x[lost]).any() for x in original.channels)
-    )
-    return measure(original, filler, loss, fills)
+    return summed(filler, loss, (trial(original, filler, loss, engine, x) for x in patterns))
+
+
+def trial(
+    original: Original, filler: Filler, loss: Loss, engine: str, pattern: int
+) -> Trial | None:
+    """None if the pattern happens to spare a channel."""
+    lost = loss.lost(len(original.samples), pattern, filler.interleave)
+    if not all(np.isfinite(x[lost]).any() for x in original.channels):
+        return None
+    filled = [mend(np.where(lost, np.nan, x), filler, loss, engine) for x in original.channels]
+    return _compared(original, loss, filled)
 
 
 def measure(
     original: Original, filler: Filler, loss: Loss, fills: Iterable[Sequence[Signal]]
 ) -> Score:
     """`fills` has the filled channels of each pattern."""
-    rate, plain, spectral = original.sound_rate, [], []
-    for filled in fills:
-        pairs = list(zip(original.channels, filled, strict=True))
-        plain.append([snr(*pair) for pair in pairs])
-        if rate and loss.packet >= _SHORTEST_HEARD_GAP * rate:
-            spectral.append(np.mean([spectral_snr(*pair, rate) for pair in pairs]))
+    return summed(filler, loss, (_compared(original, loss, filled) for filled in fills))
+
+
+def _compared(original: Original, loss: Loss, filled: Sequence[Signal]) -> Trial:
+    rate, pairs = original.sound_rate, list(zip(original.channels, filled, strict=True))
+    spectral = None
+    if rate and loss.packet >= _SHORTEST_HEARD_GAP * rate:
+        spectral = float(np.mean([spectral_snr(*pair, rate) for pair in pairs]))
+    return Trial([snr(*pair) for pair in pairs], spectral)
+
+
+def summed(filler: Filler, loss: Loss, trials: Iterable[Trial | None]) -> Score:
+    held = [each for each in trials if each]
+    plain = [each.channels_db for each in held]
+    spectral = [each.spectral_db for each in held if each.spectral_db is not None]
     if not plain:
         raise GapmendError("the signal is too short to lose anything; raise loss or shorten packet")
     return Score(

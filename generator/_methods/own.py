@@ -3,6 +3,7 @@
 import os
 import re
 import sys
+import time
 import traceback
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -27,6 +28,7 @@ class Code:
     folder: Path
     given: str  # the folder as the user named it
     texts: tuple[str, str]  # of the Python and of the template, as they were when loaded
+    loaded_at: float
     module: ModuleType
     state: dict[str, tuple[str, int]]  # each member's kind, and its length or 0
 
@@ -59,7 +61,7 @@ def load_method(directory: str | os.PathLike[str]) -> str:
         state = {name: _member(name, kind) for name, kind in module.STATE.items()}
     except GapmendError as error:
         raise GapmendError(f"{module.__file__}: {error}") from None
-    LOADED[folder.name] = Code(folder, os.fspath(directory), texts, module, state)
+    LOADED[folder.name] = Code(folder, os.fspath(directory), texts, time.time(), module, state)
     return folder.name
 
 

@@ -2,6 +2,7 @@
 
 import json
 import re
+import sys
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
@@ -11,6 +12,7 @@ import gapmend
 from gapmend import GapmendError, Spec
 from gapmend._evaluate.loss import Loss, losses
 from gapmend._evaluate.made_up import voice
+from gapmend._evaluate.original import load_original
 from gapmend._evaluate.spectrum import spectral_snr
 from gapmend._pictures import check_picture
 from gapmend._signals import runs, synthetic
@@ -116,6 +118,7 @@ def test_plot_replaces_only_its_own_picture(file, tmp_path, cli, suffix):
         ({"specs": np.negative}, "function negative left NaN"),
         ({"specs": lambda y: None}, "function lambda returned None"),
         ({"specs": lambda y: {}[1]}, r"lambda raised KeyError at line \d+ of .*test_evaluate.py"),
+        ({"specs": lambda y: sys.exit()}, "function lambda raised SystemExit"),
         ({"engine": "fast"}, "unknown engine"),
     ],
 )
@@ -176,12 +179,19 @@ def test_any_function_is_scored_and_cannot_spoil_the_others(file, tmp_path, cli)
     assert (by_label["lambda"], by_label["lambda (2)"]) == (by_label["linear"], 0)
 
     (tmp_path / "beside.py").write_text("from numpy import nan_to_num")
-    (tmp_path / "mine.py").write_text("import beside\ndef _fill(y): return beside.nan_to_num(y)")
+    (tmp_path / "mine.py").write_text("import beside\n_fill = lambda y: beside.nan_to_num(y)")
     page, name = tmp_path / "a.html", f"{tmp_path / 'mine.py'}:_fill"
     status, out, _ = cli("evaluate", file, "--compare", name, "--report", page)
     assert status == 0 and re.search(rf"\n_fill +{by_label['zeroing']:.1f} ", out)
     assert "<th>_fill</th><td>your function</td>" in page.read_text()
     assert "has no function '_fill2'" in cli("evaluate", file, "--compare", name + "2")[2]
+
+
+def test_an_excerpt_keeps_its_place_in_the_recording():
+    signal = np.concatenate([np.full(100, np.nan), 0.01 * X, X[:1000]])
+    excerpt = load_original(signal).liveliest(1000)
+    assert excerpt.skipped > len(X) - 500
+    assert np.array_equal(excerpt.samples, signal[excerpt.skipped :][:1000])
 
 
 def test_every_channel_is_scored_and_a_lost_contest_is_told(tmp_path, cli):

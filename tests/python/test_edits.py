@@ -81,6 +81,15 @@ def test_an_edit_to_the_c_alone_is_not_passed_over_in_silence(tmp_path, commente
     assert "lattice.c.j2 changed, so the Python reference runs" in said
 
 
+def test_a_notebook_is_told_to_restart(tmp_path, monkeypatch):
+    saved = tmp_path / "lattice.py"
+    saved.touch()
+    edits.edited()  # which is read once
+    monkeypatch.setattr(edits, "sources", lambda: {saved.name: saved})
+    with pytest.warns(UserWarning, match="lattice.py was saved at .* restart Python"):
+        Stream(Spec(2), "reference")
+
+
 @needs_tools("cc")
 @pytest.mark.filterwarnings("ignore:reorder.py changed")
 def test_an_edit_to_the_link_keeps_a_replay_from_its_c(monkeypatch):

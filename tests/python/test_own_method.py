@@ -2,12 +2,15 @@
 
 import json
 import multiprocessing
+import os
 import re
 import runpy
 import shutil
 import subprocess
+import time
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import pytest
@@ -90,6 +93,27 @@ def test_an_edit_reaches_workers_that_started_afresh_and_the_c(mine):
             found.append((score.snr_db, gapmend.fill(lose(signal, 0.3), spec, "c").sum()))
     assert all(np.not_equal(*found))
     assert gapmend.Stream(spec).engine == "reference"
+
+
+def test_an_edit_that_was_not_loaded_is_not_passed_over_in_silence(mine):
+    spec = Spec(method=gapmend.load_method(mine))
+    uses = partial(gapmend.evaluate, synthetic(500)), partial(gapmend.generate, directory="out")
+    for use, file in zip(uses, ("method.py", "method.c.j2"), strict=True):
+        os.utime(mine / file, (time.time(),) * 2)
+        with pytest.warns(UserWarning, match=f"{file} was saved at .* call gapmend.load_method"):
+            use(spec)
+
+
+def test_a_slow_score_starts_with_an_excerpt(cli, monkeypatch):
+    monkeypatch.setattr("gapmend._cli.evaluate._PATIENCE_SECONDS", 0)
+    np.save("long.npy", synthetic(32_000))
+    words = "evaluate", "long.npy", "--method-dir", "mine"
+    _, whole, first = cli(*words)
+    _, excerpt, _ = cli(*words, "--excerpt", 8000)
+    assert "over 8000 samples" in excerpt
+    assert f"as with --excerpt 8000:\n{excerpt}" in first
+    assert "over 32000 samples" in whole
+    assert cli(*words, "--engine", "c")[1:] == (whole, "")
 
 
 def test_no_file_loads_code_by_itself(mine, cli, tmp_path):
@@ -183,6 +207,7 @@ MISTAKES = [
     (C, "#define", "int one(void) { return 1; }\n#define", "`int one` is not static"),
     (C, "(void)ahead;", "void (*start)() = init;", "a pointer to a function"),
     (C, "#define", "#define AGAIN(s) init(s)\n#define", "the macro AGAIN hides a call"),
+    (C, "#define", "#define REAL {{ real }}\n#define", "the macro REAL hides a type"),
     (C, "(void)ahead;", "state->gap_ = 0;", "gap_ is not a member of STATE"),
 ]
 
