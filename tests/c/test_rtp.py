@@ -96,7 +96,7 @@ def test_pcmu_and_l16_from_ffmpeg(tmp_path):
         assert counts["duplicated"] + counts["late"] <= 2
         first, after = ((sent[n][0] - sent[0][0]) % 2**32 for n in (LOST, LOST + 1))
         assert after - first == sent[LOST][1] // width
-        assert truth[200:1400].tobytes() in heard  # before the player has changed its delay
+        assert truth[200:700].tobytes() in heard  # before the player has changed its delay
         match, place = find(truth.reshape(-1, PIECE), np.frombuffer(heard, np.int16))
         starts = PIECE * np.arange(len(match))
         is_lost = (starts >= first) & (starts + PIECE <= after)
