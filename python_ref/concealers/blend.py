@@ -50,7 +50,7 @@ class Blend(Filler):
             self.variance = self.unrehearsed
             return
         if count <= LONGEST_REFITTED:
-            self.model.fit_model(history)
+            self.model.fit_model(history, count)
         rehearsal.blend_fills()
         self.variance = self.caution * rehearsal.variance + rehearsal.matches.misfit
         for n in range(count):

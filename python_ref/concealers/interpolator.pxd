@@ -6,7 +6,7 @@ cdef class Interpolator:
     cdef real loading
     cdef real[::1] taps, reflection, forward, backward, response, factor, inputs, errors
     @cython.locals(length=int, level=real, n=int)
-    cdef void fit_model(self, History history) noexcept
+    cdef void fit_model(self, History history, int count) noexcept
     @cython.locals(n=int)
     cdef void drive(self, real[::1] x, int start, int count) noexcept
     cdef void prepare_model(self, int count, int seen) noexcept

@@ -11,7 +11,7 @@ from .burg import burg
 from .covariance import cholesky
 from .history import History
 
-FITTED = 512  # samples that the model is fitted to
+FITTED = 512  # samples that the model is fitted to, less the gap's length, which evens the work
 LEVEL_SIDE = 8  # samples on each side of a gap; it is filled about the line between their means
 ERROR_LOADING = 1e-5  # of the covariance's diagonal, which keeps rounding from showing
 
@@ -33,8 +33,8 @@ class Interpolator:
         self.inputs: Vector = math.zeros(edge)
         self.errors: Vector = math.zeros(edge)
 
-    def fit_model(self, history: History) -> None:
-        math, x, length = self.math, self.forward, min(history.known(), FITTED)
+    def fit_model(self, history: History, count: int) -> None:
+        math, x, length = self.math, self.forward, min(history.known(), FITTED - count)
         history.read_history(length, 1, length, x, 0)
         if history.track_offset:
             level = math.mean(x, length, x[0])
