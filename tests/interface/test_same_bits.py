@@ -21,6 +21,7 @@ SPECS = {
     **{name: Spec.preset(name) for name in CONCEALERS},
     **{f"{name}-fixed": Spec.preset(name, precision="fixed") for name in CONCEALERS[::2]},
     **{name: Spec(method=name) for name in ("speech", "audio")},
+    "sensor-packets": Spec.preset("sensor-packets"),
     "comfort": Spec.preset("speech-8k", comfort=True),
     "comfort-fixed": Spec.preset("speech-8k", comfort=True, precision="fixed"),
     "robust": ROBUST,
