@@ -71,6 +71,7 @@ def compile_wasm(spec: Spec, files: Mapping[str, bytes]) -> bytes:
     stack = 4096 * (declared_stack(header.decode()) // 2048 + 1)  # twice the bound, rounded up
     flags = ["--target=wasm32-freestanding" if compiler.is_zig else "--target=wasm32", *_FEATURES]
     flags += ["-fno-unroll-loops"]  # an eighth smaller, and little slower
+    flags += ["-mllvm", "-inline-threshold=50"]  # a quarter smaller again, and no slower
     flags += ["-ffreestanding", "-nostdlib", "-s", "-Wl,--no-entry", f"-Wl,-z,stack-size={stack}"]
     flags += [] if compiler.is_zig else ["-Wl,--stack-first"]  # as zig does, so an overflow traps
     flags += [f"-Wl,--export={x.decode()}" for x in _FUNCTION.findall(header + files[PROBE])]

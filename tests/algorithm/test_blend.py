@@ -12,11 +12,11 @@ import numpy as np
 import pytest
 
 from benchmarks import sensor_packets
-from gapmend import GapmendError, Receiver, Spec, Stream
+from gapmend import GapmendError, Receiver, Spec, Stream, generate
 from gapmend._evaluate.loss import Loss
 from gapmend._evaluate.made_up import heartbeat
 from gapmend._streaming.streamed import run_whole
-from support import DATA, ROOT, ar_process, needs_data, snr
+from support import DATA, ROOT, ar_process, needs_data, needs_targets, snr
 
 SPEC = Spec.preset("sensor-packets")
 TIME = np.arange(12_000)
@@ -146,3 +146,9 @@ def test_the_guides_bleak_example_logs_every_row_in_its_place(monkeypatch):
     rows = np.loadtxt(log.getvalue().splitlines(), delimiter=",")
     assert rows[:, 6].tolist() == np.repeat(came, 20).tolist()
     assert np.abs(rows[:, :6] - sent).max() < 20
+
+
+@needs_targets
+def test_six_channels_are_under_40_kb_of_webassembly(tmp_path):
+    generate(replace(SPEC, packet_size=20, channels=6), tmp_path, package="wasm")
+    assert (tmp_path / "gapmend.wasm").stat().st_size < 40_000
