@@ -117,6 +117,29 @@ def test_the_two_ends_mirror_pythons(kind, array, package):
     assert node(package(kind), body, frames) == json.loads(plain([wanted, x.counts]))
 
 
+def test_write_mirrors_pythons(package):
+    """Uneven writes across the timestamp's wrap, with one lost and one that can never fit."""
+    parts = np.split(np.round(9000 * synthetic(1800)), np.cumsum(20 * [46, 10, 32]))
+    starts = 2**32 - 300 + np.cumsum([0, *map(len, parts)]) // 2
+    writes = [(int(start) % 2**32, part) for start, part in zip(starts, parts, strict=False)]
+    writes[9] = (writes[9][0], np.zeros(100_000))
+    body = """
+        const [x, found] = [await Receiver.create(), []];
+        for (const [timestamp, frames] of given) {
+            x.write(timestamp, new Int16Array(frames));
+            while (x.ready()) found.push([x.pull().samples, [...x.received].map(Boolean)]);
+        }
+        return [found, x.counts];
+    """
+    x, wanted = gapmend.Receiver(SPECS["fixed"]), []
+    for each in writes:
+        x.write(*each)
+        while x.ready():
+            wanted.append([x.pull()[0], x.received])
+    assert (len(wanted) > 50, x.counts["dropped"]) == (True, 1)
+    assert node(package("fixed"), body, writes) == json.loads(plain([wanted, x.counts]))
+
+
 def test_bad_input_says_what_is_wrong(package):
     faults = {
         "x.push(0, new Float32Array(32))": "TypeError: a packet must be an Int16Array, not Float32",
@@ -124,6 +147,7 @@ def test_bad_input_says_what_is_wrong(package):
         "x.push(0, new Int16Array(16))": "RangeError: a packet must have 32 values, for 16 frames",
         "x.push(-1, new Int16Array(32))": "RangeError: the sequence number must be a whole number",
         "x.pull(new Int16Array(3))": "RangeError: the array to write to must have 32 values",
+        "x.write(0, new Int16Array(3))": "RangeError: the array must hold frames of 2 values",
         "x.play(16)": "Error: this receiver has no player",
         "y.process([0.5])": "RangeError: precision fixed takes whole counts",
         "y.process([32768])": "RangeError: precision fixed takes whole counts",
