@@ -23,7 +23,7 @@ PRESETS = {
     "audio-48k": ("music*", 128),
     "audio-48k-interleaved": ("music*", 128),
 }
-PACKETS, ROUNDS = 2000, 8
+PACKETS, ROUNDS = 2000, 4
 
 # Both print the least nanoseconds that a pass took, and the sum of the values that it pulled.
 NATIVE = """
@@ -38,7 +38,7 @@ int main(void)
     if (!fread(packets, sizeof packets, 1, stdin) || !fread(came, sizeof came, 1, stdin)) return 1;
     double least = 1e18;
     long long sum = 0;
-    for (int pass = 0; pass < 20; pass++) {
+    for (int pass = 0; pass < 100; pass++) {
         struct timespec start, end;
         link_receiver_init(&receiver);
         clock_gettime(CLOCK_MONOTONIC, &start);
@@ -60,13 +60,14 @@ const { buffer } = new Uint8Array(readFileSync(0));
 const size = spec.packetSize, count = buffer.byteLength / (2 * size + 1);
 const packets = Array.from({ length: count }, (_, n) => new Int16Array(buffer, 2 * size * n, size));
 const came = new Uint8Array(buffer, 2 * size * count), receiver = await Receiver.create();
+const out = new Int16Array(size);
 let least = Infinity, sum = 0;
-for (let pass = 0; pass < 20; pass++) {
+for (let pass = 0; pass < 100; pass++) {
   receiver.reset();
   const start = performance.now();
   for (let n = 0; n < count; n++) {
     if (came[n]) receiver.push(n % 256, packets[n]);
-    while (receiver.ready()) sum += receiver.pull().samples[3];
+    while (receiver.ready()) sum += receiver.pull(out).samples[3];
   }
   least = Math.min(least, 1e6 * (performance.now() - start));
 }

@@ -245,6 +245,12 @@ def test_the_guides_bluetooth_code_on_a_mock(package, tmp_path):
     assert np.abs(samples[1:] + 300).max() <= 1
 
 
+def test_sensor_packets_stays_under_40_kb(tmp_path):
+    spec = Spec.preset("sensor-packets", packet_size=20, channels=6)
+    gapmend.generate(spec, tmp_path, package="wasm")
+    assert (tmp_path / "gapmend.wasm").stat().st_size < 40_000
+
+
 def test_what_is_not_ours_is_kept(tmp_path):
     (tmp_path / "link.wasm").write_bytes(b"\0asm\1\0\0\0")
     with pytest.raises(GapmendError, match=r"link\.wasm was not written by gapmend"):
