@@ -2509,9 +2509,16 @@ static void ecg_mend_run_(ecg_receiver_t *receiver, const int32_t *given, int32_
     for (size_t channel = 0u; channel < 3u; channel++) {
         float lane[ECG_PACKET_SIZE];
         float mended[ECG_PACKET_SIZE];
-        for (size_t n = 0u; n < (size_t)ECG_PACKET_SIZE; n++) {
-            lane[n] = ((source != NULL) && (n < ecg_known_)) ? (float)source[(n * 3u) + channel]
-                : (float)0;
+        if ((source != NULL) && (ecg_known_ == (size_t)ECG_PACKET_SIZE)) {
+            /* the usual case, with no test for each value */
+            for (size_t n = 0u; n < (size_t)ECG_PACKET_SIZE; n++) {
+                lane[n] = (float)source[(n * 3u) + channel];
+            }
+        } else {
+            for (size_t n = 0u; n < (size_t)ECG_PACKET_SIZE; n++) {
+                lane[n] = ((source != NULL) && (n < ecg_known_)) ? (float)source[(n * 3u) + channel]
+                    : (float)0;
+            }
         }
         ecg_mend_channel_(receiver, channel, (given != NULL) ? lane : NULL, mended, count,
             (after != NULL) ? lane : NULL, ahead);
