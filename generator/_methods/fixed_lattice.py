@@ -102,6 +102,7 @@ class FixedLattice(Lattice):
                 "the mantissa of 1 - forgetting",
                 initial=f"{self.decay_steps.factor}u",
             ),
+            *self.settling_members(),
         ]
         kalman = [
             Member("int32_t", "ring", "recent samples, the newest first", order),
@@ -139,6 +140,7 @@ class FixedLattice(Lattice):
                     "decay_steps": self.decay_steps,
                     "gain": self.gain,
                     "extra_exponent": self.extra_exponent,
+                    "settling": self.settling,
                 },
             ),
             Part("fixed_weights", weights),

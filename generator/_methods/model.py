@@ -11,6 +11,7 @@ from .._errors import GapmendError
 from .base import FILLER, Member, Method, Part
 
 _LARGEST_UNROLLED = 16  # above this, unrolling everything would take too much flash
+_SETTLING = 24  # samples; no more than the shortest warm-up of `block`, which learns them singly
 
 
 def reflection_of(coefficients: Sequence[float]) -> tuple[float, ...]:
@@ -56,6 +57,15 @@ class Modelling(Method):
     @property
     def confidence(self) -> float:
         return float(self.values["confidence"] or (100 if self.coefficients else 1))
+
+    @property
+    def settling(self) -> int:
+        """Samples for which a lattice with no starting model assumes a smooth signal."""
+        return _SETTLING if self.interleave and not self.coefficients else 0
+
+    def settling_members(self) -> list[Member]:
+        comment = "samples for which the lattice is still to assume a smooth signal"
+        return [Member("int", "settling", comment, initial=f"{_SETTLING}")] if self.settling else []
 
     @property
     def dropout_odds(self) -> float:
@@ -128,7 +138,7 @@ class Modelling(Method):
                 "prior[i]" if self.prior else None,
             ),
         ]
-        members = [member._replace(busy=True) for member in members]
+        members = [member._replace(busy=True) for member in members] + self.settling_members()
         if self.prior:
             members += [
                 Member(
@@ -144,7 +154,7 @@ class Modelling(Method):
                     initial=self.confidence,
                 ),
             ]
-        return Part("lattice", members, exports={"prior": self.prior})
+        return Part("lattice", members, {"settling": self.settling}, exports={"prior": self.prior})
 
     def noisy_part(self, taps: Sequence[float]) -> Part:
         members = [

@@ -15,6 +15,7 @@ from .fixed_bits import clamp, magnitude
 RECIPROCALS = tuple((2**23 + top) // (2 * top + 1) for top in range(128, 512))
 EXPONENT_SPAN = 11  # no exponent falls further below the first stage's, as `REGULARISER` in floats
 LARGEST_ERROR = 1 << 30
+SMOOTH_Q16 = 61440  # `SMOOTH_REFLECTION` in floats
 
 
 class FixedLattice:
@@ -27,6 +28,7 @@ class FixedLattice:
         self.after: int = spec.decay_steps.after
         self.gain: int = spec.gain
         self.extra_exponent = spec.extra_exponent
+        self.settling = spec.settling  # samples for which it is still to assume a smooth signal
         self.reciprocals = np.array(RECIPROCALS, np.int64)
         self.backward = np.zeros(spec.order, np.int64)
         self.sums = np.zeros(spec.order, np.int64)
@@ -65,6 +67,9 @@ class FixedLattice:
                 self.reflection[i] = complement - 65535
                 backward = delayed + forward - scaled_f
                 forward = forward + delayed - scaled_b
+        if self.settling > 0 and sample != 0:  # silence does not count
+            self.settling -= 1
+            self.reflection[0] = SMOOTH_Q16
         return forward >> self.gain
 
     def decayed(self, total: int) -> int:

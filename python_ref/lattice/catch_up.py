@@ -21,6 +21,7 @@ class CatchUp:
             if spec.block > 1
             else Lattice(precision, spec.order, spec.forgetting, spec.prior, spec.confidence)
         )
+        self.lattice.settling = spec.settling
         self.coefficients = precision.zeros(spec.order)
         self.stale = True
         self.pending = 0  # samples in the ring that the lattice has not seen

@@ -1,8 +1,8 @@
-cdef real REGULARISER
+cdef real REGULARISER, SMOOTH_REFLECTION
 
 cdef class Lattice:
     cdef Precision precision
-    cdef int order
+    cdef int order, settling
     cdef bint has_prior, moved
     cdef real forgetting, prior_weight, total_weight
     cdef real[::1] backward, correlation, energy, reflection, prior

@@ -7,6 +7,11 @@ from ..common.numeric import ONE, ZERO, Precision
 #: A stage left with under this share of the signal's energy would learn only rounding.
 REGULARISER = 1e-6
 
+#: The first stage's k while the lattice settles: each sample is much like the last. An interleaved
+#: stream can begin with most samples lost. With k = 0 they would be filled with zeros, and the
+#: lattice would then learn that such zeros belong between the samples.
+SMOOTH_REFLECTION = 0.9375
+
 
 class Lattice:
     """Learns reflection coefficients, each inside (-1, 1), from one sample at a time."""
@@ -26,6 +31,7 @@ class Lattice:
         self.prior = precision.padded(prior, order)
         self.prior_weight = precision.number(confidence)
         self.total_weight = self.prior_weight
+        self.settling = 0  # samples for which it is still to assume a smooth signal
         self.moved = True  # the last sample that it was fed could change k
 
     def feed(self, sample: float) -> float:
@@ -57,6 +63,9 @@ class Lattice:
             self.reflection[stage] = k
             backward = delayed - k * forward  # (28e)
             forward = forward - k * delayed  # (28d)
+        if self.settling > 0:
+            self.settling -= 1
+            self.reflection[0] = SMOOTH_REFLECTION
         return forward
 
     def decay_prior(self, forgetting: float, count: float) -> float:

@@ -150,6 +150,25 @@ def test_a_new_senders_zeros_are_not_learnt():
     assert 0 < abs(out - truth[: len(out)]).max() < 20
 
 
+@pytest.mark.parametrize(
+    "changes", [{}, {"precision": "fixed"}, {"block": 8, "track_offset": False}]
+)
+def test_a_receiver_that_joins_soon_beats_a_line(changes):
+    """Its first blocks have few frames, and the lattice must not learn from zeros between them."""
+    spec = Spec(6, delay=5, forgetting=0.998, packet_size=64, interleave=16, **changes)
+    time = np.arange(64 * 60)
+    truth = np.round(9000 * np.sin(0.021 * time) + 3000 * np.sin(0.083 * time))
+    sender, receiver, out, came = Sender(spec), Receiver(spec, "reference"), [], []
+    for packet in [sender.send(block) for block in np.split(truth, 60)][21:]:
+        receiver.push(*packet)
+        out.extend(receiver.pull()[0])
+        came.extend(receiver.received)
+    truth, places = truth[64 * 21 - (64 * 15 + 5) :][: len(out)], np.flatnonzero(came)
+    line = np.interp(np.arange(len(out)), places, truth[places])
+    early = slice(64 * 4, 64 * 12)
+    assert snr(truth[early], np.array(out)[early]) > snr(truth[early], line[early])
+
+
 @pytest.mark.parametrize("upset", ["burst", "stall", "longer path", "outage", "reboot"])
 def test_the_player(upset):
     truth = np.round(9000 * np.sin(0.13 * np.arange(80 * 900)))
