@@ -1,6 +1,7 @@
-/* Both ends of an interleaved link, with a radio between them that loses three packets in every 29.
- * The far end writes one CSV row for each frame, with a flag for a fill. In firmware, each end is a
- * program of its own, and the sensor's compiles link.c with -DLINK_SENDER_ONLY.
+/* Both ends of an interleaved link, with a radio between them that loses three packets in every 29,
+ * the first and last among them. The far end writes one CSV row for each frame, with a flag for a
+ * fill. In firmware, each end is a program of its own, and the sensor's compiles link.c with
+ * -DLINK_SENDER_ONLY.
  *
  *     cc main.c link.c -o link && ./link
  */
@@ -11,7 +12,8 @@
 /* ---- The logger ---- */
 
 static link_receiver_t receiver;
-static long next_frame = -LINK_LAG; /* what comes out before frame 0 is no signal */
+static bool started;
+static long next_frame; /* as the sensor counts; what comes out before frame 0 is no signal */
 
 static void log_packet(void)
 {
@@ -27,8 +29,20 @@ static void log_packet(void)
 
 static void on_packet(uint8_t sequence, const int16_t *packet)
 {
+    if (!started) { /* the first packet to come need not be number 0 */
+        started = true;
+        next_frame = ((long)sequence * LINK_PACKET_SIZE) - LINK_LAG;
+    }
     link_push(&receiver, sequence, packet);
     while (link_ready(&receiver)) {
+        log_packet();
+    }
+}
+
+/* If the last packets were lost, frames that came are still inside, even when none is held. */
+static void on_end(long frames_measured)
+{
+    while (next_frame < frames_measured) {
         log_packet();
     }
 }
@@ -38,7 +52,7 @@ static void on_packet(uint8_t sequence, const int16_t *packet)
 static void transmit(uint8_t sequence, const int16_t *packet)
 {
     static int count;
-    if ((count++ % 29) < 26) {
+    if ((count++ % 29) >= 3) {
         on_packet(sequence, packet);
     }
 }
@@ -85,9 +99,7 @@ int main(void)
 {
     link_receiver_init(&receiver);
     puts("frame,value,filled");
-    record(400);
-    while (link_counts(&receiver)->held > 0u) {
-        log_packet();
-    }
+    record(393);
+    on_end(393L * LINK_PACKET_SIZE);
     return 0;
 }

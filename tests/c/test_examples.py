@@ -31,10 +31,11 @@ def test_the_logger(tmp_path):
 
 
 def test_the_interleaved_link(tmp_path):
+    """Its radio loses the first three packets and the last three."""
     text = io.BytesIO(output_of("interleaved_link", tmp_path).stdout)
-    frame, value, filled = np.loadtxt(text, delimiter=",", skiprows=1)[:8000].T
+    frame, value, filled = np.loadtxt(text, delimiter=",", skiprows=1)[:7860].T
     truth = 400_000 // (40 + (frame % 290 - 145) ** 2) - 3000
-    assert frame.tolist() == list(range(8000))
+    assert frame.tolist() == list(range(7860))
     assert 0.09 < filled.mean() < 0.11
     assert (value == truth)[filled == 0].all()
     assert np.abs(value - truth)[1000:].max() < 0.01 * np.ptp(truth)
