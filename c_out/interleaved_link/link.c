@@ -751,6 +751,7 @@ static LINK_NOINLINE_ void link_step_up_(const float *k, float *a)
 
 /* the share of the input's energy that is added to each stage's */
 #define LINK_REGULARISER_ 1.0e-06f
+#define LINK_SMOOTH_REFLECTION_ 0.9375f /* a first k that makes each sample much like the last */
 
 /* Run one sample through the Burg lattice, (27) and (28), and return the last forward error.
  * The regulariser keeps stages that have only rounding left to explain from learning it. */
@@ -959,6 +960,11 @@ static float link_learn_(link_t *state, float sample)
     model[11] = k;
     kb = k * delayed;
     forward -= kb;
+    if (state->settling > 0) {
+        /* or a stream that begins with most samples lost would learn zeros */
+        state->settling--;
+        state->reflection[0] = LINK_SMOOTH_REFLECTION_;
+    }
     return forward;
 }
 
@@ -2016,6 +2022,7 @@ void link_init(link_t *state)
     LINK_SHORT_LOOP for (size_t i = 0u; i < sizeof(*state); i++) {
         bytes[i] = 0u;
     }
+    state->settling = 24;
 }
 
 #endif /* LINK_SENDER_ONLY */

@@ -29,9 +29,9 @@
  *         play(link_step(&state, sample, present));
  *     }
  *
- * The state is 704 bytes where int has 32 bits. It holds no pointers, so a copy is a
+ * The state is 708 bytes where int has 32 bits. It holds no pointers, so a copy is a
  * checkpoint. The code has no other variables, and calls no library.
- * The receiver is 1988 bytes, with its packets and a state for each channel.
+ * The receiver is 1992 bytes, with its packets and a state for each channel.
  * The sender is 644 bytes.
  *
  * Method lattice, order 12, float32.
@@ -61,6 +61,8 @@ typedef struct {
     unsigned char ages[12];            /* how many calls ago each uncertain sample came */
     uint32_t gap;                      /* samples lost in a row */
     int pending;                       /* samples that the lattice has not seen */
+    /* samples for which the lattice is still to assume a smooth signal */
+    int settling;
     int count;                         /* how many held samples are uncertain */
     int head;                          /* the index of the newest sample in ring */
     float variance;                    /* running mean of squared errors */
