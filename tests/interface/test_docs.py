@@ -32,13 +32,22 @@ def desk(tmp_path, monkeypatch):
     soundfile.write("recording.wav", signal, 8000)
     rows = (f"{n},{value:.3f}\n" for n, value in enumerate(lose(signal[:300], 0.1)))
     (tmp_path / "log.csv").write_text("seq,level\n" + "".join(rows))
+    arrivals = (f"{n},{max(n, 45 * (n > 40)) / 100}\n" for n in range(80) if n != 20)
+    (tmp_path / "link.csv").write_text("sequence,time_s\n" + "".join(arrivals))
     return tmp_path
 
 
 @each_page(PAGES)
 def test_links(page):
-    targets = re.findall(r"\]\(([^)#]+)", page.read_text(encoding="utf-8"))
-    assert [target for target in targets if not (page.parent / target).exists()] == []
+    def leads_somewhere(path, anchor):
+        target = page.parent / path if path else page
+        if not (anchor and target.exists()):
+            return target.exists()
+        headings = re.findall(r"^#+ (.*)", target.read_text(encoding="utf-8"), re.M)
+        return anchor in (re.sub(r"[^\w -]", "", x).lower().replace(" ", "-") for x in headings)
+
+    links = re.findall(r"\]\(([^)#]*)#?([^)]*)\)", page.read_text(encoding="utf-8"))
+    assert [link for link in links if not leads_somewhere(*link)] == []
 
 
 @each_page([page for page in PAGES if page != TUTORIAL])
