@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from gapmend.reference.link.deinterleave import Deinterleaver
 from gapmend.reference.link.gap_end import gap_end
-from gapmend.reference.link.player import Mender, Player
+from gapmend.reference.link.player import Mending, Player
 from gapmend.reference.link.reblock import Reblocker, runs
 from gapmend.reference.link.slots import Block, checksum
 
@@ -70,8 +70,8 @@ class Receiver:
         self._came = np.zeros(len(silence) + spec.delay, bool)  # with the frames still held
         self._player: Player | None = None
         if spec.latency:
-            mender = Mender(self._mend, silence, spec.delay, method.bridges, spec.track_offset)
-            self._player = Player(self._order, timing(method), mender, spec.playout == "stream")
+            mending = Mending(self._mend, silence, spec.delay, method.bridges, spec.track_offset)
+            self._player = Player(self._order, timing(method), mending, spec.playout == "stream")
         for stream in self._streams:
             stream.reset()
 

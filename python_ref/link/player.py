@@ -21,7 +21,7 @@ from .timing import Timing
 FAR_BEHIND = 16  # units of excess delay, beyond which a call skips lost packets
 
 
-class Mender(NamedTuple):
+class Mending(NamedTuple):
     """The filters, as the player sees them."""
 
     mend: Any  # turns what a pull gives into frames
@@ -32,11 +32,11 @@ class Mender(NamedTuple):
 
 
 class Player:
-    def __init__(self, order: Reorder, timing: Timing, mender: Mender, streams: bool) -> None:
+    def __init__(self, order: Reorder, timing: Timing, mending: Mending, streams: bool) -> None:
         """If it `streams`, it never splices, and skips no packet while it has room."""
-        self.order, self.timing, self.mender, self.streams = order, timing, mender, streams
+        self.order, self.timing, self.mending, self.streams = order, timing, mending, streams
         self.pacer, self.resampler = Pacer(timing, streams), Resampler(timing)
-        self.splicer = Splicer(timing, mender.silence, mender.has_offset)
+        self.splicer = Splicer(timing, mending.silence, mending.has_offset)
         self.stretcher = Stretcher(timing, self.splicer)
         self.playing = False  # it has gathered its margin, and has not run dry since
         self.continuous = False  # the next packet follows from the last frames mended
@@ -94,7 +94,7 @@ class Player:
             self.continuous, self.pacer.overflowed = False, True
 
     def play(self, count: int) -> Any:
-        timing, pacer, pieces = self.timing, self.pacer, [self.mender.silence[:0]]
+        timing, pacer, pieces = self.timing, self.pacer, [self.mending.silence[:0]]
         pacer.note_call(count)
         if max(count, timing.tick) < timing.packet:
             self.cut_fill()
@@ -106,12 +106,12 @@ class Player:
             pacer.clock += run
             if pacer.clock % timing.review == 0:
                 self.review()
-        return np.concatenate(pieces).astype(self.mender.silence.dtype)
+        return np.concatenate(pieces).astype(self.mending.silence.dtype)
 
     def cut_fill(self) -> None:
         """A fill is a packet long. If the margin is gathered before its end, play only a part."""
         if self.fill and self.order.valid_packets():
-            unplayed = min(self.splicer.pending - LOOKAHEAD, self.fill - self.mender.delay)
+            unplayed = min(self.splicer.pending - LOOKAHEAD, self.fill - self.mending.delay)
             count = max(min(self.overdue(), unplayed), 0)
             self.splicer.cut(count)
             self.fill -= count
@@ -130,7 +130,7 @@ class Player:
         """Add a packet's length to the frames pending."""
         order = self.order
         if not self.pacer.jitter.started:
-            self.splicer.append(self.mender.silence, None)
+            self.splicer.append(self.mending.silence, None)
             return
         if not order.valid_packets() and not order.can_coast():
             self.run_dry()
@@ -181,15 +181,15 @@ class Player:
             self.added += self.timing.packet
 
     def emit(self, block: Block) -> None:
-        given, after, mender = block.frames, block.after, self.mender
+        given, after, mending = block.frames, block.after, self.mending
         if given is None and self.order.interleaved:  # a short model cannot conceal: fade out
-            self.splicer.append(mender.silence, mender.delay if self.continuous else None)
+            self.splicer.append(mending.silence, mending.delay if self.continuous else None)
             self.continuous = False
             return
         has_seam = given is not None and not self.continuous
         ends_as_sent = given is not None and not self.order.ends_early(block)
-        self.continuous = ends_as_sent or (mender.bridges and after is not None)
-        self.splicer.append(mender.mend(block), mender.delay if has_seam else None)
+        self.continuous = ends_as_sent or (mending.bridges and after is not None)
+        self.splicer.append(mending.mend(block), mending.delay if has_seam else None)
 
     def review(self) -> None:
         self.pacer.review()
