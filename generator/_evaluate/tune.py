@@ -4,7 +4,7 @@ import math
 import os
 from collections.abc import Iterator
 from concurrent.futures import Executor
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, fields
 from typing import Any
 
 from .._engines import engine_for_search
@@ -177,19 +177,7 @@ def tune(
     )
     spread = MOST_SPREAD if interleave is True else interleave or None
     if spread:  # Spec says what is wrong with it
-        check_interleaved(
-            [
-                replace(
-                    base,
-                    interleave=spread,
-                    sequence_wrap=256,
-                    depth=1,
-                    latency=None,
-                    playout="call",
-                )
-            ],
-            model.packet,
-        )
+        check_interleaved([Spec(packet_size=packet_size, interleave=spread)], model.packet)
     engine_for_search(engine)  # says once, and not in each process, if the reference was edited
     roomy = with_room(base, link, max_ram) if link else base
     contest = Contest(roomy, original, model, max_delay, max_ram, max_instructions, target, spread)

@@ -129,6 +129,13 @@ def test_interleaving_follows_the_bursts_and_the_delay_or_is_only_offered(coarse
     assert cost_of("155 samples of delay", bursty) > 1
 
 
+def test_interleaving_asks_for_the_packet_size():
+    with pytest.raises(
+        gapmend.GapmendError, match="interleave is for the receiver; set packet_size"
+    ):
+        gapmend.tune(X, loss=0.1, packet=10, interleave=True)
+
+
 def test_every_receiver_flag_reaches_tune():
     taken = inspect.signature(gapmend.tune).parameters
     assert [taken[option.name].default for option in RECEIVER] == [x.default for x in RECEIVER]
