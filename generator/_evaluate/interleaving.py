@@ -1,5 +1,6 @@
 """How far `tune` interleaves, and what that would gain where it may not."""
 
+import math
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
@@ -15,6 +16,9 @@ MOST_SPREAD = 64
 _SPREADS = (2, 4, 8, 16, 32, MOST_SPREAD)
 _USUAL_SPREAD = 16
 _WORTH_DOUBLING_DB = 1.0  # twice the delay and twice the ring must gain this much
+#: Each K loses other frames, and a rare burst decides its score. So it is tried on more patterns
+#: than a spec is, and on none of those whose figures are reported.
+_MORE_PATTERNS, _FIRST_PATTERN = 4, 1000
 
 
 def _probes(base: Spec, judge: Judge, most: int, max_delay: int | None) -> Iterator[Spec]:
@@ -29,7 +33,7 @@ def _probes(base: Spec, judge: Judge, most: int, max_delay: int | None) -> Itera
 
 def _least_that_serves(probes: list[Spec], judge: Judge) -> Spec:
     quality = judge.quality(probes)
-    return next(x for x in probes if quality[x] >= max(quality.values()) - _WORTH_DOUBLING_DB)
+    return max(probes, key=lambda x: quality[x] - _WORTH_DOUBLING_DB * math.log2(x.interleave or 1))
 
 
 def best_spread(
@@ -38,7 +42,9 @@ def best_spread(
     """The least K, up to `most`, that outlasts the link's bursts as well as the limits allow."""
     probes = _probes(base, by.final, most, max_delay)
     fitting = [each for each in probes if max_ram is None or state_bytes(each) <= max_ram]
-    return _least_that_serves(fitting, by.final).interleave if fitting else None
+    patterns = range(_FIRST_PATTERN, _FIRST_PATTERN + _MORE_PATTERNS * len(by.final.patterns))
+    judge = Judge(by.final.pool, by.final.original, by.final.loss, patterns, by.final.engine)
+    return _least_that_serves(fitting, judge).interleave if fitting else None
 
 
 def about_interleaving(base: Spec, by: Judges, chosen: Spec) -> Iterator[str]:

@@ -7,6 +7,7 @@ import re
 import subprocess
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 from dataclasses import replace
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -14,6 +15,7 @@ import soundfile
 
 import gapmend
 from gapmend import GapmendError, Spec
+from gapmend._evaluate.interleaving import _least_that_serves
 from gapmend._evaluate.judge import judges
 from gapmend._evaluate.loss import Loss
 from gapmend._evaluate.made_up import heartbeat, voice
@@ -127,6 +129,13 @@ def test_interleaving_follows_the_bursts_and_the_delay_or_is_only_offered(coarse
     bursty = tuned(interleave=64, burst=4, max_delay=155)
     assert bursty.spec.interleave == 16 and bursty.spec.delay <= 5
     assert cost_of("155 samples of delay", bursty) > 1
+
+
+def test_each_doubling_of_the_delay_must_pay_for_itself():
+    scores = {4: 45.8, 8: 49.1, 16: 50.6, 32: 50.7, 64: 51.7}
+    quality = {Spec(packet_size=8, interleave=spread): db for spread, db in scores.items()}
+    judge = SimpleNamespace(quality=lambda _: quality)
+    assert _least_that_serves(list(quality), judge).interleave == 16
 
 
 def test_interleaving_asks_for_the_packet_size():
