@@ -21,6 +21,7 @@ NUMBERS = np.delete(np.arange(COUNT), LOST)
 LATENESS = np.clip(320 - NUMBERS, 0, 20) * (NUMBERS >= 300) * 0.01 + (NUMBERS == 600) * 0.025
 TIMES = 0.01 * NUMBERS / (1 + DRIFT) + LATENESS
 ROWS = sorted(zip(TIMES.round(6).tolist(), NUMBERS.tolist(), strict=True))
+BEFORE = {n: before for (before, _), (_, n) in zip([(0, 0), *ROWS], ROWS, strict=False)}
 MIDNIGHT = datetime(2024, 5, 1, 23, 59, 55)
 
 TABLES = {
@@ -36,6 +37,38 @@ TABLES = {
     ),
     "dates": ("timestamp,seq", lambda t, n: f"{MIDNIGHT + timedelta(seconds=t):%F %T.%f},{n}"),
     "timestamps": ("rtp_timestamp,arrival", lambda t, n: f"{(80 * n - 999) % 2**32},{t}"),
+    "American dates": (
+        "time,seq",
+        lambda t, n: f"{MIDNIGHT + timedelta(days=20, seconds=t):%m/%d/%Y %T.%f},{n}",
+    ),
+    "seconds in two cells": (
+        "tv_sec,tv_usec,seq,rx_bytes",
+        lambda t, n: "{},{},{},{}".format(*divmod(round(1e6 * t), 10**6), n, 172 * n + n % 3),
+    ),
+    "hexadecimal, to 250": ("time_s,seq", lambda t, n: f"{t},{n % 250:#04x}"),
+    "steps of 80": ("time_s,seq", lambda t, n: f"{t},{80 * n}"),
+    "garbled lines": (
+        "time_s,seq",
+        lambda t, n: f"{t},{n}" + f"\n{t},51234" * (n == 400) + f"\n{t},11" * (n == COUNT - 1),
+    ),
+    "Wireshark's list": (
+        '"No.","Time","Source","Protocol","Info"',
+        lambda t, n: (
+            f'"{n}","{t:.6f}","127.0.0.1","RTP","PT=ITU-T G.711 PCMU, SSRC=0x7, Seq={n},'
+            f' Time={80 * n}{", Mark" * (n == 0)}"\n"{n}","{t:.6f}","::1","UDP","9 > 9 Len=4"'
+        ),
+    ),
+    "Wireshark's analysis": (
+        "Packet,Sequence,Delta (ms),Skew",
+        lambda t, n: f"{3 * n + n % 2},{n},{1000 * (t - BEFORE[n]):.3f},{n / 99}",
+    ),
+    "video, a key press and other traffic": (
+        "frame.time_relative,rtp.ssrc,rtp.seq,rtp.timestamp",
+        lambda t, n: "\n".join(
+            [f"{t},0x7,{n},{80 * (900 if 900 < n < 920 else n)}", f"{t},,,"]
+            + [f"{t},0x8,{3 * n + part},{900 * n}" for part in range(3)]
+        ),
+    ),
     "tshark": (
         "frame.number\tframe.time_epoch\trtp.seq\trtp.timestamp",
         lambda t, n: f"{round(100 * t)}\t{1.7e9 + t:.6f}\t{n}\t{480 * n}",
@@ -59,8 +92,45 @@ def check(link):
 def test_a_table_is_read_as_people_save_it(tmp_path, name):
     link = load_link(write_log(tmp_path / "link.csv", *TABLES[name]), None)
     check(link)
-    guessed = name in ("no header", "timestamps", "tshark")
+    guessed = name in ("no header", "timestamps")
     assert ("The times are taken for" in " ".join(link.notes)) == guessed
+    assert "for good" not in " ".join(link.notes)  # a stall is no pause
+
+
+@pytest.mark.parametrize(
+    ("header", "line", "doubt"),
+    [
+        (
+            "seq,time_s",
+            lambda t, n: f"{n},{t + 0.2 * (n >= 900)}",
+            "1 place, first by 200 ms at 9 s",
+        ),
+        (
+            "seq,time_s",
+            lambda t, n: f"{n},{t - 0.5 * (n >= 900)}",
+            "1 place, first by 500 ms at 9 s",
+        ),
+        ("seq,time_s", lambda t, n: f"{n},{t + (n + 45) // 90}", "for good in 13 places"),
+        ("seq,time_s", lambda t, n: f"{n % 930},{t}", "start again after 929"),
+        ("row,time_s", lambda t, n: f"{ROWS.index((t, n))},{t}", "never skips"),
+        ("seq,time_s", lambda t, n: f"{n},{n / 100}", "No packet is late"),
+        ("seq,device_ms", lambda t, n: f"{n},{1000 * t}", "may be by the sender's clock"),
+        ("rtp_timestamp,time_s", lambda t, n: f"{80 * n},{t}", "silence that was not sent"),
+    ],
+)
+def test_a_log_that_can_be_read_in_two_ways_gets_a_note(tmp_path, header, line, doubt):
+    link = load_link(write_log(tmp_path / "link.csv", header, line), None)
+    assert doubt in " ".join(link.notes)
+    assert link.wrap == 2**16
+
+
+def test_timestamps_tell_a_pause_from_lateness_and_a_straggler_is_kept(tmp_path):
+    def line(time, n):
+        return f"{time + n // 90 / (1 + DRIFT):.6f},{n},{80 * n + 8000 * (n // 90)}"
+
+    check(load_link(write_log(tmp_path / "a.csv", "time_s,seq,timestamp", line), None))
+    link = load_link(write_log(tmp_path / "a.csv", rows=sorted([*ROWS, (9.0, 500)])), None)
+    assert link.lateness.max() == pytest.approx(4, abs=0.01)
 
 
 @pytest.mark.parametrize("kind", ["pcap", "pcapng"])
@@ -84,6 +154,28 @@ def test_the_rtp_in_a_capture_is_found_and_a_key_press_is_not_late(tmp_path, kin
     link = load_link(tmp_path / "link", None)
     check(link)
     assert "SSRC 0x00000007 to port 5004" in link.notes[0]
+
+
+def test_each_interface_of_a_pcapng_has_its_own_link_type_and_unit_of_time(tmp_path):
+    dpkt = pytest.importorskip("dpkt")
+    from dpkt import pcapng
+
+    def block(interface, ticks, number, stamp):
+        rtp = struct.pack("!BBHII", 0x80, 96, number, stamp, interface)
+        ip = dpkt.ip.IP(p=17, data=dpkt.udp.UDP(dport=5004, ulen=20, data=rtp))
+        frame = bytes(ip if interface else dpkt.ethernet.Ethernet(data=ip))
+        high, low = divmod(round(ticks), 2**32)
+        return pcapng.EnhancedPacketBlockLE(
+            iface_id=interface, ts_high=high, ts_low=low, pkt_data=frame
+        )
+
+    in_ns = [pcapng.PcapngOptionLE(code=9, data=b"\x09"), pcapng.PcapngOptionLE()]
+    blocks = [pcapng.SectionHeaderBlockLE(), pcapng.InterfaceDescriptionBlockLE(linktype=1)]
+    blocks.append(pcapng.InterfaceDescriptionBlockLE(linktype=101, opts=in_ns))
+    blocks += [block(0, 1e4 * n, n, 900 * n) for n in range(COUNT)]  # video, a packet a picture
+    blocks += [block(1, 1e9 * time, n, 80 * n) for time, n in ROWS]
+    (tmp_path / "link").write_bytes(b"".join(map(bytes, blocks)))
+    check(load_link(tmp_path / "link", None))
 
 
 def test_a_receiver_is_scored_on_what_it_gives_and_depth_buys_late_packets(tmp_path):
@@ -138,6 +230,7 @@ def test_tune_goes_from_least_delay_to_fewest_interruptions(tmp_path, monkeypatc
         ([(time, 3) for time, _ in ROWS], {}, "do not count packets"),
         ([(7, n) for _, n in ROWS], {}, "needs a column of arrival times"),
         ([(time + 99 * (n > 600), n) for time, n in ROWS], {}, "paused or started again"),
+        ([(int(time), n) for time, n in ROWS], {}, "whole seconds"),
         (ROWS, {"loss": 0.3}, "leave loss out"),
         (ROWS, {"specs": Spec()}, "rate or the spec's packet_size"),
     ],

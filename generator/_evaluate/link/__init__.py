@@ -1,7 +1,8 @@
 """The user's own link, replayed from a log of when its packets arrived.
 
-`table` and `capture` read a log into `arrivals`. `model` works out from that how late each packet
-was, and `replay` runs a receiver or a player on it. `choices` has the receivers that `tune` tries.
+`table` and `capture` read a log into `arrivals`. `numbering` counts its packets, `model` works out
+how late each was, and `replay` runs a receiver or a player on it. `choices` has the receivers that
+`tune` tries.
 """
 
 from .model import Link, load_link

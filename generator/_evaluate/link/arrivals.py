@@ -1,6 +1,9 @@
 """What a log says of each packet that arrived, in the log's own units."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
 
 from ..._errors import GapmendError
 from ..._signals import Signal
@@ -19,3 +22,8 @@ class Arrivals(NamedTuple):
 def check_size(packets: int) -> None:
     if packets > MOST_PACKETS:
         raise GapmendError(f"it has over {MOST_PACKETS:,} packets; cut it to a few minutes")
+
+
+def is_video(stamps: NDArray[Any]) -> bool:
+    """The packets of one picture share a timestamp."""
+    return len(np.unique(stamps)) < 0.45 * len(stamps)

@@ -12,9 +12,11 @@ from numpy.typing import NDArray
 from ..._engines.base import Flags
 from ..._errors import GapmendError, shown
 from ..._files.load import kind_of, naming
+from ..._files.source import counted
 from ..._signals import Signal, runs
 from .arrivals import MOST_PACKETS, Arrivals
 from .capture import is_capture, read_capture
+from .numbering import packet_numbers, strays, unwrapped
 from .table import read_table
 
 SOUND_RATES = (8000, 11_025, 12_000, 16_000, 22_050, 24_000, 32_000, 44_100, 48_000, 96_000)
@@ -24,7 +26,8 @@ _UNITS = {1.0: "seconds", 1e-3: "milliseconds", 1e-6: "microseconds", 1e-9: "nan
 _USUAL_PERIOD = 0.02  # seconds
 _FEWEST_PACKETS = 20
 _MOST_LATENESS = 20.0  # seconds
-_SUSPECT_LATENESS = 0.25  # seconds, of every packet in the log's last part
+_SUSPECT_STEP = 0.1  # seconds by which the delay changes at once, and for good
+_RUN = 20  # packets, over which the pace between two pauses is measured
 _PIECES = 64  # of the log, whose quickest packets give the drift
 
 
@@ -111,25 +114,16 @@ def load_link(source: Any, expected_period: float | None) -> Link:
 
 
 def _interpret(arrivals: Arrivals, expected_period: float) -> Link:
-    times, unit, sequence, stamps, notes = arrivals
-    if len(times) < _FEWEST_PACKETS:
-        raise GapmendError(f"it has {len(times)} packets; log at least {_FEWEST_PACKETS}")
-    wrap = 2**16
+    times, unit, sequence, stamps, notes = _without_strays(arrivals)
     if not (times % 1).any() and times.max() > 0.95 * 2**16:  # as a timer counts
-        times = _unwrapped(times)[0]
+        times = unwrapped(times)[0]
     times = times - times.min()
     if stamps is not None:
-        stamps = stamps.copy()
-        stamps[np.isfinite(stamps)] = _unwrapped(stamps[np.isfinite(stamps)])[0]
-    if sequence is not None:
-        numbers, wrap = _unwrapped(sequence)
-        numbers = _with_unseen_wraps(numbers, wrap, times if stamps is None else stamps)
-    else:
-        assert stamps is not None
-        numbers = _numbered(stamps)
-    numbers = numbers - numbers.min()
-    if (numbers % 1).any() or not 0 < numbers.max() < 100 * len(numbers):
-        raise GapmendError("its sequence numbers do not count packets one by one; check the column")
+        stamps[np.isfinite(stamps)] = unwrapped(stamps[np.isfinite(stamps)])[0]
+    numbers, wrap = packet_numbers(sequence, stamps, times, notes)
+    if stamps is not None:  # the packets of a key press all have the timestamp of its first
+        _, first, which = np.unique(stamps, return_index=True, return_inverse=True)
+        stamps[numbers != numbers[first][which]] = np.nan
     sent = numbers if stamps is None else stamps - np.nanmin(stamps)
     timed = np.isfinite(sent)
     slope = _floor_slope(sent[timed], times[timed])
@@ -142,65 +136,76 @@ def _interpret(arrivals: Arrivals, expected_period: float) -> Link:
             f"The times are taken for {_UNITS[unit]}, so that a packet lasts {_ms(unit * period)}."
             " A heading such as `time_ms` would say."
         )
+    if unit == 1 and period < 0.5 and not (times % 1).any():
+        raise GapmendError(
+            "its times are whole seconds, which cannot show lateness; log them in ms"
+        )
     transit = unit * (times - slope * sent)
     transit[~timed] = np.interp(np.flatnonzero(~timed), np.flatnonzero(timed), transit[timed])
     lateness = transit - transit.min()
+    advice = "cut the log to one stream" + ", or log the sender's timestamps too" * (stamps is None)
     if lateness.max() > _MOST_LATENESS:
         raise GapmendError(
             f"by its numbers, a packet is {lateness.max():,.0f} s late, so the sender must have"
-            " paused or started again; cut the log to one stream, or log the sender's timestamps"
+            f" paused or started again, near packet {np.abs(np.diff(transit)).argmax() + 2:,} of"
+            f" the log; {advice}"
         )
-    if stamps is None and lateness[numbers > 0.9 * numbers.max()].min() > _SUSPECT_LATENESS:
+    if lateness.max() < 1e-3 * unit * period:
+        notes.append("No packet is late at all. Are those times by the sender's clock?")
+    if steps := _lasting_steps(sent[timed] * slope * unit, times[timed] * unit):
         notes.append(
-            "The packets fall behind and never catch up. If that is because the sender pauses, log"
-            " its timestamps too."
+            f"The delay changes at once and for good in {counted(len(steps), 'place')}, first by"
+            f" {_ms(steps[0][1])} at {steps[0][0]:,.0f} s. If the sender paused or restarted there,"
+            f" or a clock was set, these figures are wrong: {advice}."
         )
     clock = None if stamps is None else nearest(1 / (slope * unit), _CLOCKS)
     drift = clock and 1 / (slope * unit * clock) - 1
     return Link(numbers.astype(np.int64), lateness, unit * period, drift, wrap, tuple(notes))
 
 
+def _without_strays(arrivals: Arrivals) -> Arrivals:
+    times, unit, sequence, stamps, notes = arrivals
+    stray = np.zeros(len(times), bool)
+    for values in sequence, stamps:
+        if values is not None:
+            stray[np.isfinite(values)] |= strays(values[np.isfinite(values)])
+    if sequence is not None:  # one that fills a hole in the numbers is only very late
+        others = sequence[~stray]
+        stray &= np.isin(sequence, others) | ~np.isin(sequence, [others - 1, others + 1])
+    stray |= strays(times)
+    if (count := np.sum(~stray)) < _FEWEST_PACKETS:
+        raise GapmendError(f"it has {count} packets; log at least {_FEWEST_PACKETS}")
+    if stray.any():
+        notes.append(
+            f"Left out {counted(stray.sum(), 'packet')} with a number or a time far from those"
+            f" around it, starting with packet {stray.argmax() + 1:,} of the log."
+        )
+    sequence, stamps = (each if each is None else each[~stray] for each in (sequence, stamps))
+    return Arrivals(times[~stray], unit, sequence, stamps, notes)
+
+
+def _lasting_steps(sent: Signal, arrived: Signal) -> list[tuple[float, float]]:
+    """When the delay jumps and stays there, and by how much. After a stall, a backlog undoes it."""
+    if len(sent) < 2 * _RUN:
+        return []
+    period = np.ptp(sent) / len(sent)
+    pace = np.nanmedian((arrived[_RUN:] - arrived[:-_RUN]) / (sent[_RUN:] - sent[:-_RUN]))
+    # Many pauses lengthen the mean period. A much quicker pace than that is of packets in batches.
+    transit = arrived - sent * (pace if 0.2 < pace < 0.9 else 1)
+    jumps, found = np.diff(transit), []
+    for at in np.flatnonzero(np.abs(jumps) > max(_SUSPECT_STEP, 2 * period)) + 1:
+        jump = jumps[at - 1]
+        ahead = 10 * max(_RUN, math.ceil(abs(jump) / period))
+        after, before = transit[at : at + ahead], transit[max(at - _RUN, 0) : at]
+        if len(after) >= _RUN and (after.min() - before.min()) / jump > 0.7:
+            found.append((float(arrived[at - 1]), float(abs(jump))))
+    return found
+
+
 def nearest(rate: float, usual: tuple[int, ...]) -> int | None:
     """The usual rate that this is, but for drift."""
     best = min(usual, key=lambda each: abs(rate / each - 1))
     return best if abs(rate / best - 1) <= MOST_DRIFT else None
-
-
-def _unwrapped(values: Signal) -> tuple[Signal, int]:
-    """A count that starts again near a round number, and that number."""
-    top = max(math.floor(values.max()) + 1, 2)
-    round_numbers = 2 ** math.ceil(math.log2(top)), 10 ** math.ceil(math.log10(top))
-    steps = np.diff(values)
-    if steps.min() > -top / 2:  # it never wraps
-        return values, 2**8 if top <= 2**8 else 2**16 if top <= 2**16 else 2**32
-    wrap = min((each for each in round_numbers if top > 0.95 * each), default=top)
-    # A packet is seldom overtaken by many, so a longer step back is an outage.
-    steps = (steps + wrap / 4) % wrap - wrap / 4
-    return np.concatenate([[0], np.cumsum(steps)]) + values[0], wrap
-
-
-def _with_unseen_wraps(numbers: Signal, wrap: int, times: Signal) -> Signal:
-    """An outage may hide whole turns of the count. Unlike a stall, it makes all the rest late."""
-    span = min(wrap, len(numbers) // 4)
-    period = np.nanmedian((times[span:] - times[:-span]) / (numbers[span:] - numbers[:-span]))
-    behind, numbers = times / period - numbers, numbers.copy()
-    for at in np.flatnonzero(np.diff(times) > wrap * period / 2) + 1:
-        before, after = behind[max(at - span, 0) : at], behind[at : at + 4 * wrap]
-        turns = (np.nanmin(after) - np.nanmin(before)) / wrap
-        if abs(turns - round(turns)) < 0.1:
-            numbers[at:] += wrap * max(round(turns), 0)
-    return numbers
-
-
-def _numbered(stamps: Signal) -> Signal:
-    """Sequence numbers from timestamps, where a step of several packets' length is a loss."""
-    distinct, places = np.unique(stamps, return_inverse=True)
-    steps = np.diff(distinct)
-    length = np.percentile(steps, 25, method="lower")
-    if np.mean(np.abs(steps / length - np.round(steps / length)) < 0.2) < 0.9:
-        length = np.percentile(steps, 75, method="lower")  # packets differ in length
-    counts = np.cumsum(np.maximum(np.round(steps / length), 1))
-    return np.asarray(np.concatenate([[0], counts])[places])
 
 
 def _step(numbers: Signal, stamps: Signal) -> float:
