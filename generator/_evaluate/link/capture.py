@@ -71,7 +71,7 @@ def _datagrams(path: Path, notes: list[str]) -> Iterator[tuple[float, bytes, Any
             for time, kind, frame in frames(file):
                 kinds.add(kind)
                 ip = _ip_layer(frame, kind) if kind in _LINK_TYPES else None
-                if isinstance(getattr(ip, "data", None), dpkt.udp.UDP):
+                if ip is not None and isinstance(getattr(ip, "data", None), dpkt.udp.UDP):
                     yield float(time), getattr(ip, "dst", b""), ip.data
         except (dpkt.Error, ValueError, LookupError, struct.error):
             if not kinds:
