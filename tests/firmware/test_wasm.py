@@ -24,11 +24,12 @@ from support import ROOT, lose, needs_targets, needs_tools, signal_for
 pytestmark = [needs_targets, needs_tools("node")]
 
 LINK = {"name": "link", "packet_size": 16, "channels": 2}
+QUICK = {"optimize": "size"}  # to build
 SPECS = {
     "stream": Spec(6, method="speech", pitch=90, name="link"),
-    "fixed": Spec(4, delay=3, precision="fixed", **LINK),
+    "fixed": Spec(4, delay=3, precision="fixed", **LINK, **QUICK),
     "interleaved": Spec(4, delay=3, precision="float64", sample_type="int32", interleave=4, **LINK),
-    "player": Spec(4, sample_type="float", latency=2, **LINK),
+    "player": Spec(4, sample_type="float", latency=2, **LINK, **QUICK),
 }
 
 
@@ -78,7 +79,7 @@ def test_a_stream_mirrors_pythons(kind, package):
         found.push(x.step(given[0]), x.step(null), x.flush(), x.coefficients, x.reflection);
         return [...found, x.gap, x.deviation, x.dropout];
     """
-    x, other = gapmend.Stream(spec), gapmend.Stream(spec)
+    x, other = gapmend.Stream(spec, "reference"), gapmend.Stream(spec, "reference")
     wanted = [x.process(signal), other.step(9), x.bridge(30, signal[480:600])]
     wanted += [x.step(signal[0]), x.step(None), x.flush(), x.coefficients, x.reflection]
     wanted += [x.gap, x.deviation, x.dropout]
@@ -105,7 +106,8 @@ def test_the_two_ends_mirror_pythons(kind, array, package):
         }});
         return [found, x.counts];
     """
-    x, sender, wanted = gapmend.Receiver(spec), spec.interleave and gapmend.Sender(spec), []
+    x, wanted = gapmend.Receiver(spec, "reference"), []
+    sender = spec.interleave and gapmend.Sender(spec)
     for n, row in enumerate(frames):
         sent = sender.send(row) if sender else (n, row)
         if n % 7 != 3:
@@ -131,7 +133,7 @@ def test_write_mirrors_pythons(package):
         }
         return [found, x.counts];
     """
-    x, wanted = gapmend.Receiver(SPECS["fixed"]), []
+    x, wanted = gapmend.Receiver(SPECS["fixed"], "reference"), []
     for each in writes:
         x.write(*each)
         while x.ready():
@@ -146,6 +148,9 @@ def test_bad_input_says_what_is_wrong(package):
         "x.push(0, Array(32).fill(0))": "TypeError: a packet must be an Int16Array, not Array",
         "x.push(0, new Int16Array(16))": "RangeError: a packet must have 32 values, for 16 frames",
         "x.push(-1, new Int16Array(32))": "RangeError: the sequence number must be a whole number",
+        "x.push('1', null)": "TypeError: the sequence number must be a number, not string",
+        "x.push(1n, null)": "TypeError: the sequence number must be a number, not BigInt",
+        "x.push(1, null)": "TypeError: a packet must be an Int16Array, not null",
         "x.pull(new Int16Array(3))": "RangeError: the array to write to must have 32 values",
         "x.write(0, new Int16Array(3))": "RangeError: the array must hold frames of 2 values",
         "x.play(16)": "Error: this receiver has no player",
@@ -202,9 +207,9 @@ def test_clang_serves_where_there_is_no_zig(tmp_path, monkeypatch):
 
 
 def test_verify_checks_the_binary_itself(tmp_path, monkeypatch, quick_builds):
-    spec = Spec(1, name="link")
+    spec = Spec(1, method="lms", name="link", **QUICK)
     gapmend.generate(spec, tmp_path, package="wasm")
-    gapmend.generate(replace(spec, forgetting=0.9), tmp_path / "other", package="wasm")
+    gapmend.generate(replace(spec, step_size=0.3), tmp_path / "other", package="wasm")
     for name, words in [
         ("link.wasm.js", "link.wasm: link.wasm.js, which JavaScript loads, lacks its bytes"),
         ("link.wasm", "link.wasm: no loss"),
