@@ -94,7 +94,7 @@ class Profile:
             yield (
                 f"load     {self.mean_cycle_load:8.1%} of the CPU at {megahertz(self.clock)}; the"
                 f" worst {unit} takes {self.worst_cycle_load:.0%} of a"
-                f" {'packet' if self.packet else 'sample'}'s time"
+                f" {unit if self.packet else 'sample'}'s time"
             )
         if self.sender_cycles:
             yield f"sender   {self.sender_cycles:8.1f} cycles a frame; {self.sender_bytes} bytes"

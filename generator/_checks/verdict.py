@@ -16,7 +16,7 @@ from .report import Profile, megahertz
 #: Options that set the work of a call, where a method has them.
 _COSTLY = ("order", "pitch", "history")
 #: Options that set a receiver's size, and the least of each.
-_RECEIVERS = {"channels": 1, "capacity": 1, "depth": 1, "interleave": 2}
+_RECEIVERS = {"channels": 1, "depth": 1, "interleave": 2}
 
 
 def judged(found: Profile, spec: Spec, chip: Chip | None, backlog: Backlog | None) -> Profile:
@@ -32,8 +32,10 @@ def judged(found: Profile, spec: Spec, chip: Chip | None, backlog: Backlog | Non
     lines = [*_caveats(found, spec, chip), _memory(found, spec, chip), *_time(found, backlog)]
     lines += _interleaving(found, spec)
     if excess:
-        smaller = _options(method, "channels", "capacity", "depth", "interleave", *_COSTLY)
-        smaller += ["--buffer"] if found.buffer else []
+        # Depth sets how many packets are held only if nothing else does.
+        smaller = ["capacity"] if spec.capacity or spec.latency else _options(method, "depth")
+        smaller += _options(method, "channels", "interleave", *_COSTLY)
+        smaller += [] if _too_large(found, spec, chip, None) else ["--buffer"]
         lines.append(f"It does not fit in the chip's RAM{excess}. Lower {_listed(smaller)}.")
     if late:
         lines.append("It does not fit in the time.")
@@ -222,7 +224,9 @@ def _cures(found: Profile, spec: Spec, chip: Chip | None) -> Iterator[str]:
 def _savings(found: Profile, method: Method) -> Iterator[str]:
     if not found.packet and (found.mean_cycle_load or 0) < 1:
         yield "Pass blocks of samples, which spreads the worst call. --packet N measures that."
-    if method.usual_packet > 1:
+    if found.call == "play" and not found.buffer and (found.mean_cycle_load or 0) < 1:
+        yield "Play more frames in each call, which spreads the worst. --packet N measures that."
+    elif method.usual_packet > 1:
         yield "Send longer packets. Most of the work is done once for each loss."
     if not found.packet and _can_change(method, catch_up=1):
         yield "Set catch_up = 1, which spreads the work that follows a gap."

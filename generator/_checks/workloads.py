@@ -228,15 +228,22 @@ def packet_cases(spec: Spec, signal: Signal, loss: Asked, size: int) -> list[tup
 
 
 def _typical_loss(count: int, share: float, burst: float | None) -> Flags:
-    """For a run too short to trust to chance: the right number lost, in about as many gaps."""
+    """For a run too short to trust to chance: the right number lost, in about as many gaps.
+
+    The first packet arrives if it can: before a stream has started, a loss costs nothing.
+    """
     random, lost = np.random.default_rng(0), round(count * share)
-    if burst is None:
-        return random.permutation(count) < lost
 
-    def error(draw: Flags) -> float:
-        return abs(int(draw.sum()) - lost) + abs(len(runs(draw)[0]) * burst - lost)
+    def draw() -> Flags:
+        if burst is None:
+            return random.permutation(count) < lost
+        return lost_packets(random, count, share, burst)
 
-    return min((lost_packets(random, count, share, burst) for _ in range(200)), key=error)
+    def error(flags: Flags) -> tuple[bool, float]:
+        gaps = abs(len(runs(flags)[0]) * burst - lost) if burst else 0
+        return bool(flags[0]), abs(int(flags.sum()) - lost) + gaps
+
+    return min((draw() for _ in range(200)), key=error)
 
 
 def _hard_cases(spec: Spec) -> Iterator[tuple[Signal, Flags]]:

@@ -20,7 +20,8 @@ class Chip(NamedTuple):
 _CHIPS = (
     Chip("nRF52832", "cortex-m4f", 64, 64),
     Chip("nRF52840", "cortex-m4f", 64, 256),
-    Chip("nRF5340", "cortex-m33", 64, 512, most_megahertz=128),  # its application core
+    # Its application core. Zephyr sets 64 KB aside, to share with the network core.
+    Chip("nRF5340", "cortex-m33", 64, 512, most_megahertz=128, static_kilobytes=448),
     Chip("nRF54L15", "cortex-m33", 128, 256),
     Chip("STM32F103", "cortex-m3", 72, 20),  # the C8 and CB
     Chip("STM32F4", "cortex-m4f", 168, 192, static_kilobytes=128),  # the F405 and F407
@@ -33,12 +34,14 @@ _CHIPS = (
     Chip("RP2350", "cortex-m33", 150, 520, static_kilobytes=512),
     Chip("SAMD21", "cortex-m0plus", 48, 32),  # the G18
     Chip("SAMD51", "cortex-m4f", 120, 192),  # the J19
-    Chip("ESP32-C3", "rv32imac", 160, 384),
-    Chip("ESP32-C6", "rv32imac", 160, 512),
-    Chip("ESP32-P4", "rv32imafc", 360, 768),  # from revision 3, it runs at 400 MHz
+    # ESP-IDF's linker scripts end static data where the bootloader starts, or the ROM's data.
+    Chip("ESP32-C3", "rv32imac", 160, 384, static_kilobytes=313),
+    Chip("ESP32-C6", "rv32imac", 160, 512, static_kilobytes=441),
+    # Its cache takes 128 KB of 768. From revision 3, it has 400 MHz and 571 KB for static data.
+    Chip("ESP32-P4", "rv32imafc", 360, 640, static_kilobytes=384),
     Chip("ESP32", "rv32imafc", 160, 320, most_megahertz=240, static_kilobytes=160, xtensa=True),
-    Chip("ESP32-S2", "rv32imac", 160, 320, most_megahertz=240, xtensa=True),
-    Chip("ESP32-S3", "rv32imafc", 160, 480, most_megahertz=240, xtensa=True),
+    Chip("ESP32-S2", "rv32imac", 160, 320, most_megahertz=240, static_kilobytes=184, xtensa=True),
+    Chip("ESP32-S3", "rv32imafc", 160, 480, most_megahertz=240, static_kilobytes=333, xtensa=True),
 )
 CHIPS = {chip.name.lower(): chip for chip in _CHIPS}
 

@@ -15,6 +15,7 @@ from support import EVERY_METHOD, needs_targets
 
 pytestmark = needs_targets
 SHORT = {"input": np.sin(np.arange(512) / 3), "loss": 0.2}
+VOICE = Spec.preset("speech-8k", packet_size=80)
 
 
 def test_a_receiver_is_measured_with_all_its_channels(tmp_path):
@@ -31,6 +32,14 @@ def test_a_receiver_is_measured_with_all_its_channels(tmp_path):
     assert both.ram_bytes == ram_bytes(stereo) > 2 * one.state_bytes + both.stack_bytes
     assert f"{both.ram_bytes} bytes in all" in both.verdict
     assert "Lower channels, order or history" in both.verdict
+
+
+def test_every_lost_packet_counts_in_the_mean(tmp_path):
+    """The run has 31 packets, so each step loses one more."""
+    gapmend.generate(VOICE, tmp_path)
+    tone = np.sin(np.arange(31 * VOICE.packet_size) / 3)
+    found = [gapmend.profile(tmp_path, "cortex-m4f", input=tone, loss=n / 31) for n in (2, 3)]
+    assert 1.25 < found[1].mean_cycles / found[0].mean_cycles < 1.5
 
 
 def test_a_player_is_measured_with_its_splices(tmp_path):
@@ -75,21 +84,20 @@ def test_chips(tmp_path, cli):
 
 def test_too_much_for_the_chips_ram(tmp_path):
     gapmend.generate(
-        Spec(1, method="lms", packet_size=128, capacity=700, sequence_wrap=4096, optimize="size"),
+        Spec(1, method="lms", packet_size=128, capacity=720, sequence_wrap=4096, optimize="size"),
         tmp_path,
     )
     for chip, buffer, limit in [
         ("stm32f401", None, " of 64 KB"),
         ("stm32f4", None, ", of which static data can have only 128 KB"),
+        ("esp32-s2", None, ", of which static data can have only 184 KB"),
         ("nrf52840", 50_000, " of 256 KB"),
     ]:
         result = gapmend.profile(tmp_path, chip, rate=10, buffer=buffer, **SHORT)
         assert (result.fits, result.worst_cycle_load < 1) == (False, True)
-        assert f"does not fit in the chip's RAM{limit}" in result.verdict
+        assert f"does not fit in the chip's RAM{limit}. Lower capacity" in result.verdict
+        assert ("--buffer" in result.verdict, "depth" in result.verdict) == (bool(buffer), False)
     assert gapmend.profile(tmp_path, "nrf52840", rate=10, **SHORT).fits
-
-
-VOICE = Spec.preset("speech-8k", packet_size=80)
 
 
 def test_each_cure_is_enough(tmp_path, cli):
@@ -125,6 +133,7 @@ def test_each_cure_is_enough(tmp_path, cli):
     ("spec", "savings"),
     [
         (VOICE, {"longer packets": {"packet_size": 160}, "pitch": {"pitch": 100}}),
+        (replace(VOICE, latency=2, optimize="size"), {"Play more frames": {"packet": 160}}),
         (Spec(4), {"catch_up = 1": {"catch_up": 1}, "Lower order": {"order": 3}}),
         (
             Spec(4, optimize="size"),
