@@ -20,6 +20,7 @@ _IMPOSSIBLE = 20  # times the size of every other value
 _BRIEF = 2  # cells in a row; a large value that usually lasts longer may be a state or a rail
 _CLOSE = 0.1  # of its size; nines so near the other values, as 999 hPa is, are like any number
 _ABSURD = 1e20
+_RAIL = -128  # and twice that, and so on: the least that a signed converter gives
 _DUTY = 0.2  # the least share of the time that a signal which cycles on and off is off
 _PUNCTUAL = 0.1  # of its period, for such a signal
 
@@ -59,8 +60,9 @@ def _find(seen: Seen, possible_too: bool) -> tuple[float, bool] | None:
         lone_sign, size = value < 0 <= others[0], abs(value) / abs(others).max()
         apart = lone_sign or distance > max(_FAR / 3 * spread, _CLOSE * abs(value))
         nines = apart and _NINES.fullmatch(f"{value:.7g}")
+        brief = np.median(runs(seen.values == value)[1]) <= _BRIEF
         if nines or (abs(value) >= _ABSURD and size > _IMPOSSIBLE):
-            return value, False
+            return value, not brief and 0 < value < _ABSURD
         if not spread:  # a switch has two levels, such as 0 and 65535, or 1 and -1
             continue
         step, jump = _step_and_jump(seen.values, value)
@@ -70,9 +72,9 @@ def _find(seen: Seen, possible_too: bool) -> tuple[float, bool] | None:
         signs = [repeated, lone_sign, distance > _APART * step]
         if not all(signs) and (jump < _JUMP or (distance <= _FAR * spread and sum(signs) < 2)):
             continue
-        brief = np.median(runs(seen.values == value)[1]) <= _BRIEF
         if lone_sign or value < -_APART * abs(others[0]) or (size > _IMPOSSIBLE and brief):
-            return value, False
+            rail = value <= _RAIL and np.log2(-value) % 1 == 0
+            return value, not brief and (rail or not (lone_sign or f"{value:g}".endswith("99")))
         measured = moves >= ENOUGH / 2  # as event codes are not
         sure = repeated or distance > _VERY_FAR * spread
         if possible_too and measured and sure and not _cycles(seen.sample == value):

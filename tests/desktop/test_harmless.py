@@ -38,12 +38,15 @@ def mend(cli, tmp_path):
     return run
 
 
-#: A file's gap across a step of these takes one level or the other. In theory that has 1.8 dB more
-#: error than a line, and 3 dB for one sample, so there they are held to their levels instead.
+#: A file's gap across a step of these takes one level or the other. No such fill can match a line:
+#: the best, which is the nearer level, has about 1.8 dB more error. So a file is held to that one.
 STATES = {
     "two-level": lambda r: 5 + 95 * spells(r),
     "heater": lambda r: np.where(spells(r), 2000, r.integers(2, 7, 480)),
     "off at zero": lambda r: np.where(spells(r), 0, np.round(230 + wander(r), 1)),
+    "jumps to a low rail": lambda r: np.where(spells(r), -32768, np.rint(900 + 50 * wander(r))),
+    "jumps to -10 V": lambda r: np.where(spells(r), -10, np.round(wander(r, 0.5) / 3, 2)),
+    "steady nines": lambda r: np.where(spells(r), 999, r.integers(2, 7, 480)),
 }
 KINDS = STATES | {
     "railed": lambda r: np.clip(np.rint(600 + 700 * wander(r)), 0, 1023),
@@ -56,7 +59,7 @@ KINDS = STATES | {
 
 @pytest.mark.parametrize("kind", KINDS)
 def test_plain_signals_keep_steady_and_match_a_line(mend, kind):
-    errors, steady = np.zeros(3), 0
+    errors, steady = np.zeros(4), 0
     for seed in range(5):
         random = np.random.default_rng(seed)
         truth, lost = KINDS[kind](random).astype(float), np.zeros(480, bool)
@@ -65,17 +68,18 @@ def test_plain_signals_keep_steady_and_match_a_line(mend, kind):
         given = np.where(lost, np.nan, truth)
         fills = np.array([gapmend.fill(given), mend(x=given).x])
         line = np.interp(N, N[~lost], truth[~lost])
+        best = line.copy()
         for start, length in zip(*runs(lost), strict=True):
             gap, sides = slice(start, start + length), truth[[start - 1, start + length]]
             if not np.ptp(np.r_[sides, truth[[start - 2, start + length + 1]]]):
                 steady += 1
                 np.testing.assert_array_equal(fills[:, gap], sides[0])
             elif kind in STATES and np.ptp(sides) > np.ptp(truth) / 2:
-                assert abs(fills[1, gap, None] - sides).min(axis=1).max() <= 5
-                fills[1, gap] = line[gap]
-        errors += np.sum((np.vstack([fills, line]) - truth) ** 2, axis=1)
+                assert abs(fills[1, gap, None] - sides).min(axis=1).max() <= np.ptp(sides) / 8
+                best[gap] = sides[(2 * np.arange(length) >= length).astype(int)]
+        errors += np.sum((np.vstack([fills, line, best]) - truth) ** 2, axis=1)
     assert steady >= 10
-    assert 10 * np.log10(errors[:2].max() / errors[2]) < 1
+    assert 10 * np.log10(errors[:2] / errors[2:]).max() < 1
 
 
 @pytest.mark.parametrize("way", [1, -1], ids=["end", "start"])
@@ -102,6 +106,19 @@ def test_an_end_is_foreseen_or_held_only_if_steady_or_left_empty(mend, way):
     assert result.two_days.isna().all()
 
 
+def test_a_total_that_starts_again_each_day_does_so_in_a_forecast(mend):
+    total = np.cumsum(np.rint(50 * DAYLIGHT).reshape(10, 48), axis=1).ravel()
+    result = mend(end=np.where(N < 380, total, np.nan), start=np.where(N < 70, np.nan, total))
+    np.testing.assert_allclose(result[["end", "start"]].T, [total, total], atol=10)
+
+
+@pytest.mark.parametrize("mark", [-200, -999, -6999, 1e30])
+def test_a_gap_in_a_spell_of_what_is_no_measurement_stays_empty(mend, mark):
+    level = LEVEL - 20 * (mark != -200)
+    given = np.where(LOST, np.nan, np.where(abs(N - 106) < 40, mark, level))
+    assert mend(x=given).x[LOST].isna().all()
+
+
 def restored(fill_text, columns, lost=LOST):
     """Drops the rows in `lost`, and fills the table."""
     text = fill_text(pd.DataFrame(columns)[~lost].to_csv(index=False))[0]
@@ -118,6 +135,13 @@ def test_idle_counts_are_no_clock_and_no_quaternion(fill_text, names, most):
     columns = {name: moving * random.integers(most // 2, most, 480) for name in counts}
     result = restored(fill_text, {"time": MINUTES, first: 1, **columns}, abs(N - 106) < 2)
     assert (result[counts][105:108] > most / 4).all(axis=None)
+
+
+def test_an_accelerometer_beside_an_idle_count_is_no_quaternion(fill_text):
+    tilt, steps = np.sin(N / 30), (abs(N - 106) < 8) * (30 + N % 3)
+    axes = np.round([np.sin(tilt), np.sin(N) / 100, np.cos(tilt)], 3)
+    columns = {"time": MINUTES, **dict(zip("abc", axes, strict=True)), "steps": steps}
+    assert restored(fill_text, columns, abs(N - 106) < 2).steps[105:108].min() > 10
 
 
 @pytest.mark.parametrize("start", [101000, 100101, 2024001])
@@ -157,6 +181,16 @@ def test_rows_above_the_readings_stay_as_they_are(fill_text, above):
         "%d.%m.%Y %H:%M-15.25",
         "%Y%m%d-%H%M%S 5,6",
         "%Y-%m-%d %H:%M:%S - 5",
+        "('%Y-%m-%d %H:%M:%S', 5, 6)",
+        "%d/%m/%Y - %H:%M 19.2",
+        "%Y-%m-%d %H-%M-%S 19.2",
+        "%d.%m.%Y %H.%M.%S;5;6",
+        "%m/%d/%Y %I:%M %p-19.2",
+        "%Y-%m-%d %H:%M:%S,123 - INFO - 5.5",
+        "%Y-%m-%dT%H:%M:%S+01:00 +5.5,6",
+        "%a %b %d %H:%M:%S %Y -- 5.5",
+        "%d %B %Y %H:%M 5.5,6",
+        "%Y-%m-%d,%H:%M 5.5,6",
     ],
 )
 def test_stamps(fill_text, line):
@@ -164,7 +198,18 @@ def test_stamps(fill_text, line):
     assert fill_text("".join(rows[~LOST]))[0] == "".join(rows)
 
 
-@pytest.mark.parametrize("seconds", [75, 100, 120.7, 181, 301])
+@pytest.mark.parametrize("header", ["", "time,a,b\n"])
+def test_a_time_that_could_be_a_number_adds_no_rows(fill_text, header):
+    text = header + "".join(MINUTES.strftime("%Y-%m-%d %H.%M,5,6\n"))
+    assert fill_text(text)[0] == text
+
+
+def test_single_rows_lost_at_random_are_found_in_stamps_to_the_minute(fill_text):
+    columns = {"time": MINUTES.strftime("%Y-%m-%d %H:%M"), "x": LEVEL}
+    assert len(restored(fill_text, columns, np.isin(N, [90, 200, 330, 420]))) == 480
+
+
+@pytest.mark.parametrize("seconds", [60.45, 60.7, 75, 100, 120.7, 181, 301])
 def test_a_step_that_is_no_whole_minute_in_stamps_to_the_minute(fill_text, seconds):
     times = (MINUTES[0] + pd.to_timedelta(N * seconds, "s")).strftime("%Y-%m-%d %H:%M")
     assert len(restored(fill_text, {"time": times, "x": LEVEL})) == 480

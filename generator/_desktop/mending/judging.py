@@ -32,7 +32,7 @@ _BESIDE_WRAP = 0.1  # of a turn; a square wave has under this share of its sampl
 _NEARS_ENDS, _TOUCHES_ENDS = 0.93, 0.995  # of a turn
 _NORMS = 1, 1e3, 1e4, 2**14, 2**15, 2**30  # of a quaternion
 _NORM_ERROR, _NAMED_NORM_ERROR, _ROUNDING = 0.01, 0.03, 0.002
-_LIVELY = 0.05  # of its norm: a row so far from the usual one has moved
+_LIVELY = 0.03  # of its norm: a part so far from its usual value has moved
 _LIKEWISE = "so its fills do the same"
 
 _BEARING = re.compile(
@@ -146,7 +146,8 @@ def _bounds(seen: Seen) -> _Verdict:
     if rising or (drops.sum() >= _RISES and moves.max() <= 0):
         # That a total has rested on its first or last value does not make that a limit.
         way, verb = (1, "falls") if rising else (-1, "rises")
-        return Bounds(0 if seen.low >= 0 else -np.inf, way=way), f"never {verb}, {_LIKEWISE}"
+        rule = Bounds(0 if seen.low >= 0 else -np.inf, way=way, restarts=rising and drops.any())
+        return rule, f"never {verb}, {_LIKEWISE}"
     floor = _limit(seen.levels, seen.counts, seen.low)
     ceiling = 0 - _limit(-seen.levels[::-1], seen.counts[::-1], -seen.high)
     limits = {"rests on": floor, "stops at": ceiling}
@@ -242,8 +243,11 @@ def _norm(four: Sequence[Track]) -> float | None:
     lengths = np.linalg.norm(rows, axis=0)
     norm = min(_NORMS if named else [1], key=lambda each: abs(np.median(lengths) / each - 1))
     # Where it is at rest, any columns that are idle at 1, 0, 0, 0 would pass.
-    moved = np.linalg.norm(rows.T - np.median(rows, axis=1), axis=1) > _LIVELY * norm
-    error = np.quantile(abs(lengths / norm - 1)[moved if moved.any() else ~moved], _USUAL)
+    # Each is judged where it moves, or an accelerometer would pass with an idle count beside it.
+    moves = abs(rows - np.median(rows, axis=1, keepdims=True)) > _LIVELY * norm
+    moved = moves.any(axis=0)
+    judged = [each for each in ([moved] if named else moves) if each.any()] or [~moved]
+    error = max(np.quantile(abs(lengths / norm - 1)[each], _USUAL) for each in judged)
     if named:
         return norm if error <= _NAMED_NORM_ERROR else None
     # Three of them and an idle neighbour would pass too, as would four flags that take turns.

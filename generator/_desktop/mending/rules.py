@@ -44,6 +44,12 @@ class Sides(NamedTuple):
     def nearer(self) -> Signal:
         return np.where(self.since <= self.until, self.left, self.right)
 
+    def end_lengths(self, total: int) -> Signal:
+        """The length of the gap at each place, if it reaches an end of `total` samples; else 0."""
+        here = self.start + np.arange(len(self.values))
+        first = np.where(np.isnan(self.left), here + self.until, 0)
+        return np.where(np.isnan(self.right), self.since + total - 1 - here, first)
+
 
 def sides(channel: Channel, counts: Callable[[Signal], Flags] = np.isfinite) -> Iterator[Sides]:
     blocks, firsts = list(spans(len(channel))), [(np.inf, np.nan)]
@@ -109,10 +115,8 @@ class Placeholders(Rule):
             takes = ((left | start) & (right | end) | nearer & common) & ~np.isnan(fill)
             unreal = np.isinf(fill) & ~start & ~end  # the filler took it for an end
             fill[unreal] = real.nearer[unreal]
-            here = cell.start + np.arange(len(fill))
-            length = np.where(end, cell.since + len(track.before) - 1 - here, cell.until + here)
             lasted = np.where(end, real.since - cell.since, real.until - cell.until)
-            far = (start | end) & (length > np.fmax(SHORT_END, lasted / _STEADY))
+            far = cell.end_lengths(len(track.before)) > np.fmax(SHORT_END, lasted / _STEADY)
             fill[takes] = np.where(far, np.inf, cell.nearer)[takes]
             track.after.write(cell.start, fill)
 
@@ -142,6 +146,7 @@ class Bounds(Rule):
     low: float = -np.inf
     high: float = np.inf
     way: int = 0  # 1 if it never falls, as a total, and -1 if it never rises
+    restarts: bool = False  # as a daily total does, so a forecast may too
     decimals: int | None = None
 
     def restore(self, tracks: Sequence[Track]) -> None:
@@ -157,6 +162,7 @@ class Bounds(Rule):
                 ordered = np.cumsum(~lost) + 1j * np.nan_to_num(held)
                 held = np.maximum.accumulate(ordered).imag
                 free, reached = ~lost | (right < left) | np.isnan(fill), held[-1]
+                free |= self.restarts & (each.end_lengths(len(track.before)) > SHORT_END)
                 fill = np.where(free, fill, way * held)
             if self.decimals is not None:
                 fill = np.round(fill, self.decimals)

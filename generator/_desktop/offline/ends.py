@@ -20,6 +20,7 @@ _NEAR_EXACT = 0.05  # the same, from rest, or where under half the gap's length 
 _LATEST = 1.5  # times that, for the latest rehearsal alone
 _RESTING, _STILL = 8, 0.02  # samples at rest, and their range as a share of a larger one
 _NOISE = 2.5  # mean second differences, which is about 5 standard deviations of white noise
+_STAYED = 0.75  # of the rehearsals, for a steady value to be held
 _CYCLES = 1, 8  # that a forecast averages
 
 Filler = Callable[[Signal, Sequence[Signal]], Signal]  # takes a signal and its helpers
@@ -72,7 +73,7 @@ def forecast(
     # Steady: it has moved by no more than its noise for as long, and usually stayed so before.
     recent = past[-max(length, _RESTING) :]
     slack = _NOISE * np.mean(abs(np.diff(recent, 2))) + _STILL * np.ptp(past[-_CONTEXT * length :])
-    stayed = np.mean([_rms(each) <= slack for each in misses[ways[0]]]) > 1 / 2
+    stayed = np.mean([_rms(each) <= slack for each in misses[ways[0]]]) >= _STAYED
     if stayed and len(recent) >= length and abs(recent - np.median(recent)).max() <= slack:
         return np.full(length, np.median(recent)), True
     if best[0] > 1 and errors[best] < errors[ways[0]]:

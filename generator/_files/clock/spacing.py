@@ -23,6 +23,7 @@ _STALLED = 3.0  # the unevenness of a step that does not go forward
 _COARSE = 3  # the longest step, in last digits, at which rounding can look like a loss
 _SKIPS = 6  # long steps at even intervals, to show that stamps are rounded
 _SKIPS_ALIKE, _SKIPS_VARY = 0.8, 0.3  # a share of those intervals, within a share of their median
+_PUNCTUAL = 0.04  # of the shortest of those intervals, where they are fewer
 
 
 @dataclass(frozen=True)
@@ -131,12 +132,16 @@ def _rounded(steps: Signal, digit: float) -> Pace | None:
     near = digits[(digits == 1) | (digits == 2)]
     # A late stamp's skip is soon undone.
     gained = np.cumsum(np.where(abs(digits - 1) > 1, 0, digits - 1))
-    spacing = np.diff(np.flatnonzero(np.diff(np.maximum.accumulate(gained), prepend=0) > 0))
-    if len(near) < 0.9 * len(steps) or not _SKIPS <= len(spacing) <= 0.9 * len(near):
+    skips = np.flatnonzero(np.diff(np.maximum.accumulate(gained), prepend=0) > 0)
+    spacing, times = np.diff(skips), np.diff(np.cumsum(digits)[skips])
+    if len(near) < 0.9 * len(steps) or not 2 <= len(spacing) <= 0.9 * len(near):
         return None
     usual = np.median(spacing)
     alike = np.mean(abs(spacing - usual) <= max(1, _SKIPS_VARY * usual))
-    if alike < _SKIPS_ALIKE or spacing.sum() + 2 * usual < 0.9 * len(near):
+    # A loop that waits a minute and then works skips seldom, but on time.
+    punctual = digit == 60 and share_on_grid(times, max(times.min(), 1), _PUNCTUAL) == 1
+    even = punctual or (len(spacing) >= _SKIPS and alike >= _SKIPS_ALIKE)
+    if not even or spacing.sum() + 2 * usual < 0.9 * len(near):
         return None
     step = float(digits[(digits >= 0) & (digits <= 2)].mean())
     return Pace(step * digit, skips=2.2 / step, doubt=1)

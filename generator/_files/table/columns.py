@@ -97,7 +97,6 @@ def find_columns(
         mark, sure = _decimal_mark(texts[index], evidence[index], evidence, outline, reading)
         notation = Notation(mark, sure, numbers.unit_of(texts[index]), markers)
         values = notation.read(examples[index])[0]
-        timing.numeric += [index] * (free and (named or not _MEASURED.search(label)))
         # A first column may be a row number or a time, whatever it is called. So may one with no
         # name after a clock, as where a serial monitor stamps what a board has stamped already.
         after_clock = index == 1 and not label and bool(timing.dated)
@@ -113,6 +112,10 @@ def find_columns(
             stamped = values[np.isfinite(values)] if leads and is_sparse(values) else values
             role = _role(label, stamped, digits, leads, headed=outline.header is not None)
             result.doubted |= leads and not role and _rises_evenly(np.diff(values), _JITTER) > 0
+        hundredths = digits == 2 and index != time and is_clock_digits(np.rint(100 * values))
+        if hundredths and role in ("time", "axis"):
+            continue  # 9.59 and then 10.00 may be a clock time, with no gap between them
+        timing.numeric += [index] * (free and (named or not _MEASURED.search(label)))
         if role in ("time", "axis"):
             _refuse_grouped_dates(texts[index], notation)
             found.append(clock := NumberStamps(index, title, notation, label, digits))

@@ -32,8 +32,8 @@ _CLOCK = (
     rf"(?P<hour>\d\d?):(?P<minute>\d\d?)(?::(?P<second>\d\d?){_FRACTION})?"
     rf"(?: ?(?P<half>[AaPp])[Mm])?{_ZONE}"
 )
-_DASHED = _CLOCK.replace("):(", ")(?P<to>[-:])(").replace("(?::(", "(?:(?P=to)(")
-_THEN_CLOCK = rf"(?:(?:[-T_]|(?:,| [-–])?[ \t\0]+){_DASHED})?"
+_DASHED = _CLOCK.replace("):(", r")(?P<to>[-:]|\.(?=\d\d\.\d))(").replace("(?::(", "(?:(?P=to)(")
+_THEN_CLOCK = rf"(?:(?:[-T_,]|(?:,| [-–])?[ \t\0]+){_DASHED})?"
 _WEEKDAY = r"(?:(?P<weekday>(?:Mon|Tue|Wed|Thu|Fri|Sat|Sun)[a-z]*),? )?"
 _NAME, _YEAR = r"(?P<name>[A-Za-z]{3,9})\.?", r"(?P<year>\d{4}|\d\d)"
 _COMPACT = r"(?P<year>(?:1[89]|2[01])\d\d)(?P<month>0\d|1[012])"

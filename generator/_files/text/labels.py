@@ -10,15 +10,18 @@ from collections.abc import Iterator, Sequence
 
 from .records import LABELLED, Splitter, TextFile, trimmed
 
-MONTH = "(?:Jan|Feb|Mar|Apr|May|Jun|Jul|Aug|Sep|Oct|Nov|Dec)"
+MONTH = "(?:Jan|Feb|Mar|Apr|May|Jun|Jul|Aug|Sep|Oct|Nov|Dec)[a-z]*"
 _DATE = rf"\d{{1,4}}[-/.]\d\d?[-/.]\d{{1,4}}|\d\d?[- ]{MONTH}[- ]\d{{2,4}}|{MONTH} \d\d?,? \d{{4}}"
-_TIME = r"\d\d?:(?:\d\d?:\d\d?(?:[.:]\d+)?|[0-5]\d(?![.\d]))(?:Z| ?[AP]M)?"
+_SECONDS = r"\d\d?(?:[.:]\d+|,\d{3}(?= - ))?"  # Python's logging has a comma before milliseconds
+_TIME = rf"\d\d?:(?:\d\d?:{_SECONDS}|[0-5]\d(?![.\d]))(?:Z|[-+]\d\d:\d\d| ?[AP]M)?"
 _NO_COLONS = r"\d{4}-\d\d-\d\d(?:[T_ ]\d\d-\d\d-\d\d)?+(?= )|20\d{6}[-T_]\d{6}(?= )"
-_CLOCK = rf"(?>(?:(?:{_DATE})(?:[-T_ ]| - ))?{_TIME}|{_NO_COLONS})"
-_PREFIX = re.compile(rf"\s*(?:'?{_CLOCK}'?\s*(?:->|→|>|: |[-–—] )|\[(?:{_CLOCK}|\s*\d+\.\d+)\])")
+_CTIME = rf"[A-Z][a-z]{{2}} {MONTH} +\d\d? {_TIME} \d{{4}}"
+_CLOCK = rf"(?>(?:(?:{_DATE})(?:[-T_ ,]| - ))?{_TIME}|{_NO_COLONS}|{_CTIME})"
+_BRACKETED = rf"\[(?:{_CLOCK}|\s*\d+\.\d+)\]|[(\[]'{_CLOCK}',"  # the last is a printed tuple
+_PREFIX = re.compile(rf"\s*(?:'?{_CLOCK}'?\s*(?:->|→|>|: |[-–—]+ )|{_BRACKETED})")
 #: A blank or a bare dash after the stamp, with no time zone.
-_LOOSE_PREFIX = re.compile(rf"""\s*['"]?{_CLOCK}['"]?(?! ?[-+]\d\d:?\d\d\b)(?:\s+-?|-)\w""")
-_NUMBER = r"[-+]?(?:\d++(?:{0}\d++)?+(?:[eE][-+]?\d++)?+|(?i:nan|inf|null)(?![a-z]))"
+_LOOSE_PREFIX = re.compile(rf"""\s*['"]?{_CLOCK}['"]?(?! ?[-+]\d\d:?\d\d\b)(?:\s+[-+]?|-)\w""")
+_NUMBER = r"[-+]?(?:\d++(?:{0}\d++)?+(?:[eE][-+]?\d++)?+|(?i:nan|inf|null)(?![A-Za-z]))"
 _WORD = r"[^\W\d]\w*+"
 _LINES, _LONGEST = 200, 2000  # that are judged, and their characters
 _ALIKE = 0.7  # the share of them that must have one pattern

@@ -30,7 +30,8 @@ _UNIT = re.compile(
     r"|(milli|micro|kilo)?(second|volt|amp|ampere|watt|meter|metre|newton|count|radian)s?"
     r"|celsius|kelvin|percent|utc|yr|mo|dy|hr|degt)"
 )
-_MISCUT = re.compile(rf"""\s*(['"]?-?\d|([AP]M|{MONTH})$)""")  # a word with a piece of a stamp
+_MISCUT = re.compile(rf"""\s*(['"]?[-+]?\d|[AP]M\b|{MONTH}$)""")  # a word with a piece of a stamp
+_PARTED = re.compile(r"\S+ (- \d\d?:\d\d|\d\d-\d\d-\d\d )")  # a stamp that blanks would miscut
 _CUT_STAMP = re.compile(r'[-+/:.\d T]*\d[-+/:.\d TZ]*"?')
 
 Kind = Callable[[str], str]
@@ -100,9 +101,10 @@ def find_outline(file: TextFile, reading: Reading) -> Outline:
 def _find_splitter(lines: list[str], kind: Kind, decimal: str | None) -> Splitter:
     plain = Splitter(_find_separator(lines, kind, decimal))
     lines = [line for line in lines if line.strip() and not is_comment(line)]
-    cells = plain.split(lines[len(lines) // 2]) if lines else []
+    line = lines[len(lines) // 2] if lines else ""
+    cells = plain.split(line)
     words = (cell for cell in cells[:5] if kind(cell) == "word")
-    labelled = find_labels(lines, decimal, loose=any(map(_MISCUT.match, words)))
+    labelled = find_labels(lines, decimal, any([_PARTED.match(line), *map(_MISCUT.match, words)]))
     if labelled is None:
         return plain
     first, middle = (list(map(kind, row)) for row in (plain.split(lines[0]), cells))
