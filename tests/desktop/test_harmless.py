@@ -150,6 +150,13 @@ def test_a_slow_rise_is_no_date(fill_text, start):
     assert "p: filled 12 samples" in fill_text(text.to_csv(index=False, float_format="%.9g"))[1]
 
 
+@pytest.mark.parametrize("clock", [MINUTES, 60 * N], ids=["dates", "numbers"])
+def test_a_total_of_running_time_does_not_overrule_a_clock(fill_text, clock):
+    columns = {"active_minutes": np.cumsum(abs(N - 106) > 17), "time": clock, "x": LEVEL}
+    result = restored(fill_text, columns)
+    np.testing.assert_array_equal(result.active_minutes, columns["active_minutes"])
+
+
 @pytest.mark.parametrize(("row", "wrong"), [(0, 77), (200, 21), (200, 190), (479, 3000)])
 def test_one_wrong_row_number_does_not_overrule_a_clock(fill_text, row, wrong):
     numbers = np.where(row == N, wrong, np.cumsum(~LOST))

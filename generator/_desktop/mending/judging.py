@@ -146,7 +146,7 @@ def _bounds(seen: Seen) -> _Verdict:
     if rising or (drops.sum() >= _RISES and moves.max() <= 0):
         # That a total has rested on its first or last value does not make that a limit.
         way, verb = (1, "falls") if rising else (-1, "rises")
-        rule = Bounds(0 if seen.low >= 0 else -np.inf, way=way, restarts=rising and drops.any())
+        rule = Bounds(0 if seen.low >= 0 else -np.inf, way=way, restarts=bool(rising & drops.any()))
         return rule, f"never {verb}, {_LIKEWISE}"
     floor = _limit(seen.levels, seen.counts, seen.low)
     ceiling = 0 - _limit(-seen.levels[::-1], seen.counts[::-1], -seen.high)

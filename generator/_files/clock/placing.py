@@ -33,6 +33,8 @@ def rank(regular: Sequence[Stamps]) -> list[Stamps]:
     for each in regular:
         if each.named:
             return [each] if each in clocks else [each, *clocks]
+    if any(not each.rests and not each.guessed for each in clocks):
+        clocks = [each for each in clocks if not each.rests]
     believed = [each for each in counters if each.trust == "counter"]
     if any(each.pace.doubt < 1 and not each.guessed for each in clocks):
         believed = [each for each in believed if each.skips != 1 or each.cycle.size]  # a slip

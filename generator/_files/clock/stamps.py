@@ -10,7 +10,7 @@ from typing import TypeVar
 import numpy as np
 
 from ..._errors import GapmendError, shown
-from ..._signals import Signal, Sliceable
+from ..._signals import Signal, Sliceable, runs
 from ..channel import BLOCK, Channel, spans
 from ..text import dates, numbers
 from ..text.dates import DAY, SECOND
@@ -31,6 +31,7 @@ _UNITS = {
 
 _BLOCKS = 4  # on which a long clock is judged
 _SPARSE, _FEWEST = 0.1, 4  # stamps: the share that follow another directly, and their number
+_RESTS = 8  # stamps' worth of rows with no step
 _BRISK = 0.25  # the quantile of the steps that has no gap in it
 _OFTEN = 1 / 3  # of a counter's moves: the least by its stride, and the most backwards
 _MISFITS = 0.005  # the share of clock digits that may be no time of day
@@ -90,6 +91,7 @@ class Stamps(ABC):
 class Clock(Stamps):
     pace = Pace(1)
     guessed = False  # from its place and its even rise, whatever its name
+    rests = False  # it stands still at times, as a machine's running hours do
     period: float | None = None  # after which it starts again
     _reach = 1 / 8  # of the period: the longest gap across its end that is not a restart
     _digit = 0.0  # what the stamps are rounded to, where that could make them skip
@@ -111,6 +113,7 @@ class Clock(Stamps):
         if pace is None:
             return False
         self.pace, self.rows_each = pace, pace.rows
+        self.rests = runs(steps == 0)[1].max(initial=0) >= _RESTS * pace.rows
         self._describe(abs(pace.tick))
         if pace.rows > 1:
             self.spacing += f" with {pace.rows:.4g} rows to a stamp"
