@@ -22,7 +22,7 @@ SPECS = [
     Spec(1, noise=1),
     Spec(2, packet_size=3, channels=2, sample_type="int32", sequence_wrap=2**32),
     Spec(2, delay=1, packet_size=3, sample_type="float", sequence_wrap=8, latency=2),
-    Spec(1, method="lms", packet_size=100, interleave=2, latency=2, playout="stream"),
+    Spec(2, packet_size=100, interleave=2, latency=2, playout="stream"),
 ]
 
 
@@ -42,6 +42,14 @@ def test_no_warning_no_library_and_no_variables(tmp_path, spec, cc):
         for line in run(tmp_path, "nm gapmend.o").splitlines():
             kind, name = line.split()[-2:]
             assert kind in "tr" or (kind == "T" and name.startswith("gapmend_")), line
+
+
+@needs_tools("gcc")
+@pytest.mark.parametrize("options", [{"order": 3}, {"order": 5, "precision": "fixed"}], ids=str)
+def test_gcc_doubts_nothing_in_an_inlined_lattice(tmp_path, options):
+    """An interleaved receiver inlines it. Only the optimiser looks for uninitialised values."""
+    gapmend.generate(Spec(delay=2, packet_size=100, interleave=4, **options), tmp_path)
+    run(tmp_path, f"gcc {STRICT} -O3 -c gapmend.c")
 
 
 @needs_tools("gcc")
