@@ -315,6 +315,10 @@ static LINK_HOT_ float link_project_(link_t *state, const float *a, float excita
     const int count = state->count;
     float error_variance = excitation;
     int age = 0;
+    /* Only what the rows write is read. Once this is inlined, GCC cannot tell, and would warn. */
+    cross[0] = 0.0f; cross[1] = 0.0f; cross[2] = 0.0f; cross[3] = 0.0f; cross[4] = 0.0f;
+        cross[5] = 0.0f; cross[6] = 0.0f; cross[7] = 0.0f; cross[8] = 0.0f; cross[9] = 0.0f;
+        cross[10] = 0.0f;
     /* One level for each row, with its weight w and its entry c of P a. */
     if (count > 0) {
         age = (int)ages[0];
