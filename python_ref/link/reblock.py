@@ -266,22 +266,26 @@ class Reblocker(Reorder):
         if self.candidate_place(timestamp) is None:
             self.dismiss_writes()
             self.candidate_verdict = verdict
-        elif timestamp in self.candidate_stamps:
+        if timestamp not in self.candidate_stamps:  # or else it confirms nothing, but may be longer
+            is_far = self.candidate_verdict == Verdict.TOO_FAR
+            if len(self.candidate_stamps) + is_far >= MIN_SEQUENTIAL:
+                return self.restart_with(timestamp, frames)
+            self.candidate_stamps.append(timestamp)
+            self.hold_candidate(timestamp, frames)
+        elif not self.hold_candidate(timestamp, frames):
             self.counts["duplicated"] += 1
-            return None
-        if (
-            len(self.candidate_stamps) + (self.candidate_verdict == Verdict.TOO_FAR)
-            >= MIN_SEQUENTIAL
-        ):
-            return self.restart_with(timestamp, frames)
-        self.candidate_stamps.append(timestamp)
+        return None
+
+    def hold_candidate(self, timestamp: int, frames: Any) -> bool:
+        """Gives whether any of its frames is new, and had room."""
+        is_new = False
         for piece in self.pieces(self.candidate_place(timestamp) or 0, frames):
             has_room = len(self.held) + len(self.candidate_blocks) < self.capacity
             if has_room or piece.position in self.candidate_blocks:
-                self.merge(self.candidate_blocks, piece)
+                is_new |= self.merge(self.candidate_blocks, piece)
             else:
                 self.counts["dropped"] += 1
-        return None
+        return is_new
 
     def dismiss_writes(self) -> None:
         self.counts[OUT_OF_SEQUENCE[self.candidate_verdict]] += len(self.candidate_stamps)

@@ -134,6 +134,13 @@ def test_a_new_sender_follows_the_old(make, start, lengths, most_lost):
     assert receiver.counts["restarts"] == 1
 
 
+def test_a_new_sender_may_repeat_its_first_write_with_more_frames(make):
+    new = [(10**6, 5), (10**6, 21), (10**6, 21), (10**6 + 21, 11)]
+    receiver = make(BASE)
+    assert log(receiver, STREAM + new)[640:].tolist() == list(range(10**6, 10**6 + 32))
+    assert (receiver.counts["duplicated"], receiver.counts["restarts"]) == (1, 1)
+
+
 def test_a_write_from_before_the_first_can_still_go_first(make):
     receiver = make(BASE)
     receiver.write(20, np.arange(20, 36))
