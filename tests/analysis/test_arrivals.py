@@ -58,6 +58,12 @@ TABLES = {
             f' Time={80 * n}{", Mark" * (n == 0)}"\n"{n}","{t:.6f}","::1","UDP","9 > 9 Len=4"'
         ),
     ),
+    "Wireshark's list, from a spreadsheet": (
+        "No.;Time;Source;Protocol;Info",
+        lambda t, n: (
+            f"{n};{t:.8g}".replace(".", ",") + f";::1;RTP;SSRC=0x7, Seq={n}, Time={80 * n}"
+        ),
+    ),
     "Wireshark's analysis": (
         "Packet,Sequence,Delta (ms),Skew",
         lambda t, n: f"{3 * n + n % 2},{n},{1000 * (t - BEFORE[n]):.3f},{n / 99}",
@@ -114,14 +120,24 @@ def test_a_table_is_read_as_people_save_it(tmp_path, name):
         ("seq,time_s", lambda t, n: f"{n % 930},{t}", "start again after 929"),
         ("row,time_s", lambda t, n: f"{ROWS.index((t, n))},{t}", "never skips"),
         ("seq,time_s", lambda t, n: f"{n},{n / 100}", "No packet is late"),
+        ("seq,time_s", lambda t, n: f"{n},{1.03 * t}", "That is taken for drift"),
         ("seq,device_ms", lambda t, n: f"{n},{1000 * t}", "may be by the sender's clock"),
         ("rtp_timestamp,time_s", lambda t, n: f"{80 * n},{t}", "silence that was not sent"),
     ],
 )
 def test_a_log_that_can_be_read_in_two_ways_gets_a_note(tmp_path, header, line, doubt):
     link = load_link(write_log(tmp_path / "link.csv", header, line), None)
-    assert doubt in " ".join(link.notes)
+    assert doubt in " ".join(link.paced(0.01).notes)
     assert link.wrap == 2**16
+
+
+def test_copies_are_counted_and_are_not_late_packets(tmp_path):
+    copies = [(time + 0.5, n) for time, n in ROWS[::4]]
+    plain, copied = (
+        str(load_link(write_log(tmp_path / "a.csv", rows=sorted(rows)), None))
+        for rows in (ROWS, ROWS + copies)
+    )
+    assert copied == plain.replace(" at most,", f" at most, {len(copies)} more are copies,")
 
 
 def test_timestamps_tell_a_pause_from_lateness_and_a_straggler_is_kept(tmp_path):

@@ -21,6 +21,7 @@ from .table import read_table
 
 SOUND_RATES = (8000, 11_025, 12_000, 16_000, 22_050, 24_000, 32_000, 44_100, 48_000, 96_000)
 MOST_DRIFT = 0.04  # as of a cheap DAC; clocks that differ by more have different rates
+_USUAL_DRIFT = 0.002  # more than two crystals differ by
 _CLOCKS = (1, 1000, 32_768, 90_000, 10**6, 10**9, *SOUND_RATES)  # in Hz, of senders' timestamps
 _UNITS = {1.0: "seconds", 1e-3: "milliseconds", 1e-6: "microseconds", 1e-9: "nanoseconds"}
 _USUAL_PERIOD = 0.02  # seconds
@@ -59,7 +60,13 @@ class Link:
         """For packets of this length by the sender's clock."""
         if abs(seconds / self.period - 1) <= MOST_DRIFT:
             drift = seconds / self.period - 1 if self.drift is None else self.drift
-            return replace(self, period=seconds / (1 + drift), drift=drift)
+            paced = replace(self, period=seconds / (1 + drift), drift=drift)
+            if self.drift is not None or abs(drift) < _USUAL_DRIFT:
+                return paced
+            return paced.noting(
+                f"The log's packets last {_ms(self.period)}, and the spec's {_ms(seconds)}. That"
+                " is taken for drift; if the clocks are good, check the rate and the packet size."
+            )
         first = np.full(self.count, np.inf)
         np.minimum.at(first, self.numbers, self.lateness)
         period = seconds / (1 + (self.drift or 0))
@@ -85,9 +92,13 @@ class Link:
         if len(bursts):
             loss = f"{100 * self.lost.mean():.3g}% are lost, in bursts of {bursts.mean():.1f} on"
             loss += f" average and {bursts.max()} at most"
-        in_turn = self.numbers[np.argsort(self.arrives.round(6), kind="stable")]
+        order = np.argsort(self.arrives.round(6), kind="stable")
+        firsts = order[np.sort(np.unique(self.numbers[order], return_index=True)[1])]
+        if copies := len(order) - len(firsts):
+            loss += f", {copies:,} more {'is a copy' if copies == 1 else 'are copies'}"
+        in_turn = self.numbers[firsts]
         overtaken = np.mean(in_turn < np.maximum.accumulate(in_turn))
-        usual, rare, most = map(_ms, np.percentile(self.lateness, [50, 99, 100]))
+        usual, rare, most = map(_ms, np.percentile(self.lateness[firsts], [50, 99, 100]))
         drift = "The clocks are taken to agree."
         if self.drift is not None:
             ppm = round(1e6 * self.drift)

@@ -25,9 +25,11 @@ _TIME = r"time|millis|micros|\b(t|[mun]?s|sec\w*)\b"
 _INTERVAL = r"\b(delta|interval|dt|inter ?arrival)\b"
 #: These may rise too. A capture's own frame numbers count other traffic, and skip no lost packet.
 _OTHER = r"\b(bytes|octets|size|len|length|skew|jitter|lost|frame\.number)\b"
-#: A line of Wireshark's packet list, or of tshark's output: its time, and the summary of its RTP.
+#: A line of Wireshark's packet list, or of tshark's output: its number, its time and its RTP.
 _SUMMARY = re.compile(
-    r"(?<![\d.:])((?:\d+:\d+:)?\d+[.,]\d{6,9})\b.*\bSSRC=(\w+), Seq=(\d+), Time=(\d+)"
+    r"""[\s"]*\d+[\s",;]+(?:\d{4}-\d\d-\d\d )?"""
+    r"""([\d:]+(?:\.\d+|,\d+(?=[\s";]))?(?:[Ee][-+]\d+)?)[\s",;].*"""
+    r"\bSSRC=(\w+), Seq=(\d+), Time=(\d+)"
 )
 _HEX = re.compile(r"0[xX][0-9a-fA-F]{1,12}")
 _UNITS = {
@@ -70,7 +72,7 @@ class _Text(NamedTuple):
 
 def read_table(path: Path) -> Arrivals:
     file, notes = TextFile(path), list[str]()
-    texts = _summaries(file) or _cells(file, notes)
+    texts = _summaries(file, notes) or _cells(file, notes)
     columns = _columns(_one_stream(texts, notes))
     if {"No.", "Protocol"} <= {each.name for each in texts}:  # Wireshark's, with no RTP decoded
         columns = [each for each in columns if each.words.strip() != "no."]
@@ -145,14 +147,16 @@ def _summed(intervals: _Column) -> _Column:
     return _Column(f"the running sum of {intervals.title}", f"{intervals.words} time", times)
 
 
-def _summaries(file: TextFile) -> list[_Text]:
+def _summaries(file: TextFile, notes: list[str]) -> list[_Text]:
     """Wireshark has the RTP's fields within a sentence, and lists other protocols between them."""
-    rows: list[tuple[str, ...]] = []
+    found: list[re.Match[str] | None] = []
     for lines in file.lines():
-        rows += (x.groups() for line in lines if "SSRC=" in line and (x := _SUMMARY.search(line)))
-        if not rows:
+        found += (_SUMMARY.match(line) for line in lines if "SSRC=" in line)
+        if not any(found):
             return []
-        check_size(len(rows))
+        check_size(len(found))
+    rows = [each.groups() for each in found if each]
+    _note_damage(len(found) - len(rows), notes)
     heads = {"Time": "time s", "SSRC": "ssrc", "Seq=": "seq", "Time=": "rtp timestamp"}
     columns = zip(heads.items(), zip(*rows, strict=True), strict=False)
     return [_Text(name, label, list(cells)) for (name, label), cells in columns]
@@ -166,9 +170,13 @@ def _cells(file: TextFile, notes: list[str]) -> list[_Text]:
             text.cells.extend(map(bare, batch.column(index)))
         check_size(len(texts[0].cells))
         damaged += len(batch.damaged)
-    if damaged:
-        notes.append(f"Left out {counted(damaged, 'damaged line')}, whose packets count as lost.")
+    _note_damage(damaged, notes)
     return texts
+
+
+def _note_damage(lines: int, notes: list[str]) -> None:
+    if lines:
+        notes.append(f"Left out {counted(lines, 'damaged line')}, whose packets count as lost.")
 
 
 def _one_stream(texts: list[_Text], notes: list[str]) -> list[_Text]:
