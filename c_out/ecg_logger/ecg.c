@@ -2215,26 +2215,26 @@ static bool ecg_is_near_candidates_(const ecg_reblocker_t_ *reblocker, uint32_t 
         < (2u * ECG_CANDIDATE_REACH_ * ECG_BLOCK_LENGTH_));
 }
 
-/* Hold a piece of a candidate, if there is room. */
-static void ecg_hold_candidate_(ecg_receiver_t *receiver, const ecg_write_t_ *rest)
+/* Hold a piece of a candidate, if there is room. Returns true if that adds any frames. */
+static bool ecg_hold_candidate_piece_(ecg_receiver_t *receiver, const ecg_write_t_ *rest)
 {
     uint32_t in_use = 0u;
     for (int i = 0; i < receiver->top; i++) {
         if (ecg_is_candidate_(receiver->slots[i].kind)
                 && (receiver->slots[i].position == rest->position)) {
-            (void)ecg_merge_piece_(receiver, i, rest);
-            return;
+            return ecg_merge_piece_(receiver, i, rest);
         }
         in_use += (receiver->slots[i].kind != ECG_SLOT_FREE_) ? 1u : 0u;
     }
     const int slot = (in_use < (uint32_t)ECG_CAPACITY_) ? ecg_open_slot_(receiver) : -1;
     if (slot < 0) {
         receiver->counts.dropped++;
-        return;
+        return false;
     }
     (void)ecg_merge_piece_(receiver, slot, rest);
     receiver->slots[slot].kind = ECG_IS_TOO_FAR_;
     receiver->slots[slot].position = rest->position;
+    return true;
 }
 
 /* Make the candidates and this write the stream. */
@@ -2272,29 +2272,33 @@ static bool ecg_restart_with_(ecg_receiver_t *receiver, ecg_write_t_ *given)
 static bool ecg_consider_write_(ecg_receiver_t *receiver, ecg_write_t_ *given, uint8_t verdict)
 {
     ecg_reblocker_t_ *reblocker = &receiver->reblocker;
+    bool is_copy = false;
     if (!ecg_is_near_candidates_(reblocker, given->timestamp)) {
         ecg_dismiss_writes_(receiver);
         reblocker->candidate_verdict = verdict;
         reblocker->first_candidate = given->timestamp;
     } else if ((given->timestamp == reblocker->first_candidate)
             || (given->timestamp == reblocker->last_candidate)) {
-        receiver->counts.duplicated++;
-        return false;
+        is_copy = true; /* it confirms nothing, but may be longer */
     } else if ((reblocker->candidate_verdict == ECG_IS_TOO_FAR_)
             || (reblocker->candidates >= ECG_MIN_SEQUENTIAL_)) {
         return ecg_restart_with_(receiver, given);
     } else {
         /* it joins them */
     }
-    reblocker->candidates++;
-    reblocker->last_candidate = given->timestamp;
+    if (!is_copy) {
+        reblocker->candidates++;
+        reblocker->last_candidate = given->timestamp;
+    }
     ecg_write_t_ rest = *given;
     rest.position = ecg_candidate_place_(reblocker, rest.timestamp) / ECG_BLOCK_LENGTH_;
     rest.offset = ecg_candidate_place_(reblocker, rest.timestamp) % ECG_BLOCK_LENGTH_;
     while (rest.count > 0u) {
-        ecg_hold_candidate_(receiver, &rest);
+        const bool is_new = ecg_hold_candidate_piece_(receiver, &rest);
+        is_copy = is_copy && !is_new;
         ecg_pass_frames_(&rest, ecg_piece_length_(&rest));
     }
+    receiver->counts.duplicated += is_copy ? 1u : 0u;
     return false;
 }
 

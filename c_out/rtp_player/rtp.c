@@ -2508,26 +2508,26 @@ static bool rtp_is_near_candidates_(const rtp_reblocker_t_ *reblocker, uint32_t 
         < (2u * RTP_CANDIDATE_REACH_ * RTP_BLOCK_LENGTH_));
 }
 
-/* Hold a piece of a candidate, if there is room. */
-static void rtp_hold_candidate_(rtp_receiver_t *receiver, const rtp_write_t_ *rest)
+/* Hold a piece of a candidate, if there is room. Returns true if that adds any frames. */
+static bool rtp_hold_candidate_piece_(rtp_receiver_t *receiver, const rtp_write_t_ *rest)
 {
     uint32_t in_use = 0u;
     for (int i = 0; i < receiver->top; i++) {
         if (rtp_is_candidate_(receiver->slots[i].kind)
                 && (receiver->slots[i].position == rest->position)) {
-            (void)rtp_merge_piece_(receiver, i, rest);
-            return;
+            return rtp_merge_piece_(receiver, i, rest);
         }
         in_use += (receiver->slots[i].kind != RTP_SLOT_FREE_) ? 1u : 0u;
     }
     const int slot = (in_use < (uint32_t)RTP_CAPACITY_) ? rtp_open_slot_(receiver) : -1;
     if (slot < 0) {
         receiver->counts.dropped++;
-        return;
+        return false;
     }
     (void)rtp_merge_piece_(receiver, slot, rest);
     receiver->slots[slot].kind = RTP_IS_TOO_FAR_;
     receiver->slots[slot].position = rest->position;
+    return true;
 }
 
 /* Make the candidates and this write the stream. */
@@ -2566,29 +2566,33 @@ static bool rtp_restart_with_(rtp_receiver_t *receiver, rtp_write_t_ *given)
 static bool rtp_consider_write_(rtp_receiver_t *receiver, rtp_write_t_ *given, uint8_t verdict)
 {
     rtp_reblocker_t_ *reblocker = &receiver->reblocker;
+    bool is_copy = false;
     if (!rtp_is_near_candidates_(reblocker, given->timestamp)) {
         rtp_dismiss_writes_(receiver);
         reblocker->candidate_verdict = verdict;
         reblocker->first_candidate = given->timestamp;
     } else if ((given->timestamp == reblocker->first_candidate)
             || (given->timestamp == reblocker->last_candidate)) {
-        receiver->counts.duplicated++;
-        return false;
+        is_copy = true; /* it confirms nothing, but may be longer */
     } else if ((reblocker->candidate_verdict == RTP_IS_TOO_FAR_)
             || (reblocker->candidates >= RTP_MIN_SEQUENTIAL_)) {
         return rtp_restart_with_(receiver, given);
     } else {
         /* it joins them */
     }
-    reblocker->candidates++;
-    reblocker->last_candidate = given->timestamp;
+    if (!is_copy) {
+        reblocker->candidates++;
+        reblocker->last_candidate = given->timestamp;
+    }
     rtp_write_t_ rest = *given;
     rest.position = rtp_candidate_place_(reblocker, rest.timestamp) / RTP_BLOCK_LENGTH_;
     rest.offset = rtp_candidate_place_(reblocker, rest.timestamp) % RTP_BLOCK_LENGTH_;
     while (rest.count > 0u) {
-        rtp_hold_candidate_(receiver, &rest);
+        const bool is_new = rtp_hold_candidate_piece_(receiver, &rest);
+        is_copy = is_copy && !is_new;
         rtp_pass_frames_(&rest, rtp_piece_length_(&rest));
     }
+    receiver->counts.duplicated += is_copy ? 1u : 0u;
     return false;
 }
 

@@ -2534,26 +2534,26 @@ static bool player_is_near_candidates_(const player_reblocker_t_ *reblocker, uin
         < (2u * PLAYER_CANDIDATE_REACH_ * PLAYER_BLOCK_LENGTH_));
 }
 
-/* Hold a piece of a candidate, if there is room. */
-static void player_hold_candidate_(player_receiver_t *receiver, const player_write_t_ *rest)
+/* Hold a piece of a candidate, if there is room. Returns true if that adds any frames. */
+static bool player_hold_candidate_piece_(player_receiver_t *receiver, const player_write_t_ *rest)
 {
     uint32_t in_use = 0u;
     for (int i = 0; i < receiver->top; i++) {
         if (player_is_candidate_(receiver->slots[i].kind)
                 && (receiver->slots[i].position == rest->position)) {
-            (void)player_merge_piece_(receiver, i, rest);
-            return;
+            return player_merge_piece_(receiver, i, rest);
         }
         in_use += (receiver->slots[i].kind != PLAYER_SLOT_FREE_) ? 1u : 0u;
     }
     const int slot = (in_use < (uint32_t)PLAYER_CAPACITY_) ? player_open_slot_(receiver) : -1;
     if (slot < 0) {
         receiver->counts.dropped++;
-        return;
+        return false;
     }
     (void)player_merge_piece_(receiver, slot, rest);
     receiver->slots[slot].kind = PLAYER_IS_TOO_FAR_;
     receiver->slots[slot].position = rest->position;
+    return true;
 }
 
 /* Make the candidates and this write the stream. */
@@ -2593,29 +2593,33 @@ static bool player_consider_write_(player_receiver_t *receiver, player_write_t_ 
     uint8_t verdict)
 {
     player_reblocker_t_ *reblocker = &receiver->reblocker;
+    bool is_copy = false;
     if (!player_is_near_candidates_(reblocker, given->timestamp)) {
         player_dismiss_writes_(receiver);
         reblocker->candidate_verdict = verdict;
         reblocker->first_candidate = given->timestamp;
     } else if ((given->timestamp == reblocker->first_candidate)
             || (given->timestamp == reblocker->last_candidate)) {
-        receiver->counts.duplicated++;
-        return false;
+        is_copy = true; /* it confirms nothing, but may be longer */
     } else if ((reblocker->candidate_verdict == PLAYER_IS_TOO_FAR_)
             || (reblocker->candidates >= PLAYER_MIN_SEQUENTIAL_)) {
         return player_restart_with_(receiver, given);
     } else {
         /* it joins them */
     }
-    reblocker->candidates++;
-    reblocker->last_candidate = given->timestamp;
+    if (!is_copy) {
+        reblocker->candidates++;
+        reblocker->last_candidate = given->timestamp;
+    }
     player_write_t_ rest = *given;
     rest.position = player_candidate_place_(reblocker, rest.timestamp) / PLAYER_BLOCK_LENGTH_;
     rest.offset = player_candidate_place_(reblocker, rest.timestamp) % PLAYER_BLOCK_LENGTH_;
     while (rest.count > 0u) {
-        player_hold_candidate_(receiver, &rest);
+        const bool is_new = player_hold_candidate_piece_(receiver, &rest);
+        is_copy = is_copy && !is_new;
         player_pass_frames_(&rest, player_piece_length_(&rest));
     }
+    receiver->counts.duplicated += is_copy ? 1u : 0u;
     return false;
 }
 
