@@ -1,5 +1,6 @@
 """Links for the player, simulated or read from logs. Times are in packets of 10 ms."""
 
+import itertools
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
@@ -41,6 +42,16 @@ def _beacons(random: Any, sent: Any) -> Any:
     return np.ceil(_jitter(2)(random, sent) / (307.2 * MS)) * 307.2 * MS
 
 
+def _normal(random: Any, sent: Any) -> Any:
+    return sent + random.normal(60 * MS, 20 * MS, len(sent)).clip(0, 120 * MS)
+
+
+def _queue(random: Any, sent: Any) -> Any:
+    steps = random.normal(-0.2 * MS, 5 * MS, len(sent))
+    waits = itertools.accumulate(steps, lambda wait, step: min(max(wait + step, 0), 400 * MS))
+    return np.maximum.accumulate(sent + np.fromiter(waits, float))
+
+
 LINKS = {
     "Jitter of 2 ms, exponential": _jitter(2),
     "Jitter of 12 ms, with reordering": _jitter(12),
@@ -49,6 +60,8 @@ LINKS = {
     "The path grows by 80 ms, and shrinks again": _path,
     "A stall of 120 ms every 2 s": _stalls,
     "Power saving: delivery every 307 ms": _beacons,
+    "Jitter of 20 ms, normal, with reordering": _normal,
+    "A queue that wanders between 0 and 400 ms": _queue,
 }
 
 

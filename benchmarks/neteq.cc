@@ -1,4 +1,4 @@
-// Usage: neteq RATE FRAMES. Runs WebRTC's NetEq, with its default settings, for neteq.py.
+// Usage: neteq RATE FRAMES [CAPACITY]. Runs WebRTC's NetEq, with its defaults, for neteq.py.
 // It reads 32-bit numbers. After a sequence number come the packet's FRAMES big-endian samples.
 // A negative number asks for 10 ms of sound, which it writes.
 #include <cstdio>
@@ -11,12 +11,15 @@
 #include "modules/audio_coding/neteq/default_neteq_factory.h"
 #include "rtc_base/logging.h"
 
-int main(int, char **argv)
+int main(int argc, char **argv)
 {
     const int rate = atoi(argv[1]), frames = atoi(argv[2]);
     rtc::LogMessage::LogToDebug(rtc::LS_NONE);
     webrtc::NetEq::Config config;
     config.sample_rate_hz = rate;
+    if (argc > 3) {
+        config.max_packets_in_buffer = atoi(argv[3]);
+    }
     webrtc::SimulatedClock clock(0);
     auto decoders = webrtc::CreateAudioDecoderFactory<webrtc::AudioDecoderL16>();
     auto neteq = webrtc::DefaultNetEqFactory().CreateNetEq(config, decoders, &clock);

@@ -34,8 +34,11 @@ class _Script(bytearray):
         return np.empty(0)
 
 
-def neteq(packets: np.ndarray, arrives: np.ndarray, calls: int, rate: int) -> np.ndarray:
+def neteq(
+    packets: np.ndarray, arrives: np.ndarray, calls: int, rate: int, capacity: int | None = None
+) -> np.ndarray:
     """What `listen` would give, for one channel and that many calls of 10 ms."""
     listen(script := _Script(), packets, arrives, [rate // 100] * calls)
     command = [f"{_built().name}/neteq", str(rate), str(packets.shape[1])]
+    command += [str(capacity)] if capacity else []
     return np.frombuffer(subprocess.check_output(command, input=bytes(script)), np.int16)

@@ -40,19 +40,20 @@ def speech(folder):
 def links(options):
     voices = speech(options.data).ravel()
 
-    def scores(arrives, seed, spec):
+    def scores(arrives, seed, spec, room):
         """Of the player and of NetEq. Each seed starts at another place in the speech."""
         group = spec.packet_size // SIZE
         arrives = arrives[: len(arrives) // group * group : group] / group
         packets = np.resize(np.roll(voices, 70_000 * seed), (len(arrives), spec.packet_size))
         calls = packets.size // SIZE + 100
         ours = listen(player(spec), packets, arrives, [SIZE] * calls)
-        for heard in (ours, neteq(packets, arrives, calls, 8000)):
+        for heard in (ours, neteq(packets, arrives, calls, 8000, room)):
             found = hear(packets.ravel(), heard, 8000)
             yield found.interruptions, 100 * found.spoilt, found.delay_ms
 
-    def row(label, runs, spec=SPEECH):
-        means = np.mean([list(scores(x, seed, spec)) for seed, x in enumerate(runs)], axis=0)
+    def row(label, runs, spec=SPEECH, room=None):
+        """`room` is NetEq's capacity, if not its default."""
+        means = np.mean([list(scores(x, n, spec, room)) for n, x in enumerate(runs)], axis=0)
         return label, *("{:.1f} / {:.2f} / {:.0f}".format(*each) for each in means)
 
     def rows():
@@ -64,6 +65,8 @@ def links(options):
             ) > SPEECH.capacity:
                 roomy = replace(SPEECH, capacity=min(longest + 10, 1024))
                 yield row(f"`{path.stem}`, `capacity={roomy.capacity}`", [log], roomy)
+                label = f"`{path.stem}`, NetEq holding {SPEECH.capacity} too"
+                yield row(label, [log], room=SPEECH.capacity)
             yield row(f"`{path.stem}`, varied", (varied(log, seed) for seed in seeds))
         for name in LINKS:
             yield row(name, (simulate(name, 9000, seed) for seed in seeds))

@@ -3,7 +3,8 @@
 A packet's lateness is the player's clock at its push, less its place in the stream, in frames. Time
 is cut into periods of about 500 ms, and those with no packet are left out. A period's peak is how
 far its greatest lateness stands above the least both before and after it. So a stall makes a peak,
-and a pause in talk or a change of path does not.
+and a pause in talk or a change of path does not. A queue that swells and drains outlasts those
+periods, so a peak is measured from the least after it if that is lower, but is at most trebled.
 
 A packet that others overtake costs only a fill if it comes too late, where a stall interrupts the
 sound. So the latest packet of a period is left out if it was overtaken.
@@ -14,6 +15,7 @@ from .timing import MOST_INTERVAL, clamped
 RECENT_PERIODS = 5  # the one whose peak is measured, and two on each side
 KEPT_PEAKS = 64
 MOST_IGNORED = 3  # of the greatest peaks, which leaves their 95th percentile
+MOST_GROWTH = 3  # of a peak, for a fall in lateness after it
 PEAKS_FOR_EACH_IGNORED = 16  # one is ignored from the start, and another after each this many
 
 
@@ -60,7 +62,8 @@ class Jitter:
         elif self.fresh:
             self.fresh += 1
         before, after = min(self.least[:2]), min(self.least[3:])
-        peak = clamped(self.greatest[2] - max(before, after), MOST_INTERVAL)
+        height = clamped(self.greatest[2] - max(before, after), MOST_INTERVAL)
+        peak = min(clamped(self.greatest[2] - after, MOST_INTERVAL), MOST_GROWTH * height)
         self.peaks = [*self.peaks, max(peak, 0)][-KEPT_PEAKS:]
         ignored = min(1 + len(self.peaks) // PEAKS_FOR_EACH_IGNORED, MOST_IGNORED)
         self.spread = sorted([*self.peaks, 0], reverse=True)[ignored]
