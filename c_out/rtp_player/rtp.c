@@ -2807,7 +2807,8 @@ static int32_t rtp_interval_(uint32_t first, uint32_t second)
 /* A packet's lateness is the player's clock at its push, less its place in the stream. Time is cut
  * into periods, and those with no packet are left out. A period's peak is how far its greatest
  * lateness stands above the least both before and after it. So a stall makes a peak, and a pause in
- * talk or a change of path does not.
+ * talk or a change of path does not. A queue that swells and drains outlasts those periods, so a
+ * peak is measured from the least after it if that is lower, but is at most trebled.
  *
  * A packet that others overtake costs only a fill if it comes too late, where a stall interrupts
  * the sound. So the latest packet of a period is left out if it was overtaken. */
@@ -2815,6 +2816,7 @@ static int32_t rtp_interval_(uint32_t first, uint32_t second)
 #define RTP_NEWEST_PERIOD_ (RTP_RECENT_PERIODS_ - 1)
 #define RTP_KEPT_PEAKS_ 64
 #define RTP_MOST_IGNORED_ 3 /* of the greatest peaks, which leaves their 95th percentile */
+#define RTP_MOST_GROWTH_ 3 /* of a peak, for a fall in lateness after it */
 /* one is ignored from the start, and another after each this many */
 #define RTP_PEAKS_FOR_EACH_IGNORED_ 16
 
@@ -2883,8 +2885,10 @@ static void rtp_end_period_(rtp_jitter_t_ *jitter)
     } else {
         jitter->fresh += (jitter->fresh > 0) ? 1 : 0;
     }
-    jitter->peaks[jitter->next_peak] =
-        rtp_greater_i32_(rtp_interval_(rtp_later_of_(before, after), jitter->greatest[2]), 0);
+    const int32_t height = rtp_interval_(rtp_later_of_(before, after), jitter->greatest[2]);
+    const int32_t peak = rtp_lesser_i32_(rtp_interval_(after, jitter->greatest[2]),
+        RTP_MOST_GROWTH_ * height);
+    jitter->peaks[jitter->next_peak] = rtp_greater_i32_(peak, 0);
     jitter->next_peak = (jitter->next_peak + 1) % RTP_KEPT_PEAKS_;
     jitter->kept = rtp_lesser_i32_(jitter->kept + 1, RTP_KEPT_PEAKS_);
     jitter->spread = rtp_ranked_peak_(jitter);

@@ -2840,7 +2840,8 @@ static int32_t player_interval_(uint32_t first, uint32_t second)
 /* A packet's lateness is the player's clock at its push, less its place in the stream. Time is cut
  * into periods, and those with no packet are left out. A period's peak is how far its greatest
  * lateness stands above the least both before and after it. So a stall makes a peak, and a pause in
- * talk or a change of path does not.
+ * talk or a change of path does not. A queue that swells and drains outlasts those periods, so a
+ * peak is measured from the least after it if that is lower, but is at most trebled.
  *
  * A packet that others overtake costs only a fill if it comes too late, where a stall interrupts
  * the sound. So the latest packet of a period is left out if it was overtaken. */
@@ -2848,6 +2849,7 @@ static int32_t player_interval_(uint32_t first, uint32_t second)
 #define PLAYER_NEWEST_PERIOD_ (PLAYER_RECENT_PERIODS_ - 1)
 #define PLAYER_KEPT_PEAKS_ 64
 #define PLAYER_MOST_IGNORED_ 3 /* of the greatest peaks, which leaves their 95th percentile */
+#define PLAYER_MOST_GROWTH_ 3 /* of a peak, for a fall in lateness after it */
 /* one is ignored from the start, and another after each this many */
 #define PLAYER_PEAKS_FOR_EACH_IGNORED_ 16
 
@@ -2916,8 +2918,10 @@ static void player_end_period_(player_jitter_t_ *jitter)
     } else {
         jitter->fresh += (jitter->fresh > 0) ? 1 : 0;
     }
-    jitter->peaks[jitter->next_peak] = player_greater_i32_(player_interval_(player_later_of_(before,
-        after), jitter->greatest[2]), 0);
+    const int32_t height = player_interval_(player_later_of_(before, after), jitter->greatest[2]);
+    const int32_t peak = player_lesser_i32_(player_interval_(after, jitter->greatest[2]),
+        PLAYER_MOST_GROWTH_ * height);
+    jitter->peaks[jitter->next_peak] = player_greater_i32_(peak, 0);
     jitter->next_peak = (jitter->next_peak + 1) % PLAYER_KEPT_PEAKS_;
     jitter->kept = player_lesser_i32_(jitter->kept + 1, PLAYER_KEPT_PEAKS_);
     jitter->spread = player_ranked_peak_(jitter);
