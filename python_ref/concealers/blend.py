@@ -85,7 +85,7 @@ class Blend(Filler):
         return sample
 
     def plan_bridge(self, count: int, following: Vector) -> None:
-        if count == 0 or self.history.known() == 0 or (self.bridging and self.planned == count):
+        if count == 0 or (self.bridging and self.planned == count):
             return
         ahead = 0
         while ahead < min(len(following), self.most_ahead):
@@ -94,6 +94,8 @@ class Blend(Filler):
             self.rehearsal.following[ahead] = following[ahead]
             ahead += 1
         if ahead > 0:
+            if self.history.known() == 0:  # a stream that starts with a gap starts at this level
+                self.history.append(self.rehearsal.following[0])
             self.make_plan(count, ahead)
 
     def bridge(self, following: Vector, out: Vector) -> None:

@@ -16,6 +16,7 @@ FEWEST_KNOWN = 36  # samples of history, to search and to fit the longest model
 REHEARSED = 200  # samples in all the look-alikes' middles; a long gap uses fewer, but at least two
 LEAST_SHARE = 0.001  # added to each look-alike's, so that the others can always predict one
 LINE_FAVOUR = 2.0  # on the line's weight: where the rehearsal is close, the line does no harm
+MOST_DEPARTURE = 512.0  # of a fill from the line, in energy, over what two look-alikes show
 LEAST_ERROR = 2.0**-40  # mean squares of normalised samples
 WILD_ERROR = 1024.0  # that of a model which rounding has made unstable
 
@@ -30,12 +31,14 @@ class Rehearsal:
         self.matches = Matches(math, history, COMPARED)
         self.least_share, self.line_favour = math.number(LEAST_SHARE), math.number(LINE_FAVOUR)
         self.least_error, self.wild_error = math.number(LEAST_ERROR), math.number(WILD_ERROR)
+        self.most_departure = math.number(MOST_DEPARTURE)
         self.count = self.seen = 0  # samples in the gap, and those after it that the fills use
         self.following: Vector = math.zeros(ahead)  # normalised
         self.stretch: Vector = math.zeros(2 * model.edge + longest)
         self.misses: Vector = math.zeros(max(REHEARSED, 2 * longest))  # a row for each look-alike
         self.fill: Vector = math.zeros(longest + ahead)
         self.total = self.variance = math.zero  # the sum of the weights, and the weighted error
+        self.second_miss = math.zero  # the squared error on the second worst look-alike
 
     def find_look_alikes(self, count: int, ahead: int) -> bool:
         """Choose the stretches to rehearse on. A short history may have none."""
@@ -75,7 +78,7 @@ class Rehearsal:
     def measure_misses(self, by_model: bool) -> float:
         """Fill `misses`, and return the plain fill's squared error."""
         x, edge, count, misses = self.stretch, self.model.edge, self.count, self.misses
-        error = self.math.zero
+        error = worst = second = self.math.zero
         for j in range(self.matches.count):
             row, age = j * count, int(self.matches.lags[j]) + edge
             self.history.read_history(age, 1, edge + count + self.seen, x, 0)
@@ -84,7 +87,13 @@ class Rehearsal:
             self.fill_plainly(by_model)
             for n in range(count):
                 misses[row + n] -= x[edge + n]
-            error += self.matches.shares[j] * self.math.dot(misses, row, misses, row, count)
+            square = self.math.dot(misses, row, misses, row, count)
+            error += self.matches.shares[j] * square
+            if square > worst:
+                worst, second = square, worst
+            elif square > second:
+                second = square
+        self.second_miss = second if self.matches.count > 1 else worst
         return error
 
     def average_misses(self) -> float:
@@ -131,6 +140,22 @@ class Rehearsal:
         for n in range(count):
             self.fill[n] += both * x[edge + n] + helped * self.misses[n]
 
+    def limit_departure(self) -> None:
+        """Draw `fill` back to the line, which was made last, if it is unlike anything rehearsed.
+
+        Otherwise a spike in one look-alike is copied, and a step after the gap sets the model off.
+        """
+        line, edge, departure = self.stretch, self.model.edge, self.math.zero
+        for n in range(self.count):
+            off = self.fill[n] - line[edge + n]
+            departure += off * off
+        most = self.most_departure * self.second_miss
+        if departure > most:
+            trust = most / departure
+            trust *= trust
+            for n in range(self.count):
+                self.fill[n] = line[edge + n] + trust * (self.fill[n] - line[edge + n])
+
     def blend_fills(self) -> None:
         """With look-alikes and a model, make `fill`, and the `variance` of its error."""
         self.model.prepare_model(self.count, self.seen)
@@ -143,3 +168,4 @@ class Rehearsal:
         self.variance *= inverse
         for n in range(self.count):
             self.fill[n] *= inverse
+        self.limit_departure()

@@ -56,6 +56,28 @@ def test_a_small_signal_on_a_24_bit_offset_is_filled_as_well():
     assert gain(counts + 8_000_000) == pytest.approx(gain(counts), abs=0.1)
 
 
+@pytest.mark.parametrize("artefact", ["a spike before the gap", "a step after it"])
+def test_an_electrodes_artefact_is_not_spread_into_gaps(artefact):
+    """Each is 10,000 times the signal, as 24 bits allow. Under 1% of it may reach a fill."""
+    quiet = ar_process((1.8, -0.9), 700)
+    quiet, errors = quiet / quiet.std(), []
+    for at in range(400, 600, 5):
+        stream, signal = Stream(SPEC, "reference"), quiet.copy()
+        if "spike" in artefact:
+            signal[at - 250] += 10_000
+        else:
+            signal[at + 22 :] += 10_000
+        stream.process(signal[:at])
+        errors.append(stream.bridge(20, signal[at + 20 : at + 40]) - signal[at : at + 20])
+    assert np.abs(errors).max() < 100
+
+
+@pytest.mark.parametrize("engine", ["reference", "c"])
+def test_a_gap_at_the_very_start_takes_the_level_of_what_follows(engine):
+    following = 8_000_000 + np.arange(20.0)
+    assert Stream(SPEC, engine).bridge(40, following).tolist() == [8_000_000] * 40
+
+
 def test_each_option_has_its_effect():
     beats, hum = heartbeat(20), np.sin(0.9 * TIME) + np.sin(1.7 * TIME) + 0.01 * NOISE
     assert gain(beats) > gain(beats, replace(SPEC, history=256)) + 5
