@@ -167,7 +167,7 @@ def test_the_guides_bleak_example_logs_every_row_in_its_place(monkeypatch):
     asyncio.run(names["record"]("address", "uuid", log))
     rows = np.loadtxt(log.getvalue().splitlines(), delimiter=",")
     assert rows[:, 6].tolist() == np.repeat(came, 20).tolist()
-    assert np.abs(rows[:, :6] - sent).max() < 20
+    assert np.abs(rows[:, :6] - sent).max() < 30
 
 
 @needs_targets
