@@ -77,7 +77,7 @@ def test_lone_stragglers_are_not_worth_the_delay_of_a_stall(overtaken):
 def test_it_remembers_a_queue_that_swells_and_drains():
     sent = np.arange(4000)
     added = run(sent + 15 * (1 + np.sin(sent / 60)))["added"]  # by 300 ms, every 3.8 s
-    assert added[-1] - added[10] < 8000  # in 30 s
+    assert added[-1] - added[10] < 800  # 100 ms, in 30 s
 
 
 def test_the_margin_grows_as_far_as_the_capacity():
