@@ -35,7 +35,11 @@ def hertz(text: str) -> float:
 
 def add_spec_flags(parser: argparse.ArgumentParser, link: bool = True) -> None:
     """The usual ones first. Without `link`, those of the receiver are taken but not listed."""
-    group = parser.add_argument_group("spec", "A flag overrides the file or the preset.")
+    group = parser.add_argument_group(
+        "spec",
+        "The settings that the C is generated from. A flag overrides the file or the preset, "
+        "and those override the defaults shown.",
+    )
     source = group.add_mutually_exclusive_group()
     source.add_argument("--config", metavar="FILE", help="a spec file")
     source.add_argument(
@@ -184,7 +188,7 @@ def add_loss_flags(parser: argparse.ArgumentParser, several: bool) -> None:
         metavar="N",
         help="samples after a gap that arrive in time to help fill it (default: packet size, or 0)",
     )
-    group.add_argument("--seed", type=int, default=0, metavar="N", help="of the loss patterns")
+    group.add_argument("--seed", type=int, default=0, metavar="N", help="draw other losses")
 
 
 def loss_from(options: argparse.Namespace) -> dict[str, Any]:

@@ -21,7 +21,9 @@ def arguments(parser: argparse.ArgumentParser) -> None:
     common.add_recording_flags(parser)
     parser.add_argument("-o", "--output", metavar="FILE", help="the spec file (default: NAME.toml)")
     parser.add_argument("--name", default="gapmend", help="prefix of the C files and functions")
-    parser.add_argument("--precision", default="float32", choices=FORMATS)
+    parser.add_argument(
+        "--precision", default="float32", choices=FORMATS, help="the arithmetic (default: float32)"
+    )
     common.add_json_flag(parser)
     limits = parser.add_argument_group("limits")
     limits.add_argument(

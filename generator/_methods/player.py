@@ -10,7 +10,9 @@ _WIDE_TYPES = {"int16": "int32_t", "int32": "int64_t", "float": "float"}
 _SPARE_PACKETS = {"call": 16, "stream": 32}  # in the default capacity, which stored specs rely on
 
 PLAYER = (
-    Option("latency", int, "fewest packets kept in hand; adds the player", (1, 500)),
+    Option(
+        "latency", int, "fewest packets kept in hand; adds the player, a jitter buffer", (1, 500)
+    ),
     Option(
         "playout",
         str,

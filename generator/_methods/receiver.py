@@ -13,13 +13,13 @@ SAMPLE_TYPES = {"int16": "int16_t", "int32": "int32_t", "float": "float"}
 
 RECEIVER = (
     Option("packet_size", int, "frames in a packet; adds the receiver", (1, 4096)),
-    Option("channels", int, "values in a frame", (1, 64), default=1),
-    Option("sequence_wrap", int, "sequence numbers stay below this", (4, 2**32), default=256),
+    Option("channels", int, "channels; a frame is one sample of each", (1, 64), default=1),
+    Option("sequence_wrap", int, "65536 for a 16-bit packet counter", (4, 2**32), default=256),
     Option("depth", int, "later packets that make one count as lost", (1, 64), default=2),
     Option("sample_type", str, "of a packet's values", tuple(SAMPLE_TYPES), default="int16"),
     Option("capacity", int, "packets that the receiver can hold at once", (2, 1024)),
     *PLAYER,
-    Option("interleave", int, "packets that neighbouring frames go in; adds the sender", (2, 64)),
+    Option("interleave", int, "spread frames over N packets; adds the sender", (2, 64)),
 )
 
 

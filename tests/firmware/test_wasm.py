@@ -229,7 +229,7 @@ def test_verify_checks_the_binary_itself(tmp_path, monkeypatch, quick_builds):
 def test_the_guides_bluetooth_code_on_a_mock(package, tmp_path):
     (code,) = re.findall(r"```js\n(.*?)```", (ROOT / "docs/how-to/packets.md").read_text(), re.S)
     guide = tmp_path / "guide.mjs"
-    guide.write_text(code.replace("./web/ecg.js", (package("fixed") / "link.js").as_uri()))
+    guide.write_text(code.replace("./web/imu.js", (package("fixed") / "link.js").as_uri()))
     body = """
         const sensor = new EventTarget(), drawn = [], itself = async () => sensor;
         sensor.connect = sensor.getPrimaryService = sensor.getCharacteristic = itself;
