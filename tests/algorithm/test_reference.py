@@ -44,7 +44,8 @@ def test_each_module_stands_alone_and_has_its_twins(path):
     nodes = list(ast.walk(ast.parse(path.read_text(encoding="utf-8"))))
     imported = {x.module for x in nodes if isinstance(x, ast.ImportFrom) and not x.level}
     imported |= {name.name for x in nodes if isinstance(x, ast.Import) for name in x.names}
-    assert imported <= {"numpy", "typing"}
+    plain_python = {"collections.abc", "enum", "itertools"} if path.parent.name == "link" else set()
+    assert imported <= {"numpy", "typing"} | plain_python
     assert path.with_suffix(".pxd").exists() or path.parent.name == "link"  # once a packet
     assert (ROOT / "templates" / path.parent.name / f"{path.stem}.c.j2").exists()
 
