@@ -9,7 +9,7 @@ import tempfile
 import gapmend
 from gapmend._engines import edits
 from gapmend._spec import resolve
-from support import EVERY_METHOD
+from support import EVERY_METHOD, ROOT
 
 HEADING = """\
 # The digests of each source's text and meaning, when the reference and the C last agreed.
@@ -21,6 +21,8 @@ LINKS = {
 }
 
 if __name__ == "__main__":
+    for path in (ROOT / "c_out").glob("*/*.toml"):  # `generate` leaves an equal spec file as it is
+        gapmend.Spec.load(path).save(path)
     for name, spec in (EVERY_METHOD | LINKS).items():
         if edits.edited_in(resolve(spec)):
             with tempfile.TemporaryDirectory() as folder:

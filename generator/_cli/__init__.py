@@ -39,7 +39,7 @@ def build_parser() -> argparse.ArgumentParser:
         text = module.__doc__
         command = commands.add_parser(name, help=text, description=text, allow_abbrev=False)
         module.arguments(command)
-        command.set_defaults(run=module.run)
+        command.set_defaults(run=module.run, own_methods=())
     return parser
 
 

@@ -45,7 +45,9 @@ def run(options: argparse.Namespace) -> int:
     sections = [
         _packets("A synthetic voice", voice, 160, {"gapmend": Spec.preset("speech-8k")}),
         _packets("Synthetic music", music, 128, for_music),
-        _packets("A synthetic heartbeat", heartbeat, 20, {"gapmend": Spec.preset("heartbeat")}),
+        _packets(
+            "A synthetic heartbeat", heartbeat, 20, {"gapmend": Spec.preset("sensor-packets")}
+        ),
     ]
     page = Path(options.output, "demo.html") if options.output else Path("gapmend-demo.html")
     try:

@@ -207,7 +207,9 @@ def tune(
                 *notes,
             ]
             if len(tried) < len(variants(best, base, judge.paced, None)):
-                notes.append(f"The limit of {max_ram} bytes rules out some larger buffers.")
+                notes.append(
+                    f"Apart from the method, {max_ram} bytes rule out some larger buffers."
+                )
             if (scores[0].delay_ms or 0) > most_ms:
                 notes.insert(0, f"No choice keeps the delay within {most_ms:.0f} ms on this link.")
         choices = [

@@ -138,4 +138,6 @@ def test_every_guard_is_reached_and_the_c_agrees_there():
     # The mean lags a loud start, and is put back in range when the second block ends.
     loud_start = np.r_[np.full(2000, 30000), np.zeros(2100)]
     Pair(watch, 0, order=1).compare(loud_start, np.arange(4100) < 4098)
+    # Behind an interleaved receiver, it starts by assuming a smooth signal.
+    Pair(watch, 0, order=2, packet_size=2, interleave=2).compare(wild[0], time % 3 == 0)
     assert list(watch.missed()) == []

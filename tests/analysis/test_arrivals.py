@@ -2,6 +2,7 @@
 
 import json
 import struct
+from dataclasses import replace
 from datetime import datetime, timedelta
 
 import numpy as np
@@ -9,9 +10,11 @@ import pytest
 
 import gapmend
 from gapmend import GapmendError, Spec
+from gapmend._evaluate import contest
 from gapmend._evaluate.link import load_link
+from gapmend._evaluate.link.choices import worth_choosing
 from gapmend._evaluate.made_up import voice
-from gapmend._methods import direct, lattice
+from gapmend._evaluate.scoring import Score
 from gapmend._signals import synthetic
 
 COUNT, DRIFT = 1200, 300e-6
@@ -131,7 +134,7 @@ def test_a_log_that_can_be_read_in_two_ways_gets_a_note(tmp_path, header, line, 
     assert link.wrap == 2**16
 
 
-def test_copies_are_counted_and_are_not_late_packets(tmp_path):
+def test_copies_are_counted_and_are_not_late_packets(tmp_path, quick_builds):
     copies = [(time + 0.5, n) for time, n in ROWS[::4]]
     plain, copied = (
         str(load_link(write_log(tmp_path / "a.csv", rows=sorted(rows)), None))
@@ -194,7 +197,7 @@ def test_each_interface_of_a_pcapng_has_its_own_link_type_and_unit_of_time(tmp_p
     check(load_link(tmp_path / "link", None))
 
 
-def test_a_receiver_is_scored_on_what_it_gives_and_depth_buys_late_packets(tmp_path):
+def test_a_receiver_is_scored_on_what_it_gives_and_depth_buys_late_packets(tmp_path, quick_builds):
     rows = [(0.08 * n + 0.25 * (n % 10 == 5), n) for n in range(300) if n != 200]
     signal, log = np.round(9000 * synthetic(6000)), write_log(tmp_path / "a.csv", rows=rows)
     hasty, patient = (Spec(packet_size=20, depth=depth) for depth in (1, 4))
@@ -209,7 +212,7 @@ def test_a_receiver_is_scored_on_what_it_gives_and_depth_buys_late_packets(tmp_p
     assert "rate is taken from the log, as 250 Hz" in result.note
 
 
-def test_a_player_is_heard_and_drawn(tmp_path, cli):
+def test_a_player_is_heard_and_drawn(tmp_path, cli, quick_builds):
     np.save(tmp_path / "voice.npy", voice(6)[4000:])
     rows = [(time, n) for time, n in ROWS if n < 700]
     words = ["evaluate", tmp_path / "voice.npy", "--rate=8k", "--preset=speech-8k", "--json"]
@@ -225,10 +228,21 @@ def test_a_player_is_heard_and_drawn(tmp_path, cli):
     assert "Lateness and delay against time" in (tmp_path / "a.html").read_text()
 
 
-def test_tune_goes_from_least_delay_to_fewest_interruptions(tmp_path, monkeypatch):
-    monkeypatch.setattr(lattice, "ORDERS", (2,))
-    monkeypatch.setattr(lattice, "MEMORIES", (0.98, 0.99))
-    monkeypatch.setattr(direct, "_ORDERS", (4,))
+def test_a_choice_cannot_win_by_dropping_sound():
+    def heard(delay_ms, interruptions, spoilt):
+        return Score(
+            "", None, 0, 0, 0, interruptions=interruptions, delay_ms=delay_ms, spoilt=spoilt
+        )
+
+    dropping, quick, _, smooth = scores = [
+        heard(*each) for each in ((40, 0, 0.04), (90, 4, 0.002), (95, 4, 0.001), (200, 1, 0))
+    ]
+    assert worth_choosing(scores, np.inf) == [quick, smooth]
+    assert worth_choosing(scores, 60) == worth_choosing(scores, 10) == [dropping]
+
+
+def test_tune_goes_from_least_delay_to_fewest_interruptions(tmp_path, monkeypatch, quick_builds):
+    monkeypatch.setattr(contest, "trials", lambda base, *_: [[replace(base, order=2)]])
     rows = [(0.01 * max(n, n // 150 * 150 + 12 * (n > 150)), n) for n in range(700)]
     log = write_log(tmp_path / "a.csv", rows=rows)
     result = gapmend.tune(voice(1.4), rate=8000, arrivals=log, max_ram=9000)

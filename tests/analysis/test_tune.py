@@ -90,7 +90,10 @@ def test_from_a_file_to_a_verified_receiver_that_fits_whole(tmp_path, cli, monke
     subprocess.run(["cc", f"-DSIZE={size}", "size.c", "-o", "size"], check=True)
     assert subprocess.run(["./size"]).returncode == 0
     assert size <= 5000 and result["spec"]["channels"] == 3
-    assert re.search(r"limit of 5000 bytes costs [1-9].* dB: (pattern|heartbeat)", result["note"])
+    assert re.search(
+        r"limit of 5000 bytes costs [1-9].* dB: (pattern|heartbeat|blend|sensor-packets)",
+        result["note"],
+    )
     assert re.search(r"precision=fixed.* fits, and gains", result["note"])
 
 
@@ -120,7 +123,7 @@ def test_a_player_keeps_its_fields_and_gets_no_more_delay_than_it_takes(coarse):
 
 def test_interleaving_follows_the_bursts_and_the_delay_or_is_only_offered(coarse):
     def tuned(**more):
-        return gapmend.tune(X, loss=0.1, packet_size=10, max_ram=3000, **more)
+        return gapmend.tune(X, loss=0.1, packet_size=10, max_ram=2000, **more)
 
     plain, free = tuned(), tuned(interleave=True)
     offered = float(re.search(r"interleaving over \d+ packets would gain (\S+) dB", plain.note)[1])

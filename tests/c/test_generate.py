@@ -22,7 +22,7 @@ def contents(folder):
 
 
 def test_the_examples_are_fresh(tmp_path):
-    assert len(EXAMPLES) == 3
+    assert len(EXAMPLES) == 5
     for stored in EXAMPLES:
         gapmend.generate(Spec.load(stored), tmp_path / stored.stem)
         assert contents(stored.parent) == contents(tmp_path / stored.stem), "run `make examples`"

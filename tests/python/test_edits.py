@@ -49,7 +49,7 @@ def commented(tmp_path_factory):
     return run_copy(
         tmp_path_factory.mktemp("commented"),
         (f"{LATTICE}.py", 'class Lattice:\n    """', '# A note.\nclass Lattice:\n    """More. '),
-        ("templates/lattice/lattice.c.j2", "#define ", "/* A note. */\n#define "),
+        ("templates/lattice/lattice.c.j2", "{{ real }} k;\n", "{{ real }} k; /* A note. */\n"),
     )
 
 
@@ -85,7 +85,8 @@ def test_a_notebook_is_told_to_restart(tmp_path, monkeypatch):
     saved = tmp_path / "lattice.py"
     saved.touch()
     edits.edited()  # which is read once
-    monkeypatch.setattr(edits, "sources", lambda: {saved.name: saved})
+    with_saved = edits.sources() | {saved.name: saved}
+    monkeypatch.setattr(edits, "sources", lambda: with_saved)
     with pytest.warns(UserWarning, match="lattice.py was saved at .* restart Python"):
         Stream(Spec(2), "reference")
 

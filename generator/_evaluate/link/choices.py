@@ -22,7 +22,7 @@ _MOST_LOSS, _LONGEST_BURST = 0.5, 8
 _SPARE_PACKETS = 4
 _METHOD_BYTES = 3000  # of a channel: enough for a good one
 _MOST_CAPACITY, _MOST_DEPTH = 1024, 64
-_WORTHWHILE_SPOILT = 0.003
+_WORTHWHILE_SPOILT, _TOLERATED_SPOILT = 0.003, 0.01
 
 
 def like_loss(link: Link, packet: int, seed: int) -> Loss:
@@ -82,13 +82,20 @@ def _depths(least: int, link: Link) -> Iterator[dict[str, int]]:
 
 
 def worth_choosing(scores: list[Score], most_delay_ms: float) -> list[Score]:
-    """The one with the least delay, and then each that is clearly better than the last."""
-    heard = [each for each in scores if not math.isnan(each.delay_ms or 0)] or scores
+    """From the least delay up, each that is clearly better than the last.
+
+    A small capacity saves delay and interruptions by dropping sound, so one that drops much is out.
+    """
+
+    def delay(score: Score) -> float:
+        return math.inf if math.isnan(score.delay_ms or 0) else round(score.delay_ms or 0)
+
+    ranked = sorted(scores, key=lambda each: (delay(each), each.interruptions, each.spoilt))
+    allowed = [each for each in ranked if delay(each) <= most_delay_ms] or ranked[:1]
+    most_spoilt = min(each.spoilt or 0 for each in allowed) + _TOLERATED_SPOILT
     found: list[Score] = []
-    for each in sorted(
-        heard, key=lambda x: (round(np.nan_to_num(x.delay_ms or 0)), x.interruptions)
-    ):
-        if not found or (_is_better(each, found[-1]) and (each.delay_ms or 0) <= most_delay_ms):
+    for each in (each for each in allowed if (each.spoilt or 0) <= most_spoilt):
+        if not found or _is_better(each, found[-1]):
             found.append(each)
     return found
 
