@@ -29,6 +29,7 @@ class Contest:
     max_instructions: float | None
     target: str | None
     most_spread: int | None  # the greatest `interleave` that is allowed
+    replayed: bool  # a replay follows, and shows what the limit on delay costs
 
     def run(self, precisions: list[str], by: Judges) -> tuple[dict[Spec, float], list[str]]:
         """The specs worth choosing, from cheap to good, with their costs; and notes on them."""
@@ -115,7 +116,7 @@ class Contest:
                 ]
                 longer = [x for x in fixed if x.history and x not in leaders]
                 yield from limits.cost_of_floats(limits.gains(by, chosen, longer))
-        if self.max_delay is not None:
+        if self.max_delay is not None and not self.replayed:
             unlimited = list(within)
             if self.most_spread and chosen.interleave:
                 spread = best_spread(self.base, by, self.most_spread, None, self.max_ram)

@@ -8,11 +8,13 @@ from typing import NamedTuple
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from scipy.fft import irfft, next_fast_len, rfft
+from scipy.signal import resample_poly
 
 from .._errors import GapmendError
 from .._signals import Signal
 
 FRAME_S = 0.02
+MOST_RATE = 16_000  # faster sound is judged at half this: resampling shifts treble within a frame
 LOUD_SHARE = 0.02  # a frame with less than this share of the mean power is not judged
 LEAST_MATCH = 0.9  # a frame is spoilt if nothing in the output correlates with it above this
 SURE_MATCH = 0.99  # a match this good at the last frame's delay ends the search
@@ -37,8 +39,12 @@ class Hearing(NamedTuple):
 
 def hear(sent: Signal, heard: Signal, rate: float, most_delay_s: float = 2.0) -> Hearing:
     """Compare one channel of a player's output with its input. Both start at the same time."""
-    length = max(round(FRAME_S * rate), 2)
     sent, heard = np.asarray(sent, float), np.asarray(heard, float)
+    if rate > MOST_RATE:
+        step = int(2 * rate // MOST_RATE)
+        sent, heard = (resample_poly(x - sent.mean(), 1, step) for x in (sent, heard))
+        rate /= step
+    length = max(round(FRAME_S * rate), 2)
     if len(sent) < length or not np.ptp(sent[: len(sent) // length * length]):
         raise GapmendError("a player is judged by its sound, and this recording has none")
     offset, reach = sent.mean(), round(most_delay_s * rate) + length

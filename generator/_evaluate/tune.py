@@ -180,7 +180,17 @@ def tune(
         check_interleaved([Spec(packet_size=packet_size, interleave=spread)], model.packet)
     engine_for_search(engine)  # says once, and not in each process, if the reference was edited
     roomy = with_room(base, link, max_ram) if link else base
-    contest = Contest(roomy, original, model, max_delay, max_ram, max_instructions, target, spread)
+    contest = Contest(
+        roomy,
+        original,
+        model,
+        max_delay,
+        max_ram,
+        max_instructions,
+        target,
+        spread,
+        link is not None,
+    )
     with workers(executor) as pool:
         by = judges(pool, original, model, engine)
         costs, notes = contest.run(precisions, by)

@@ -228,6 +228,13 @@ def test_a_player_is_heard_and_drawn(tmp_path, cli, quick_builds):
     assert "Lateness and delay against time" in (tmp_path / "a.html").read_text()
 
 
+def test_shorter_packets_stay_in_order_through_a_stall(tmp_path):
+    link = load_link(write_log(tmp_path / "a.csv", rows=ROWS[:450]), None).paced(0.0025)
+    assert np.flatnonzero(link.lost).tolist() == list(range(400, 412))
+    assert link.lateness.max() == pytest.approx(0.2, abs=0.0025)
+    assert np.diff(link.arrives).min() > -1e-6
+
+
 def test_a_choice_cannot_win_by_dropping_sound():
     def heard(delay_ms, interruptions, spoilt):
         return Score(

@@ -27,6 +27,11 @@ def test_resampling_is_no_harm():
     assert found.delays == pytest.approx(found.times / 1000, abs=0.5 / RATE)
 
 
+def test_nor_is_it_to_bright_music():
+    hiss = np.random.default_rng(0).normal(size=2 * 48_000)
+    assert hear(hiss, resample(hiss, len(hiss) + 240), 48_000, 0.1).spoilt == 0
+
+
 @pytest.mark.parametrize(("ms", "in_a_pause", "count"), [(30, 0, 0), (40, 0, 1), (40, 1, 0)])
 def test_a_long_wait_in_sound_interrupts(ms, in_a_pause, count):
     sent = SOUND.copy()

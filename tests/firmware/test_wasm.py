@@ -241,12 +241,13 @@ def test_the_guides_bluetooth_code_on_a_mock(package, tmp_path):
         const value = { bluetooth: { requestDevice: itself } };
         Object.defineProperty(globalThis, "navigator", { value });
         await (await import(given.guide)).listen(1, 2, (...each) => drawn.push(each));
+        sensor.dispatchEvent(new Event("gattserverdisconnected"));
         return drawn;
     """
-    packets = [[n, *np.full(32, -300, "<i2").view("u1")] for n in (254, 255, 1, 2)]
+    packets = [[n, *np.full(32, -300, "<i2").view("u1")] for n in (254, 255, 1, 2, 4)]
     drawn = node(package("fixed"), body, {"guide": guide.as_uri(), "packets": packets})
     samples, received = map(np.array, zip(*drawn, strict=True))
-    assert received[:, -1].tolist() == [1, 1, 0, 1, 1]
+    assert received[:, -1].tolist() == [1, 1, 0, 1, 1, 0, 1]
     assert np.abs(samples[1:] + 300).max() <= 1
 
 

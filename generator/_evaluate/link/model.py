@@ -71,10 +71,12 @@ class Link:
         np.minimum.at(first, self.numbers, self.lateness)
         period = seconds / (1 + (self.drift or 0))
         count = min(math.floor(self.count * self.period / period), MOST_PACKETS)
-        lateness = first[(np.arange(count) * period / self.period).astype(int)]
-        if len(came := np.flatnonzero(np.isfinite(lateness))) < _FEWEST_PACKETS:
+        places, logged = np.arange(count) * period / self.period, np.isfinite(first)
+        if len(came := np.flatnonzero(logged[places.astype(int)])) < _FEWEST_PACKETS:
             raise GapmendError(f"the log is too short for packets of {_ms(seconds)}")
-        return replace(self, numbers=came, lateness=lateness[came], period=period).noting(
+        # In steps, the lateness of a stall would make short packets overtake each other.
+        lateness = np.interp(places[came], np.flatnonzero(logged), first[logged])
+        return replace(self, numbers=came, lateness=lateness, period=period).noting(
             f"The log's packets last {_ms(self.period)}, and the spec's {_ms(seconds)}. Each of"
             " the spec's fares as the log's packet that was sent at that moment."
         )
