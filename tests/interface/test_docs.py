@@ -51,7 +51,7 @@ def test_links(page):
 
 
 @each_page([page for page in PAGES if page != TUTORIAL])
-def test_commands_and_python(page, desk, cli):
+def test_commands_and_python(page, desk, cli, quick_builds):
     names = {}
     for language, code in blocks(page):
         if language == "python":

@@ -20,7 +20,7 @@ def patch(checkout, diff):
 
 @needs_targets
 @needs_tools("cc")
-def test_the_tutorial(tmp_path):
+def test_the_tutorial(tmp_path, quick_builds):
     checkout, tables = Checkout(tmp_path), []
     soundfile.write(tmp_path / "recording.wav", synthetic(2000), 8000)
     for language, code in blocks(TUTORIAL):
