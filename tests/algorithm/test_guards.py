@@ -63,7 +63,7 @@ def test_snr_comes_back(spec, upset, settling):
 @every_float_method
 @pytest.mark.parametrize("quiet", [0.0, np.nan], ids=["silence", "gap"])
 @pytest.mark.parametrize("track_offset", [True, False])
-def test_no_subnormal_lingers_in_the_state(spec, quiet, track_offset):
+def test_no_subnormal_lingers_in_the_state(spec, quiet, track_offset, quick_builds):
     spec = replace(spec, track_offset=track_offset)
     engine = open_engine(spec, "c")
     samples = np.r_[lose(SIGNAL, 0.3), np.full(100_000, quiet)].astype(np.float32)

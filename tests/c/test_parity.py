@@ -9,7 +9,7 @@ import gapmend
 from gapmend import Spec
 from gapmend._spec import resolve
 from gapmend._spec.presets import PRESETS
-from support import DATA, EVERY_METHOD, needs_data, some_pairs
+from support import DATA, EVERY_METHOD, EVERY_PAIR, needs_data, some_pairs
 
 
 def check(spec, folder, **how):
@@ -33,7 +33,7 @@ def test_orders(tmp_path, spec, level):
 
 
 def variations():
-    """Three of each method, in a row, so that the rotation gives it both compilers."""
+    """Those of each method, in a row, so that the rotation gives it both compilers."""
     for name, spec in EVERY_METHOD.items():
         fixed = spec.precision == "fixed"
         larger = {"order": 20, "coefficients": (0.9, -0.4, 0.1)}
@@ -44,7 +44,11 @@ def variations():
         yield f"{name}-resized", replace(spec, **larger)
 
 
-@some_pairs("spec, cc", dict(variations()), [None, shutil.which("clang") and "clang"], each=1)
+#: The usual run leaves out one of each method's three, and a different one for the next method.
+VARIATIONS = dict(x for n, x in enumerate(variations()) if EVERY_PAIR or (n + n // 3) % 3)
+
+
+@some_pairs("spec, cc", VARIATIONS, [None, shutil.which("clang") and "clang"], each=1)
 def test_methods(tmp_path, spec, cc):
     assert check(spec, tmp_path, cc=cc).compiler.startswith(cc or "")
 
@@ -68,7 +72,7 @@ def test_methods(tmp_path, spec, cc):
     ],
     ids=str,
 )
-def test_options(tmp_path, spec):
+def test_options(tmp_path, spec, quick_builds):
     check(spec, tmp_path)
 
 

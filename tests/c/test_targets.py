@@ -38,8 +38,8 @@ def quicker(spec, target):
         "player": Spec(1, precision="fixed", packet_size=80, latency=2),
     },
     CORES,
-    each=2,
-    always=("speech", "audio", "pattern"),
+    each=1,
+    always=("speech",),
 )
 def test_bit_exact(tmp_path, spec, target):
     if not EVERY_PAIR:

@@ -13,8 +13,9 @@ from support import EVERY_METHOD, EVERY_PAIR, needs_tools
 
 
 @needs_tools("gcc", "g++")
-def test_every_method_twice_in_one_unit(tmp_path):
-    specs = [*(EVERY_METHOD | VARIANTS).values()] * 2
+def test_every_method_and_copies_in_one_unit(tmp_path):
+    specs = [*(EVERY_METHOD | VARIANTS).values()]
+    specs += specs if EVERY_PAIR else specs[::4]
     for i, spec in enumerate(specs):
         gapmend.generate(replace(spec, name=f"f{i}"), tmp_path, selftest=True)
     (tmp_path / "unit").write_text(

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from firmware.tools import every_variant, run, write_library
 from gapmend import GapmendError, Spec
-from support import ROOT, needs_tools, without_prefix
+from support import EVERY_PAIR, ROOT, needs_tools, without_prefix
 
 pytestmark = needs_tools("cppcheck")
 
@@ -22,6 +22,8 @@ def undocumented(source):
     options = ["--quiet", "--addon=misra", "--std=c99", "--platform=unix32"]
     # These only choose vector forms, so each would have the portable C checked once more.
     options += ["-U__ARM_BIG_ENDIAN", "-U__thumb__", "-U__ARM_FEATURE_MVE", "-U__wasm_simd128__"]
+    if not EVERY_PAIR:  # only as GCC on x86 sees it
+        options += ["-D__GNUC__", "-D__SSE2__", "-DDBL_MANT_DIG=53", "-DGAPMEND_NO_SIMD"]
     done = run(
         "cppcheck", *options, "--template={id} {file} {line}", source.name, cwd=source.parent
     )
