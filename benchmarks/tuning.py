@@ -7,8 +7,8 @@ from scipy.stats import spearmanr
 
 from benchmarks.common import parser, table
 from gapmend import Spec
+from gapmend._evaluate.fills import mend
 from gapmend._evaluate.loss import Loss
-from gapmend._evaluate.scoring import mend
 from gapmend._evaluate.spectrum import spectral_snr
 from gapmend._signals import snr
 
